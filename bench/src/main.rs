@@ -1,0 +1,72 @@
+//! polymix against FLINT and DACE, through its C interface. docs/performance.md has the method.
+//!
+//! The arguments are filters: a row runs if `section/name` contains one of them. With none, the
+//! sections `cases` and `memory` run. `--alone` leaves out the peers, for profiling, and
+//! `--threads=N` and `--engine=NAME` fix those for the section `cases`.
+
+mod cases;
+mod crossover;
+mod doubles;
+mod flint;
+mod inputs;
+mod ours;
+mod paper;
+mod plans;
+mod resources;
+mod sweep;
+mod timing;
+
+pub struct Selection {
+    filters: Vec<String>,
+    pub alone: bool,
+    pub threads: Vec<usize>,
+    pub engine: String,
+}
+
+impl Selection {
+    pub fn has(&self, section: &str, name: &str) -> bool {
+        self.filters.iter().any(|filter| format!("{section}/{name}").contains(filter))
+    }
+}
+
+/// A Markdown table whose heading appears with its first row.
+pub struct Table(Option<&'static str>);
+
+impl Table {
+    pub fn new(columns: &'static str) -> Self {
+        Self(Some(columns))
+    }
+
+    pub fn row(&mut self, cells: &[String]) {
+        if let Some(columns) = self.0.take() {
+            println!("\n| {columns} |\n| --- |{}", " ---: |".repeat(columns.matches('|').count()));
+        }
+        println!("| {} |", cells.join(" | "));
+    }
+}
+
+fn main() {
+    let (flags, mut filters): (Vec<String>, Vec<String>) =
+        std::env::args().skip(1).partition(|arg| arg.starts_with("--"));
+    let flag = |name: &str| flags.iter().find_map(|flag| flag.strip_prefix(name));
+    if let Some(job) = flag("--peak=") {
+        return resources::measure_peak(job);
+    }
+    if filters.is_empty() {
+        filters = vec!["cases/".into(), "memory/".into()];
+    }
+    let selection = Selection {
+        filters,
+        alone: flag("--alone").is_some(),
+        threads: flag("--threads=").map_or(vec![1, 2], |threads| vec![threads.parse().expect("a number of threads")]),
+        engine: flag("--engine=").unwrap_or("auto").into(),
+    };
+    println!("polymix on {}", ours::instruction_set());
+    cases::run(&selection);
+    resources::run(&selection);
+    doubles::run(&selection);
+    paper::run(&selection);
+    plans::run(&selection);
+    crossover::run(&selection);
+    sweep::run(&selection);
+}

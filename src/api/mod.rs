@@ -1,0 +1,113 @@
+//! The safe Rust interface. Each call sets up its [`Context`] here, and the C interface wraps these.
+
+mod number;
+mod plan;
+mod poly;
+
+pub use number::Number;
+pub use plan::{Image, Model, Operand, Plan};
+
+use crate::error::{Result, error};
+use crate::kernel::context::{Call, Context};
+use crate::kernel::simd::Isa;
+use crate::poly::Poly;
+use crate::product::settings::{Algorithm, Settings, Truncation};
+use crate::product::{self, power};
+use crate::ring::{self, MAX_PRECISION, Ring};
+use crate::text::{self, Arithmetic};
+
+/// How a call may run. The default uses all cores and the planner's engine.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    threads: usize,
+    pub(crate) settings: Settings,
+}
+
+impl Options {
+    /// The default options.
+    pub const fn new() -> Self {
+        Self { threads: 0, settings: Settings { algorithm: Algorithm::Auto, discrepancy: None, scaling: Vec::new() } }
+    }
+
+    /// The most threads to use; 0 means all cores.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Forces an engine.
+    #[must_use]
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.settings.algorithm = algorithm;
+        self
+    }
+
+    /// With `Some(η)`, floats take the fixed-point route: each operand is rounded to its precision
+    /// plus η bits below its largest coefficient. Exact rings ignore this.
+    #[must_use]
+    pub fn discrepancy(mut self, bits: Option<u32>) -> Self {
+        self.settings.discrepancy = bits.map(|bits| bits.min(MAX_PRECISION));
+        self
+    }
+
+    /// On the fixed-point route, variable j is multiplied by `factors[j]` before rounding, and
+    /// divided by it afterwards. No factors mean no scaling.
+    pub fn scaling(mut self, factors: &[f64]) -> Result<Self> {
+        if let Some(index) = factors.iter().position(|factor| !(factor.is_finite() && *factor > 0.0)) {
+            return Err(error!(Argument, "scaling factor {index} is not a positive finite number"));
+        }
+        self.settings.scaling = factors.to_vec();
+        Ok(self)
+    }
+
+    #[inline]
+    pub(crate) fn run<R>(&self, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
+        work(Call::new(self.threads)?.context())
+    }
+}
+
+/// Runs a call that takes no options.
+pub(crate) fn run<R>(work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
+    Options::new().run(work)
+}
+
+/// The vector instructions in use: `scalar`, `neon`, `avx2` or `avx512`. The environment variable
+/// `POLYMIX_SIMD`, read once, lowers them.
+pub fn instruction_set() -> Result<&'static str> {
+    Isa::current().map(Isa::name)
+}
+
+struct Products<'a>(Context<'a>);
+
+impl Arithmetic for Products<'_> {
+    fn mul(&self, a: &Poly, b: &Poly) -> Result<Poly> {
+        product::multiply(a, b, Truncation::None, &Settings::default(), self.0)
+    }
+
+    fn pow(&self, base: &Poly, exponent: u64) -> Result<Poly> {
+        power::power(base, exponent, &Settings::default(), self.0)
+    }
+}
+
+impl Ring {
+    /// Polynomials in the variables `names` over `coefficients`: `ZZ`, `QQ`, `GF(q)`, `Z/n`, `f64`,
+    /// `RR(bits)`, or an extension such as `QQ[i]/(i^2+1)`.
+    pub fn new(coefficients: &str, names: &[impl AsRef<str>]) -> Result<Self> {
+        ring::check_variable_count(names.len())?;
+        Self::named(coefficients, names.iter().map(|name| name.as_ref().to_owned()).collect())
+    }
+
+    /// Like [`Ring::new`], with the variables x1, x2, ...
+    pub fn with_nvars(coefficients: &str, nvars: usize) -> Result<Self> {
+        Self::named(coefficients, Self::default_names(nvars)?)
+    }
+
+    fn named(coefficients: &str, names: Vec<String>) -> Result<Self> {
+        run(|ctx| text::ring::parse_ring(coefficients, names, &Products(ctx), ctx))
+    }
+
+    /// Reads a polynomial, such as `(1 + x + y)^20 - 3*x^-1`.
+    pub fn parse(&self, text: &str) -> Result<Poly> {
+        run(|ctx| text::parse(self, text, &Products(ctx), ctx))
+    }
+}

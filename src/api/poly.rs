@@ -1,0 +1,203 @@
+//! The public operations on polynomials.
+
+use super::{Number, Options, run};
+use crate::error::{Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+use crate::poly::Poly;
+use crate::poly::layout::Layout;
+use crate::poly::monomials::Monomials;
+use crate::product::settings::{Algorithm, Truncation};
+use crate::product::support::{self, Rows};
+use crate::product::{self, power};
+use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients;
+use crate::text::print::print;
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds};
+
+/// `len` rows of exponents for `ring`.
+pub(super) fn rows<'a>(ring: &Ring, len: usize, exponents: &'a [i64]) -> Result<Rows<'a>> {
+    if len.checked_mul(ring.nvars()) == Some(exponents.len()) {
+        return Ok(Rows { len, exponents });
+    }
+    Err(error!(Argument, "{} exponents were given for {len} terms in {} variables", exponents.len(), ring.nvars()))
+}
+
+impl Poly {
+    /// The sum of terms that may come in any order, repeated, zero or unreduced. `exponents` holds one
+    /// row of [`Ring::nvars`] for each coefficient.
+    pub fn from_terms<N: Number>(ring: &Ring, exponents: &[i64], coefficients: &[N]) -> Result<Self> {
+        run(|ctx| Self::from_numbers(ring, exponents, N::gather(coefficients)?, false, ctx))
+    }
+
+    /// Like [`Poly::from_terms`], with the [`Ring::degree`] coordinates of each coefficient, on the
+    /// powers of the generator from 0 up.
+    pub fn from_coordinates<N: Number>(ring: &Ring, exponents: &[i64], coordinates: &[N]) -> Result<Self> {
+        run(|ctx| Self::from_numbers(ring, exponents, N::gather(coordinates)?, true, ctx))
+    }
+
+    pub(crate) fn from_numbers(
+        ring: &Ring,
+        exponents: &[i64],
+        numbers: Coefficients,
+        coordinates: bool,
+        ctx: Context,
+    ) -> Result<Self> {
+        let width = if coordinates { ring.degree() } else { 1 };
+        if !numbers.len().is_multiple_of(width) {
+            return Err(error!(Argument, "{} coordinates were given, and each coefficient has {width}", numbers.len()));
+        }
+        let len = rows(ring, numbers.len() / width, exponents)?.len;
+        let elements = ring.import(numbers, ctx)?;
+        let coefficients = if coordinates { elements } else { ring.widen(elements, ctx)? };
+        Self::from_unsorted(ring, Monomials::pack(ring.nvars(), len, exponents, ctx)?, coefficients, ctx)
+    }
+
+    pub(crate) fn range(&self, terms: impl RangeBounds<usize>) -> Result<Range<usize>> {
+        let edge = |bound: Bound<&usize>, open: usize, past: fn(Bound<&usize>) -> bool| match bound {
+            Bound::Unbounded => open,
+            Bound::Included(&index) | Bound::Excluded(&index) => index.saturating_add(past(bound).into()),
+        };
+        let start = edge(terms.start_bound(), 0, |bound| matches!(bound, Bound::Excluded(_)));
+        let end = edge(terms.end_bound(), self.len(), |bound| matches!(bound, Bound::Included(_)));
+        if start <= end && end <= self.len() {
+            return Ok(start..end);
+        }
+        Err(error!(Argument, "terms {start} to {end} were asked of a polynomial with {}", self.len()))
+    }
+
+    /// The exponents of a range of terms, one row each.
+    pub fn exponents(&self, terms: impl RangeBounds<usize>) -> Result<Vec<i64>> {
+        let terms = self.range(terms)?;
+        let mut out = memory::filled(terms.len().saturating_mul(self.ring.nvars()), 0)?;
+        self.monomials.unpack(terms.start, &mut out);
+        Ok(out)
+    }
+
+    /// The coefficients of a range of terms. Over an extension they must lie in its base.
+    pub fn coefficients<N: Number>(&self, terms: impl RangeBounds<usize>) -> Result<Vec<N>> {
+        run(|ctx| N::export(&self.ring, self.elements(terms, false, ctx)?, ctx))
+    }
+
+    /// The [`Ring::degree`] coordinates of each coefficient of a range of terms.
+    pub fn coordinates<N: Number>(&self, terms: impl RangeBounds<usize>) -> Result<Vec<N>> {
+        run(|ctx| N::export(&self.ring, self.elements(terms, true, ctx)?, ctx))
+    }
+
+    pub(crate) fn elements(
+        &self,
+        terms: impl RangeBounds<usize>,
+        coordinates: bool,
+        ctx: Context,
+    ) -> Result<Coefficients> {
+        let (terms, width) = (self.range(terms)?, self.ring.degree());
+        let elements = self.coefficients.slice(terms.start * width..terms.end * width, ctx)?;
+        if coordinates { Ok(elements) } else { self.ring.narrow(elements) }
+    }
+
+    /// The index of the term with these exponents, in logarithmic time.
+    pub fn find(&self, exponents: &[i64]) -> Result<Option<usize>> {
+        rows(&self.ring, 1, exponents).map(|_| self.monomials.find(exponents))
+    }
+
+    /// The coefficient of a monomial, as a constant polynomial, in logarithmic time.
+    pub fn coefficient(&self, exponents: &[i64]) -> Result<Self> {
+        let Some(term) = self.find(exponents)? else { return Self::zero(&self.ring) };
+        let monomials = Monomials { layout: Layout::constant(self.ring.nvars())?, keys: vec![0] };
+        Ok(Self { monomials, ..run(|ctx| self.select(&[term], ctx))? })
+    }
+
+    fn check_nonzero(&self) -> Result<()> {
+        if self.is_empty() { Err(error!(Domain, "the zero polynomial has no degree")) } else { Ok(()) }
+    }
+
+    /// The least and the greatest exponent of each variable. The zero polynomial has none.
+    pub fn degrees(&self) -> Result<Vec<(i64, i64)>> {
+        self.check_nonzero()?;
+        Ok(self.layout().fields.iter().map(|field| (field.base, field.top())).collect())
+    }
+
+    /// The greatest sum of a term's exponents. The zero polynomial has none.
+    pub fn total_degree(&self) -> Result<i64> {
+        self.check_nonzero()?;
+        let degree =
+            (0..self.len()).map(|term| self.monomials.exponents(term).map(i128::from).sum::<i128>()).max().unwrap_or(0);
+        degree.try_into().map_err(|_| error!(Overflow, "the total degree {degree} does not fit 64 signed bits"))
+    }
+
+    /// The text that [`Ring::parse`] reads back. Unlike `to_string`, it fails cleanly without memory.
+    pub fn to_text(&self) -> Result<String> {
+        run(|ctx| print(self, ctx))
+    }
+
+    /// The sum.
+    pub fn add(&self, other: &Self) -> Result<Self> {
+        self.ring.check_same(&other.ring)?;
+        run(|ctx| Self::sum(&self.ring, &[self, other], ctx))
+    }
+
+    /// The difference.
+    pub fn sub(&self, other: &Self) -> Result<Self> {
+        self.ring.check_same(&other.ring)?;
+        run(|ctx| Self::sum(&self.ring, &[self, &other.negated(ctx)?], ctx))
+    }
+
+    /// The negative.
+    pub fn neg(&self) -> Result<Self> {
+        run(|ctx| self.negated(ctx))
+    }
+
+    /// The product with a number.
+    pub fn scale<N: Number>(&self, factor: &N) -> Result<Self> {
+        self.mul(
+            &run(|ctx| Self::constant(&self.ring, N::gather(std::slice::from_ref(factor))?, ctx))?,
+            &Options::new(),
+        )
+    }
+
+    /// The product.
+    #[inline]
+    pub fn mul(&self, other: &Self, options: &Options) -> Result<Self> {
+        self.mul_trunc(other, Truncation::None, options)
+    }
+
+    /// The terms of the product that `truncation` keeps.
+    #[inline]
+    pub fn mul_trunc(&self, other: &Self, truncation: Truncation, options: &Options) -> Result<Self> {
+        options.run(|ctx| product::multiply(self, other, truncation, &options.settings, ctx))
+    }
+
+    /// The product, given `len` rows of exponents that contain its support, in any order and with
+    /// repeats. If they miss a term, the error is [`crate::ErrorKind::Support`].
+    pub fn mul_on_support(&self, other: &Self, len: usize, support: &[i64], options: &Options) -> Result<Self> {
+        options.run(|ctx| support::multiply_on(self, other, rows(&self.ring, len, support)?, &options.settings, ctx))
+    }
+
+    /// The polynomial with coefficient 1 at each product of a monomial of `self` and one of `other`.
+    pub fn support_sum(&self, other: &Self, options: &Options) -> Result<Self> {
+        options.run(|ctx| support::sum(self, other, &options.settings, ctx))
+    }
+
+    /// The engine that [`Poly::mul_trunc`] would take.
+    pub fn mul_algorithm(&self, other: &Self, truncation: Truncation, options: &Options) -> Result<Algorithm> {
+        options.run(|ctx| product::algorithm(self, other, truncation, &options.settings, ctx))
+    }
+
+    /// The power. Anything to the power 0 is 1.
+    pub fn pow(&self, exponent: u64, options: &Options) -> Result<Self> {
+        options.run(|ctx| power::power(self, exponent, &options.settings, ctx))
+    }
+}
+
+impl fmt::Display for Poly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_text().map_err(|_| fmt::Error)?)
+    }
+}
+
+impl fmt::Debug for Poly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self} in {}", self.ring)
+    }
+}

@@ -1,0 +1,176 @@
+//! Pointer checks, the panic guard and the last error, so that an entry point is a few lines.
+
+use super::pmx_options;
+use super::pmx_status::{self, *};
+use crate::Options;
+use crate::error::{Error, ErrorKind, Result, error};
+use std::cell::{Cell, RefCell};
+use std::ffi::{CStr, CString, c_char};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+thread_local! {
+    static LAST_ERROR: RefCell<CString> = RefCell::default();
+    static GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+pub fn last_error() -> *const c_char {
+    // The slot is gone while a thread's destructors run.
+    LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+}
+
+#[cold]
+fn record(error: &Error) -> pmx_status {
+    let message = CString::new(error.to_string().replace('\0', "\\0")).unwrap_or_default();
+    let _ = LAST_ERROR.try_with(|last| last.replace(message));
+    match error.kind() {
+        ErrorKind::Argument => PMX_ERROR_ARGUMENT,
+        ErrorKind::Parse => PMX_ERROR_PARSE,
+        ErrorKind::Ring => PMX_ERROR_RING,
+        ErrorKind::Overflow => PMX_ERROR_OVERFLOW,
+        ErrorKind::Domain => PMX_ERROR_DOMAIN,
+        ErrorKind::Support => PMX_ERROR_SUPPORT,
+        ErrorKind::Unsupported => PMX_ERROR_UNSUPPORTED,
+        ErrorKind::Limit => PMX_ERROR_LIMIT,
+        ErrorKind::Cancelled => PMX_ERROR_CANCELLED,
+        ErrorKind::Internal => PMX_ERROR_INTERNAL,
+    }
+}
+
+/// Keeps our own panics off the host's stderr. Others go to the hook that was there.
+#[cold]
+fn silence_panics() {
+    let previous = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        if !GUARDED.get() && !std::thread::current().name().is_some_and(|name| name.starts_with("polymix-")) {
+            previous(info);
+        }
+    }));
+}
+
+/// Runs an entry point's body, and turns its error or panic into a status.
+#[inline]
+pub fn guard(body: impl FnOnce() -> Result<()>) -> pmx_status {
+    static SILENCED: AtomicBool = AtomicBool::new(false);
+    if !SILENCED.load(Relaxed) && !SILENCED.swap(true, Relaxed) {
+        silence_panics();
+    }
+    let outer = GUARDED.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    GUARDED.set(outer);
+    match outcome {
+        Ok(Ok(())) => PMX_OK,
+        Ok(Err(error)) => record(&error),
+        Err(payload) => {
+            let cause = payload
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or_else(|| payload.downcast_ref::<&str>().copied());
+            record(&error!(Internal, "a bug in polymix, please report it: {}", cause.unwrap_or("an unknown panic")))
+        }
+    }
+}
+
+#[cold]
+fn null(name: &str) -> Error {
+    error!(Argument, "the argument `{name}` is NULL")
+}
+
+/// Writes the result of `make` to `out`, which is checked first and left alone on failure.
+#[inline]
+pub unsafe fn give<T>(out: *mut T, make: impl FnOnce() -> Result<T>) -> pmx_status {
+    guard(|| {
+        if out.is_null() {
+            return Err(null("out"));
+        }
+        // SAFETY: the module's contract.
+        make().map(|value| unsafe { out.write(value) })
+    })
+}
+
+/// Like [`give`], for a new handle.
+#[inline]
+pub unsafe fn give_handle<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give(out, || make().map(|value| Box::into_raw(Box::new(value)))) }
+}
+
+#[inline]
+pub unsafe fn free<T>(handle: *mut T) {
+    if !handle.is_null() {
+        // SAFETY: handles come from `give_handle`, and the caller gives this one up.
+        drop(unsafe { Box::from_raw(handle) });
+    }
+}
+
+#[inline]
+pub unsafe fn handle<'a, T>(pointer: *const T, name: &str) -> Result<&'a T> {
+    // SAFETY: the module's contract.
+    unsafe { pointer.as_ref() }.ok_or_else(|| null(name))
+}
+
+#[inline]
+pub unsafe fn options<'a>(pointer: *const pmx_options) -> &'a Options {
+    static DEFAULT: Options = Options::new();
+    // SAFETY: the module's contract.
+    unsafe { pointer.as_ref() }.map_or(&DEFAULT, |options| &options.0)
+}
+
+/// The number of elements in `rows` rows of `width` at `pointer`, which may be NULL if that is 0.
+pub fn extent<T>(pointer: *const T, rows: usize, width: usize, name: &str) -> Result<usize> {
+    match rows.checked_mul(width).filter(|&len| len <= isize::MAX as usize / size_of::<T>()) {
+        None => Err(error!(Argument, "`{name}` cannot hold {rows} rows of {width}: no array is that long")),
+        Some(1..) if pointer.is_null() => Err(null(name)),
+        Some(1..) if !pointer.is_aligned() => {
+            Err(error!(Argument, "the argument `{name}` is not aligned for its type"))
+        }
+        Some(len) => Ok(len),
+    }
+}
+
+pub unsafe fn array<'a, T>(pointer: *const T, rows: usize, width: usize, name: &str) -> Result<&'a [T]> {
+    let len = extent(pointer, rows, width, name)?;
+    // SAFETY: the module's contract, and the checks of `extent`.
+    Ok(if len == 0 { &[] } else { unsafe { std::slice::from_raw_parts(pointer, len) } })
+}
+
+/// Copies `values` to `out`.
+pub unsafe fn fill<T: Copy>(out: *mut T, values: &[T]) -> Result<()> {
+    if extent(out, values.len(), 1, "out")? > 0 {
+        // SAFETY: the module's contract; `values` is ours, so the two do not overlap.
+        unsafe { out.copy_from_nonoverlapping(values.as_ptr(), values.len()) };
+    }
+    Ok(())
+}
+
+pub unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
+    if pointer.is_null() {
+        return Err(null(name));
+    }
+    // SAFETY: the module's contract.
+    let bytes = unsafe { CStr::from_ptr(pointer) }.to_bytes();
+    std::str::from_utf8(bytes).map_err(|error| {
+        let valid = String::from_utf8_lossy(&bytes[..error.valid_up_to()]);
+        let (line, column) =
+            (valid.matches('\n').count() + 1, valid.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1);
+        error!(
+            Parse,
+            "line {line}, column {column}: `{name}` is not UTF-8, from the byte {:#04x} on",
+            bytes[error.valid_up_to()]
+        )
+    })
+}
+
+/// A copy of `text` in the C heap, for `pmx_string_free`.
+pub fn c_string(text: &str) -> Result<*mut c_char> {
+    // SAFETY: the block is checked, and is one byte longer than what is copied into it.
+    unsafe {
+        let block = libc::malloc(text.len() + 1).cast::<u8>();
+        if block.is_null() {
+            return Err(error!(Limit, "out of memory: an allocation of {} bytes failed", text.len() + 1));
+        }
+        block.copy_from_nonoverlapping(text.as_ptr(), text.len());
+        block.add(text.len()).write(0);
+        Ok(block.cast())
+    }
+}

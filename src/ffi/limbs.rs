@@ -1,0 +1,203 @@
+//! Numbers of any size as limbs, in bulk. `polymix_gmp.h` and languages without a C compiler use these.
+
+use super::boundary::{array, free, give_handle, handle};
+use super::poly::{Values, import, terms};
+use super::{pmx_poly, pmx_ring, pmx_status};
+use crate::Ring;
+use crate::api;
+use crate::error::{Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::integers::Integers;
+use crate::kernel::memory;
+use crate::ring::coefficients::Coefficients::{self, Exact, Floats, Fractions};
+use crate::ring::coefficients::NUMBER_OVERHEAD;
+use crate::ring::{check_coefficient_bits, lift};
+use rug::float::Special;
+use rug::{Float, Rational};
+
+/// Each value is one integer.
+pub const PMX_LIMBS_INTEGERS: u32 = 0;
+/// Each value is two integers: a numerator and a denominator.
+pub const PMX_LIMBS_FRACTIONS: u32 = 1;
+/// Each value is two integers m and e, for m * 2^e. With m = 0, e is 0 for zero, 1 for +infinity,
+/// -1 for -infinity and 2 for NaN.
+pub const PMX_LIMBS_FLOATS: u32 = 2;
+/// Added to one of the above: each term has `pmx_ring_degree` values, and not one.
+pub const PMX_LIMBS_COORDINATES: u32 = 4;
+
+/// Exported integers. Immutable.
+pub struct pmx_limbs {
+    sizes: Vec<i64>,
+    limbs: Vec<u64>,
+}
+
+fn split_format(format: u32) -> Result<(u32, Values)> {
+    let values = if format & PMX_LIMBS_COORDINATES == 0 { Values::Coefficients } else { Values::Coordinates };
+    match format & !PMX_LIMBS_COORDINATES {
+        kind @ ..=PMX_LIMBS_FLOATS => Ok((kind, values)),
+        _ => Err(error!(Argument, "{format} is no format of limbs")),
+    }
+}
+
+impl pmx_limbs {
+    pub fn new(ring: &Ring, elements: Coefficients, kind: u32, ctx: Context) -> Result<Self> {
+        let mut out =
+            Self { sizes: memory::with_capacity(elements.len())?, limbs: memory::with_capacity(elements.len())? };
+        let mut push = |negative: bool, limbs: &[u64]| {
+            memory::push(&mut out.sizes, if negative { -(limbs.len() as i64) } else { limbs.len() as i64 })?;
+            memory::extend(&mut out.limbs, limbs)
+        };
+        let mut push_pair = |a: &rug::Integer, b: &rug::Integer| {
+            [a, b].into_iter().try_for_each(|n| push(n.is_negative(), n.as_limbs()))
+        };
+        match kind {
+            PMX_LIMBS_FRACTIONS => {
+                ring.export_fractions(elements, ctx)?.iter().try_for_each(|q| push_pair(q.numer(), q.denom()))?
+            }
+            PMX_LIMBS_FLOATS => ring.export_floats(elements, ctx)?.iter().try_for_each(|x| {
+                let special = if x.is_nan() {
+                    2
+                } else if x.is_sign_negative() {
+                    -1
+                } else {
+                    1
+                };
+                let (significand, exponent) = x.to_integer_exp().unwrap_or((0.into(), special));
+                push_pair(&significand, &if x.is_zero() { 0 } else { exponent }.into())
+            })?,
+            _ => ring.export_integers(elements)?.iter().try_for_each(|int| push(int.negative, int.limbs()))?,
+        }
+        Ok(out)
+    }
+}
+
+/// Outside fractions, from numerators and denominators in turn.
+pub fn fractions(parts: &Integers) -> Result<Coefficients> {
+    api::run(|ctx| ctx.afford(memory::Column::bytes(parts) as f64 + NUMBER_OVERHEAD * parts.len() as f64))?;
+    let fraction = |index: usize| match parts.get(2 * index + 1).to_integer() {
+        denominator if denominator.is_zero() => Err(error!(Domain, "value {index} has the denominator 0")),
+        denominator => Ok(Rational::from((parts.get(2 * index).to_integer(), denominator))),
+    };
+    memory::try_collect((0..parts.len() / 2).map(fraction)).map(Fractions)
+}
+
+/// Outside floats, exactly, from significands and exponents in turn.
+pub fn floats(parts: &Integers) -> Result<Coefficients> {
+    api::run(|ctx| ctx.afford(memory::Column::bytes(parts) as f64 + NUMBER_OVERHEAD * parts.len() as f64))?;
+    let float = |index: usize| {
+        let (significand, exponent) = (parts.get(2 * index), parts.inline(2 * index + 1).filter(|e| e.abs() < 1 << 40));
+        let value = match (significand.bits(), exponent) {
+            (0, Some(0)) => return Ok(Float::new(2)),
+            (0, Some(1)) => return Ok(Float::with_val(2, Special::Infinity)),
+            (0, Some(-1)) => return Ok(Float::with_val(2, Special::NegInfinity)),
+            (0, Some(2)) => return Ok(Float::with_val(2, Special::Nan)),
+            (0, _) => {
+                return Err(error!(
+                    Argument,
+                    "value {index} has the significand 0, and an exponent that names no special value"
+                ));
+            }
+            (bits, exponent) => {
+                exponent.map(|exponent| lift::scaled(&significand.as_integer(), exponent, bits.min(1 << 29) as u32))
+            }
+        };
+        value
+            .filter(Float::is_normal)
+            .ok_or_else(|| error!(Overflow, "the exponent of value {index} is past 2^30, the range of our floats"))
+    };
+    memory::try_collect((0..parts.len() / 2).map(float)).map(Floats)
+}
+
+unsafe fn read(kind: u32, values: usize, width: usize, sizes: *const i64, limbs: *const u64) -> Result<Coefficients> {
+    // SAFETY: the module's contract.
+    let sizes = unsafe { array(sizes, values, width * if kind == PMX_LIMBS_INTEGERS { 1 } else { 2 }, "sizes")? };
+    sizes.iter().try_for_each(|size| check_coefficient_bits(64.0 * size.unsigned_abs() as f64))?;
+    // SAFETY: the module's contract.
+    let mut rest = unsafe { array(limbs, sizes.iter().map(|size| size.unsigned_abs() as usize).sum(), 1, "limbs")? };
+    let mut parts = Integers::with_capacity(sizes.len())?;
+    for &size in sizes {
+        let magnitude;
+        (magnitude, rest) = rest.split_at(size.unsigned_abs() as usize);
+        parts.push_limbs(size < 0, magnitude)?;
+    }
+    match kind {
+        PMX_LIMBS_FRACTIONS => fractions(&parts),
+        PMX_LIMBS_FLOATS => floats(&parts),
+        _ => Ok(Exact(parts, None)),
+    }
+}
+
+/// As `pmx_poly_from_u64`, with values of any size in a PMX_LIMBS_ format. Each integer has an entry in
+/// `sizes`: its number of limbs, negated if it is negative. `limbs` holds the magnitudes one after the
+/// other, least significant limb first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_from_limbs(
+    ring: *const pmx_ring,
+    len: usize,
+    exponents: *const i64,
+    format: u32,
+    sizes: *const i64,
+    limbs: *const u64,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        let format = split_format(format);
+        let values = format.as_ref().map_or(Values::Coefficients, |format| format.1);
+        import(ring, len, exponents, values, out, |width| read(format?.0, len, width, sizes, limbs))
+    }
+}
+
+/// The coefficients of `count` terms from `first` on, in a PMX_LIMBS_ format. Fractions are in lowest
+/// terms, and no magnitude has a leading zero limb.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_get_limbs(
+    poly: *const pmx_poly,
+    first: usize,
+    count: usize,
+    format: u32,
+    out: *mut *mut pmx_limbs,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give_handle(out, || {
+            let (poly, (kind, values)) = (&handle(poly, "poly")?.0, split_format(format)?);
+            api::run(|ctx| {
+                pmx_limbs::new(
+                    poly.ring(),
+                    poly.elements(terms(first, count), values == Values::Coordinates, ctx)?,
+                    kind,
+                    ctx,
+                )
+            })
+        })
+    }
+}
+
+/// The number of integers; 0 for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_limbs_len(limbs: *const pmx_limbs) -> usize {
+    // SAFETY: the module's contract.
+    unsafe { limbs.as_ref().map_or(0, |limbs| limbs.sizes.len()) }
+}
+
+/// Their signed sizes, as in `pmx_poly_from_limbs`. Valid until the handle is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_limbs_sizes(limbs: *const pmx_limbs) -> *const i64 {
+    // SAFETY: the module's contract.
+    unsafe { limbs.as_ref().map_or(std::ptr::null(), |limbs| limbs.sizes.as_ptr()) }
+}
+
+/// Their magnitudes, as in `pmx_poly_from_limbs`. Valid until the handle is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_limbs_data(limbs: *const pmx_limbs) -> *const u64 {
+    // SAFETY: the module's contract.
+    unsafe { limbs.as_ref().map_or(std::ptr::null(), |limbs| limbs.limbs.as_ptr()) }
+}
+
+/// Frees exported integers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_limbs_free(limbs: *mut pmx_limbs) {
+    // SAFETY: the module's contract.
+    unsafe { free(limbs) }
+}

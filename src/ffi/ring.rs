@@ -1,0 +1,87 @@
+//! Rings.
+
+use super::boundary::{array, c_string, free, give, give_handle, handle, text};
+use super::{pmx_ring, pmx_status};
+use crate::Ring;
+use crate::error::{Result, error};
+use std::ffi::c_char;
+
+unsafe fn new_ring(coefficients: *const c_char, nvars: usize, names: *const *const c_char) -> Result<Ring> {
+    crate::ring::check_variable_count(nvars)?;
+    // SAFETY: the module's contract.
+    unsafe {
+        let coefficients = text(coefficients, "coefficients")?;
+        if names.is_null() {
+            return Ring::with_nvars(coefficients, nvars);
+        }
+        let names: Result<Vec<&str>> =
+            array(names, nvars, 1, "names")?.iter().map(|&name| text(name, "names[i]")).collect();
+        Ring::new(coefficients, &names?)
+    }
+}
+
+/// Polynomials in `nvars` variables over `coefficients`: "ZZ", "QQ", "GF(q)", "Z/n", "f64",
+/// "RR(bits)", or an extension such as "QQ[i]/(i^2+1)". `names` may be NULL: x1, x2, ...
+/// Rings made from equal arguments are the same ring.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_new(
+    coefficients: *const c_char,
+    nvars: usize,
+    names: *const *const c_char,
+    out: *mut *mut pmx_ring,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give_handle(out, || new_ring(coefficients, nvars, names).map(pmx_ring)) }
+}
+
+/// Frees a ring. Its polynomials and plans stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_free(ring: *mut pmx_ring) {
+    // SAFETY: the module's contract.
+    unsafe { free(ring) }
+}
+
+/// The number of variables; 0 for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_nvars(ring: *const pmx_ring) -> usize {
+    // SAFETY: the module's contract.
+    unsafe { ring.as_ref().map_or(0, |ring| ring.0.nvars()) }
+}
+
+/// The coordinates of a coefficient: the degree of an extension, and else 1; 0 for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_degree(ring: *const pmx_ring) -> usize {
+    // SAFETY: the module's contract.
+    unsafe { ring.as_ref().map_or(0, |ring| ring.0.degree()) }
+}
+
+/// The coefficient ring as a text for `pmx_ring_new`, with an extension's modulus spelt out.
+/// Free it with `pmx_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_coefficients(ring: *const pmx_ring, out: *mut *mut c_char) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give(out, || c_string(handle(ring, "ring")?.0.coefficients())) }
+}
+
+/// The name of a variable. Free it with `pmx_string_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_name(ring: *const pmx_ring, variable: usize, out: *mut *mut c_char) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give(out, || {
+            let names = handle(ring, "ring")?.0.names();
+            c_string(
+                names
+                    .get(variable)
+                    .ok_or_else(|| error!(Argument, "variable {variable} was asked of a ring with {}", names.len()))?,
+            )
+        })
+    }
+}
+
+/// Frees a string that the library made.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_string_free(text: *mut c_char) {
+    // SAFETY: the module's contract.
+    unsafe { libc::free(text.cast()) }
+}

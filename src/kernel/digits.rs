@@ -1,0 +1,129 @@
+//! Integers as polynomials in 2^bits with signed digits. This puts an extension's generator inside
+//! an integer, and takes a huge integer apart.
+
+use super::integers::{Int, Integers};
+use super::limbs;
+use super::memory;
+use crate::error::Result;
+
+/// A signed sum, kept as its positive and its negative part so that no addition changes a sign.
+#[derive(Default)]
+pub struct SignedSum {
+    parts: [Vec<u64>; 2],
+    scratch: Vec<u64>,
+}
+
+impl SignedSum {
+    /// Starts again from zero, for terms of at most `limbs` limbs.
+    #[inline]
+    pub fn reset(&mut self, limbs: usize) -> Result<()> {
+        for part in &mut self.parts {
+            part.clear();
+            memory::resize(part, limbs + 1, 0)?;
+        }
+        if self.scratch.len() < limbs {
+            memory::resize(&mut self.scratch, limbs, 0)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn add(&mut self, negative: bool, magnitude: &[u64]) {
+        limbs::add(&mut self.parts[usize::from(negative)], magnitude);
+    }
+
+    /// Adds `int · 2^shift`.
+    #[inline]
+    pub fn add_shifted(&mut self, int: Int, shift: usize) {
+        if !int.limbs().is_empty() {
+            limbs::add_multiple(
+                &mut self.parts[usize::from(int.negative)][shift / 64..],
+                int.limbs(),
+                1 << (shift % 64),
+            );
+        }
+    }
+
+    #[inline]
+    pub fn add_product(&mut self, a: Int, b: Int) {
+        let part = &mut self.parts[usize::from(a.negative != b.negative)];
+        match (a.limbs(), b.limbs()) {
+            ([], _) | (_, []) => {}
+            (&[word], other) | (other, &[word]) => limbs::add_multiple(part, other, word),
+            (a, b) => {
+                let product = &mut self.scratch[..a.len() + b.len()];
+                limbs::mul(product, a, b);
+                limbs::add(part, product);
+            }
+        }
+    }
+
+    /// The sign and magnitude of the sum.
+    #[inline]
+    pub fn total(&mut self) -> (bool, &[u64]) {
+        let [positive, negative] = &mut self.parts;
+        let is_negative = limbs::compare(positive, negative).is_lt();
+        let (larger, smaller) = if is_negative { (negative, positive) } else { (positive, negative) };
+        limbs::sub(larger, limbs::trimmed(smaller));
+        (is_negative, larger)
+    }
+
+    /// The sign and magnitude of one product, without the cost of a sum.
+    #[inline]
+    pub fn product(&mut self, a: Int, b: Int) -> Result<(bool, &[u64])> {
+        let (x, y) = (a.limbs(), b.limbs());
+        if x.is_empty() || y.is_empty() {
+            return Ok((false, &[]));
+        }
+        if self.scratch.len() < x.len() + y.len() {
+            memory::resize(&mut self.scratch, x.len() + y.len(), 0)?;
+        }
+        let product = &mut self.scratch[..x.len() + y.len()];
+        limbs::mul(product, x, y);
+        Ok((a.negative != b.negative, product))
+    }
+}
+
+/// Joins each `width` digits, least significant first and each below 2^`bits`, into one integer.
+pub fn join(digits: &Integers, width: usize, bits: usize) -> Result<Integers> {
+    let mut joined = Integers::with_capacity(digits.len() / width)?;
+    let mut sum = SignedSum::default();
+    for first in (0..digits.len()).step_by(width) {
+        sum.reset((width * bits).div_ceil(64) + 1)?;
+        (0..width).for_each(|k| sum.add_shifted(digits.get(first + k), k * bits));
+        let (negative, magnitude) = sum.total();
+        joined.push_limbs(negative, magnitude)?;
+    }
+    Ok(joined)
+}
+
+/// Fills `digits` with the balanced digits of `int`, for `bits` below 64.
+#[inline]
+pub fn split_words(int: Int, bits: usize, digits: &mut [i64]) {
+    let (magnitude, sign, mut carry) = (int.limbs(), 1 - 2 * i64::from(int.negative), 0);
+    for (k, digit) in digits.iter_mut().enumerate() {
+        let raw = (limbs::window(magnitude, k * bits) & ((1 << bits) - 1)) + carry;
+        carry = (raw + (1 << (bits - 1))) >> bits;
+        *digit = sign * raw.wrapping_sub(carry << bits) as i64;
+    }
+}
+
+/// Appends `count` digits of `int`, each at most 2^(`bits` − 1) in magnitude. Digits that were
+/// strictly below that when they were joined come back as they were.
+pub fn split(int: Int, bits: usize, count: usize, scratch: &mut Vec<u64>, out: &mut Integers) -> Result<()> {
+    memory::resize(scratch, bits.div_ceil(64), 0)?;
+    let (magnitude, spare, top) = (int.limbs(), 64 * scratch.len() - bits, scratch.len() - 1);
+    let mut carry = false;
+    for k in 0..count {
+        for (index, limb) in scratch.iter_mut().enumerate() {
+            (*limb, carry) = limbs::window(magnitude, k * bits + 64 * index).overflowing_add(carry.into());
+        }
+        // Sign-extended, the digit is 2^bits too small just if its top bit was set before or after
+        // the carry came in.
+        scratch[top] = ((scratch[top] << spare) as i64 >> spare) as u64;
+        let negative = limbs::to_magnitude(scratch);
+        carry = negative || limbs::window(magnitude, (k + 1) * bits - 1) & 1 == 1;
+        out.push_limbs(negative != int.negative, scratch)?;
+    }
+    Ok(())
+}

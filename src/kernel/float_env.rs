@@ -1,0 +1,82 @@
+//! The floating-point environment. Arithmetic modulo word primes needs rounding to nearest, and a
+//! host may have set another mode or unmasked traps.
+
+use std::arch::asm;
+
+/// Puts this thread in the default environment, and restores the host's, flags included, on drop.
+pub struct DefaultFloatEnv(State);
+
+impl DefaultFloatEnv {
+    #[inline]
+    pub fn enter() -> Self {
+        let host = read();
+        if !is_default(host) {
+            write(DEFAULT);
+        }
+        Self(host)
+    }
+}
+
+impl Drop for DefaultFloatEnv {
+    #[inline]
+    fn drop(&mut self) {
+        if read() != self.0 {
+            write(self.0);
+        }
+    }
+}
+
+/// The control and status registers.
+pub type State = [u64; 2];
+
+#[cfg(target_arch = "x86_64")]
+const DEFAULT: State = [0x1f80, 0];
+
+#[cfg(target_arch = "x86_64")]
+fn is_default(state: State) -> bool {
+    const STICKY_FLAGS: u64 = 0x3f;
+    state[0] & !STICKY_FLAGS == DEFAULT[0]
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+fn read() -> State {
+    let mut csr = 0_u32;
+    // SAFETY: stores four bytes to a local of that size.
+    unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut csr, options(nostack, preserves_flags)) };
+    [csr.into(), 0]
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+fn write(state: State) {
+    let csr = state[0] as u32;
+    // SAFETY: the value is the default or was read from the register, so no reserved bit is set.
+    // Our floating-point code runs only under the default, which is what the compiler assumes.
+    unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const csr, options(nostack)) };
+}
+
+#[cfg(target_arch = "aarch64")]
+const DEFAULT: State = [0, 0];
+
+#[cfg(target_arch = "aarch64")]
+fn is_default(state: State) -> bool {
+    state[0] == DEFAULT[0]
+}
+
+#[cfg(target_arch = "aarch64")]
+#[inline]
+fn read() -> State {
+    let (control, status);
+    // SAFETY: reads two registers that user code may read.
+    unsafe { asm!("mrs {}, fpcr", "mrs {}, fpsr", out(reg) control, out(reg) status, options(nostack)) };
+    [control, status]
+}
+
+#[cfg(target_arch = "aarch64")]
+#[inline]
+fn write(state: State) {
+    // SAFETY: the values are the default or were read from the registers. Our floating-point code
+    // runs only under the default, which is what the compiler assumes.
+    unsafe { asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) state[0], in(reg) state[1], options(nostack)) };
+}

@@ -1,0 +1,337 @@
+//! A flat list of integers of any size: one word each, and one shared arena for the large ones.
+
+use super::context::Context;
+use super::limbs;
+use super::memory::{self, Column};
+use crate::error::Result;
+use rug::Integer;
+use rug::integer::BorrowInteger;
+use std::borrow::Cow;
+
+/// Words below this refer to the arena. From their low end: a sign bit, the number of limbs (0 if the
+/// arena holds it first), and the offset.
+const LEAST_INLINE: i64 = i64::MIN + (1 << 58);
+const SIZE_BITS: u32 = 16;
+const OFFSET_SHIFT: u32 = SIZE_BITS + 1;
+
+#[derive(Clone, Debug, Default)]
+pub struct Integers {
+    words: Vec<i64>,
+    arena: Vec<u64>,
+}
+
+/// One integer, as a sign and a magnitude.
+#[derive(Clone, Copy)]
+pub struct Int<'a> {
+    pub negative: bool,
+    small: u64,
+    large: &'a [u64],
+}
+
+impl Int<'_> {
+    /// The trimmed magnitude.
+    #[inline]
+    pub fn limbs(&self) -> &[u64] {
+        if self.small == 0 { self.large } else { std::slice::from_ref(&self.small) }
+    }
+
+    #[inline]
+    pub fn bits(&self) -> u64 {
+        limbs::bit_length(self.limbs())
+    }
+
+    pub fn as_integer(&self) -> BorrowInteger<'_> {
+        limbs::as_integer(self.negative, self.limbs())
+    }
+
+    pub fn to_integer(self) -> Integer {
+        (*self.as_integer()).clone()
+    }
+
+    #[inline]
+    pub fn to_i128(self) -> Option<i128> {
+        let magnitude = match *self.limbs() {
+            [] => 0,
+            [low] => low.into(),
+            [low, high] => i128::try_from(u128::from(high) << 64 | u128::from(low)).ok()?,
+            _ => return None,
+        };
+        Some(if self.negative { -magnitude } else { magnitude })
+    }
+}
+
+impl PartialEq for Int<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.negative == other.negative && self.limbs() == other.limbs()
+    }
+}
+
+/// Bounds on the size of a list of integers.
+#[derive(Clone, Copy, Debug)]
+pub struct Norms {
+    /// The largest bit length.
+    pub bits: u64,
+    /// The mean number of limbs.
+    pub mean_limbs: f64,
+    /// At least log2 of the Euclidean norm.
+    pub log_euclidean: f64,
+    /// At least log2 of the sum of the magnitudes.
+    pub log_sum: f64,
+}
+
+impl Norms {
+    /// Of `len` integers of `bits` bits.
+    pub fn uniform(bits: u64, len: usize) -> Self {
+        let log_len = (len.max(1) as f64).log2();
+        Self {
+            bits,
+            mean_limbs: bits.div_ceil(64) as f64,
+            log_euclidean: bits as f64 + log_len / 2.0,
+            log_sum: bits as f64 + log_len,
+        }
+    }
+
+    /// Any sum of products that uses each entry of either list at most once is below 2 to this
+    /// power, and so are its partial sums (Cauchy–Schwarz and Hölder, with room for rounding).
+    pub fn product_bits(self, other: Self) -> u64 {
+        let hoelder = (self.log_sum + other.bits as f64).min(other.log_sum + self.bits as f64);
+        (hoelder.min(self.log_euclidean + other.log_euclidean) + 0.01).ceil() as u64
+    }
+}
+
+impl Integers {
+    pub fn with_capacity(len: usize) -> Result<Self> {
+        Ok(Self { words: memory::with_capacity(len)?, arena: Vec::new() })
+    }
+
+    pub fn from_words(words: &[i64]) -> Result<Self> {
+        let mut list = Self::with_capacity(words.len())?;
+        list.extend_words(words.iter().copied())?;
+        Ok(list)
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    /// Makes room for `len` more integers and `limbs` more limbs of large ones.
+    pub fn reserve(&mut self, len: usize, limbs: usize) -> Result<()> {
+        memory::grow(&mut self.words, len)?;
+        memory::grow(&mut self.arena, limbs)
+    }
+
+    pub fn clear(&mut self) {
+        self.words.clear();
+        self.arena.clear();
+    }
+
+    pub fn shrink(&mut self) {
+        memory::shrink(&mut self.words);
+        memory::shrink(&mut self.arena);
+    }
+
+    #[inline]
+    pub fn is_zero(&self, index: usize) -> bool {
+        self.words[index] == 0
+    }
+
+    /// The integer, if it is held in a word. Nearly all that fit one are.
+    #[inline]
+    pub fn inline(&self, index: usize) -> Option<i64> {
+        Some(self.words[index]).filter(|&word| word >= LEAST_INLINE)
+    }
+
+    /// All the integers, if all are held in words.
+    #[inline]
+    pub fn all_inline(&self) -> Option<&[i64]> {
+        self.arena.is_empty().then_some(&self.words)
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Int<'_> {
+        let word = self.words[index];
+        if word >= LEAST_INLINE {
+            return Int { negative: word < 0, small: word.unsigned_abs(), large: &[] };
+        }
+        let reference = (word ^ i64::MIN) as usize;
+        let (offset, size) = (reference >> OFFSET_SHIFT, (reference >> 1) & ((1 << SIZE_BITS) - 1));
+        let large = match size {
+            0 => &self.arena[offset + 1..][..self.arena[offset] as usize],
+            _ => &self.arena[offset..offset + size],
+        };
+        Int { negative: word & 1 == 1, small: 0, large }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Int<'_>> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// The integers as words, if all fit.
+    pub fn to_words(&self) -> Result<Option<Cow<'_, [i64]>>> {
+        if let Some(words) = self.all_inline() {
+            return Ok(Some(Cow::Borrowed(words)));
+        }
+        let word = |int: Int| i64::try_from(int.to_i128()?).ok();
+        if !self.iter().all(|int| word(int).is_some()) {
+            return Ok(None);
+        }
+        Ok(Some(Cow::Owned(memory::collect(self.iter().map(|int| word(int).unwrap_or(0)))?)))
+    }
+
+    #[inline]
+    pub fn push_i64(&mut self, value: i64) -> Result<()> {
+        if value >= LEAST_INLINE {
+            memory::push(&mut self.words, value)
+        } else {
+            self.push_large(true, &[value.unsigned_abs()])
+        }
+    }
+
+    #[inline(always)]
+    pub fn extend_words(&mut self, values: impl ExactSizeIterator<Item = i64> + Clone) -> Result<()> {
+        memory::grow(&mut self.words, values.len())?;
+        let start = self.words.len();
+        self.words.extend(values.clone());
+        if self.words[start..].iter().fold(false, |clash, &word| clash | (word < LEAST_INLINE)) {
+            self.words.truncate(start);
+            return values.into_iter().try_for_each(|value| self.push_i64(value));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push_i128(&mut self, value: i128) -> Result<()> {
+        if let Ok(word) = i64::try_from(value) {
+            return self.push_i64(word);
+        }
+        let (low, high) = (value.unsigned_abs() as u64, (value.unsigned_abs() >> 64) as u64);
+        let (offset, size) = (self.arena.len(), 1 + usize::from(high != 0));
+        memory::extend(&mut self.arena, &[low, high])?;
+        self.arena.truncate(offset + size);
+        self.push_reference(value < 0, offset, size)
+    }
+
+    /// The magnitude need not be trimmed.
+    #[inline]
+    pub fn push_limbs(&mut self, negative: bool, magnitude: &[u64]) -> Result<()> {
+        match *limbs::trimmed(magnitude) {
+            [] => self.push_i64(0),
+            [low] if low < 1 << 63 => self.push_i64(if negative { -(low as i64) } else { low as i64 }),
+            ref large => self.push_large(negative, large),
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, int: Int) -> Result<()> {
+        self.push_limbs(int.negative, int.limbs())
+    }
+
+    pub fn push_integer(&mut self, value: &Integer) -> Result<()> {
+        self.push_limbs(value.is_negative(), value.as_limbs())
+    }
+
+    #[inline]
+    fn push_large(&mut self, negative: bool, magnitude: &[u64]) -> Result<()> {
+        let (offset, mut size) = (self.arena.len(), magnitude.len());
+        if size >> SIZE_BITS != 0 {
+            memory::push(&mut self.arena, std::mem::take(&mut size) as u64)?;
+        }
+        memory::extend(&mut self.arena, magnitude)?;
+        self.push_reference(negative, offset, size)
+    }
+
+    #[inline]
+    fn push_reference(&mut self, negative: bool, offset: usize, size: usize) -> Result<()> {
+        memory::push(&mut self.words, (offset << OFFSET_SHIFT | size << 1 | usize::from(negative)) as i64 ^ i64::MIN)
+    }
+
+    /// The integers at `indices`, in that order.
+    pub fn select(&self, indices: impl Iterator<Item = usize>) -> Result<Self> {
+        let mut list = Self::with_capacity(indices.size_hint().0)?;
+        for index in indices {
+            match self.inline(index) {
+                Some(word) => memory::push(&mut list.words, word)?,
+                None => list.push(self.get(index))?,
+            }
+        }
+        Ok(list)
+    }
+
+    pub fn append(&mut self, other: &Self) -> Result<()> {
+        let shift = self.arena.len();
+        memory::grow(&mut self.words, other.len())?;
+        memory::extend(&mut self.arena, &other.arena)?;
+        self.words.extend(other.words.iter().map(|&word| moved(word, shift)));
+        Ok(())
+    }
+
+    pub fn norms(&self, ctx: Context) -> Norms {
+        let (bits, limbs, sums) = match self.all_inline() {
+            Some(words) => {
+                let (all, sums) = ctx.isa.vectorize(
+                    #[inline(always)]
+                    || word_sums(words),
+                );
+                (limbs::bit_length(limbs::trimmed(&[all])), words.len(), (0.0, sums))
+            }
+            None => {
+                let bits = self.iter().map(|int| int.bits()).max().unwrap_or(0);
+                // Each magnitude is rounded up to a multiple of 2^shift.
+                let shift = bits.saturating_sub(62);
+                let tops = self.iter().map(|int| limbs::window(int.limbs(), shift as usize) as f64 + 1.0);
+                let sums = tops.fold([0.0; 2], |[sum, squares], top| [sum + top, squares + top * top]);
+                (bits, self.iter().map(|int| int.limbs().len()).sum(), (shift as f64, sums))
+            }
+        };
+        let (shift, [sum, squares]) = sums;
+        Norms {
+            bits,
+            mean_limbs: limbs as f64 / self.len().max(1) as f64,
+            log_euclidean: shift + squares.max(1.0).log2() / 2.0,
+            log_sum: shift + sum.max(1.0).log2(),
+        }
+    }
+}
+
+/// The union of the magnitudes' bits, their sum, and the sum of their squares.
+#[inline(always)]
+fn word_sums(words: &[i64]) -> (u64, [f64; 2]) {
+    let all = words.iter().fold(0, |all, word| all | word.unsigned_abs());
+    let (mut sums, mut squares) = ([0.0; 4], [0.0; 4]);
+    for chunk in words.chunks(4) {
+        for (lane, &word) in chunk.iter().enumerate() {
+            let value = (word as f64).abs();
+            sums[lane] += value;
+            squares[lane] += value * value;
+        }
+    }
+    (all, [sums.iter().sum(), squares.iter().sum()])
+}
+
+/// The same word after its arena moved up by `shift` limbs.
+#[inline]
+fn moved(word: i64, shift: usize) -> i64 {
+    if word < LEAST_INLINE { word + (shift << OFFSET_SHIFT) as i64 } else { word }
+}
+
+impl Column for Integers {
+    fn bytes(&self) -> usize {
+        self.words.bytes() + self.arena.bytes()
+    }
+
+    fn drain_from(&mut self, mut pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {
+        let mut end = self.arena.len();
+        let shifts: Vec<usize> = pieces
+            .iter()
+            .map(|piece| {
+                end += piece.arena.len();
+                end - piece.arena.len()
+            })
+            .collect();
+        let words: Vec<&[i64]> = pieces.iter().map(|piece| piece.words.as_slice()).collect();
+        memory::concatenate(&mut self.words, &words, ctx, |k, word| moved(word, shifts[k]))?;
+        pieces.iter_mut().for_each(|piece| piece.words.clear());
+        self.arena.drain_from(pieces.into_iter().map(|piece| &mut piece.arena).collect(), ctx)
+    }
+}

@@ -1,0 +1,256 @@
+//! Fallible allocation. Every buffer whose size depends on the input grows through here, so that
+//! exhausted memory is an error and not an abort.
+
+use super::context::Context;
+use crate::error::{Error, Result, error};
+use bytemuck::Pod;
+use std::ops::{Deref, DerefMut};
+
+/// From this size on, page faults cost more than the arithmetic, so we ask for huge pages.
+const HUGE_PAGE_BYTES: usize = 4 << 20;
+/// Bytes that one task fills or copies: a huge page.
+const BYTES_PER_TASK: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+/// Nanoseconds to write one byte of fresh memory.
+const WRITE_COST: f64 = 0.1;
+
+#[cold]
+fn exhausted(count: usize, size: usize) -> Error {
+    error!(Limit, "out of memory: an allocation of {} bytes failed", count as u128 * size as u128)
+}
+
+/// Makes room for `more` elements.
+#[inline]
+pub fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
+    if vec.capacity() - vec.len() >= more { Ok(()) } else { reallocate(vec, more) }
+}
+
+fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
+    let ample = more.max(vec.len() / 2).max(4);
+    if vec.try_reserve_exact(ample).is_err() {
+        let lean = more.max(vec.len() / 16);
+        vec.try_reserve_exact(lean).map_err(|_| exhausted(vec.len().saturating_add(lean), size_of::<T>()))?;
+    }
+    advise_huge_pages(vec);
+    Ok(())
+}
+
+fn advise_huge_pages<T>(vec: &Vec<T>) {
+    let bytes = vec.capacity() * size_of::<T>();
+    #[cfg(target_os = "linux")]
+    if bytes >= HUGE_PAGE_BYTES {
+        // SAFETY: this advice changes no contents, and a refusal is harmless. It covers whole
+        // pages, so that the allocator's mapping stays in one piece and can still grow in place.
+        unsafe {
+            let start = vec.as_ptr() as usize;
+            let offset = start % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise((start - offset) as *mut libc::c_void, bytes + offset, libc::MADV_HUGEPAGE);
+        }
+    }
+}
+
+#[inline]
+pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
+    if count <= 4096 / size_of::<T>().max(1) {
+        return Ok(Vec::with_capacity(count));
+    }
+    let mut vec = Vec::new();
+    reallocate(&mut vec, count)?;
+    Ok(vec)
+}
+
+#[inline]
+pub fn push<T>(vec: &mut Vec<T>, value: T) -> Result<()> {
+    grow(vec, 1)?;
+    vec.push(value);
+    Ok(())
+}
+
+#[inline]
+pub fn extend<T: Copy>(vec: &mut Vec<T>, values: &[T]) -> Result<()> {
+    // One-word keys are the common case, and a call to memcpy would dominate it.
+    if let [value] = values {
+        return push(vec, *value);
+    }
+    grow(vec, values.len())?;
+    vec.extend_from_slice(values);
+    Ok(())
+}
+
+#[inline]
+pub fn resize<T: Clone>(vec: &mut Vec<T>, count: usize, value: T) -> Result<()> {
+    grow(vec, count.saturating_sub(vec.len()))?;
+    vec.resize(count, value);
+    Ok(())
+}
+
+#[inline]
+pub fn filled<T: Clone>(count: usize, value: T) -> Result<Vec<T>> {
+    let mut vec = with_capacity(count)?;
+    vec.resize(count, value);
+    Ok(vec)
+}
+
+#[inline]
+pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut vec = with_capacity(items.len())?;
+    vec.extend(items);
+    Ok(vec)
+}
+
+pub fn try_collect<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut vec = with_capacity(items.size_hint().0)?;
+    for item in items {
+        push(&mut vec, item?)?;
+    }
+    Ok(vec)
+}
+
+/// `count` zeros. All threads write them, because first touches are most of the cost.
+pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
+    let mut vec = with_capacity(count)?;
+    let chunks = vec.spare_capacity_mut()[..count].chunks_mut(BYTES_PER_TASK / size_of::<T>());
+    ctx.each(chunks, |chunk| {
+        // SAFETY: the chunk is ours to write, and all-zero bytes are a valid `T`.
+        unsafe { chunk.as_mut_ptr().write_bytes(0, chunk.len()) };
+        Ok(())
+    })?;
+    // SAFETY: the tasks above all succeeded, and together they wrote `count` elements.
+    unsafe { vec.set_len(count) };
+    Ok(vec)
+}
+
+/// Appends `adjust(k, value)` for each value of each piece `k`, on all threads.
+pub fn concatenate<T: Copy + Send + Sync>(
+    out: &mut Vec<T>,
+    pieces: &[&[T]],
+    ctx: Context,
+    adjust: impl Fn(usize, T) -> T + Sync,
+) -> Result<()> {
+    let total: usize = pieces.iter().map(|piece| piece.len()).sum();
+    grow(out, total)?;
+    let ctx = ctx.for_work((total * size_of::<T>()) as f64 * WRITE_COST);
+    // One stretch a thread, so that no two of them fault on the same huge page.
+    let stretch = total.div_ceil(ctx.threads).max(1);
+    ctx.each(out.spare_capacity_mut()[..total].chunks_mut(stretch).enumerate(), |(index, mut target)| {
+        let mut skip = index * stretch;
+        for (k, piece) in pieces.iter().enumerate() {
+            let source = &piece[skip.min(piece.len())..];
+            skip -= piece.len() - source.len();
+            let (head, rest) = target.split_at_mut(source.len().min(target.len()));
+            for (slot, &value) in head.iter_mut().zip(source) {
+                slot.write(adjust(k, value));
+            }
+            target = rest;
+        }
+        Ok(())
+    })?;
+    // SAFETY: the tasks above all succeeded, and each filled its stretch of the `total` elements.
+    unsafe { out.set_len(out.len() + total) };
+    Ok(())
+}
+
+/// A growing list that threads can build in pieces.
+pub trait Column: Default + Send + Sync {
+    fn bytes(&self) -> usize;
+
+    /// Moves the contents of `pieces` to the end, and leaves them empty.
+    fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()>;
+}
+
+impl<T: Copy + Send + Sync> Column for Vec<T> {
+    fn bytes(&self) -> usize {
+        size_of_val(self.as_slice())
+    }
+
+    fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {
+        let slices: Vec<&[T]> = pieces.iter().map(|piece| piece.as_slice()).collect();
+        concatenate(self, &slices, ctx, |_, value| value)?;
+        pieces.into_iter().for_each(Vec::clear);
+        Ok(())
+    }
+}
+
+impl<A: Column, B: Column> Column for (A, B) {
+    fn bytes(&self) -> usize {
+        self.0.bytes() + self.1.bytes()
+    }
+
+    fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {
+        let (firsts, seconds) = pieces.into_iter().map(|(a, b)| (a, b)).unzip();
+        self.0.drain_from(firsts, ctx)?;
+        self.1.drain_from(seconds, ctx)
+    }
+}
+
+/// Doubles that start on a cache line, so that no vector straddles two.
+#[derive(Default)]
+pub struct Aligned {
+    // Over-allocated by hand: the system's aligned allocation fragments its heap.
+    storage: Vec<f64>,
+    start: usize,
+    len: usize,
+}
+
+impl Aligned {
+    pub fn zeros(len: usize, ctx: Context) -> Result<Self> {
+        let storage: Vec<f64> = zeros(len.saturating_add(CACHE_LINE / 8), ctx)?;
+        let start = (storage.as_ptr() as usize).wrapping_neg() % CACHE_LINE / 8;
+        Ok(Self { storage, start, len })
+    }
+
+    /// A copy of `values`, followed by zeros up to `len`.
+    pub fn padded(values: &[f64], len: usize, ctx: Context) -> Result<Self> {
+        let mut copy = Self::zeros(len, ctx)?;
+        copy[..values.len()].copy_from_slice(values);
+        Ok(copy)
+    }
+}
+
+/// Without a copy, and so without alignment, which only speed needs.
+impl From<Vec<f64>> for Aligned {
+    fn from(storage: Vec<f64>) -> Self {
+        Self { start: 0, len: storage.len(), storage }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..self.start + self.len]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..self.start + self.len]
+    }
+}
+
+/// The machine's physical memory.
+pub fn physical() -> u64 {
+    // SAFETY: sysconf only reads its argument.
+    let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    u64::try_from(pages).map_or(u64::MAX, |pages| pages.saturating_mul(size as u64))
+}
+
+/// Gives back a large unused tail.
+pub fn shrink<T>(vec: &mut Vec<T>) {
+    if vec.capacity() > 2 * vec.len() + 512 {
+        vec.shrink_to_fit();
+    }
+}
+
+/// Moves `values` to the end of `vec`.
+pub fn append<T>(vec: &mut Vec<T>, values: &mut Vec<T>) -> Result<()> {
+    grow(vec, values.len())?;
+    vec.append(values);
+    Ok(())
+}
+
+pub fn system_limit() -> u64 {
+    physical()
+}

@@ -1,0 +1,21 @@
+//! Machine-level building blocks: word-prime arithmetic, transforms, flat integers, threads and
+//! memory. All SIMD lives here.
+
+pub mod context;
+pub mod crt;
+pub mod digits;
+pub mod float_env;
+pub mod grid;
+pub mod integers;
+pub mod limbs;
+pub mod memory;
+pub mod modular;
+pub mod montgomery;
+pub mod ntt;
+mod pool;
+pub mod primes;
+pub mod random;
+pub mod reducer;
+pub mod simd;
+pub mod slices;
+pub mod sort;

@@ -1,0 +1,312 @@
+//! Arithmetic modulo an odd p with 2^14 < p < 2^49, on integers held in doubles.
+//!
+//! Residues are signed and reduced lazily. *Reduced* means |x| ≤ p/2 + 1. The FMA gives the low half
+//! of a product exactly, and adding and subtracting 1.5·2^52 rounds a quotient to an integer.
+
+use super::simd::{Isa, Lanes, with_lanes};
+use pulp::Scalar;
+
+pub const MAX_PRIME_BITS: u32 = 49;
+/// Above this, a quotient of any exact double by p is small enough for [`ROUNDER`].
+pub const MIN_PRIME: u64 = 1 << 14;
+/// Rounds any |x| < 2^51 that is added to it.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Prime {
+    value: u64,
+    p: f64,
+    inverse: f64,
+}
+
+impl Prime {
+    pub fn new(value: u64) -> Self {
+        debug_assert!(value > MIN_PRIME && value < 1 << MAX_PRIME_BITS);
+        Self { value, p: value as f64, inverse: 1.0 / value as f64 }
+    }
+
+    pub fn value(self) -> u64 {
+        self.value
+    }
+
+    /// The largest k for which there are roots of unity of order 2^k.
+    pub fn two_adicity(self) -> u32 {
+        (self.value - 1).trailing_zeros()
+    }
+
+    #[inline(always)]
+    pub fn on<S: Lanes>(self, lanes: S) -> Field<S> {
+        let bits = self.value.ilog2() + 1;
+        Field {
+            lanes,
+            p: lanes.splat_f64s(self.p),
+            inverse: lanes.splat_f64s(self.inverse),
+            rounder: lanes.splat_f64s(ROUNDER),
+            splitter: lanes.splat_f64s(ROUNDER * (2_u64 << bits) as f64),
+            dot_terms: (1 << (53 - bits).min(30)) - 2,
+        }
+    }
+
+    /// Reduces |x| ≤ 2^53.
+    #[inline(always)]
+    pub fn reduce(self, x: f64) -> f64 {
+        self.on(Scalar).reduce(x)
+    }
+
+    /// The reduced product, for |ab| < 4p².
+    #[inline(always)]
+    pub fn mul(self, a: f64, b: f64) -> f64 {
+        self.reduce(self.on(Scalar).mul(a, b))
+    }
+
+    pub fn residue(self, x: u64) -> f64 {
+        self.reduce((x % self.value) as f64)
+    }
+
+    /// The representative in `0..p` of a reduced residue.
+    #[inline(always)]
+    pub fn canonical(self, x: f64) -> u64 {
+        let x = x as i64;
+        (x + ((x >> 63) & self.value as i64)) as u64
+    }
+
+    #[cfg(test)]
+    pub fn pow(self, base: f64, exponent: u64) -> f64 {
+        self.residue(super::primes::pow_mod(self.canonical(base), exponent, self.value))
+    }
+
+    /// The inverse of a reduced nonzero residue.
+    pub fn invert(self, x: f64) -> f64 {
+        let (mut r, mut s) = ((self.value, self.canonical(x)), (0_i64, 1_i64));
+        while r.1 != 0 {
+            let q = r.0 / r.1;
+            (r, s) = ((r.1, r.0 - q * r.1), (s.1, s.0 - q as i64 * s.1));
+        }
+        self.reduce(s.0 as f64)
+    }
+
+    /// Inverts reduced nonzero residues in place, with one true inversion for each short batch.
+    pub fn invert_all(self, values: &mut [f64], isa: Isa) {
+        const CHAINS: usize = 8;
+        const BATCH: usize = 2048;
+        let mut prefixes = [0.0; BATCH];
+        for batch in values.chunks_mut(BATCH) {
+            isa.vectorize(
+                #[inline(always)]
+                || {
+                    let mut running = [1.0; CHAINS];
+                    for (i, &value) in batch.iter().enumerate() {
+                        prefixes[i] = running[i % CHAINS];
+                        running[i % CHAINS] = self.mul(prefixes[i], value);
+                    }
+                    running = running.map(|product| self.invert(product));
+                    for (i, value) in batch.iter_mut().enumerate().rev() {
+                        let inverse = running[i % CHAINS];
+                        running[i % CHAINS] = self.mul(inverse, *value);
+                        *value = self.mul(inverse, prefixes[i]);
+                    }
+                },
+            );
+        }
+    }
+
+    /// `x[i] = x[i] · y[i]`, reduced, for |x| ≤ 2^53 and |y| ≤ 7p.
+    pub fn mul_assign(self, x: &mut [f64], y: &[f64], isa: Isa) {
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                x.iter_mut().zip(y).for_each(
+                    #[inline(always)]
+                    |(x, &y)| *x = self.mul(self.reduce(*x), y),
+                );
+            },
+        );
+    }
+
+    /// `x[i] = x[i] + y[i] · z[i]`, reduced, for |x|, |z| ≤ 7p and |y| ≤ 2^53.
+    pub fn mul_add_assign(self, x: &mut [f64], y: &[f64], z: &[f64], isa: Isa) {
+        let field = self.on(Scalar);
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                for ((x, &y), &z) in x.iter_mut().zip(y).zip(z) {
+                    *x = field.reduce(*x + field.mul(field.reduce(y), z));
+                }
+            },
+        );
+    }
+
+    /// `x[i] = s · x[i] + t · y[i]`, reduced, for reduced s and t and |x|, |y| ≤ 7p.
+    pub fn combine(self, s: f64, x: &mut [f64], t: f64, y: &[f64], isa: Isa) {
+        let field = self.on(Scalar);
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                for (x, &y) in x.iter_mut().zip(y) {
+                    *x = field.reduce(field.mul(*x, s) + field.mul(y, t));
+                }
+            },
+        );
+    }
+
+    /// `x[i] = s · x[i]`, reduced, for reduced s and |x| ≤ 7p.
+    pub fn scale(self, x: &mut [f64], s: f64, isa: Isa) {
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                for x in x {
+                    *x = self.mul(*x, s);
+                }
+            },
+        );
+    }
+
+    /// `out = Σ weights[k] · rows[k]`, reduced, where row k starts at `k · stride`. Weights and rows
+    /// are reduced, and the length of `out` is a multiple of [`ROW_BLOCK`].
+    pub fn weighted_rows(self, out: &mut [f64], weights: &[f64], rows: &[f64], stride: usize, isa: Isa) {
+        with_lanes!(isa, |lanes| self.on(lanes).weighted_rows(out, weights, rows, stride));
+    }
+}
+
+/// Four vectors of the widest back end.
+pub const ROW_BLOCK: usize = 4 * super::simd::MAX_LANES;
+
+/// A [`Prime`] spread over the lanes of a vector.
+#[derive(Clone, Copy)]
+pub struct Field<S: Lanes> {
+    pub lanes: S,
+    p: S::f64s,
+    inverse: S::f64s,
+    rounder: S::f64s,
+    /// Its last place is 2^(b+1), for p < 2^b.
+    splitter: S::f64s,
+    /// 2^(53−b) − 2 at most: the products that [`Self::dot`] sums between two reductions.
+    dot_terms: usize,
+}
+
+impl<S: Lanes> Field<S> {
+    #[inline(always)]
+    pub fn splat(self, x: f64) -> S::f64s {
+        self.lanes.splat_f64s(x)
+    }
+
+    #[inline(always)]
+    pub fn add(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.lanes.add_f64s(a, b)
+    }
+
+    #[inline(always)]
+    pub fn sub(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        self.lanes.sub_f64s(a, b)
+    }
+
+    /// For |x| < 2^51 p, the result is exact and at most p/2 + |x|/2^53.
+    #[inline(always)]
+    pub fn reduce(self, x: S::f64s) -> S::f64s {
+        let quotient = self.sub(self.lanes.mul_add_f64s(x, self.inverse, self.rounder), self.rounder);
+        self.lanes.negate_mul_add_f64s(quotient, self.p, x)
+    }
+
+    /// For |ab| < 2^51 p, which |ab| < 4p² ensures, the result is at most p/2 + |ab|/2^52.
+    #[inline(always)]
+    pub fn mul(self, a: S::f64s, b: S::f64s) -> S::f64s {
+        let high = self.lanes.mul_f64s(a, b);
+        self.sub(self.reduce(high), self.lanes.negate_mul_add_f64s(a, b, high))
+    }
+
+    /// `U` reduced sums of `len` products each: `factors(k)` gives the k-th pair for every sum. One
+    /// factor of a pair is reduced and the other at most 0.55p.
+    ///
+    /// Each product is cut exactly at the splitter's last place. K ≤ 2^(53−b) − 2 high parts sum to
+    /// less than 2^51 p, so they stay in the splitter's binade and can be reduced. The low parts are
+    /// at most 2^b each, so with the carry and the reduced high part they sum to at most 2^53.
+    #[inline(always)]
+    pub fn dot<const U: usize>(self, len: usize, factors: impl Fn(usize) -> [(S::f64s, S::f64s); U]) -> [S::f64s; U] {
+        let mut low = [self.splat(0.0); U];
+        let mut start = 0;
+        while start < len {
+            let end = len.min(start + self.dot_terms);
+            let mut high = [self.splitter; U];
+            for k in start..end {
+                let pairs = factors(k);
+                for u in 0..U {
+                    let (a, b) = pairs[u];
+                    let next = self.lanes.mul_add_f64s(a, b, high[u]);
+                    low[u] = self.add(low[u], self.lanes.mul_add_f64s(a, b, self.sub(high[u], next)));
+                    high[u] = next;
+                }
+            }
+            for u in 0..U {
+                low[u] = self.reduce(self.add(self.reduce(self.sub(high[u], self.splitter)), low[u]));
+            }
+            start = end;
+        }
+        low
+    }
+
+    /// Pairs one scalar with each of `U` vectors, for [`Self::dot`].
+    #[inline(always)]
+    pub fn times<const U: usize>(self, scalar: f64, vectors: &[S::f64s]) -> [(S::f64s, S::f64s); U] {
+        let scalar = self.splat(scalar);
+        let mut pairs = [(scalar, scalar); U];
+        for (pair, &vector) in pairs.iter_mut().zip(&vectors[..U]) {
+            pair.1 = vector;
+        }
+        pairs
+    }
+
+    #[inline(always)]
+    fn weighted_rows(self, out: &mut [f64], weights: &[f64], rows: &[f64], stride: usize) {
+        let (rows, stride) = (self.lanes.vectors(rows), stride / S::N);
+        for (column, out) in self.lanes.vectors_mut(out).as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            *out = self.dot(
+                weights.len(),
+                #[inline(always)]
+                |k| self.times(weights[k], &rows[k * stride + 4 * column..]),
+            );
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{primes, random::Random};
+
+    fn exact(prime: Prime, x: i128) -> u64 {
+        x.rem_euclid(prime.value().into()) as u64
+    }
+
+    #[test]
+    fn dot_products_are_exact_at_their_bounds() {
+        let mut random = Random::seeded(1);
+        for prime in [Prime::new(16411), Prime::new(3_221_225_473), primes::ntt_prime(0)] {
+            let half = prime.value() / 2 + 1;
+            for (isa, len) in Isa::available().into_iter().flat_map(|isa| [1, 14, 15, 200].map(|len| (isa, len))) {
+                for (sign, spread) in [(1.0, 1), (-1.0, 1), (1.0, 1000), (1.0, 2 * half)] {
+                    let mut draw = || half as f64 - random.below(spread) as f64;
+                    let weights: Vec<f64> = (0..len).map(|_| sign * draw()).collect();
+                    let rows: Vec<f64> = (0..len * ROW_BLOCK).map(|_| draw()).collect();
+                    let mut out = [0.0; ROW_BLOCK];
+                    prime.weighted_rows(&mut out, &weights, &rows, ROW_BLOCK, isa);
+                    for (column, &value) in out.iter().enumerate() {
+                        let sum = (0..len).map(|k| weights[k] as i128 * rows[k * ROW_BLOCK + column] as i128).sum();
+                        assert_eq!(prime.canonical(value), exact(prime, sum), "{}", isa.name());
+                        assert!(value.abs() <= half as f64);
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn batch_inverses_invert() {
+        let (prime, mut random) = (primes::ntt_prime(1), Random::seeded(2));
+        for isa in Isa::available() {
+            let values: Vec<f64> = (0..2100).map(|_| prime.residue(1 + random.below(prime.value() - 1))).collect();
+            let mut inverses = values.clone();
+            prime.invert_all(&mut inverses, isa);
+            assert!(values.iter().zip(&inverses).all(|(&x, &y)| exact(prime, x as i128 * y as i128) == 1));
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! Number-theoretic transforms modulo a word prime, truncated (van der Hoeven's TFT) and threaded.
+//! The order of the values is unspecified, but the same for all transforms of one [`Ntt`].
+
+mod butterflies;
+
+use super::context::Context;
+use super::memory::{self, Aligned};
+use super::modular::{Field, Prime};
+use super::primes::two_power_root;
+use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
+use crate::error::Result;
+use butterflies::{Twiddles, forward2, inverse2, quarters, radix4, transform};
+
+/// The shortest transform: one square of vectors.
+pub const MIN_SIZE: usize = MAX_LANES * MAX_LANES;
+/// Values in a block that one task transforms completely: half of an L2 cache.
+const TASK_BLOCK: usize = 1 << 16;
+/// Values in each stream of one task of a pass over memory.
+const TASK_STREAM: usize = 1 << 13;
+/// A truncated length is a multiple of this fraction of its power of two.
+const LENGTH_STEPS: usize = 16;
+/// Nanoseconds for one value on one level (one variable, 10^6 terms, AVX2).
+const LEVEL_COST: f64 = 0.125;
+
+/// The number of values that determine a polynomial of `len` coefficients.
+pub fn values_for(len: usize) -> usize {
+    len.max(1).next_multiple_of((len.next_power_of_two() / LENGTH_STEPS).max(MIN_SIZE))
+}
+
+/// Nanoseconds for one transform to `values` values.
+pub fn cost(values: f64) -> f64 {
+    LEVEL_COST * values * (values.max(2.0).log2() + 2.0)
+}
+
+/// Tables for transforms up to a given size.
+pub struct Ntt {
+    pub prime: Prime,
+    isa: Isa,
+    forward: Twiddles,
+    inverse: Twiddles,
+}
+
+/// One elementwise step on the halves (x, y) of a block with twiddle w.
+#[derive(Clone, Copy)]
+enum Step {
+    /// (x + wy, x − wy)
+    Split,
+    /// (x + y, (x − y)/w)
+    Join,
+    /// (x, x)
+    Copy,
+    /// (x, x − wy)
+    Across,
+    /// ((x + wy)/2, y)
+    Down,
+    /// (2x − wy, y)
+    Up,
+}
+
+impl Ntt {
+    /// `size` is a power of two, at least [`MIN_SIZE`], that divides p − 1.
+    pub fn new(prime: Prime, size: usize, isa: Isa) -> Result<Self> {
+        assert!(size >= MIN_SIZE && size.ilog2() <= prime.two_adicity());
+        let root = two_power_root(prime);
+        let forward = twiddles(prime, root, size, isa)?;
+        let inverse = twiddles(prime, prime.invert(root), size, isa)?;
+        Ok(Self { prime, isa, forward, inverse })
+    }
+
+    /// What the result of [`Self::inverse`] on `size` values must be multiplied by.
+    pub fn scale(&self, size: usize) -> f64 {
+        let p = self.prime.value();
+        self.prime.residue(p - (p - 1) / size as u64)
+    }
+
+    /// Replaces coefficients of at most 2p, zero from `len` on, by their first `values` values, of
+    /// at most 4.2p. The length of `data` is a power of two, and `values` comes from [`values_for`].
+    pub fn forward(&self, data: &mut [f64], len: usize, values: usize, ctx: Context) -> Result<()> {
+        self.forward_block(data, 0, len.next_multiple_of(MIN_SIZE), values, ctx)
+    }
+
+    /// The inverse of [`Self::forward`], times the length of `data`, for a polynomial of at most
+    /// `values` coefficients. It takes values of at most 0.8p, and gives at most 1.5p.
+    pub fn inverse(&self, data: &mut [f64], values: usize, ctx: Context) -> Result<()> {
+        data[values..].fill(0.0);
+        self.inverse_block(data, 0, values, ctx)
+    }
+
+    /// The first `values` values of a polynomial, in a buffer that [`Self::inverse`] can take.
+    pub fn values_of(&self, coefficients: &[f64], values: usize, ctx: Context) -> Result<Aligned> {
+        let mut data = Aligned::padded(coefficients, values.next_power_of_two(), ctx)?;
+        self.forward(&mut data, coefficients.len(), values, ctx)?;
+        Ok(data)
+    }
+
+    fn forward_block(&self, data: &mut [f64], index: usize, len: usize, values: usize, ctx: Context) -> Result<()> {
+        let half = data.len() / 2;
+        if values == data.len() && (len > half || half < 4 * MIN_SIZE) {
+            return self.complete::<false>(data, index, ctx);
+        }
+        let (low, high) = data.split_at_mut(half);
+        let (overlap, len) = (len.saturating_sub(half), len.min(half));
+        self.step(Step::Split, &mut low[..overlap], high, index, ctx)?;
+        if values > half {
+            self.step(Step::Copy, &mut low[overlap..len], &mut high[overlap..], index, ctx)?;
+            self.forward_block(high, 2 * index + 1, len, values - half, ctx)?;
+        }
+        self.forward_block(low, 2 * index, len, values.min(half), ctx)
+    }
+
+    /// `data` holds `values` values, then the remaining coefficients times its length. Leaves all the
+    /// coefficients times its length.
+    fn inverse_block(&self, data: &mut [f64], index: usize, values: usize, ctx: Context) -> Result<()> {
+        if values == 0 {
+            return Ok(());
+        }
+        if values == data.len() {
+            return self.complete::<true>(data, index, ctx);
+        }
+        let half = data.len() / 2;
+        let (low, high) = data.split_at_mut(half);
+        if values >= half {
+            self.complete::<true>(low, 2 * index, ctx)?;
+            self.step(Step::Across, &mut low[values - half..], &mut high[values - half..], index, ctx)?;
+            self.inverse_block(high, 2 * index + 1, values - half, ctx)?;
+            self.step(Step::Join, low, high, index, ctx)
+        } else {
+            self.step(Step::Down, &mut low[values..], &mut high[values..], index, ctx)?;
+            self.inverse_block(low, 2 * index, values, ctx)?;
+            self.step(Step::Up, low, high, index, ctx)
+        }
+    }
+
+    fn step(&self, step: Step, low: &mut [f64], high: &mut [f64], index: usize, ctx: Context) -> Result<()> {
+        let w = if matches!(step, Step::Join) { &self.inverse } else { &self.forward }.blocks[index];
+        let ctx = ctx.for_work(low.len() as f64 * 4.0 * LEVEL_COST);
+        ctx.each(low.chunks_mut(TASK_STREAM).zip(high.chunks_mut(TASK_STREAM)), |(low, high)| {
+            with_lanes!(self.isa, |lanes| apply(self.prime.on(lanes), step, low, high, w, self.scale(2)));
+            Ok(())
+        })
+    }
+
+    /// Transforms a whole block on this thread. See [`Self::forward`] and [`Self::inverse`].
+    pub fn in_place<const INVERSE: bool>(&self, data: &mut [f64], index: usize) {
+        let twiddles = if INVERSE { &self.inverse } else { &self.forward };
+        with_lanes!(self.isa, |lanes| {
+            transform::<_, INVERSE>(&self.prime.on(lanes), lanes.vectors_mut(data), index, twiddles);
+        });
+    }
+
+    /// Passes over memory, until the blocks fit the cache or go round the threads, and then those
+    /// blocks; or the reverse.
+    pub fn complete<const INVERSE: bool>(&self, data: &mut [f64], index: usize, ctx: Context) -> Result<()> {
+        let ctx = ctx.for_work(cost(data.len() as f64));
+        if ctx.threads == 1 && data.len() <= TASK_BLOCK {
+            self.in_place::<INVERSE>(data, index);
+            return Ok(());
+        }
+        let passes = if ctx.threads == 1 { 1 } else { (2 * ctx.threads - 1).ilog(4) + 1 };
+        let sizes: Vec<usize> = (0..passes).map(|pass| data.len() >> (2 * pass)).collect();
+        if !INVERSE {
+            sizes.iter().try_for_each(|&size| self.pass::<false>(data, index, size, ctx))?;
+        }
+        let blocks = data.chunks_mut(data.len() >> (2 * passes)).enumerate();
+        ctx.each(blocks, |(i, block)| self.complete::<INVERSE>(block, (index << (2 * passes)) + i, ctx.serial()))?;
+        if INVERSE {
+            sizes.iter().rev().try_for_each(|&size| self.pass::<true>(data, index, size, ctx))?;
+        }
+        Ok(())
+    }
+
+    /// Two levels on each sub-block of `size` values.
+    fn pass<const INVERSE: bool>(&self, data: &mut [f64], index: usize, size: usize, ctx: Context) -> Result<()> {
+        let w = &if INVERSE { &self.inverse } else { &self.forward }.blocks;
+        let tasks = (index * (data.len() / size)..).zip(data.chunks_mut(size)).flat_map(|(index, block)| {
+            let [a, b, c, d] = quarters(block).map(|quarter| quarter.chunks_mut(TASK_STREAM));
+            a.zip(b).zip(c.zip(d)).map(move |((a, b), (c, d))| (index, [a, b, c, d]))
+        });
+        ctx.each(tasks, |(index, parts)| {
+            with_lanes!(self.isa, |lanes| {
+                radix4::<_, INVERSE>(self.prime.on(lanes), parts.map(bytemuck::cast_slice_mut), index, w);
+            });
+            Ok(())
+        })
+    }
+}
+
+/// The steps of the inverse take at most 1.5p, and reduce what they write.
+#[inline(always)]
+fn apply<S: Lanes>(f: Field<S>, step: Step, low: &mut [f64], high: &mut [f64], w: f64, half: f64) {
+    let (w, half) = (f.splat(w), f.splat(half));
+    for (x, y) in f.lanes.vectors_mut(low).iter_mut().zip(f.lanes.vectors_mut(high)) {
+        match step {
+            Step::Split => (*x, *y) = forward2(f, *x, *y, w),
+            Step::Join => (*x, *y) = inverse2(f, *x, *y, w),
+            Step::Copy => *y = *x,
+            Step::Across => *y = f.reduce(f.sub(*x, f.mul(*y, w))),
+            Step::Down => *x = f.mul(f.add(*x, f.mul(*y, w)), half),
+            Step::Up => *x = f.reduce(f.sub(f.add(*x, *x), f.mul(*y, w))),
+        }
+    }
+}
+
+fn twiddles(prime: Prime, root: f64, size: usize, isa: Isa) -> Result<Twiddles> {
+    // generators[k] = w_(2^k), a root of order 2^(k+2).
+    let squares = std::iter::successors(Some(root), |&x| Some(prime.mul(x, x)));
+    let mut generators: Vec<f64> = squares.take(prime.two_adicity() as usize - 1).collect();
+    generators.reverse();
+    let table = |shift: usize, len: usize| -> Result<Vec<f64>> {
+        let mut table = memory::with_capacity(len)?;
+        table.push(1.0);
+        for &generator in &generators[shift..shift + len.ilog2() as usize] {
+            let filled = table.len();
+            table.extend_from_within(..);
+            prime.scale(&mut table[filled..], generator, isa);
+        }
+        Ok(table)
+    };
+    let n = isa.lanes();
+    let levels = n.ilog2() as usize;
+    let first = table(0, MIN_SIZE / 2)?;
+    let within = (0..levels).flat_map(|s| (0..1 << s).flat_map(move |u| (0..n).map(move |lane| (lane << s) + u)));
+    Ok(Twiddles {
+        blocks: table(0, size / (2 * n))?,
+        squares: memory::try_collect((0..levels).map(|s| table(levels + s, size / (n * n))))?,
+        lanes: within.map(|i| first[i]).collect(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{context::Call, primes, random::Random};
+
+    /// A product with a three-term polynomial has a plain reference at any length.
+    #[test]
+    fn products_match_the_definition_at_every_truncation() {
+        let mut random = Random::seeded(3);
+        Call::on_every_back_end(|ctx| {
+            let lengths = (1..=33).map(|k| 64 * k - 3).chain([3, 5000, 70_000, 300_000]);
+            for (len, prime) in lengths.zip([primes::ntt_prime(0), Prime::new(3_221_225_473)].into_iter().cycle()) {
+                let (p, short) = (prime.value(), 1 + random.below(len as u64) as usize);
+                let spread = if len % 3 == 0 { 2 } else { p };
+                let a: Vec<f64> = (0..len + 1 - short).map(|_| (p / 2) as f64 - random.below(spread) as f64).collect();
+                let mut b = vec![0.0; short];
+                let mut expected = vec![0_i128; len];
+                for at in [0, short / 2, short - 1] {
+                    b[at] = prime.residue(random.word());
+                }
+                for (at, &y) in b.iter().enumerate().filter(|(_, y)| **y != 0.0) {
+                    a.iter().enumerate().for_each(|(i, &x)| expected[at + i] += x as i128 * y as i128);
+                }
+                let values = values_for(len);
+                let ntt = Ntt::new(prime, values.next_power_of_two(), ctx.isa).unwrap();
+                let mut product = ntt.values_of(&a, values, ctx).unwrap();
+                prime.mul_assign(&mut product[..values], &ntt.values_of(&b, values, ctx).unwrap(), ctx.isa);
+                ntt.inverse(&mut product, values, ctx).unwrap();
+                let scale = ntt.scale(product.len());
+                for (&found, expected) in product.iter().zip(expected) {
+                    assert_eq!(i128::from(prime.canonical(prime.mul(found, scale))), expected.rem_euclid(p.into()));
+                }
+            }
+        });
+    }
+}

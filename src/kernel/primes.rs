@@ -1,0 +1,91 @@
+//! Word primes: a primality test, and the sequence of primes that integer products are taken modulo.
+
+use super::modular::{MAX_PRIME_BITS, Prime};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Each of our primes has roots of unity of order 2^32.
+pub const TWO_ADICITY: u32 = 32;
+/// All of the first `MAX_PRIMES` exceed 2^48.5.
+pub const MAX_PRIMES: usize = 2048;
+
+fn mul_mod(a: u64, b: u64, n: u64) -> u64 {
+    (u128::from(a) * u128::from(b) % u128::from(n)) as u64
+}
+
+pub fn pow_mod(mut base: u64, mut exponent: u64, n: u64) -> u64 {
+    let mut power = 1;
+    while exponent > 0 {
+        if exponent & 1 == 1 {
+            power = mul_mod(power, base, n);
+        }
+        base = mul_mod(base, base, n);
+        exponent >>= 1;
+    }
+    power
+}
+
+/// Miller–Rabin with the first twelve primes as bases, which is a proof below 2^64.
+pub fn is_prime(n: u64) -> bool {
+    const BASES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
+    if n < 41 * 41 || BASES.iter().any(|&base| n.is_multiple_of(base)) {
+        return n > 1 && BASES.iter().all(|&base| n == base || !n.is_multiple_of(base));
+    }
+    let twos = (n - 1).trailing_zeros();
+    BASES.iter().all(|&base| {
+        let x = pow_mod(base, (n - 1) >> twos, n);
+        x == 1 || std::iter::successors(Some(x), |&x| Some(mul_mod(x, x, n))).take(twos as usize).any(|x| x == n - 1)
+    })
+}
+
+/// The least prime from `n` on.
+pub fn next_prime(mut n: u64) -> u64 {
+    while !is_prime(n) {
+        n += 1;
+    }
+    n
+}
+
+/// The primes below 2^49 that are 1 modulo 2^32, largest first.
+pub fn ntt_prime(index: usize) -> Prime {
+    // Racing threads store the same values, so this needs no lock that a fork could leave locked.
+    static FOUND: [AtomicU64; MAX_PRIMES] = [const { AtomicU64::new(0) }; MAX_PRIMES];
+    let known = (0..=index).rfind(|&i| FOUND[i].load(Relaxed) != 0);
+    let mut value = known.map_or((1 << MAX_PRIME_BITS) + 1, |i| FOUND[i].load(Relaxed));
+    for slot in &FOUND[known.map_or(0, |i| i + 1)..=index] {
+        value -= 1 << TWO_ADICITY;
+        while !is_prime(value) {
+            value -= 1 << TWO_ADICITY;
+        }
+        slot.store(value, Relaxed);
+    }
+    Prime::new(value)
+}
+
+/// A root of unity whose order is the largest power of two that divides p − 1.
+pub fn two_power_root(prime: Prime) -> f64 {
+    let p = prime.value();
+    let mut base = 3;
+    while pow_mod(base, p / 2, p) != p - 1 {
+        base += 1;
+    }
+    prime.residue(pow_mod(base, (p - 1) >> prime.two_adicity(), p))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn primality_matches_trial_division() {
+        for n in 0..5000_u64 {
+            assert_eq!(is_prime(n), n > 1 && (2..n).all(|d| n % d != 0), "{n}");
+        }
+        assert!(!is_prime(3_825_123_056_546_413_051), "a strong pseudoprime to nine bases");
+        assert!(is_prime(u64::MAX - 58));
+    }
+
+    #[test]
+    fn the_last_prime_is_still_large() {
+        assert!((ntt_prime(MAX_PRIMES - 1).value() as f64).log2() > 48.5);
+    }
+}

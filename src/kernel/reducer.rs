@@ -1,0 +1,183 @@
+//! The last step of every integer kernel: reduce a sum modulo n, if there is an n, and store it.
+//!
+//! Residues are kept *centred*, in [−n/2, n/2). They are then their own lift to the integers, the
+//! smallest there is, and fit an `i64` for every n up to 2^64.
+
+use super::integers::Integers;
+use super::limbs;
+use crate::error::Result;
+use rug::Integer;
+use rug::ops::RemRounding;
+
+#[derive(Clone, Debug)]
+pub enum Reducer {
+    Exact,
+    Word(WordModulus),
+    Large(Integer),
+}
+
+/// Division by a fixed 1 ≤ n ≤ 2^64 with a reciprocal (Möller and Granlund).
+#[derive(Clone, Copy, Debug)]
+pub struct WordModulus {
+    /// n modulo 2^64.
+    n: u64,
+    shift: u32,
+    reciprocal: u64,
+}
+
+impl WordModulus {
+    /// 0 stands for 2^64.
+    pub fn new(n: u64) -> Self {
+        let shift = n.leading_zeros() % 64;
+        Self { n, shift, reciprocal: u128::MAX.checked_div(u128::from(n << shift)).unwrap_or(0) as u64 }
+    }
+
+    /// (high · 2^64 + low) mod n, for high < n.
+    #[inline]
+    pub fn remainder(self, high: u64, low: u64) -> u64 {
+        if self.n == 0 {
+            return low;
+        }
+        let (divisor, value) = (self.n << self.shift, (u128::from(high) << 64 | u128::from(low)) << (self.shift % 64));
+        let estimate = (u128::from(self.reciprocal) * (value >> 64)).wrapping_add(value);
+        let rest = (value as u64).wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(divisor));
+        let rest = std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(divisor), rest);
+        (if rest >= divisor { rest - divisor } else { rest }) >> self.shift
+    }
+
+    /// The residue in `0..n` of a magnitude.
+    #[inline]
+    pub fn residue(self, magnitude: &[u64]) -> u64 {
+        let (start, rest) = match magnitude {
+            [rest @ .., top] if *top < self.n => (*top, rest),
+            _ => (0, magnitude),
+        };
+        rest.iter().rfold(start, |high, &low| self.remainder(high, low))
+    }
+
+    /// The centred residue of a signed magnitude.
+    #[inline]
+    pub fn centred(self, negative: bool, magnitude: &[u64]) -> i64 {
+        let residue = self.residue(magnitude);
+        let residue = std::hint::select_unpredictable(negative & (residue != 0), self.n.wrapping_sub(residue), residue);
+        std::hint::select_unpredictable(residue > self.n.wrapping_sub(1) / 2, residue.wrapping_sub(self.n), residue)
+            as i64
+    }
+
+    #[inline]
+    pub fn centred_i128(self, value: i128) -> i64 {
+        let magnitude = value.unsigned_abs();
+        self.centred(value < 0, &[magnitude as u64, (magnitude >> 64) as u64])
+    }
+}
+
+impl Reducer {
+    pub fn modulo(n: &Integer) -> Self {
+        if *n <= 1_u128 << 64 { Self::Word(WordModulus::new(n.to_u64_wrapping())) } else { Self::Large(n.clone()) }
+    }
+
+    /// The modulus, if it is below 2^64.
+    pub fn word(&self) -> Option<u64> {
+        match self {
+            Self::Word(modulus) if modulus.n != 0 => Some(modulus.n),
+            _ => None,
+        }
+    }
+
+    /// The most limbs of a stored value whose integer is below 2^`bits`.
+    pub fn limbs(&self, bits: u64) -> usize {
+        match self {
+            Self::Exact => bits.div_ceil(64) as usize,
+            Self::Word(_) => 1,
+            Self::Large(n) => n.as_limbs().len(),
+        }
+    }
+
+    /// Stores the reduced value unless it is zero, and tells whether it did.
+    #[inline(always)]
+    pub fn push_i128(&self, value: i128, out: &mut Integers) -> Result<bool> {
+        match self {
+            Self::Exact if value == 0 => Ok(false),
+            Self::Exact => out.push_i128(value).map(|()| true),
+            Self::Word(modulus) => push_nonzero(modulus.centred_i128(value), out),
+            Self::Large(n) => push_large(n, &Integer::from(value), out),
+        }
+    }
+
+    /// As [`Self::push_i128`]. The magnitude need not be trimmed.
+    #[inline]
+    pub fn push_limbs(&self, negative: bool, magnitude: &[u64], out: &mut Integers) -> Result<bool> {
+        let magnitude = limbs::trimmed(magnitude);
+        match self {
+            _ if magnitude.is_empty() => Ok(false),
+            Self::Exact => out.push_limbs(negative, magnitude).map(|()| true),
+            Self::Word(modulus) => push_nonzero(modulus.centred(negative, magnitude), out),
+            Self::Large(n) => push_large(n, &limbs::as_integer(negative, magnitude), out),
+        }
+    }
+
+    /// Stores the reduced value, zero included.
+    #[inline]
+    pub fn store(&self, negative: bool, magnitude: &[u64], out: &mut Integers) -> Result<()> {
+        if self.push_limbs(negative, magnitude, out)? { Ok(()) } else { out.push_i64(0) }
+    }
+
+    /// Stores the reduced value, zero included.
+    pub fn store_integer(&self, value: &Integer, out: &mut Integers) -> Result<()> {
+        self.store(value.is_negative(), value.as_limbs(), out)
+    }
+
+    /// Replaces `value` by a congruent one below n in magnitude.
+    pub fn shrink(&self, value: &mut Integer) {
+        match self {
+            Self::Exact => {}
+            Self::Word(modulus) => *value = modulus.centred(value.is_negative(), value.as_limbs()).into(),
+            Self::Large(n) => *value %= n,
+        }
+    }
+
+    pub fn reduce_all(&self, values: Integers) -> Result<Integers> {
+        if matches!(self, Self::Exact) {
+            return Ok(values);
+        }
+        let mut out = Integers::with_capacity(values.len())?;
+        values.iter().try_for_each(|int| self.store(int.negative, int.limbs(), &mut out))?;
+        Ok(out)
+    }
+}
+
+#[inline]
+fn push_nonzero(value: i64, out: &mut Integers) -> Result<bool> {
+    if value == 0 { Ok(false) } else { out.push_i64(value).map(|()| true) }
+}
+
+fn push_large(n: &Integer, value: &Integer, out: &mut Integers) -> Result<bool> {
+    let residue = Integer::from(value.rem_euc(n));
+    if residue.is_zero() {
+        return Ok(false);
+    }
+    let complement = Integer::from(n - &residue);
+    let negative = complement <= residue;
+    out.push_limbs(negative, if negative { &complement } else { &residue }.as_limbs()).map(|()| true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::random::Random;
+
+    #[test]
+    fn word_residues_are_centred() {
+        let mut random = Random::seeded(4);
+        for n in [1, 2, 3, 12, 1 << 32, (1 << 63) - 1, 1 << 63, (1 << 63) + 1, (1 << 64) - 59, 1_i128 << 64] {
+            let edges = [0, 1, -1, n / 2, -n / 2, n / 2 + 1, n, -n, i128::MAX, i128::MIN];
+            let others =
+                (0..2000).map(|_| (i128::from(random.word()) << 64 | i128::from(random.word())) >> random.below(128));
+            for value in edges.into_iter().chain(others) {
+                let residue = value.rem_euclid(n);
+                let expected = if 2 * residue >= n { residue - n } else { residue };
+                assert_eq!(i128::from(WordModulus::new(n as u64).centred_i128(value)), expected, "{value} mod {n}");
+            }
+        }
+    }
+}

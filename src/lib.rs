@@ -1,0 +1,35 @@
+//! Fast, exact products of sparse multivariate polynomials and truncated power series.
+//!
+//! ```
+//! use polymix::{Options, Ring, Truncation};
+//!
+//! let ring = Ring::new("ZZ", &["x", "y"])?;
+//! let f = ring.parse("(1 + x + y)^3")?;
+//! let series = f.mul_trunc(&f, Truncation::Degree(2), &Options::new())?;
+//! assert_eq!(series.to_string(), "6*x + 6*y + 1");
+//! # Ok::<(), polymix::Error>(())
+//! ```
+//!
+//! The same crate is the C library `libpolymix`. Its modules are layers, and each uses only those
+//! after it: `ffi`, `api`, `product`, `text`, `poly`, `ring`, `kernel`.
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![deny(unsafe_code)]
+
+mod api;
+mod error;
+#[allow(unsafe_code)]
+mod ffi;
+#[allow(unsafe_code)]
+mod kernel;
+mod poly;
+mod product;
+mod ring;
+mod text;
+
+pub use api::{Image, Model, Number, Operand, Options, Plan, instruction_set};
+pub use error::{Error, ErrorKind, Result};
+pub use poly::Poly;
+pub use product::settings::{Algorithm, Truncation};
+pub use ring::Ring;
+pub use {num_bigint, rug};

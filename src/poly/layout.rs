@@ -1,0 +1,171 @@
+//! How exponent vectors are packed into keys.
+//!
+//! Each variable's exponents are `base + step·c` for a coordinate c in `0..=span`. Coordinates lie in
+//! bit fields, first variable most significant, and no field straddles a word. So keys compare like
+//! monomials, and add word by word when monomials multiply. Shifts, common strides and unused
+//! variables cost no bits.
+
+use crate::error::Result;
+use crate::kernel::memory;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Field {
+    pub base: i64,
+    /// Any value if `span` is 0.
+    pub step: u64,
+    pub span: u64,
+    pub word: u32,
+    pub shift: u32,
+    pub mask: u64,
+}
+
+impl Field {
+    /// For exponents from `low` to `high` that differ by multiples of `step`. [`Layout::new`] places it.
+    #[inline]
+    pub fn covering(low: i64, high: i64, step: u64) -> Self {
+        let width = high.abs_diff(low);
+        Self { base: low, step, span: if step > 1 { width / step } else { width }, ..Self::default() }
+    }
+
+    /// Covers the sums of the exponents of two fields, if they fit.
+    #[inline]
+    pub fn of_product(a: &Self, b: &Self) -> Option<Self> {
+        Some(Self::covering(a.base.checked_add(b.base)?, a.top().checked_add(b.top())?, gcd(a.stride(), b.stride())))
+    }
+
+    /// The common divisor of the differences of the exponents; 0 if there is just one exponent.
+    #[inline]
+    pub fn stride(&self) -> u64 {
+        if self.span == 0 { 0 } else { self.step }
+    }
+
+    #[inline]
+    pub fn bits(&self) -> u32 {
+        u64::BITS - self.span.leading_zeros()
+    }
+
+    #[inline]
+    pub fn coordinate(&self, key: &[u64]) -> u64 {
+        key[self.word as usize] >> self.shift & self.mask
+    }
+
+    #[inline]
+    pub fn exponent(&self, coordinate: u64) -> i64 {
+        self.base.wrapping_add_unsigned(self.step.wrapping_mul(coordinate))
+    }
+
+    /// The largest exponent.
+    #[inline]
+    pub fn top(&self) -> i64 {
+        self.exponent(self.span)
+    }
+
+    /// The coordinate of an exponent that the field is known to cover.
+    #[inline]
+    pub fn coordinate_of(&self, exponent: i64) -> u64 {
+        self.steps(exponent.wrapping_sub(self.base) as u64)
+    }
+
+    /// How many steps make `distance`.
+    #[inline]
+    pub fn steps(&self, distance: u64) -> u64 {
+        if self.step > 1 { distance / self.step } else { distance }
+    }
+
+    pub fn covers(&self, exponent: i64) -> bool {
+        (self.base..=self.top()).contains(&exponent) && self.exponent(self.coordinate_of(exponent)) == exponent
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub fields: Vec<Field>,
+    /// Words in a key, at least one; the first is the most significant.
+    pub words: usize,
+}
+
+impl Layout {
+    /// Places the fields. The last word is the fullest, since engines index by low bits.
+    #[inline]
+    pub fn new(mut fields: Vec<Field>) -> Self {
+        let (mut word, mut used) = (0, 0);
+        for field in fields.iter_mut().rev() {
+            let bits = field.bits();
+            if used + bits > u64::BITS {
+                (word, used) = (word + 1, 0);
+            }
+            (field.word, field.shift) = (word, used % u64::BITS);
+            field.mask = u64::MAX.checked_shr(u64::BITS - bits).unwrap_or(0);
+            used += bits;
+        }
+        if word > 0 {
+            fields.iter_mut().for_each(|field| field.word = word - field.word);
+        }
+        Self { fields, words: word as usize + 1 }
+    }
+
+    /// The layout of the constant monomial.
+    pub fn constant(nvars: usize) -> Result<Self> {
+        Ok(Self::new(memory::filled(nvars, Field::default())?))
+    }
+
+    /// The layout of all products of monomials of `a` and `b`, or the first variable that overflows.
+    #[inline]
+    pub fn of_product(a: &Self, b: &Self) -> std::result::Result<Self, usize> {
+        let mut fields = Vec::with_capacity(a.fields.len());
+        for (variable, (a, b)) in a.fields.iter().zip(&b.fields).enumerate() {
+            fields.push(Field::of_product(a, b).ok_or(variable)?);
+        }
+        Ok(Self::new(fields))
+    }
+
+    /// A layout that covers all of `layouts`, of which there is at least one.
+    pub fn of_union(layouts: &[&Self]) -> Result<Self> {
+        let mut fields = memory::collect(layouts[0].fields.iter().copied())?;
+        for layout in &layouts[1..] {
+            for (all, field) in fields.iter_mut().zip(&layout.fields) {
+                let step = gcd(gcd(all.stride(), field.stride()), all.base.abs_diff(field.base));
+                *all = Field::covering(all.base.min(field.base), all.top().max(field.top()), step);
+            }
+        }
+        Ok(Self::new(fields))
+    }
+
+    /// The variables that take more than one exponent, with their fields.
+    pub fn varying(&self) -> impl DoubleEndedIterator<Item = (usize, &Field)> + Clone {
+        self.fields.iter().enumerate().filter(|(_, field)| field.span > 0)
+    }
+
+    /// Writes the key of covered exponents.
+    #[inline]
+    pub fn pack(&self, exponents: &[i64], key: &mut [u64]) {
+        let parts =
+            self.fields.iter().zip(exponents).map(|(field, &e)| (field.word, field.coordinate_of(e) << field.shift));
+        if let [only] = key {
+            *only = parts.fold(0, |key, (_, part)| key | part);
+        } else {
+            key.fill(0);
+            parts.for_each(|(word, part)| key[word as usize] |= part);
+        }
+    }
+
+    pub fn covers(&self, exponents: &[i64]) -> bool {
+        self.fields.iter().zip(exponents).all(|(field, &exponent)| field.covers(exponent))
+    }
+
+    #[inline]
+    pub fn exponents<'a>(&'a self, key: &'a [u64]) -> impl ExactSizeIterator<Item = i64> + Clone + 'a {
+        self.fields.iter().map(|field| field.exponent(field.coordinate(key)))
+    }
+}
+
+#[inline]
+pub fn gcd(mut a: u64, mut b: u64) -> u64 {
+    if a == b || a == 1 || b == 1 {
+        return if a == b { a } else { 1 };
+    }
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}

@@ -1,0 +1,186 @@
+//! Polynomials as sorted lists of terms, and their linear operations.
+
+pub mod layout;
+pub mod monomials;
+
+use crate::error::{Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::integers::Integers;
+use crate::kernel::memory;
+use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients;
+use layout::Layout;
+use monomials::Monomials;
+use std::borrow::Cow;
+
+/// A sparse Laurent polynomial. Its terms are distinct, nonzero and in descending lexicographic
+/// order, first variable most significant.
+#[derive(Clone, PartialEq)]
+pub struct Poly {
+    pub(crate) ring: Ring,
+    /// Each field's least and greatest exponents occur.
+    pub(crate) monomials: Monomials,
+    /// [`Ring::degree`] elements a term.
+    pub(crate) coefficients: Coefficients,
+}
+
+impl Poly {
+    /// The ring that the polynomial is in.
+    pub fn ring(&self) -> &Ring {
+        &self.ring
+    }
+
+    /// The number of terms.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.monomials.len()
+    }
+
+    /// Whether this is the zero polynomial.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.monomials.keys.is_empty()
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.monomials.layout
+    }
+
+    pub(crate) fn bytes(&self) -> f64 {
+        8.0 * self.monomials.keys.len() as f64 + self.coefficients.bytes()
+    }
+
+    pub(crate) fn zero(ring: &Ring) -> Result<Self> {
+        Ok(Self { ring: ring.clone(), monomials: Monomials::none(ring.nvars())?, coefficients: ring.no_coefficients() })
+    }
+
+    pub(crate) fn one(ring: &Ring, ctx: Context) -> Result<Self> {
+        Self::constant(ring, Coefficients::Exact(Integers::from_words(&[1])?, None), ctx)
+    }
+
+    /// The constant that one outside number stands for.
+    pub(crate) fn constant(ring: &Ring, number: Coefficients, ctx: Context) -> Result<Self> {
+        let monomials = Monomials { layout: Layout::constant(ring.nvars())?, keys: vec![0] };
+        Self::from_sorted(ring, monomials, ring.widen(ring.import(number, ctx)?, ctx)?, ctx)
+    }
+
+    /// From terms in any order, repeated or zero, in a tight layout.
+    pub(crate) fn from_unsorted(
+        ring: &Ring,
+        monomials: Monomials,
+        coefficients: Coefficients,
+        ctx: Context,
+    ) -> Result<Self> {
+        if monomials.view().is_strictly_descending() {
+            return Self { ring: ring.clone(), monomials, coefficients }.without_zeros(false, ctx);
+        }
+        let _held = ctx.reserve(2.0 * (8.0 * monomials.keys.len() as f64 + coefficients.bytes()))?;
+        let order = monomials.view().sorted(ctx)?;
+        let runs = order.chunk_by(|a, b| a.key == b.key);
+        let (monomials, coefficients) = if runs.clone().count() == order.len() {
+            let indices = order.iter().map(|entry| entry.index());
+            (monomials.select(indices.clone())?, coefficients.select_terms(indices, ring.degree())?)
+        } else {
+            (
+                monomials.select(runs.clone().map(|run| run[0].index()))?,
+                coefficients.sum_runs(ring, runs)?.compact(ctx)?,
+            )
+        };
+        Self { ring: ring.clone(), monomials, coefficients }.without_zeros(false, ctx)
+    }
+
+    /// From distinct descending terms, which may be zero, in any layout.
+    pub(crate) fn from_sorted(
+        ring: &Ring,
+        monomials: Monomials,
+        coefficients: Coefficients,
+        ctx: Context,
+    ) -> Result<Self> {
+        Self { ring: ring.clone(), monomials, coefficients }.without_zeros(true, ctx)
+    }
+
+    fn without_zeros(mut self, loose: bool, ctx: Context) -> Result<Self> {
+        let width = self.ring.degree();
+        let nonzero = |term: usize| (term * width..(term + 1) * width).any(|i| !self.coefficients.is_zero(i));
+        if !(0..self.len()).all(nonzero) {
+            return Ok(self.filter(nonzero, ctx)?.into_owned());
+        }
+        if loose {
+            self.monomials.tighten(ctx)?;
+        }
+        Ok(self)
+    }
+
+    /// The terms whose indices pass `keep`.
+    pub(crate) fn filter(&self, keep: impl Fn(usize) -> bool, ctx: Context) -> Result<Cow<'_, Self>> {
+        if (0..self.len()).all(&keep) {
+            return Ok(Cow::Borrowed(self));
+        }
+        self.select(&memory::try_collect((0..self.len()).filter(|&term| keep(term)).map(Ok))?, ctx).map(Cow::Owned)
+    }
+
+    /// The terms at increasing `indices`.
+    pub(crate) fn select(&self, indices: &[usize], ctx: Context) -> Result<Self> {
+        if indices.len() > 1 {
+            ctx.afford(self.bytes() * indices.len() as f64 / self.len() as f64)?;
+        }
+        let mut monomials = self.monomials.select(indices.iter().copied())?;
+        monomials.tighten(ctx)?;
+        let coefficients = self.coefficients.select_terms(indices.iter().copied(), self.ring.degree())?.compact(ctx)?;
+        Ok(Self { ring: self.ring.clone(), monomials, coefficients })
+    }
+
+    /// A copy whose allocations may fail.
+    pub(crate) fn duplicate(&self, ctx: Context) -> Result<Self> {
+        self.with_coefficients(ctx, || self.coefficients.select(0..self.coefficients.len()))
+    }
+
+    pub(crate) fn negated(&self, ctx: Context) -> Result<Self> {
+        self.with_coefficients(ctx, || self.coefficients.negated(&self.ring))
+    }
+
+    fn with_coefficients(&self, ctx: Context, coefficients: impl FnOnce() -> Result<Coefficients>) -> Result<Self> {
+        ctx.afford(self.bytes())?;
+        Ok(Self {
+            ring: self.ring.clone(),
+            monomials: self.monomials.select(0..self.len())?,
+            coefficients: coefficients()?,
+        })
+    }
+
+    /// The sum of polynomials of `ring`.
+    pub(crate) fn sum(ring: &Ring, summands: &[&Self], ctx: Context) -> Result<Self> {
+        let summands: Vec<&Self> = summands.iter().copied().filter(|poly| !poly.is_empty()).collect();
+        if summands.is_empty() {
+            return Self::zero(ring);
+        }
+        let layout = Layout::of_union(&summands.iter().map(|poly| poly.layout()).collect::<Vec<_>>())?;
+        let words = summands.iter().map(|poly| poly.len()).sum::<usize>() * layout.words;
+        ctx.afford(8.0 * words as f64 + summands.iter().map(|poly| poly.coefficients.bytes()).sum::<f64>())?;
+        let mut keys = memory::with_capacity(words)?;
+        for poly in &summands {
+            keys.extend_from_slice(&poly.monomials.keys_in(&layout, ctx)?);
+        }
+        let lists: Vec<&Coefficients> = summands.iter().map(|poly| &poly.coefficients).collect();
+        Self::from_unsorted(ring, Monomials { layout, keys }, Coefficients::concatenate(&lists, ctx)?, ctx)
+    }
+
+    /// Replaces each exponent e of variable v by `factor`·e + `shift(v)`, for `factor` ≥ 1.
+    pub(crate) fn stretched(mut self, factor: u64, shift: impl Fn(usize) -> i64) -> Result<Self> {
+        if self.is_empty() {
+            return Ok(self);
+        }
+        for (variable, field) in self.monomials.layout.fields.iter_mut().enumerate() {
+            let image = |e: i64| i64::try_from(i128::from(e) * i128::from(factor) + i128::from(shift(variable)));
+            let (Ok(base), Ok(_)) = (image(field.base), image(field.top())) else {
+                return Err(exponent_overflow(&self.ring, variable));
+            };
+            (field.base, field.step) = (base, field.stride() * factor);
+        }
+        Ok(self)
+    }
+}
+
+pub fn exponent_overflow(ring: &Ring, variable: usize) -> crate::error::Error {
+    error!(Overflow, "an exponent of {} does not fit 64 signed bits", ring.names()[variable])
+}

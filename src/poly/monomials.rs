@@ -1,0 +1,303 @@
+//! A list of packed monomials.
+
+use super::layout::{Field, Layout, gcd};
+use crate::error::Result;
+use crate::kernel::context::{Context, lock};
+use crate::kernel::memory;
+use crate::kernel::sort::{Entry, Sorter};
+use std::borrow::Cow;
+use std::sync::Mutex;
+
+/// Keys that are worked on one field after the other, while they are in the L1 cache.
+const TILE: usize = 1024;
+const TILES_PER_TASK: usize = 32;
+/// Nanoseconds for one field of one key.
+const FIELD_COST: f64 = 0.4;
+
+#[derive(Clone, Debug)]
+pub struct Monomials {
+    pub layout: Layout,
+    pub keys: Vec<u64>,
+}
+
+/// Keys in a layout that they share with others.
+#[derive(Clone, Copy)]
+pub struct Keys<'a> {
+    pub keys: &'a [u64],
+    pub words: usize,
+}
+
+impl<'a> Keys<'a> {
+    #[inline]
+    pub fn len(self) -> usize {
+        if self.words == 1 { self.keys.len() } else { self.keys.len() / self.words }
+    }
+
+    #[inline]
+    pub fn get(self, index: usize) -> &'a [u64] {
+        &self.keys[index * self.words..][..self.words]
+    }
+
+    pub fn iter(self) -> std::slice::ChunksExact<'a, u64> {
+        self.keys.chunks_exact(self.words)
+    }
+
+    pub fn select(self, indices: impl Iterator<Item = usize>) -> Result<Vec<u64>> {
+        let mut keys = memory::with_capacity(indices.size_hint().0 * self.words)?;
+        for index in indices {
+            memory::extend(&mut keys, self.get(index))?;
+        }
+        Ok(keys)
+    }
+
+    /// The index of `key` among descending keys.
+    pub fn find(self, key: &[u64]) -> Option<usize> {
+        let index = partition_point(0, self.len(), |index| self.get(index) > key);
+        (index < self.len() && self.get(index) == key).then_some(index)
+    }
+
+    pub fn is_strictly_descending(self) -> bool {
+        if self.words == 1 { self.keys.is_sorted_by(|a, b| a > b) } else { self.iter().is_sorted_by(|a, b| a > b) }
+    }
+
+    /// The indices by descending key. Neighbours have equal `key` just if their keys are equal.
+    pub fn sorted(self, ctx: Context) -> Result<Vec<Entry>> {
+        let _held = ctx.reserve((2 * size_of::<Entry>() * self.len()) as f64)?;
+        let mut entries = memory::collect(self.iter().enumerate().map(|(index, key)| Entry::indexed(key[0], index)))?;
+        Sorter::default().sort_words(&mut entries, self.words, |entry, word| self.get(entry.index())[word])?;
+        Ok(entries)
+    }
+
+    /// Sorted, and each key once.
+    pub fn distinct(self, ctx: Context) -> Result<Vec<u64>> {
+        self.select(self.sorted(ctx)?.chunk_by(|a, b| a.key == b.key).map(|run| run[0].index()))
+    }
+
+    /// For each key, `outputs` values, each folded over `fields` by `fold(field's index, value, coordinate)`
+    /// from `start`. `place(index)` tells which of the values a field goes into.
+    #[inline(always)]
+    pub fn fold_fields(
+        self,
+        fields: &[Field],
+        start: &[u64],
+        place: impl Fn(usize) -> usize + Sync,
+        ctx: Context,
+        fold: impl Fn(usize, u64, u64) -> u64 + Sync,
+    ) -> Result<Vec<u64>> {
+        let (outputs, words) = (start.len(), self.words);
+        let ctx = ctx.for_work(FIELD_COST * (self.len() * fields.len()) as f64);
+        let mut values = memory::zeros(self.len() * outputs, ctx)?;
+        let stretch = TILE * TILES_PER_TASK;
+        ctx.each(self.keys.chunks(stretch * words).zip(values.chunks_mut(stretch * outputs)), |(keys, values)| {
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    for (keys, values) in keys.chunks(TILE * words).zip(values.chunks_mut(TILE * outputs)) {
+                        if start.iter().any(|&value| value != 0) {
+                            values.chunks_exact_mut(outputs).for_each(|values| values.copy_from_slice(start));
+                        }
+                        for (index, &Field { word, shift, mask, .. }) in
+                            fields.iter().enumerate().filter(|(_, field)| field.span > 0)
+                        {
+                            let update =
+                                |(value, key): (&mut u64, &u64)| *value = fold(index, *value, key >> shift & mask);
+                            if words == 1 && outputs == 1 {
+                                values.iter_mut().zip(keys).for_each(update);
+                            } else {
+                                values[place(index)..]
+                                    .iter_mut()
+                                    .step_by(outputs)
+                                    .zip(keys[word as usize..].iter().step_by(words))
+                                    .for_each(update);
+                            }
+                        }
+                    }
+                },
+            );
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    /// Σ `weights[v]` · coordinate v, modulo 2^64, for each key.
+    pub fn linear_form(self, layout: &Layout, weights: &[u64], ctx: Context) -> Result<Vec<u64>> {
+        self.fold_fields(
+            &layout.fields,
+            &[0],
+            |_| 0,
+            ctx,
+            #[inline(always)]
+            |v, sum, c| sum.wrapping_add(weights[v].wrapping_mul(c)),
+        )
+    }
+}
+
+/// The first index in `start..end` for which `before` fails; it holds on a prefix.
+#[inline]
+pub fn partition_point(mut start: usize, end: usize, before: impl Fn(usize) -> bool) -> usize {
+    let mut len = end - start;
+    while len > 1 {
+        let half = len / 2;
+        start = std::hint::select_unpredictable(before(start + half - 1), start + half, start);
+        len -= half;
+    }
+    start + usize::from(len == 1 && before(start))
+}
+
+impl Monomials {
+    pub fn none(nvars: usize) -> Result<Self> {
+        Ok(Self { layout: Layout::constant(nvars)?, keys: Vec::new() })
+    }
+
+    /// Packs `len` rows of exponents, in their order, in the tightest layout.
+    pub fn pack(nvars: usize, len: usize, exponents: &[i64], ctx: Context) -> Result<Self> {
+        if nvars == 0 || len == 0 {
+            return Ok(Self { keys: memory::zeros(len, ctx)?, ..Self::none(nvars)? });
+        }
+        let (rows, first) = (exponents.chunks_exact(nvars), &exponents[..nvars]);
+        let mut ranges = memory::collect(first.iter().map(|&e| (e, e)))?;
+        for row in rows.clone() {
+            ranges.iter_mut().zip(row).for_each(|(range, &e)| *range = (range.0.min(e), range.1.max(e)));
+        }
+        let fields = ranges.iter().enumerate().map(|(variable, &(low, high))| {
+            let mut step = high.abs_diff(low);
+            let mut distances = rows.clone().map(|row| row[variable].abs_diff(low));
+            while let Some(distance) = distances.next().filter(|_| step > 1) {
+                step = gcd(distance, step);
+            }
+            Field::covering(low, high, step)
+        });
+        let layout = Layout::new(memory::collect(fields)?);
+        ctx.afford(8.0 * (len * layout.words) as f64)?;
+        let mut keys = memory::zeros(len * layout.words, ctx)?;
+        rows.zip(keys.chunks_exact_mut(layout.words)).for_each(|(row, key)| layout.pack(row, key));
+        Ok(Self { layout, keys })
+    }
+
+    #[inline]
+    pub fn view(&self) -> Keys<'_> {
+        Keys { keys: &self.keys, words: self.layout.words }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.view().len()
+    }
+
+    #[inline]
+    pub fn exponents(&self, index: usize) -> impl ExactSizeIterator<Item = i64> + Clone + '_ {
+        self.layout.exponents(self.view().get(index))
+    }
+
+    /// Writes the rows from `first` on until `out` is full.
+    pub fn unpack(&self, first: usize, out: &mut [i64]) {
+        for (index, row) in out.chunks_exact_mut(self.layout.fields.len().max(1)).enumerate() {
+            row.iter_mut().zip(self.exponents(first + index)).for_each(|(slot, exponent)| *slot = exponent);
+        }
+    }
+
+    /// The index of a monomial, if the list descends.
+    pub fn find(&self, exponents: &[i64]) -> Option<usize> {
+        self.layout.covers(exponents).then_some(())?;
+        let mut key = vec![0; self.layout.words];
+        self.layout.pack(exponents, &mut key);
+        self.view().find(&key)
+    }
+
+    pub fn select(&self, indices: impl Iterator<Item = usize>) -> Result<Self> {
+        Ok(Self { layout: self.layout.clone(), keys: self.view().select(indices)? })
+    }
+
+    /// The keys in a layout that covers them.
+    pub fn keys_in(&self, target: &Layout, ctx: Context) -> Result<Cow<'_, [u64]>> {
+        let mut corner = vec![0; target.words];
+        target.pack(&self.layout.fields.iter().map(|field| field.base).collect::<Vec<_>>(), &mut corner);
+        self.moved(target, &corner, ctx)
+    }
+
+    /// The keys as factors of a product whose layout is `target`: relative to our own least exponents.
+    /// Variables that are constant in `target` are dropped.
+    pub fn keys_as_factor(&self, target: &Layout, ctx: Context) -> Result<Cow<'_, [u64]>> {
+        self.moved(target, &vec![0; target.words], ctx)
+    }
+
+    fn moved(&self, target: &Layout, corner: &[u64], ctx: Context) -> Result<Cow<'_, [u64]>> {
+        let pairs = self.layout.fields.iter().zip(&target.fields);
+        let units =
+            memory::collect(pairs.map(|(own, new)| if new.span == 0 { 0 } else { new.steps(own.step) << new.shift }))?;
+        let in_place = |(v, own): (usize, &Field)| own.word == target.fields[v].word && units[v] == 1 << own.shift;
+        if target.words == self.layout.words
+            && corner.iter().all(|&word| word == 0)
+            && self.layout.varying().all(in_place)
+        {
+            return Ok(Cow::Borrowed(&self.keys));
+        }
+        ctx.afford(8.0 * (self.len() * target.words) as f64)?;
+        let place = |v: usize| target.fields[v].word as usize;
+        let keys = self.view().fold_fields(
+            &self.layout.fields,
+            corner,
+            place,
+            ctx,
+            #[inline(always)]
+            |v, word, c| word + units[v] * c,
+        )?;
+        Ok(Cow::Owned(keys))
+    }
+
+    /// Narrows each field's base and span to the exponents that occur, as polynomials require.
+    pub fn tighten(&mut self, ctx: Context) -> Result<()> {
+        let (words, fields) = (self.layout.words, &mut self.layout.fields);
+        if self.keys.is_empty() {
+            self.layout = Layout::constant(fields.len())?;
+            return Ok(());
+        }
+        let ranges = Mutex::new(memory::filled(fields.len(), (u64::MAX, 0))?);
+        let ctx = ctx.for_work(FIELD_COST * (self.keys.len() / words * fields.len()) as f64);
+        // The last terms are the likeliest to reach the ends of a field, which ends its search.
+        ctx.each(self.keys.rchunks(TILE * words), |keys| {
+            for (v, field) in fields.iter().enumerate() {
+                if lock(&ranges)[v] != (0, field.span) {
+                    let (low, high) = ctx.isa.vectorize(
+                        #[inline(always)]
+                        || coordinate_range(keys, words, field),
+                    );
+                    let range = &mut lock(&ranges)[v];
+                    *range = (range.0.min(low), range.1.max(high));
+                }
+            }
+            Ok(())
+        })?;
+        let mut corner = vec![0; words];
+        for (field, &(low, high)) in fields.iter_mut().zip(lock(&ranges).iter()) {
+            corner[field.word as usize] |= low << field.shift;
+            (field.base, field.span) = (field.exponent(low), high - low);
+        }
+        if corner.iter().any(|&word| word != 0) {
+            self.keys.iter_mut().zip(corner.iter().cycle()).for_each(|(word, low)| *word -= low);
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn coordinate_range(keys: &[u64], words: usize, field: &Field) -> (u64, u64) {
+    if words == 1 && field.mask <= u64::from(u32::MAX) {
+        // AVX2 has minima of 32-bit lanes only.
+        let coordinates = keys.iter().map(|key| (key >> field.shift & field.mask) as u32);
+        let (low, high) = coordinates.fold((u32::MAX, 0), |(low, high), c| (low.min(c), high.max(c)));
+        return (low.into(), high.into());
+    }
+    keys.chunks_exact(words)
+        .map(|key| field.coordinate(key))
+        .fold((u64::MAX, 0), |(low, high), c| (low.min(c), high.max(c)))
+}
+
+impl PartialEq for Monomials {
+    fn eq(&self, other: &Self) -> bool {
+        if self.layout == other.layout {
+            return self.keys == other.keys;
+        }
+        self.len() == other.len() && (0..self.len()).all(|index| self.exponents(index).eq(other.exponents(index)))
+    }
+}

@@ -1,0 +1,305 @@
+//! The pairs of a product as rows: one left term with a descending run of right terms. The pairs
+//! whose keys fall in a range are then a piece of each row.
+
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+use crate::kernel::random::Random;
+use crate::kernel::sort::{Entry, Sorter};
+use crate::poly::monomials::{Keys, partition_point};
+use crate::product::shape::{Cut, Shape};
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// Degrees are counted in at most this many buckets.
+const DEGREE_BUCKETS: u64 = 1 << 10;
+/// A list for each degree may take this many times the right operand; past that, lists grow by a
+/// quarter, and the few pairs too many are dropped with their terms.
+const LIST_BUDGET: usize = 8;
+/// Samples for each range that is cut out.
+const SAMPLES_PER_RANGE: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Row {
+    /// The left key's index.
+    pub key: u32,
+    /// What entries name as their left term.
+    pub left: u32,
+    pub start: usize,
+    pub end: usize,
+}
+
+pub struct Rows<'a> {
+    pub words: usize,
+    pub left_keys: Cow<'a, [u64]>,
+    /// Descending lists, one after the other.
+    pub right_keys: Cow<'a, [u64]>,
+    /// What entries name as their right term, for each place in the lists; empty for the place itself.
+    pub partners: Vec<u32>,
+    pub rows: Vec<Row>,
+}
+
+/// For each left term, the right terms that the truncation leaves it.
+pub struct Partners {
+    /// The right terms of each list; empty for one list of all.
+    pub terms: Vec<u32>,
+    pub lists: Vec<Range<usize>>,
+    /// Each left term's list; empty if there is just one.
+    classes: Vec<u16>,
+    /// No listed pair is dropped by the truncation.
+    pub exact: bool,
+}
+
+/// How many right terms have a degree up to each bucket of degrees.
+struct Histogram {
+    shift: u32,
+    /// The largest degree that a pair may have, less the right operand's least.
+    room: u64,
+    least: u64,
+    up_to: Vec<usize>,
+}
+
+impl Histogram {
+    fn new(shape: &Shape, right: usize, bound: u64) -> Self {
+        let factor = &shape.factors[right];
+        let (least, range) = (factor.least_degree, bound - 1 - shape.least_degree());
+        let shift = (range / DEGREE_BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
+        let mut up_to = vec![0; (range >> shift) as usize + 1];
+        factor.degrees.iter().for_each(|degree| up_to[((degree - least) >> shift) as usize] += 1);
+        (1..up_to.len()).for_each(|bucket| up_to[bucket] += up_to[bucket - 1]);
+        Self { shift, room: bound - 1 - least, least, up_to }
+    }
+
+    /// The last bucket that a left term of this degree pairs with.
+    fn reach(&self, degree: u64) -> usize {
+        ((self.room - degree) >> self.shift) as usize
+    }
+}
+
+/// About how many pairs the engines visit.
+pub fn visited_pairs(shape: &Shape) -> f64 {
+    let Cut::Degree { bound, .. } = shape.cut else { return shape.all_pairs() };
+    let histogram = Histogram::new(shape, 1, bound);
+    shape.factors[0].degrees.iter().map(|&degree| histogram.up_to[histogram.reach(degree)]).sum::<usize>() as f64
+}
+
+impl Partners {
+    pub fn new(shape: &Shape, left: usize) -> Result<Self> {
+        let (right, len) = (1 - left, shape.len(1 - left));
+        let Cut::Degree { bound, .. } = shape.cut else {
+            let lists = std::iter::once(0..len).collect();
+            return Ok(Self { terms: Vec::new(), lists, classes: Vec::new(), exact: matches!(shape.cut, Cut::None) });
+        };
+        let histogram = Histogram::new(shape, right, bound);
+        let mut sizes = histogram.up_to.clone();
+        sizes.dedup();
+        let every_degree = sizes.iter().sum::<usize>() <= LIST_BUDGET * len + DEGREE_BUCKETS as usize;
+        let mut terms = memory::collect(0..len as u32)?;
+        let (mut lists, mut class_of) = (Vec::from_iter(std::iter::once(0..len)), vec![0; histogram.up_to.len()]);
+        for (bucket, &size) in histogram.up_to.iter().enumerate().rev() {
+            let longer = lists[lists.len() - 1].clone();
+            if size < longer.len() && (every_degree || 5 * size <= 4 * longer.len()) {
+                memory::grow(&mut terms, size)?;
+                for place in longer.clone() {
+                    if (shape.factors[right].degrees[terms[place] as usize] - histogram.least) >> histogram.shift
+                        <= bucket as u64
+                    {
+                        terms.push(terms[place]);
+                    }
+                }
+                lists.push(longer.end..terms.len());
+            }
+            class_of[bucket] = lists.len() as u16 - 1;
+        }
+        let classes =
+            memory::collect(shape.factors[left].degrees.iter().map(|&degree| class_of[histogram.reach(degree)]))?;
+        Ok(Self { terms, lists, classes, exact: every_degree && histogram.shift == 0 })
+    }
+
+    #[inline]
+    pub fn class(&self, left: usize) -> usize {
+        self.classes.get(left).map_or(0, |&class| class.into())
+    }
+
+    /// The right term at a place in the lists.
+    #[inline]
+    pub fn term(&self, place: usize) -> usize {
+        self.terms.get(place).map_or(place, |&term| term as usize)
+    }
+}
+
+/// A thread's place in each row, and its buffers.
+#[derive(Default)]
+pub struct Cursors {
+    places: Vec<usize>,
+    sorter: Sorter,
+    pub entries: Vec<Entry>,
+}
+
+impl<'a> Rows<'a> {
+    /// One row for each left term. For a `square`, see [`Self::halve`].
+    pub fn of_terms(shape: &'a Shape, left: usize, partners: &Partners, square: bool) -> Result<Self> {
+        let right = shape.keys(1 - left);
+        let right_keys = if partners.terms.is_empty() {
+            Cow::Borrowed(right.keys)
+        } else {
+            Cow::Owned(right.select(partners.terms.iter().map(|&term| term as usize))?)
+        };
+        let rows = memory::collect((0..shape.len(left) as u32).map(|term| {
+            let Range { start, end } = partners.lists[partners.class(term as usize)];
+            Row { key: term, left: term, start, end }
+        }))?;
+        let partners = memory::collect(partners.terms.iter().copied())?;
+        let rows =
+            Self { words: right.words, left_keys: Cow::Borrowed(shape.keys(left).keys), right_keys, partners, rows };
+        if square { rows.halve() } else { Ok(rows) }
+    }
+
+    /// For a square, keeps the pairs whose right key is the smaller, which are to count twice. Pairs
+    /// of equal keys count once: they name left terms past the last.
+    pub fn halve(self) -> Result<Self> {
+        let mut rows = memory::with_capacity(2 * self.rows.len())?;
+        for &row in &self.rows {
+            let key = self.left().get(row.key as usize);
+            let equal = partition_point(row.start, row.end, |place| self.right().get(place) > key);
+            let below = equal + usize::from(equal < row.end && self.right().get(equal) == key);
+            let diagonal = Row { left: row.left + self.rows.len() as u32, start: equal, end: below, ..row };
+            rows.extend([diagonal, Row { start: below, ..row }].into_iter().filter(|row| row.start < row.end));
+        }
+        Ok(Self { rows, ..self })
+    }
+
+    #[inline]
+    pub fn left(&self) -> Keys<'_> {
+        Keys { keys: &self.left_keys, words: self.words }
+    }
+
+    #[inline]
+    pub fn right(&self) -> Keys<'_> {
+        Keys { keys: &self.right_keys, words: self.words }
+    }
+
+    pub fn pairs(&self) -> u64 {
+        self.rows.iter().map(|row| (row.end - row.start) as u64).sum()
+    }
+
+    /// Descending keys that cut the pairs into about `ranges` equal parts. The sample is fixed, so
+    /// they depend on the operands alone.
+    pub fn splitters(&self, ranges: usize, ctx: Context) -> Result<Vec<u64>> {
+        if ranges <= 1 {
+            return Ok(Vec::new());
+        }
+        let (samples, pairs, mut random) = (ranges * SAMPLES_PER_RANGE, self.pairs(), Random::seeded(0));
+        ctx.afford(8.0 * samples as f64 * self.words as f64)?;
+        let mut keys = memory::with_capacity(samples * self.words)?;
+        let mut seen = 0;
+        for row in &self.rows {
+            seen += (row.end - row.start) as u64;
+            while (keys.len() / self.words) < (u128::from(seen) * samples as u128 / u128::from(pairs)) as usize {
+                let right = self.right().get(row.start + random.below((row.end - row.start) as u64) as usize);
+                keys.extend(self.left().get(row.key as usize).iter().zip(right).map(|(a, b)| a + b));
+            }
+        }
+        let keys = Keys { keys: &keys, words: self.words };
+        let mut order: Vec<Entry> = keys.sorted(ctx)?.into_iter().step_by(SAMPLES_PER_RANGE).skip(1).collect();
+        order.dedup_by_key(|entry| entry.key);
+        keys.select(order.iter().map(|entry| entry.index()))
+    }
+
+    #[inline]
+    fn reaches(&self, row: &Row, place: usize, bound: &[u64]) -> bool {
+        let sums = self.left().get(row.key as usize).iter().zip(self.right().get(place)).map(|(a, b)| a + b);
+        sums.zip(bound).find(|(sum, bound)| sum != *bound).is_none_or(|(sum, &bound)| sum > bound)
+    }
+
+    /// Moves to the first pairs whose keys are below `upper`.
+    pub fn seek(&self, upper: Option<&[u64]>, cursors: &mut Cursors) -> Result<()> {
+        cursors.places.clear();
+        memory::grow(&mut cursors.places, self.rows.len())?;
+        cursors.places.extend(self.rows.iter().map(|row| match upper {
+            None => row.start,
+            Some(&[upper]) => {
+                let least = upper.saturating_sub(self.left_keys[row.key as usize]);
+                match &self.right_keys[row.start..row.end] {
+                    [first, ..] if *first < least => row.start,
+                    [.., last] if *last >= least => row.end,
+                    keys => row.start + keys.partition_point(|&key| key >= least),
+                }
+            }
+            Some(upper) => partition_point(row.start, row.end, |place| self.reaches(row, place, upper)),
+        }));
+        Ok(())
+    }
+
+    /// Takes the next pairs, down to the key `lower`, and sorts them into `cursors.entries`. Pairs of
+    /// equal keys are neighbours with equal `key`, in the order of their rows. With keys of several
+    /// words, entries name rows and places until [`Self::resolve`].
+    pub fn take(&self, lower: Option<&[u64]>, cursors: &mut Cursors, ctx: Context) -> Result<()> {
+        let Cursors { places, sorter, entries } = cursors;
+        entries.clear();
+        for (index, (row, place)) in self.rows.iter().zip(places).enumerate() {
+            if *place == row.end {
+                continue;
+            }
+            let first = self.left_keys[row.key as usize * self.words];
+            if self.words == 1 {
+                let least = lower.map_or(0, |lower| lower[0].saturating_sub(first));
+                while *place < row.end && self.right_keys[*place] >= least {
+                    let right = self.partners.get(*place).map_or(*place as u32, |&term| term);
+                    memory::push(entries, Entry { key: first + self.right_keys[*place], left: row.left, right })?;
+                    *place += 1;
+                }
+            } else {
+                while *place < row.end && lower.is_none_or(|lower| self.reaches(row, *place, lower)) {
+                    let key = first + self.right_keys[*place * self.words];
+                    memory::push(entries, Entry { key, left: index as u32, right: (*place - row.start) as u32 })?;
+                    *place += 1;
+                }
+            }
+        }
+        ctx.afford((2 * ctx.threads * size_of_val(entries.as_slice())) as f64)?;
+        sorter.sort_words(entries, self.words, |entry, word| {
+            let row = &self.rows[entry.left as usize];
+            self.left().get(row.key as usize)[word] + self.right().get(row.start + entry.right as usize)[word]
+        })
+    }
+
+    /// Writes the key of a run of several-word entries, and makes them name their terms.
+    #[inline]
+    pub fn resolve(&self, run: &mut [Entry], key: &mut [u64]) {
+        let row = &self.rows[run[0].left as usize];
+        let (left, right) = (self.left().get(row.key as usize), self.right().get(row.start + run[0].right as usize));
+        key.iter_mut().zip(left.iter().zip(right)).for_each(|(sum, (a, b))| *sum = a + b);
+        for entry in run {
+            let row = &self.rows[entry.left as usize];
+            let place = row.start + entry.right as usize;
+            (entry.left, entry.right) = (row.left, self.partners.get(place).map_or(place as u32, |&term| term));
+        }
+    }
+
+    /// Calls `visit` with each key of `cursors.entries` and its pairs.
+    #[inline(always)]
+    pub fn for_each_run(
+        &self,
+        entries: &mut [Entry],
+        mut visit: impl FnMut(&[u64], &[Entry]) -> Result<()>,
+    ) -> Result<()> {
+        if self.words == 1 {
+            for run in entries.chunk_by(|a, b| a.key == b.key) {
+                visit(&[run[0].key], run)?;
+            }
+            return Ok(());
+        }
+        let mut key = vec![0; self.words];
+        for run in entries.chunk_by_mut(|a, b| a.key == b.key) {
+            self.resolve(run, &mut key);
+            visit(&key, run)?;
+        }
+        Ok(())
+    }
+}
+
+/// The bounds of range `index` among those that `splitters` cut: keys below the first, down to the second.
+pub fn range_bounds(splitters: Keys<'_>, index: usize) -> (Option<&[u64]>, Option<&[u64]>) {
+    (index.checked_sub(1).map(|before| splitters.get(before)), (index < splitters.len()).then(|| splitters.get(index)))
+}

@@ -1,0 +1,75 @@
+//! The pairs of each term of a product, sorted once and kept by a plan.
+
+use super::Blocked;
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+use crate::kernel::sort::Entry;
+use crate::product::shape::Shape;
+use crate::product::sums::{PairEngine, Summation, Terms};
+
+/// Pairs in one task.
+const TASK_PAIRS: usize = 1 << 15;
+
+pub struct PairTable {
+    words: usize,
+    keys: Vec<u64>,
+    /// The pairs, with side 0 on the left. The first of each term has their number as its `key`.
+    pairs: Vec<Entry>,
+    /// The first term and the first pair of each task.
+    tasks: Vec<(usize, usize)>,
+}
+
+struct Recorder;
+
+impl Summation for Recorder {
+    type Out = Vec<Entry>;
+    type Scratch = ();
+
+    fn sum(&self, pairs: &[Entry], (): &mut (), out: &mut Vec<Entry>, _: Context) -> Result<bool> {
+        pairs.iter().try_for_each(|&pair| memory::push(out, Entry { key: pairs.len() as u64, ..pair })).map(|()| true)
+    }
+}
+
+impl PairTable {
+    pub fn new(shape: &Shape, ctx: Context) -> Result<Self> {
+        let (keys, pairs) =
+            Blocked { shape, left: 0, square: false, window: None, pair_cost: 10.0 }.run(&Recorder, ctx)?;
+        let (mut tasks, mut next) = (vec![(0, 0)], (0, 0));
+        while next.1 < pairs.len() {
+            next = (next.0 + 1, next.1 + pairs[next.1].key as usize);
+            if next.1 >= tasks[tasks.len() - 1].1 + TASK_PAIRS || next.1 == pairs.len() {
+                tasks.push(next);
+            }
+        }
+        Ok(Self { words: shape.layout.words, keys, pairs, tasks })
+    }
+
+    pub fn pairs(&self) -> usize {
+        self.pairs.len()
+    }
+}
+
+impl PairEngine for PairTable {
+    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
+        let mut terms = Terms::<S::Out>::default();
+        ctx.for_work(self.pairs.len() as f64).collect(
+            &mut terms,
+            self.tasks.len() - 1,
+            |scratch, task, (keys, out)| {
+                let ((first, start), (last, end)) = (self.tasks[task], self.tasks[task + 1]);
+                let mut pairs = &self.pairs[start..end];
+                memory::grow(keys, (last - first) * self.words)?;
+                for key in self.keys[first * self.words..last * self.words].chunks_exact(self.words) {
+                    let (run, rest) = pairs.split_at(pairs[0].key as usize);
+                    if summation.sum(run, scratch, out, ctx)? {
+                        memory::extend(keys, key)?;
+                    }
+                    pairs = rest;
+                }
+                Ok(())
+            },
+        )?;
+        Ok(terms)
+    }
+}

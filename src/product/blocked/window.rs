@@ -1,0 +1,399 @@
+//! Sums in an array indexed by the low variables.
+//!
+//! Terms that share their high variables form a chunk. Pairs of chunks are sorted like pairs of
+//! terms, and all the pairs of chunks with one high part are multiplied into the array, which is then
+//! emptied in order. If the cut falls inside a variable, sums can carry into the next high part: the
+//! array then has two halves, and the lower waits for that next part's carries.
+
+use super::Blocked;
+use super::rows::{Cursors, Partners, Row, Rows, range_bounds};
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+use crate::kernel::sort::Entry;
+use crate::poly::layout::Field;
+use crate::poly::monomials::Keys;
+use crate::product::shape::{Cut, Shape};
+use crate::product::sums::{Accumulator, Fixed, Terms};
+use std::borrow::Cow;
+
+/// The largest array: most of an L2 cache.
+const ARRAY_BYTES: f64 = 600_000.0;
+/// Pairs in one task, and the least for each row of chunks.
+const TASK_PAIRS: f64 = 400_000.0;
+const TASK_PAIRS_PER_ROW: f64 = 200.0;
+const LEAST_WINDOWS: f64 = 32.0;
+/// Cells whose marks are examined at once.
+const MARK_BLOCK: usize = 64;
+/// Nanoseconds for a pair of chunks, a row of one, a cell, and a block of marks (the sweep).
+const TILE_COST: f64 = 22.0;
+const TILE_ROW_COST: f64 = 1.5;
+const CELL_COST: f64 = 1.0;
+const MARK_BLOCK_COST: f64 = 1.2;
+
+#[derive(Clone)]
+pub struct Window {
+    /// The low fields, least significant first, each with the number of its values in the array.
+    fields: Vec<(Field, usize)>,
+    /// The low bits of the last word.
+    bits: u32,
+    /// The cells, or half of them if sums carry.
+    half: usize,
+    carries: bool,
+}
+
+impl Window {
+    /// The largest window of at most `limit` cells.
+    fn within(shape: &Shape, limit: f64) -> Self {
+        let mut window = Self { fields: Vec::new(), bits: 0, half: 1, carries: false };
+        for field in shape.layout.fields.iter().rev().take_while(|field| field.word as usize + 1 == shape.layout.words)
+        {
+            let room = (limit / window.half as f64) as u64;
+            let (values, bits) = match room {
+                _ if field.span < room => (field.span + 1, field.bits()),
+                8.. => (1 << (room.ilog2() - 1), room.ilog2() - 1),
+                _ => break,
+            };
+            window.carries = field.span >= room;
+            window.fields.push((Field { mask: (1 << bits) - 1, ..*field }, values as usize));
+            (window.bits, window.half) = (field.shift + bits, window.half * values as usize);
+            if window.carries {
+                break;
+            }
+        }
+        window
+    }
+
+    fn cells(&self) -> usize {
+        self.half << u32::from(self.carries)
+    }
+
+    fn high_mask(&self) -> u64 {
+        u64::MAX << self.bits
+    }
+
+    fn same_chunk(&self, a: &[u64], b: &[u64]) -> bool {
+        let last = a.len() - 1;
+        (a[last] ^ b[last]) & self.high_mask() == 0 && a[..last].iter().eq(&b[..last])
+    }
+
+    /// The best window for cells of `cell_bytes`, and its nanoseconds apart from the products.
+    pub fn choose(shape: &Shape, left: usize, pairs: f64, cell_bytes: usize) -> Option<(Self, f64)> {
+        // A long product needs several windows to share among threads. Their number does not depend
+        // on the threads, because the order of floating-point sums depends on it.
+        let least_windows = (pairs / TASK_PAIRS).clamp(1.0, LEAST_WINDOWS);
+        let largest = (ARRAY_BYTES / (cell_bytes + 1) as f64).min(pairs).min(shape.box_size() / least_windows);
+        let mut best: Option<(Self, f64)> = None;
+        for window in [1.0, 6.0, 36.0].map(|shrink| Self::within(shape, largest / shrink)) {
+            if window.half == 1 || best.as_ref().is_some_and(|(best, _)| best.half == window.half) {
+                continue;
+            }
+            let chunks = [left, 1 - left].map(|side| {
+                let keys = shape.keys(side);
+                1.0 + keys.iter().zip(keys.iter().skip(1)).filter(|(a, b)| !window.same_chunk(a, b)).count() as f64
+            });
+            // A truncation splits the left chunks by degree, and shortens the right ones.
+            let (lengths, share) = ([shape.len(left) as f64, shape.len(1 - left) as f64], pairs / shape.all_pairs());
+            let groups =
+                if matches!(shape.cut, Cut::Degree { .. }) { (chunks[0] * 8.0).min(lengths[0]) } else { chunks[0] };
+            let partners = (chunks[1] * share.sqrt()).min(lengths[1] * share).max(1.0);
+            let windows = (groups * partners).min(2.0 * shape.box_size() / window.half as f64);
+            let cost = partners * (groups * TILE_COST + lengths[0] * TILE_ROW_COST)
+                + window.cells() as f64 * (CELL_COST + windows * MARK_BLOCK_COST / MARK_BLOCK as f64);
+            if best.as_ref().is_none_or(|(_, least)| cost < *least) {
+                best = Some((window, cost));
+            }
+        }
+        best
+    }
+
+    #[inline]
+    fn cell_of(&self, key: &[u64]) -> u32 {
+        self.fields.iter().rfold(0, |cell, (field, values)| cell * *values as u32 + field.coordinate(key) as u32)
+    }
+
+    /// The low bits of each cell of one half.
+    fn low_keys(&self) -> Result<Vec<u32>> {
+        let mut keys = memory::with_capacity(self.half)?;
+        keys.push(0);
+        for (field, values) in &self.fields {
+            let inner = keys.len();
+            for value in 1..*values as u32 {
+                keys.extend_from_within(..inner);
+                keys[value as usize * inner..].iter_mut().for_each(|key| *key |= value << field.shift);
+            }
+        }
+        Ok(keys)
+    }
+
+    pub fn multiply<A: Accumulator>(&self, engine: &Blocked, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
+        let (shape, partners) = (engine.shape, Partners::new(engine.shape, engine.left)?);
+        let terms = Rows::of_terms(shape, engine.left, &partners, engine.square)?;
+        let tiles = Tiles::new(self, engine, fixed, &partners, &terms)?;
+        let pairs = terms.pairs() as f64;
+        let ctx = ctx.for_work(pairs * engine.pair_cost);
+        let size =
+            TASK_PAIRS.min(pairs / (4 * ctx.threads - 3) as f64).max(TASK_PAIRS_PER_ROW * tiles.rows.rows.len() as f64);
+        let mut splitters = terms.splitters((pairs / size) as usize, ctx)?;
+        splitters.chunks_exact_mut(terms.words).for_each(|key| key[terms.words - 1] &= self.high_mask());
+        let splitters = shape.view(&splitters).distinct(ctx)?;
+        let (splitters, low_keys) = (shape.view(&splitters), self.low_keys()?);
+        let mut out = Terms::<A::Out>::default();
+        ctx.collect(&mut out, splitters.len() + 1, |(cursors, array): &mut (Cursors, Array<A>), task, out| {
+            let (upper, lower) = range_bounds(splitters, task);
+            // The high part just below ours carries into it.
+            let mut reach = lower.map(<[u64]>::to_vec);
+            if let (Some([.., last]), true) = (reach.as_deref_mut(), self.carries) {
+                *last = last.saturating_sub(1 << self.bits);
+            }
+            tiles.rows.seek(upper, cursors)?;
+            tiles.rows.take(reach.as_deref(), cursors, ctx)?;
+            array.prepare(self.cells())?;
+            let filter = (!partners.exact).then_some(shape);
+            let mut emitter = Emitter {
+                window: self,
+                accumulator: &fixed.accumulator,
+                low_keys: &low_keys,
+                filter,
+                upper,
+                lower,
+                out,
+            };
+            let mut waiting: Vec<u64> = Vec::new();
+            tiles.rows.for_each_run(&mut cursors.entries, |high, run| {
+                if !self.carries {
+                    ctx.isa.vectorize(
+                        #[inline(always)]
+                        || tiles.add(run, array, ctx),
+                    )?;
+                    return emitter.emit(array, 0, high);
+                }
+                let mut above = high.to_vec();
+                above[high.len() - 1] = high[high.len() - 1].wrapping_add(1 << self.bits);
+                if waiting == above {
+                    array.raise(self.half)?;
+                } else if !waiting.is_empty() {
+                    emitter.emit(array, 0, &waiting)?;
+                }
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || tiles.add(run, array, ctx),
+                )?;
+                emitter.emit(array, self.half, &above)?;
+                above.copy_from_slice(high);
+                waiting = above;
+                Ok(())
+            })?;
+            if waiting.is_empty() { Ok(()) } else { emitter.emit(array, 0, &waiting) }
+        })?;
+        Ok(out)
+    }
+}
+
+/// Terms as cells and coefficients, in chunks whose cells descend.
+struct Chunks<F> {
+    terms: Vec<(u32, F)>,
+    starts: Vec<usize>,
+}
+
+impl<F> Chunks<F> {
+    #[inline(always)]
+    fn get(&self, chunk: u32) -> &[(u32, F)] {
+        &self.terms[self.starts[chunk as usize]..self.starts[chunk as usize + 1]]
+    }
+}
+
+struct Tiles<A: Accumulator> {
+    rows: Rows<'static>,
+    left: Chunks<A::Factor>,
+    right: Chunks<A::Factor>,
+}
+
+impl<A: Accumulator> Tiles<A> {
+    fn new(window: &Window, engine: &Blocked, fixed: &Fixed<A>, partners: &Partners, terms: &Rows) -> Result<Self> {
+        let push_high = |keys: &mut Vec<u64>, key: &[u64]| {
+            memory::extend(keys, key)?;
+            keys.last_mut().into_iter().for_each(|last| *last &= window.high_mask());
+            Ok(())
+        };
+        let mut right = Chunks { terms: memory::with_capacity(terms.right().len())?, starts: Vec::new() };
+        let (mut right_keys, mut lists) = (Vec::new(), Vec::new());
+        for list in &partners.lists {
+            let first = right.starts.len();
+            for place in list.clone() {
+                let key = terms.right().get(place);
+                if place == list.start || !window.same_chunk(key, terms.right().get(place - 1)) {
+                    memory::push(&mut right.starts, place)?;
+                    push_high(&mut right_keys, key)?;
+                }
+                right.terms.push((window.cell_of(key), fixed.right[partners.term(place)]));
+            }
+            lists.push(first..right.starts.len());
+        }
+        memory::push(&mut right.starts, right.terms.len())?;
+
+        let keys: Keys = terms.left();
+        let mut order = memory::collect(0..keys.len())?;
+        let mut left = Chunks { terms: memory::with_capacity(fixed.left.len())?, starts: vec![0] };
+        let (mut left_keys, mut rows) = (Vec::new(), Vec::new());
+        for chunk in order.chunk_by_mut(|&a, &b| window.same_chunk(keys.get(a), keys.get(b))) {
+            chunk.sort_unstable_by_key(|&term| (partners.class(term), term));
+            for group in chunk.chunk_by(|&a, &b| partners.class(a) == partners.class(b)) {
+                let (index, list) = (rows.len() as u32, &lists[partners.class(group[0])]);
+                memory::push(&mut rows, Row { key: index, left: index, start: list.start, end: list.end })?;
+                push_high(&mut left_keys, keys.get(group[0]))?;
+                left.terms.extend(group.iter().map(|&term| (window.cell_of(keys.get(term)), fixed.left[term])));
+                memory::push(&mut left.starts, left.terms.len())?;
+            }
+        }
+        let mut rows = Rows {
+            words: terms.words,
+            left_keys: Cow::Owned(left_keys),
+            right_keys: Cow::Owned(right_keys),
+            partners: Vec::new(),
+            rows,
+        };
+        if engine.square {
+            for (place, term) in order.iter().enumerate() {
+                left.terms.push((left.terms[place].0, fixed.left[keys.len() + term]));
+            }
+            for group in 1..left.starts.len() {
+                let end = keys.len() + left.starts[group];
+                memory::push(&mut left.starts, end)?;
+            }
+            rows = rows.halve()?;
+        }
+        Ok(Self { rows, left, right })
+    }
+
+    #[inline(always)]
+    fn add(&self, run: &[Entry], array: &mut Array<A>, ctx: Context) -> Result<()> {
+        /// Pairs between two checkpoints.
+        const STRETCH: usize = 1 << 20;
+        let mut pairs = 0;
+        for tile in run {
+            let (left, right) = (self.left.get(tile.left), self.right.get(tile.right));
+            let (low, high) = (left[left.len() - 1].0 + right[right.len() - 1].0, left[0].0 + right[0].0);
+            array.touched = (array.touched.0.min(low as usize), array.touched.1.max(high as usize + 1));
+            for &(offset, a) in left {
+                let cells = &mut array.cells[offset as usize..];
+                let marks = &mut array.marks[offset as usize..][..cells.len()];
+                for &(cell, b) in right {
+                    A::add(&mut cells[cell as usize], a, b);
+                    marks[cell as usize] = 1;
+                }
+                pairs += right.len();
+                if pairs > STRETCH {
+                    pairs = 0;
+                    ctx.checkpoint()?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Array<A: Accumulator> {
+    cells: Vec<A::Cell>,
+    /// 1 for each cell that was added to. Bytes, because setting a bit would wait for the last store.
+    marks: Vec<u8>,
+    /// No cell outside this range is marked.
+    touched: (usize, usize),
+    moved: Vec<usize>,
+}
+
+impl<A: Accumulator> Default for Array<A> {
+    fn default() -> Self {
+        Self { cells: Vec::new(), marks: Vec::new(), touched: (usize::MAX, 0), moved: Vec::new() }
+    }
+}
+
+impl<A: Accumulator> Array<A> {
+    fn prepare(&mut self, cells: usize) -> Result<()> {
+        memory::resize(&mut self.cells, cells, A::ZERO)?;
+        memory::resize(&mut self.marks, cells + MARK_BLOCK, 0)
+    }
+
+    /// Unmarks the cells from `floor` on, and visits those that were marked, last first.
+    #[inline(always)]
+    fn drain(&mut self, floor: usize, mut visit: impl FnMut(&mut [A::Cell], usize) -> Result<()>) -> Result<()> {
+        let (start, end) = (self.touched.0.max(floor), self.touched.1);
+        self.touched = if self.touched.0 < floor { (self.touched.0, end.min(floor)) } else { (usize::MAX, 0) };
+        let blocks = end.saturating_sub(start).div_ceil(MARK_BLOCK);
+        let marks = self.marks.get_mut(start..).unwrap_or_default();
+        for (block, marks) in marks.as_chunks_mut::<MARK_BLOCK>().0[..blocks].iter_mut().enumerate().rev() {
+            let words: [u64; 8] = bytemuck::cast(*marks);
+            if words.iter().fold(0, |any, word| any | word) == 0 {
+                continue;
+            }
+            *marks = [0; MARK_BLOCK];
+            // The product gathers the low bits of eight bytes in its top byte.
+            let mut set =
+                words.iter().rfold(0, |set, word| set << 8 | word.to_le().wrapping_mul(0x0102_0408_1020_4080) >> 56);
+            while set != 0 {
+                let bit = set.ilog2();
+                set ^= 1 << bit;
+                visit(&mut self.cells, start + block * MARK_BLOCK + bit as usize)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the lower half to the upper, which is empty.
+    fn raise(&mut self, half: usize) -> Result<()> {
+        let mut moved = std::mem::take(&mut self.moved);
+        self.drain(0, |cells, cell| {
+            cells.swap(cell, cell + half);
+            memory::push(&mut moved, cell + half)
+        })?;
+        if let (Some(&last), Some(&first)) = (moved.first(), moved.last()) {
+            self.touched = (first, last + 1);
+        }
+        moved.drain(..).for_each(|cell| self.marks[cell] = 1);
+        self.moved = moved;
+        Ok(())
+    }
+}
+
+struct Emitter<'a, A: Accumulator> {
+    window: &'a Window,
+    accumulator: &'a A,
+    low_keys: &'a [u32],
+    filter: Option<&'a Shape<'a>>,
+    /// The high parts that belong to this task.
+    upper: Option<&'a [u64]>,
+    lower: Option<&'a [u64]>,
+    out: &'a mut Terms<A::Out>,
+}
+
+impl<A: Accumulator> Emitter<'_, A> {
+    /// Empties the cells from `floor` on into terms with the high part `high`.
+    fn emit(&mut self, array: &mut Array<A>, floor: usize, high: &[u64]) -> Result<()> {
+        let ours = !self.window.carries
+            || (self.upper.is_none_or(|upper| high < upper) && self.lower.is_none_or(|lower| high >= lower));
+        let (keys, out) = &mut *self.out;
+        array.drain(
+            floor,
+            #[inline(always)]
+            |cells, cell| {
+                let sum = std::mem::replace(&mut cells[cell], A::ZERO);
+                let low = u64::from(self.low_keys[cell - floor]);
+                if let ([high], true, None) = (high, ours, self.filter) {
+                    if self.accumulator.store(sum, out)? {
+                        memory::push(keys, high | low)?;
+                    }
+                } else if ours {
+                    let start = keys.len();
+                    memory::extend(keys, high)?;
+                    keys[start + high.len() - 1] |= low;
+                    if !(self.filter.is_none_or(|shape| shape.keeps(&keys[start..]))
+                        && self.accumulator.store(sum, out)?)
+                    {
+                        keys.truncate(start);
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+}

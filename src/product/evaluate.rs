@@ -1,0 +1,117 @@
+//! Values of monomials at a point, and the check of a product at random points.
+
+use super::shape::Shape;
+use crate::error::Result;
+use crate::kernel::context::{Context, lock};
+use crate::kernel::integers::Integers;
+use crate::kernel::memory;
+use crate::kernel::montgomery::LargePrime;
+use crate::poly::layout::Layout;
+use crate::poly::monomials::Keys;
+use std::sync::Mutex;
+
+/// The widest piece of a key that has its own table.
+const MAX_PIECE_BITS: u32 = 11;
+/// Terms in one task of a check.
+const TASK_TERMS: usize = 1 << 12;
+/// Nanoseconds for one product modulo a [`LargePrime`], and to draw one.
+const LARGE_PRODUCT_COST: f64 = 3.5;
+const PRIME_COST: f64 = 60_000.0;
+
+/// Each bit of a key stands for a power of one variable, so a monomial's value is a product of a few
+/// table entries, one for each piece of its key.
+pub struct PowerTables<T> {
+    /// The word and shift of each piece, and the values of its bit patterns.
+    pieces: Vec<(usize, u32, Vec<T>)>,
+    one: T,
+}
+
+fn piece_bits(keys: f64) -> u32 {
+    (keys.max(1.0).log2() as u32).saturating_sub(3).clamp(3, MAX_PIECE_BITS)
+}
+
+/// The products that one of `keys` keys costs.
+pub fn products_per_key(layout: &Layout, keys: f64) -> f64 {
+    1.0 + layout.fields.iter().map(|field| f64::from(field.bits())).sum::<f64>() / f64::from(piece_bits(keys))
+}
+
+impl<T: Clone> PowerTables<T> {
+    /// For about `keys` keys in a shape's layout.
+    pub fn new(layout: &Layout, point: &[T], one: T, keys: usize, mul: impl Fn(&T, &T) -> T) -> Result<Self> {
+        let mut bits: Vec<Vec<T>> = vec![Vec::new(); layout.words];
+        for (field, value) in layout.fields.iter().zip(point).rev() {
+            let squares = std::iter::successors(Some(value.clone()), |power| Some(mul(power, power)));
+            bits[field.word as usize].extend(squares.take(field.bits() as usize));
+        }
+        let (width, mut pieces) = (piece_bits(keys as f64), Vec::new());
+        for (word, bits) in bits.iter().enumerate() {
+            for (piece, bits) in (0..).zip(bits.chunks(width as usize)) {
+                let mut table = memory::with_capacity(1 << bits.len())?;
+                table.push(one.clone());
+                for bit in bits {
+                    (0..table.len()).for_each(|pattern| table.push(mul(&table[pattern], bit)));
+                }
+                memory::push(&mut pieces, (word, piece * width, table))?;
+            }
+        }
+        Ok(Self { pieces, one })
+    }
+
+    #[inline(always)]
+    pub fn value(&self, key: &[u64], mul: impl Fn(&T, &T) -> T) -> T {
+        let mut entries =
+            self.pieces.iter().map(|(word, shift, table)| &table[(key[*word] >> shift) as usize & (table.len() - 1)]);
+        let mut value = entries.next().unwrap_or(&self.one).clone();
+        for entry in entries {
+            value = mul(&value, entry);
+        }
+        value
+    }
+}
+
+/// Nanoseconds for [`is_product`] on `terms` terms in all.
+pub fn check_cost(shape: &Shape, terms: f64) -> f64 {
+    PRIME_COST + LARGE_PRODUCT_COST * terms * products_per_key(&shape.layout, terms)
+}
+
+/// Whether the third polynomial is the product of the first two, all over the integers. A wrong
+/// product passes with probability below 2^-100.
+///
+/// A trial takes a random prime q of 127 bits and a random point. It misses a nonzero difference of
+/// total degree D only if q divides a given coefficient of B bits, which at most B/126 of more than
+/// 2^118 primes do, or with probability D/2^126 (Schwartz–Zippel). So it errs below (B + D)/2^124.
+pub fn is_product(layout: &Layout, polys: [(Keys, &Integers); 3], ctx: Context) -> Result<bool> {
+    let bits: u64 = polys.iter().map(|(_, coefficients)| coefficients.norms(ctx).bits + 64).sum();
+    let degree: f64 = layout.fields.iter().map(|field| field.mask as f64).sum();
+    let trials = (100.0 / (124.0 - (bits as f64 + degree).log2())).ceil() as usize;
+    for _ in 0..trials {
+        let q = LargePrime::random();
+        let mul = |a: &u128, b: &u128| q.mul(*a, *b);
+        let point: Vec<u128> = layout.fields.iter().map(|_| q.random_element()).collect();
+        let tables = PowerTables::new(layout, &point, q.one(), polys[2].0.len(), mul)?;
+        let value = |(keys, coefficients): (Keys, &Integers)| {
+            let total = Mutex::new(0);
+            ctx.for_work(20.0 * keys.len() as f64).each((0..keys.len()).step_by(TASK_TERMS), |first| {
+                let terms = first..keys.len().min(first + TASK_TERMS);
+                let sum = ctx.isa.vectorize(
+                    #[inline(always)]
+                    || {
+                        let mut sum = 0;
+                        for term in terms {
+                            sum = q.add(sum, q.times(coefficients.get(term), tables.value(keys.get(term), mul)));
+                        }
+                        sum
+                    },
+                );
+                let mut total = lock(&total);
+                *total = q.add(*total, sum);
+                Ok(())
+            })?;
+            Ok(*lock(&total))
+        };
+        if !q.is_product(value(polys[0])?, value(polys[1])?, value(polys[2])?) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

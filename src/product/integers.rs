@@ -1,0 +1,207 @@
+//! Runs the planner's choice on integer coefficients.
+
+use super::blocked::Blocked;
+use super::evaluate::is_product;
+use super::planner::{Choice, Known, Method, PairCost, Planner};
+use super::settings::Algorithm;
+use super::shape::Shape;
+use super::sums::{self, Terms, Width};
+use super::transform::{Load, Transform};
+use super::vandermonde::{self, Vandermonde};
+use super::{cyclic, digits};
+use crate::error::{Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::integers::Integers;
+use crate::kernel::memory;
+use crate::kernel::reducer::Reducer;
+use crate::ring::scalar::afford_integer;
+
+/// A square of fewer terms does not pay for doubling its coefficients.
+const HALVED_TERMS: usize = 24;
+
+/// A product of polynomials with integer coefficients.
+#[derive(Clone, Copy)]
+pub struct IntegerProduct<'a> {
+    pub shape: &'a Shape<'a>,
+    operands: [&'a Integers; 2],
+    pub load: Load,
+    reducer: &'a Reducer,
+}
+
+impl<'a> IntegerProduct<'a> {
+    /// `prime` is the reducer's modulus, if that is a prime.
+    pub fn new(
+        shape: &'a Shape<'a>,
+        operands: [&'a Integers; 2],
+        reducer: &'a Reducer,
+        prime: Option<u64>,
+        ctx: Context,
+    ) -> Result<Self> {
+        let square = shape.factors[0].keys == shape.factors[1].keys
+            && (std::ptr::eq(operands[0], operands[1]) || operands[0].iter().eq(operands[1].iter()));
+        let first = operands[0].norms(ctx);
+        let load = Load::new([first, if square { first } else { operands[1].norms(ctx) }], prime, square);
+        afford_integer(load.bits() as f64, ctx)?;
+        Ok(Self { shape, operands, load, reducer })
+    }
+
+    /// Whether the pair engines visit half of the pairs, unless doubling would need a wider kernel.
+    fn halved(&self) -> bool {
+        self.load.square && self.shape.len(0) >= HALVED_TERMS && self.load.norms[0].bits != 63
+    }
+
+    fn width(&self, halved: bool) -> Width {
+        let [mut a, b] = self.load.norms;
+        a.bits += u64::from(halved);
+        Width::of(a, b, self.load.bits(), self.shape.len(0).min(self.shape.len(1)))
+    }
+
+    pub fn pair_cost(&self) -> PairCost {
+        PairCost::of_integers(&self.load, self.width(self.halved()), self.halved())
+    }
+
+    pub fn choose<'k>(&self, forced: Algorithm, known: Known<'k>, ctx: Context) -> Result<Choice<'k>> {
+        Planner { shape: self.shape, forced, known, ctx }.integers(&self.load, self.pair_cost())
+    }
+
+    pub fn run(&self, choice: Choice, known: Known, ctx: Context) -> Result<Terms<Integers>> {
+        let (shape, algorithm) = (self.shape, choice.algorithm());
+        match choice.method {
+            Method::Schoolbook => self.by_pairs(None, ctx.serial()),
+            Method::Blocked(window) => self.by_pairs(window.as_ref(), ctx),
+            Method::Table(table) => sums::integers(table, self.operands, self.width(false), self.reducer, ctx),
+            Method::Prepared((_, transform)) => self.by_transform(transform, ctx),
+            Method::Digits(algorithm, bits) => {
+                let expanded = digits::Expanded::new(shape, self.operands, bits, ctx)?;
+                let product =
+                    IntegerProduct::new(&expanded.shape, expanded.operands.each_ref(), &Reducer::Exact, None, ctx)?;
+                let terms = product.run(product.choose(algorithm, Known::Nothing, ctx)?, Known::Nothing, ctx)?;
+                expanded.join(shape, terms, self.reducer, ctx)
+            }
+            Method::Cyclic(_) | Method::Vandermonde(_) if matches!(known, Known::Support(_)) => {
+                let Known::Support(support) = known else { unreachable!("just matched") };
+                match self.on_given_support(algorithm, support, ctx)? {
+                    Some(terms) => Ok(terms),
+                    // A term is missing, or only cancels in the ring. The plain product tells which.
+                    None => self.run(self.choose(Algorithm::Auto, Known::Nothing, ctx)?, Known::Nothing, ctx),
+                }
+            }
+            Method::Vandermonde(algorithm) => {
+                let support = vandermonde_support(shape, ctx)?;
+                if support.is_empty() { Ok(Terms::default()) } else { self.by_vandermonde(algorithm, &support, ctx) }
+            }
+            method => match build(shape, method, ctx)? {
+                Some(transform) => self.by_transform(&transform, ctx),
+                None => self.run(self.choose(Algorithm::Blocked, Known::Nothing, ctx)?, Known::Nothing, ctx),
+            },
+        }
+    }
+
+    fn by_pairs(&self, window: Option<&super::blocked::window::Window>, ctx: Context) -> Result<Terms<Integers>> {
+        let (left, square) = (Planner::left(self.shape), self.halved());
+        let engine =
+            Blocked { shape: self.shape, left, square, window, pair_cost: self.pair_cost().total(self.shape, window) };
+        let mut operands = [self.operands[left], self.operands[1 - left]];
+        let mut doubled = Integers::default();
+        if square {
+            for (index, int) in operands[0].iter().enumerate() {
+                match operands[0].inline(index) {
+                    Some(word) => doubled.push_i128(2 * i128::from(word))?,
+                    None => doubled.push_integer(&(int.to_integer() << 1))?,
+                }
+            }
+            doubled.append(operands[0])?;
+            operands[0] = &doubled;
+        }
+        sums::integers(&engine, operands, self.width(square), self.reducer, ctx)
+    }
+
+    fn by_transform(&self, transform: &Transform, ctx: Context) -> Result<Terms<Integers>> {
+        transform.multiply(self.operands, &self.load, self.reducer, ctx)
+    }
+
+    fn by_vandermonde(&self, algorithm: Algorithm, support: &[u64], ctx: Context) -> Result<Terms<Integers>> {
+        let scheme = Vandermonde::new(self.shape, support, ctx)?;
+        let big_prime = match algorithm {
+            _ if !scheme.suits_word_primes() => true,
+            Algorithm::Vandermonde => scheme.prefers_big_prime(&self.load, self.shape.terms_in()),
+            _ => algorithm == Algorithm::VandermondePrime,
+        };
+        if big_prime {
+            scheme.multiply_by_big_prime(self.operands, &self.load, self.reducer, ctx)
+        } else {
+            self.by_transform(&scheme.into_transform(), ctx)
+        }
+    }
+
+    /// The product, if `support` contains that of the product over the integers. It is computed and
+    /// checked there, so that the check is as strong over GF(2) as anywhere.
+    fn on_given_support(&self, algorithm: Algorithm, support: &[u64], ctx: Context) -> Result<Option<Terms<Integers>>> {
+        let (shape, exact) =
+            (self.shape, Self { load: Load { prime: None, ..self.load }, reducer: &Reducer::Exact, ..*self });
+        if support.is_empty() {
+            return Ok(None);
+        }
+        let (keys, values) = if algorithm == Algorithm::Cyclic {
+            let Some(transform) = cyclic::build(shape, memory::collect(support.iter().copied())?, ctx)? else {
+                return Ok(None);
+            };
+            exact.by_transform(&transform, ctx)?
+        } else {
+            exact.by_vandermonde(algorithm, support, ctx)?
+        };
+        let polys =
+            [(shape.keys(0), self.operands[0]), (shape.keys(1), self.operands[1]), (shape.view(&keys), &values)];
+        if !is_product(&shape.layout, polys, ctx)? {
+            return Ok(None);
+        }
+        if matches!(self.reducer, Reducer::Exact) {
+            return Ok(Some((keys, values)));
+        }
+        let mut terms = Terms::<Integers>::default();
+        for (key, int) in shape.view(&keys).iter().zip(values.iter()) {
+            if self.reducer.push_limbs(int.negative, int.limbs(), &mut terms.1)? {
+                memory::extend(&mut terms.0, key)?;
+            }
+        }
+        Ok(Some(terms))
+    }
+}
+
+/// The scheme of a transform engine. `None` if the cyclic engine's search fails, which is rare.
+pub fn build(shape: &Shape, method: Method, ctx: Context) -> Result<Option<Transform>> {
+    match method {
+        Method::Kronecker(line) => {
+            ctx.afford(line.estimate.bytes)?;
+            line.build(shape, ctx).map(Some)
+        }
+        Method::Simplex(slicing) => {
+            ctx.afford(slicing.estimate.bytes)?;
+            slicing.build(shape, ctx).map(Some)
+        }
+        Method::Cyclic(terms) => {
+            cyclic::discover::support(shape, terms, ctx)?.map_or(Ok(None), |support| cyclic::build(shape, support, ctx))
+        }
+        Method::Vandermonde(_) => {
+            let support = vandermonde_support(shape, ctx)?;
+            let scheme = (!support.is_empty()).then(|| Vandermonde::new(shape, &support, ctx)).transpose()?;
+            if scheme.as_ref().is_some_and(|scheme| !scheme.suits_word_primes()) {
+                return Err(error!(Unsupported, "these exponents are too large for vandermonde's word primes"));
+            }
+            Ok(scheme.map(Vandermonde::into_transform))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// The sums of the supports that the truncation keeps: the product with all coefficients 1.
+pub fn support(shape: &Shape, ctx: Context) -> Result<Vec<u64>> {
+    let ones = |side: usize| Integers::from_words(&memory::filled(shape.len(side), 1)?);
+    let (a, b) = (ones(0)?, ones(1)?);
+    let product = IntegerProduct::new(shape, [&a, &b], &Reducer::Exact, None, ctx)?;
+    Ok(product.run(product.choose(Algorithm::Auto, Known::Nothing, ctx)?, Known::Nothing, ctx)?.0)
+}
+
+fn vandermonde_support(shape: &Shape, ctx: Context) -> Result<Vec<u64>> {
+    if vandermonde::is_projective(shape) { support(shape, ctx) } else { support(&shape.uncut(), ctx) }
+}

@@ -1,0 +1,183 @@
+//! One product's coefficients, from any ring to an engine and back (§3).
+
+use super::blocked::Blocked;
+use super::integers::IntegerProduct;
+use super::planner::{Choice, Known, Method, PairCost, Planner};
+use super::sample;
+use super::settings::{Algorithm, Settings};
+use super::shape::Shape;
+use super::sums::{DoubleSums, Fixed, FloatSums, FractionSums, PairEngine, Terms};
+use super::transform::Load;
+use crate::error::{Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::integers::Norms;
+use crate::ring::coefficients::Coefficients::{self, Doubles, Floats, Fractions};
+use crate::ring::lift::{BitRange, Descent, Lift};
+use crate::ring::{Base, Ring};
+
+/// Nanoseconds for a pair of MPFR floats or of fractions apart from their limbs, and to take one
+/// float to an integer or back.
+const FLOAT_PAIR_COST: f64 = 40.0;
+const FRACTION_PAIR_COST: f64 = 400.0;
+const FLOAT_LIFT_COST: f64 = 120.0;
+
+pub struct Job<'a> {
+    pub ring: &'a Ring,
+    pub shape: &'a Shape<'a>,
+    /// The coefficients of the shape's terms.
+    pub operands: [&'a Coefficients; 2],
+    pub settings: &'a Settings,
+    pub known: Known<'a>,
+    /// Floats come back with this many bits in place of the ring's.
+    pub precision: Option<u32>,
+}
+
+/// The engine that a job takes, and its nanoseconds on one thread.
+pub struct Forecast {
+    pub algorithm: Algorithm,
+    pub cost: f64,
+}
+
+enum Route<'a> {
+    Lifted([Lift<'a>; 2], Descent),
+    /// The pairs, with the ring's own arithmetic.
+    Direct(Choice<'a>),
+}
+
+impl<'a> Job<'a> {
+    pub fn forecast(&self, ctx: Context) -> Result<Forecast> {
+        let choice = match self.route(ctx)? {
+            Route::Direct(choice) => choice,
+            Route::Lifted(lifts, _) => self.integers(&lifts, ctx)?.choose(self.settings.algorithm, self.known, ctx)?,
+        };
+        Ok(Forecast { algorithm: choice.algorithm(), cost: choice.cost })
+    }
+
+    /// The product's terms. Some may be zero, unless [`Self::is_reduced`].
+    pub fn run(&self, ctx: Context) -> Result<Terms<Coefficients>> {
+        match self.route(ctx)? {
+            Route::Lifted(lifts, descent) => {
+                let product = self.integers(&lifts, ctx)?;
+                let (keys, values) =
+                    product.run(product.choose(self.settings.algorithm, self.known, ctx)?, self.known, ctx)?;
+                Ok((keys, descent.apply(self.ring, values, self.precision, ctx)?))
+            }
+            Route::Direct(Choice { method: Method::Table(table), .. }) => self.direct(table, 0, ctx),
+            Route::Direct(Choice { method, .. }) => {
+                let (window, ctx) = match &method {
+                    Method::Blocked(window) => (window.as_ref(), ctx),
+                    _ => (None, ctx.serial()),
+                };
+                let (shape, left) = (self.shape, Planner::left(self.shape));
+                self.direct(
+                    &Blocked { shape, left, square: false, window, pair_cost: self.direct_cost().total(shape, window) },
+                    left,
+                    ctx,
+                )
+            }
+        }
+    }
+
+    /// Whether engines leave no zero coefficients in this ring.
+    pub fn is_reduced(ring: &Ring) -> bool {
+        ring.degree() == 1 && ring.base().precision().is_none()
+    }
+
+    fn integers<'l>(&'l self, lifts: &'l [Lift; 2], ctx: Context) -> Result<IntegerProduct<'l>> {
+        let reducer = Descent::reducer(self.ring);
+        let prime = self.ring.prime().and(reducer.word());
+        IntegerProduct::new(self.shape, [&lifts[0].integers, &lifts[1].integers], reducer, prime, ctx)
+    }
+
+    fn route(&self, ctx: Context) -> Result<Route<'a>> {
+        // The choice between routes changes how floats round, so it must not see the threads.
+        let planner =
+            Planner { shape: self.shape, forced: self.settings.algorithm, known: self.known, ctx: ctx.serial() };
+        let lifts = match self.ring.base().precision() {
+            Some(precision) => self.lift_floats(precision, &planner, ctx)?,
+            None => self.lift_exact(ctx)?,
+        };
+        let Some([mut a, mut b]) = lifts else { return Ok(Route::Direct(planner.pairs(self.direct_cost()))) };
+        let descent = Descent::prepare(self.ring, &mut a, &mut b, ctx)?;
+        Ok(Route::Lifted([a, b], descent))
+    }
+
+    /// Clears denominators, unless the common one is far larger than those of the product (§3.4).
+    fn lift_exact(&self, ctx: Context) -> Result<Option<[Lift<'a>; 2]>> {
+        let mut growth = f64::INFINITY;
+        if self.operands.iter().any(|operand| matches!(operand, Fractions(_))) && !self.settings.algorithm.transforms()
+        {
+            // A term's denominator grows with the pairs that meet in it.
+            let pairs = super::blocked::rows::visited_pairs(self.shape);
+            growth =
+                2.0 * (pairs / sample::output_terms(self.shape, pairs)?.min(super::region::size(self.shape))).max(1.0);
+        }
+        let Some(a) = Lift::exact(self.operands[0], growth, ctx)? else { return Ok(None) };
+        Ok(Lift::exact(self.operands[1], growth, ctx)?.map(|b| [a, b]))
+    }
+
+    /// Floats become integers if the user gave a discrepancy, or else if that loses nothing and a
+    /// transform gains by it (§3.3).
+    fn lift_floats(&self, precision: u32, planner: &Planner, ctx: Context) -> Result<Option<[Lift<'a>; 2]>> {
+        let (forced, discrepancy) = (self.settings.algorithm.transforms(), self.settings.discrepancy);
+        let mut budget = f64::INFINITY;
+        if !forced && discrepancy.is_none() {
+            budget = planner.pairs(self.direct_cost()).cost - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
+            if budget <= 0.0 {
+                return Ok(None);
+            }
+        }
+        let [Some(a), Some(b)] = self.operands.map(BitRange::of) else {
+            let algorithm = self.settings.algorithm;
+            return if forced {
+                Err(error!(Unsupported, "the {algorithm} engine cannot multiply NaN or infinite coefficients"))
+            } else {
+                Ok(None)
+            };
+        };
+        let ranges =
+            [a, b].map(|range| discrepancy.map_or(range, |eta| range.top(u64::from(precision) + u64::from(eta))));
+        if budget.is_finite() {
+            let load =
+                Load::new([0, 1].map(|side| Norms::uniform(ranges[side].bits(), self.shape.len(side))), None, false);
+            // Nor may it see the processor.
+            if (Planner { ctx: planner.ctx.portable(), ..*planner }).transform(&load, budget)?.is_none() {
+                return Ok(None);
+            }
+        }
+        Ok(Some([
+            Lift::fixed_point(self.operands[0], ranges[0], ctx)?,
+            Lift::fixed_point(self.operands[1], ranges[1], ctx)?,
+        ]))
+    }
+
+    fn direct_cost(&self) -> PairCost {
+        match *self.ring.base() {
+            Base::Doubles => PairCost::DOUBLES,
+            Base::Floats(bits) => PairCost::of_numbers(FLOAT_PAIR_COST, f64::from(bits) / 64.0, f64::from(bits) / 64.0),
+            _ => PairCost::of_numbers(FRACTION_PAIR_COST * self.ring.degree().pow(2) as f64, 1.0, 1.0),
+        }
+    }
+
+    fn direct(&self, engine: &impl PairEngine, left: usize, ctx: Context) -> Result<Terms<Coefficients>> {
+        match (self.operands[left], self.operands[1 - left]) {
+            (Doubles(left), Doubles(right)) => {
+                let (keys, values) = engine.run_fixed(&Fixed { accumulator: DoubleSums, left, right }, ctx)?;
+                Ok((keys, Doubles(values)))
+            }
+            (Floats(left), Floats(right)) => {
+                let (keys, numbers) = engine.run(&FloatSums { left, right, precision: left[0].prec() }, ctx)?;
+                Ok((keys, Floats(numbers.values)))
+            }
+            (left, right) => {
+                let sums = FractionSums {
+                    left: &left.fractions(ctx)?,
+                    right: &right.fractions(ctx)?,
+                    extension: self.ring.extension(),
+                };
+                let (keys, numbers) = engine.run(&sums, ctx)?;
+                Ok((keys, Fractions(numbers.values).compact(ctx)?))
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The `kronecker` engine: the exponents' box is laid out on a line, and multiplied by one truncated
+//! NTT for each prime.
+//!
+//! For a series, the degree replaces one variable and goes outermost (§4.2). The other variables then
+//! need no room for sums past the truncation: those only spill into degrees that are dropped.
+
+use super::region::{self, Numbering};
+use super::shape::{Cut, Shape};
+use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, gather, multiply_values};
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory::Aligned;
+use crate::kernel::modular::Prime;
+use crate::kernel::ntt::{self, Ntt};
+use crate::poly::layout::Field;
+use crate::poly::monomials::Keys;
+use std::sync::Arc;
+
+/// The longest line.
+const MAX_LENGTH: f64 = (1_u64 << 31) as f64;
+/// Nanoseconds for each place of the line and each prime, apart from the transforms.
+const PLACE_COST: f64 = 1.6;
+
+/// A monomial's place is Σ stride·coordinate, less an offset for each factor.
+pub struct Line {
+    strides: Vec<u64>,
+    offsets: [u64; 2],
+    /// The product has no place from here on.
+    length: u64,
+    pub estimate: Estimate,
+}
+
+impl Line {
+    /// The shortest line for this shape, unless it is too long.
+    pub fn choose(shape: &Shape) -> Option<Self> {
+        [Self::plain(shape), Self::graded(shape)].into_iter().flatten().min_by_key(|line| line.length)
+    }
+
+    fn plain(shape: &Shape) -> Option<Self> {
+        (shape.box_size() <= MAX_LENGTH).then_some(())?;
+        let strides = strides(shape.layout.fields.iter().map(|field| field.span + 1));
+        let top = |side: usize| {
+            shape
+                .layout
+                .fields
+                .iter()
+                .zip(&strides)
+                .map(|(field, stride)| field.coordinate(shape.keys(side).get(0)) * stride)
+                .sum::<u64>()
+        };
+        let length = top(0) + top(1) + 1;
+        Some(Self::new(shape, strides, [0; 2], length))
+    }
+
+    fn graded(shape: &Shape) -> Option<Self> {
+        let Cut::Degree { weights, bound } = &shape.cut else { return None };
+        let reach = |(field, weight): (&Field, &u64)| {
+            field.span.min((bound - 1).checked_div(*weight).unwrap_or(u64::MAX)).checked_add(1)
+        };
+        let mut sizes: Vec<u64> = shape.layout.fields.iter().zip(weights).map(reach).collect::<Option<_>>()?;
+        let dropped = (0..sizes.len()).filter(|&v| weights[v] > 0).max_by_key(|&v| sizes[v])?;
+        sizes[dropped] = 1;
+        let degrees: u64 = shape
+            .factors
+            .iter()
+            .map(|factor| factor.degrees.iter().max().map_or(0, |top| top - factor.least_degree))
+            .sum();
+        // The last degree can spill into one more.
+        (sizes.iter().map(|&size| size as f64).product::<f64>() * (degrees as f64 + 3.0) <= MAX_LENGTH).then_some(())?;
+        let (slice, mut strides) = (sizes.iter().product::<u64>(), strides(sizes.iter().copied()));
+        // Places are computed modulo 2^64, and those of kept monomials must not wrap.
+        bound.checked_mul(4 * slice)?;
+        strides[dropped] = 0;
+        strides
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(stride, weight)| *stride = stride.wrapping_add(weight.wrapping_mul(slice)));
+        let offsets = [0, 1].map(|side| shape.factors[side].least_degree * slice);
+        // The dropped variable's weight could make more monomials than places; the walk must not.
+        (region::size(shape) <= 4.0 * MAX_LENGTH).then(|| Self::new(shape, strides, offsets, (degrees + 2) * slice))
+    }
+
+    fn new(shape: &Shape, strides: Vec<u64>, offsets: [u64; 2], length: u64) -> Self {
+        let (values, walked) = (ntt::values_for(length as usize), region::size(shape));
+        let estimate = Estimate {
+            setup: region::WALK_COST * walked + (1.0 + 0.4 * strides.len() as f64) * shape.terms_in(),
+            per_prime: 3.0 * ntt::cost(values as f64) + PLACE_COST * values as f64 + shape.terms_in(),
+            support: walked.min(length as f64),
+            bytes: 20.0 * values.next_power_of_two() as f64,
+            two_adicity: values.next_power_of_two().ilog2(),
+            least_prime: 0.0,
+        };
+        Self { strides, offsets, length, estimate }
+    }
+
+    pub fn build(&self, shape: &Shape, ctx: Context) -> Result<Transform> {
+        let places = |side: usize| {
+            let mut places = shape.keys(side).linear_form(&shape.layout, &self.strides, ctx)?;
+            if self.offsets[side] != 0 {
+                places.iter_mut().for_each(|place| *place = place.wrapping_sub(self.offsets[side]));
+            }
+            let length = places.iter().max().map_or(0, |&top| top as usize + 1);
+            Ok((places, length))
+        };
+        let operands = [places(0)?, places(1)?];
+        let length = operands[0].1 + operands[1].1 - 1;
+        let (support, slots) =
+            region::walk(shape, &Places { line: self, length: length as u64 }, self.estimate.support, ctx)?;
+        Ok(Transform::new(
+            Kronecker { operands, support, words: shape.layout.words, slots, values: ntt::values_for(length) },
+            self.estimate,
+        ))
+    }
+}
+
+/// The place values of a mixed radix, most significant first.
+fn strides(sizes: impl DoubleEndedIterator<Item = u64>) -> Vec<u64> {
+    let mut strides: Vec<u64> =
+        sizes.rev().scan(1, |stride, size| Some(std::mem::replace(stride, *stride * size))).collect();
+    strides.reverse();
+    strides
+}
+
+struct Places<'a> {
+    line: &'a Line,
+    length: u64,
+}
+
+impl Numbering for Places<'_> {
+    type State = u64;
+
+    #[inline]
+    fn limit(&self, _: u64, _: usize) -> u64 {
+        u64::MAX
+    }
+
+    #[inline]
+    fn step(&self, place: u64, variable: usize, coordinate: u64) -> u64 {
+        place.wrapping_add(self.line.strides[variable].wrapping_mul(coordinate))
+    }
+
+    /// Degrees below the operands' least wrap around, to far past the length.
+    #[inline]
+    fn slot(&self, place: u64) -> Option<u64> {
+        Some(place.wrapping_sub(self.line.offsets[0]).wrapping_sub(self.line.offsets[1]))
+            .filter(|&place| place < self.length)
+    }
+}
+
+struct Kronecker {
+    /// Each operand's places, and its length.
+    operands: [(Vec<u64>, usize); 2],
+    support: Vec<u64>,
+    words: usize,
+    slots: Vec<u64>,
+    values: usize,
+}
+
+impl Scheme for Kronecker {
+    fn support(&self) -> Keys<'_> {
+        Keys { keys: &self.support, words: self.words }
+    }
+
+    fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
+        let ntt = Ntt::new(prime, self.values.next_power_of_two(), ctx.isa)?;
+        Ok(Arc::new((self, ntt)))
+    }
+}
+
+impl Evaluator for (Arc<Kronecker>, Ntt) {
+    fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
+        let ((places, length), values) = (&self.0.operands[side], self.0.values);
+        let mut line = Aligned::zeros(values.next_power_of_two(), ctx.for_work(values as f64))?;
+        let data = &mut *line;
+        places.iter().zip(residues).for_each(|(&place, &residue)| data[place as usize] = residue);
+        self.1.forward(data, *length, values, ctx)?;
+        Ok(vec![line])
+    }
+
+    fn multiply(&self, mut a: Values, b: &Values, ctx: Context) -> Result<Values> {
+        multiply_values(self.1.prime, &mut a[0], &b[0], self.0.values, ctx).map(|()| a)
+    }
+
+    fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
+        let (line, prime) = (&mut *values[0], self.1.prime);
+        self.1.inverse(line, self.0.values, ctx)?;
+        let scale = self.1.scale(line.len());
+        gather(
+            &self.0.slots,
+            ctx,
+            #[inline(always)]
+            |slot| prime.mul(line[slot as usize], scale),
+        )
+    }
+}

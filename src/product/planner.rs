@@ -1,0 +1,275 @@
+//! The cost model. Each engine prices a [`Shape`] with its coefficient sizes, in nanoseconds, and the
+//! cheapest that fits the memory wins. Engines are priced in the order of what pricing them costs,
+//! and only while they can still win.
+
+use super::blocked::rows::visited_pairs;
+use super::blocked::table::PairTable;
+use super::blocked::window::Window;
+use super::evaluate::check_cost;
+use super::kronecker::Line;
+use super::settings::Algorithm;
+use super::shape::{Cut, Shape};
+use super::simplex::Slicing;
+use super::sums::Width;
+use super::transform::{Estimate, Load, Transform};
+use super::{cyclic, digits, sample};
+use crate::error::{Error, Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::crt::{self, Basis};
+use crate::kernel::integers::Norms;
+use crate::kernel::memory;
+
+/// Below this many nanoseconds, planning cannot win back its own cost.
+const UNPLANNED: f64 = 6_000.0;
+/// Nanoseconds to list and sort a pair, for each word of its key past the first, and to store a term.
+const SORT_COST: f64 = 8.0;
+const SORT_WORD_COST: f64 = 7.0;
+const STORE_COST: f64 = 3.0;
+/// Nanoseconds for each term of the operands, to set up an array.
+const ARRAY_SETUP_COST: f64 = 14.0;
+/// The share of the best cost so far that sampling may take.
+const SAMPLING_SHARE: f64 = 0.02;
+/// The share of the cyclic engine that runs on one thread.
+const CYCLIC_SERIAL_SHARE: f64 = 0.25;
+/// Coefficients too large for Chinese remaindering are cut into digits of this many bits.
+const DIGIT_BITS: usize = 440;
+
+/// What is known beyond the shape.
+#[derive(Clone, Copy, Default)]
+pub enum Known<'a> {
+    #[default]
+    Nothing,
+    /// Descending keys that the caller says contain the product's.
+    Support(&'a [u64]),
+    /// The engine is for a plan, so its set-up does not count.
+    Reused,
+    /// A plan's work.
+    Prepared { table: Option<&'a PairTable>, transform: Option<&'a (Algorithm, Transform)> },
+}
+
+pub enum Method<'a> {
+    Schoolbook,
+    Blocked(Option<Window>),
+    Kronecker(Line),
+    Simplex(Box<Slicing>),
+    /// For a product of about this many terms.
+    Cyclic(f64),
+    Vandermonde(Algorithm),
+    /// The same engine on coefficients cut into digits of this many bits.
+    Digits(Algorithm, usize),
+    Table(&'a PairTable),
+    Prepared(&'a (Algorithm, Transform)),
+}
+
+pub struct Choice<'a> {
+    pub method: Method<'a>,
+    /// Nanoseconds on one thread.
+    pub cost: f64,
+}
+
+impl Choice<'_> {
+    pub fn algorithm(&self) -> Algorithm {
+        match self.method {
+            Method::Schoolbook | Method::Table(_) => Algorithm::Schoolbook,
+            Method::Blocked(_) => Algorithm::Blocked,
+            Method::Kronecker(_) => Algorithm::Kronecker,
+            Method::Simplex(_) => Algorithm::Simplex,
+            Method::Cyclic(_) => Algorithm::Cyclic,
+            Method::Vandermonde(algorithm) | Method::Digits(algorithm, _) | Method::Prepared(&(algorithm, _)) => {
+                algorithm
+            }
+        }
+    }
+
+    fn or(self, other: Option<Self>) -> Self {
+        other.filter(|other| other.cost < self.cost).unwrap_or(self)
+    }
+}
+
+/// What one pair's product costs.
+#[derive(Clone, Copy)]
+pub struct PairCost {
+    /// Nanoseconds after sorting.
+    pub sorted: f64,
+    /// The bytes of a cell and the nanoseconds in an array, if sums have a fixed size.
+    pub in_array: Option<(usize, f64)>,
+    /// The share of the pairs that is visited.
+    pub share: f64,
+}
+
+impl PairCost {
+    pub const DOUBLES: Self = Self { sorted: 1.0, in_array: Some((8, 0.6)), share: 1.0 };
+
+    /// For numbers of these many limbs, with a fixed overhead.
+    pub fn of_numbers(overhead: f64, a: f64, b: f64) -> Self {
+        let (short, long) = (a.min(b).max(1.0), a.max(b).max(1.0));
+        // GMP's products are quadratic, then Toom's, and then nearly linear.
+        let per_limb = (0.42 * short).min(2.6 * short.powf(0.47)).min(150.0);
+        Self { sorted: overhead + long * (per_limb + 0.7), in_array: None, share: 1.0 }
+    }
+
+    pub fn of_integers(load: &Load, width: Width, halved: bool) -> Self {
+        let sorted = match width {
+            Width::Words(_) => 1.0,
+            _ => Self::of_numbers(12.0, load.norms[0].mean_limbs, load.norms[1].mean_limbs).sorted,
+        };
+        Self { sorted, in_array: width.in_array(), share: if halved { 0.5 } else { 1.0 } }
+    }
+
+    /// Nanoseconds for a pair on the route that `window` stands for.
+    pub fn total(self, shape: &Shape, window: Option<&Window>) -> f64 {
+        match (window, self.in_array) {
+            (Some(_), Some((_, cost))) => cost,
+            _ => self.sorted + SORT_COST + SORT_WORD_COST * (shape.layout.words - 1) as f64,
+        }
+    }
+}
+
+pub fn too_large(algorithm: Algorithm) -> Error {
+    error!(
+        Unsupported,
+        "this product's exponents are too spread out, or its terms too many, for the {algorithm} engine"
+    )
+}
+
+pub struct Planner<'a, 'k> {
+    pub shape: &'a Shape<'a>,
+    pub forced: Algorithm,
+    pub known: Known<'k>,
+    /// Threads narrow the choice only where the result does not depend on it.
+    pub ctx: Context<'a>,
+}
+
+impl<'k> Planner<'_, 'k> {
+    /// The side whose terms are the rows of the pair engines.
+    pub fn left(shape: &Shape) -> usize {
+        usize::from(shape.len(0) > shape.len(1))
+    }
+
+    /// The best way to visit the pairs.
+    pub fn pairs(&self, cost: PairCost) -> Choice<'k> {
+        let (shape, pairs) = (self.shape, visited_pairs(self.shape));
+        if let Known::Prepared { table: Some(table), .. } = self.known {
+            return Choice { method: Method::Table(table), cost: table.pairs() as f64 * cost.sorted };
+        }
+        let sorting = pairs * cost.share * cost.total(shape, None);
+        if self.forced == Algorithm::Schoolbook || (self.forced == Algorithm::Auto && sorting < UNPLANNED) {
+            return Choice { method: Method::Schoolbook, cost: sorting };
+        }
+        let setup = ARRAY_SETUP_COST * shape.terms_in();
+        let array = cost.in_array.filter(|_| 2.0 * setup < sorting).and_then(|(bytes, each)| {
+            let (window, overhead) = Window::choose(shape, Self::left(shape), pairs, bytes)?;
+            Some(Choice { method: Method::Blocked(Some(window)), cost: setup + cost.share * (overhead + pairs * each) })
+        });
+        Choice { method: Method::Blocked(None), cost: sorting }.or(array)
+    }
+
+    /// The best engine for integers.
+    pub fn integers(&self, load: &Load, pairs: PairCost) -> Result<Choice<'k>> {
+        if self.forced.transforms() {
+            return self.transform(load, f64::INFINITY)?.ok_or_else(|| too_large(self.forced));
+        }
+        let choice = self.pairs(pairs);
+        Ok(self.transform(load, choice.cost)?.unwrap_or(choice))
+    }
+
+    /// The best transform engine that may be used, if one costs less than `budget`.
+    pub fn transform(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
+        let (shape, terms_in) = (self.shape, self.shape.terms_in());
+        // No transform is cheaper than reading its operands and writing as many terms.
+        let primes = if load.prime.is_some() { 1 } else { Basis::primes_for(load.bits()) };
+        let least = UNPLANNED + terms_in * (6.0 + 6.0 * primes as f64);
+        if matches!(self.forced, Algorithm::Schoolbook | Algorithm::Blocked) || budget < least {
+            return Ok(None);
+        }
+        let allows = |algorithm: Algorithm| self.forced == algorithm || self.forced == Algorithm::Auto;
+        let huge = load.bits() > crt::MAX_BITS;
+        if self.forced.transforms() && self.forced != Algorithm::Kronecker && huge {
+            return Ok(Some(Choice { method: Method::Digits(self.forced, DIGIT_BITS), cost: 0.0 }));
+        }
+        if let (Known::Prepared { transform, .. }, false) = (self.known, huge) {
+            let prepared =
+                transform.and_then(|prepared| self.priced(Method::Prepared(prepared), &prepared.1.estimate, load, 0.0));
+            return Ok(prepared.filter(|choice| choice.cost < budget));
+        }
+        if matches!(self.forced, Algorithm::Vandermonde | Algorithm::VandermondeCrt | Algorithm::VandermondePrime) {
+            return Ok(Some(Choice { method: Method::Vandermonde(self.forced), cost: 0.0 }));
+        }
+        let mut best = Choice { method: Method::Schoolbook, cost: budget };
+        if let Some(line) = Line::choose(shape).filter(|_| allows(Algorithm::Kronecker)) {
+            let estimate = line.estimate;
+            best = best.or(self.in_digits(&estimate, load));
+            best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0).filter(|_| !huge));
+        }
+        if allows(Algorithm::Simplex) && !huge {
+            if let Some(slicing) = Slicing::choose(shape, best.cost / primes as f64, self.ctx)? {
+                let estimate = slicing.estimate;
+                best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0));
+            }
+        }
+        if allows(Algorithm::Cyclic) && !huge {
+            let cyclic = self.cyclic(load, best.cost)?;
+            best = best.or(cyclic);
+        }
+        Ok((best.cost < budget).then_some(best))
+    }
+
+    /// `None` if the engine does not fit the memory; or, when it is forced, this machine.
+    fn priced(&self, method: Method<'k>, estimate: &Estimate, load: &Load, extra: f64) -> Option<Choice<'k>> {
+        let bytes = estimate.peak_bytes(load, self.shape.terms_in(), self.shape.layout.words, self.ctx);
+        let once = if matches!(self.known, Known::Reused) { -estimate.setup } else { extra };
+        // The pair engines' costs leave out storing the result, which all engines do.
+        let cost = once + estimate.cost(load, self.shape.terms_in())
+            - STORE_COST * estimate.support.min(self.shape.all_pairs());
+        self.fits(bytes).then_some(Choice { method, cost })
+    }
+
+    fn fits(&self, bytes: f64) -> bool {
+        if self.forced == Algorithm::Auto { self.ctx.fits(bytes) } else { bytes <= memory::physical() as f64 }
+    }
+
+    /// Kronecker's line with the digits of the coefficients innermost.
+    fn in_digits(&self, line: &Estimate, load: &Load) -> Option<Choice<'k>> {
+        let counts = load.norms.map(|norms| digits::count(norms.bits, DIGIT_BITS) as f64);
+        let (places, terms_in) = (counts[0] + counts[1] - 1.0, self.shape.terms_in() * counts[0].max(counts[1]));
+        let digits = Load::new(
+            [0, 1].map(|side| Norms::uniform(DIGIT_BITS as u64, self.shape.len(side) * counts[side] as usize)),
+            None,
+            false,
+        );
+        let estimate = Estimate {
+            setup: line.setup * places + 60.0 * (terms_in + line.support * places),
+            per_prime: line.per_prime * places * (1.0 + places.log2() / 20.0),
+            support: line.support * places,
+            bytes: line.bytes * places,
+            ..*line
+        };
+        let fits = places > 8.0
+            && !matches!(self.known, Known::Reused)
+            && self.fits(estimate.peak_bytes(&digits, terms_in, self.shape.layout.words, self.ctx));
+        fits.then(|| Choice {
+            method: Method::Digits(Algorithm::Kronecker, DIGIT_BITS),
+            cost: estimate.cost(&digits, terms_in),
+        })
+    }
+
+    fn cyclic(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
+        let (shape, threads) = (self.shape, self.ctx.threads as f64);
+        let price = |terms: f64, given: bool| {
+            let (estimate, load) =
+                (cyclic::estimate(shape, terms), Load { prime: load.prime.filter(|_| !given), ..*load });
+            let search =
+                if given { check_cost(shape, terms + shape.terms_in()) } else { cyclic::discover::cost(shape, terms) };
+            let feasible = terms <= cyclic::MAX_TERMS && (given || self.fits(cyclic::discover::bytes(shape, terms)));
+            let choice = self.priced(Method::Cyclic(terms), &estimate, &load, search).filter(|_| feasible)?;
+            Some(Choice { cost: choice.cost * (1.0 + CYCLIC_SERIAL_SHARE * (threads - 1.0)), ..choice })
+        };
+        if let (Known::Support(support), Cut::None) = (self.known, &shape.cut) {
+            return Ok(price(shape.view(support).len() as f64, true));
+        }
+        if price(shape.terms_in(), false).is_none_or(|choice| choice.cost > budget) {
+            return Ok(None);
+        }
+        Ok(price(sample::output_terms(shape, SAMPLING_SHARE * budget)?, false))
+    }
+}

@@ -1,0 +1,106 @@
+//! Powers. Each doubling of the exponent is one square or a run of products with the base, whichever
+//! the planner prices lower: squares win on dense powers, and the base on sparse ones.
+
+use super::settings::{Settings, Truncation};
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::grid::Simplex;
+use crate::kernel::primes::ntt_prime;
+use crate::poly::{Poly, exponent_overflow};
+use crate::ring::coefficients::Coefficients;
+use crate::ring::scalar::{Scalar, afford_integer};
+
+/// The most variables and terms that are examined for the dimension of the support.
+const DIMENSION_VARIABLES: usize = 32;
+const DIMENSION_TERMS: usize = 256;
+
+pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> Result<Poly> {
+    let multiply = |a: &Poly, b: &Poly| super::multiply(a, b, Truncation::None, settings, ctx);
+    let ring = &base.ring;
+    if exponent == 0 {
+        return Poly::one(ring, ctx);
+    }
+    if exponent == 1 || base.is_empty() {
+        return base.duplicate(ctx);
+    }
+    if ring.is_domain() {
+        let fits = |e: i64| i64::try_from(i128::from(e) * i128::from(exponent)).is_ok();
+        if let Some(variable) = base.layout().fields.iter().position(|field| !fits(field.base) || !fits(field.top())) {
+            return Err(exponent_overflow(ring, variable));
+        }
+    }
+    // Over GF(p), f^p is f with its exponents times p.
+    if let Some(p) = ring.prime().and_then(|p| p.to_u64()).filter(|&p| p <= exponent && ring.is_domain()) {
+        let high = power(base, exponent / p, settings, ctx)?.stretched(p, |_| 0)?;
+        return multiply(&high, &power(base, exponent % p, settings, ctx)?);
+    }
+    if base.len() == 1 && ring.degree() == 1 {
+        let mut coefficient = Scalar::empty_list(ring);
+        Scalar::at(ring, &base.coefficients, 0).pow(exponent, ring.base(), ctx)?.push_to(&mut coefficient)?;
+        let coefficient = Poly::constant(ring, coefficient, ctx)?;
+        return if coefficient.is_empty() {
+            Ok(coefficient)
+        } else {
+            Poly { coefficients: coefficient.coefficients, ..base.clone() }.stretched(exponent, |_| 0)
+        };
+    }
+    foresee(base, exponent, ctx)?;
+    let mut power = base.duplicate(ctx)?;
+    for bit in (0..exponent.ilog2()).rev() {
+        let reached = exponent >> (bit + 1);
+        let cost = |other: &Poly| {
+            super::forecast(&power, other, Truncation::None, settings, ctx).map(|forecast| forecast.cost)
+        };
+        // The powers grow along the run, by a factor that is taken as 4 on average.
+        if reached > 1 && 4.0 * reached as f64 * (cost(base)? + 1000.0) < cost(&power)? {
+            for _ in 0..reached {
+                power = multiply(&power, base)?;
+            }
+        } else {
+            power = multiply(&power, &power)?;
+        }
+        if exponent >> bit & 1 == 1 {
+            power = multiply(&power, base)?;
+        }
+    }
+    Ok(power)
+}
+
+/// Refuses a power whose size, short of cancellation, is past the limits. The e-th power of a
+/// support of dimension d has at least C(e + d, d) terms.
+fn foresee(base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
+    let mut bits = 64.0 * base.ring.degree() as f64;
+    if let (Coefficients::Exact(values, denominator), None) = (&base.coefficients, base.ring.base().modulus()) {
+        // The Euclidean norm of a power is at least that power of the norm. Roots of unity in an
+        // extension do not grow, so there the products' own checks are relied on.
+        let growth = if base.ring.degree() == 1 { values.norms(ctx).log_euclidean } else { 0.0 };
+        let denominator = denominator.as_ref().map_or(0.0, |d| f64::from(d.significant_bits() - 1));
+        afford_integer(exponent as f64 * growth.max(denominator), ctx)?;
+        bits = bits.max(exponent as f64 * growth / 2.0);
+    }
+    ctx.afford(Simplex::size(dimension(base), exponent) * (8.0 + bits / 8.0))
+}
+
+/// A lower bound on the affine dimension of the support, by elimination modulo a prime.
+fn dimension(poly: &Poly) -> usize {
+    let (prime, keys) = (ntt_prime(0), poly.monomials.view());
+    let fields: Vec<_> = poly.layout().varying().map(|(_, field)| field).take(DIMENSION_VARIABLES).collect();
+    let mut basis: Vec<(usize, Vec<f64>)> = Vec::new();
+    for key in keys.iter().skip(1).step_by(keys.len().div_ceil(DIMENSION_TERMS)) {
+        let difference = |field: &&crate::poly::layout::Field| {
+            prime.reduce(prime.residue(field.coordinate(key)) - prime.residue(field.coordinate(keys.get(0))))
+        };
+        let mut row: Vec<f64> = fields.iter().map(difference).collect();
+        for (pivot, other) in &basis {
+            let factor = row[*pivot];
+            row.iter_mut()
+                .zip(other)
+                .for_each(|(x, &y)| *x = prime.reduce(prime.mul(*x, other[*pivot]) - prime.mul(y, factor)));
+        }
+        basis.extend(row.iter().position(|&x| x != 0.0).map(|pivot| (pivot, row)));
+        if basis.len() == fields.len() {
+            break;
+        }
+    }
+    basis.len()
+}

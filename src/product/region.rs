@@ -1,0 +1,119 @@
+//! The support of a dense engine: all the monomials of a region, in order, with the places of their
+//! coefficients in the engine's arrays.
+
+use super::shape::{Cut, Shape};
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+
+/// Monomials in one task.
+const TASK_SIZE: f64 = 30_000.0;
+/// Nanoseconds for one monomial.
+pub const WALK_COST: f64 = 3.0;
+
+/// An engine's numbering, built up one variable at a time.
+pub trait Numbering: Sync {
+    type State: Copy + Default + Sync;
+
+    /// The largest coordinate of `variable` that can follow.
+    fn limit(&self, state: Self::State, variable: usize) -> u64;
+
+    fn step(&self, state: Self::State, variable: usize, coordinate: u64) -> Self::State;
+
+    /// The place of a complete monomial, unless its coefficient is known to be zero.
+    fn slot(&self, state: Self::State) -> Option<u64>;
+}
+
+#[derive(Clone, Copy, Default)]
+struct Level<S> {
+    state: S,
+    /// The degree that the remaining variables may use.
+    room: u64,
+    /// The next coordinate, plus one.
+    pending: u64,
+}
+
+/// The descending keys that the numbering and the truncation allow, and their slots. There are
+/// about `size` of them.
+pub fn walk<N: Numbering>(shape: &Shape, numbering: &N, size: f64, ctx: Context) -> Result<(Vec<u64>, Vec<u64>)> {
+    let (fields, words) = (&shape.layout.fields, shape.layout.words);
+    let Some(last) = fields.len().checked_sub(1) else {
+        return Ok(numbering.slot(N::State::default()).map(|slot| (vec![0], vec![slot])).unwrap_or_default());
+    };
+    let (weights, room) = match &shape.cut {
+        Cut::Degree { weights, bound } => (weights.clone(), bound - 1),
+        _ => (vec![0; fields.len()], 0),
+    };
+    let caps =
+        if let Cut::Caps(caps) = &shape.cut { caps.clone() } else { fields.iter().map(|field| field.span).collect() };
+    let enter = |state: N::State, room: u64, v: usize| {
+        let allowed = match weights[v] {
+            0 => u64::MAX,
+            1 => room,
+            weight => room / weight,
+        };
+        Level { state, room, pending: numbering.limit(state, v).min(caps[v]).min(allowed) + 1 }
+    };
+    let top = enter(N::State::default(), room, 0);
+    let stretch = (top.pending as f64 * TASK_SIZE / size).ceil() as u64;
+    let mut out = (memory::with_capacity(size as usize * words)?, memory::with_capacity(size as usize)?);
+    let ctx = ctx.for_work(size * WALK_COST);
+    ctx.collect(&mut out, top.pending.div_ceil(stretch) as usize, |(): &mut (), task, (keys, slots)| {
+        let mut levels = vec![Level { pending: top.pending - task as u64 * stretch, ..top }; fields.len()];
+        let floor = levels[0].pending.saturating_sub(stretch);
+        let (mut key, mut v) = (vec![0; words], 0);
+        loop {
+            let (level, field, end) = (&mut levels[v], &fields[v], if v == 0 { floor } else { 0 });
+            key[field.word as usize] &= !(field.mask << field.shift);
+            if v == last {
+                memory::grow(keys, (level.pending - end) as usize * words)?;
+                memory::grow(slots, (level.pending - end) as usize)?;
+                for coordinate in (end..level.pending).rev() {
+                    if let Some(slot) = numbering.slot(numbering.step(level.state, v, coordinate)) {
+                        slots.push(slot);
+                        if words > 1 {
+                            keys.extend_from_slice(&key[..words - 1]);
+                        }
+                        keys.push(key[words - 1] | coordinate << field.shift);
+                    }
+                }
+            } else if level.pending > end {
+                level.pending -= 1;
+                key[field.word as usize] |= level.pending << field.shift;
+                levels[v + 1] = enter(
+                    numbering.step(level.state, v, level.pending),
+                    level.room - weights[v] * level.pending,
+                    v + 1,
+                );
+                v += 1;
+                continue;
+            }
+            match v.checked_sub(1) {
+                Some(outer) => v = outer,
+                None => return Ok(()),
+            }
+        }
+    })?;
+    Ok(out)
+}
+
+/// About how many monomials of the box the truncation keeps, and never fewer by much.
+pub fn size(shape: &Shape) -> f64 {
+    let spans = shape.layout.fields.iter().map(|field| field.span as f64 + 1.0);
+    match &shape.cut {
+        Cut::None => shape.box_size(),
+        Cut::Caps(caps) => caps.iter().map(|&cap| cap as f64 + 1.0).product(),
+        Cut::Degree { weights, bound } => {
+            let (mut simplex, mut reach, mut count) = (1.0, *bound as f64 - 1.0, 0.0);
+            for (span, &weight) in spans.zip(weights) {
+                if weight == 0 {
+                    simplex *= span;
+                } else {
+                    (reach, count) = (reach + weight as f64, count + 1.0);
+                    simplex *= reach / (weight as f64 * count);
+                }
+            }
+            shape.box_size().min(simplex)
+        }
+    }
+}

@@ -1,0 +1,320 @@
+//! The supports of a product, normalised for the engines: exponents start at 0, common strides are
+//! divided out, unused variables and terms that the truncation kills are dropped, and homogeneous
+//! operands lose their last variable.
+
+use super::settings::Truncation;
+use crate::error::{Result, error};
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+use crate::poly::layout::{Field, Layout, gcd};
+use crate::poly::monomials::{Keys, Monomials};
+use std::borrow::Cow;
+
+/// Engines index terms with 32 bits, and a square's left operand is stored twice.
+const MAX_TERMS: usize = 1 << 31;
+/// Degrees of normalised terms stay below this, so that sums of a few fit a word.
+const MAX_DEGREE: u128 = 1 << 61;
+/// Fewer pairs than this do not pay for dehomogenising.
+const HOMOGENEOUS_PAIRS: usize = 1 << 12;
+
+/// A truncation in coordinates. It always removes something.
+#[derive(Clone)]
+pub enum Cut {
+    None,
+    /// Keeps Σ weight·coordinate < `bound`.
+    Degree {
+        weights: Vec<u64>,
+        bound: u64,
+    },
+    /// Keeps coordinates up to their caps.
+    Caps(Vec<u64>),
+}
+
+#[derive(Clone)]
+pub struct Factor<'a> {
+    /// Descending, in the product's layout.
+    pub keys: Cow<'a, [u64]>,
+    /// The largest coordinate of each variable.
+    pub spans: Vec<u64>,
+    /// Under [`Cut::Degree`], each term's degree, and the least of them.
+    pub degrees: Vec<u64>,
+    pub least_degree: u64,
+    /// The operand's terms that these are, if some were dropped.
+    pub kept: Option<Vec<usize>>,
+}
+
+#[derive(Clone)]
+pub struct Shape<'a> {
+    /// Only the variables that vary.
+    pub layout: Layout,
+    pub factors: [Factor<'a>; 2],
+    pub cut: Cut,
+    /// The layout of the result, with all variables.
+    full: Layout,
+    /// Σ step·coordinate over all variables, if the last varying one was dropped.
+    homogeneous: Option<u64>,
+}
+
+pub enum Normalised<'a> {
+    Shape(Box<Shape<'a>>),
+    /// No term survives.
+    Zero,
+    /// Exponents or degrees of pairs outgrow a word.
+    Extreme,
+}
+
+impl<'a> Shape<'a> {
+    /// Both lists descend, and their layouts are tight. With `keep_variables`, keys are those of
+    /// [`Self::full_layout`].
+    pub fn new(
+        operands: [&'a Monomials; 2],
+        truncation: Truncation,
+        keep_variables: bool,
+        ctx: Context,
+    ) -> Result<Normalised<'a>> {
+        if let Some(len) = operands.iter().map(|operand| operand.len()).find(|&len| len >= MAX_TERMS) {
+            return Err(error!(Limit, "an operand has {len} terms, and products take fewer than 2^31"));
+        }
+        let shape = match Self::unfiltered(operands, truncation, keep_variables, ctx)? {
+            Normalised::Shape(shape) => shape,
+            other => return Ok(other),
+        };
+        let kept = [shape.live_terms(0)?, shape.live_terms(1)?];
+        if kept.iter().all(Option::is_none) {
+            return Ok(Normalised::Shape(shape));
+        }
+        let mut live = operands.map(Cow::Borrowed);
+        for (operand, kept) in live.iter_mut().zip(&kept) {
+            if let Some(kept) = kept {
+                *operand = Cow::Owned(operand.select(kept.iter().copied())?);
+                operand.to_mut().tighten(ctx)?;
+            }
+        }
+        Ok(match Shape::unfiltered([&live[0], &live[1]], truncation, keep_variables, ctx)? {
+            Normalised::Shape(shape) => {
+                let mut shape = shape.into_owned()?;
+                shape.factors.iter_mut().zip(kept).for_each(|(factor, kept)| factor.kept = kept);
+                Normalised::Shape(Box::new(shape))
+            }
+            Normalised::Zero => Normalised::Zero,
+            Normalised::Extreme => Normalised::Extreme,
+        })
+    }
+
+    fn unfiltered(
+        operands: [&'a Monomials; 2],
+        truncation: Truncation,
+        keep_variables: bool,
+        ctx: Context,
+    ) -> Result<Normalised<'a>> {
+        if operands.iter().any(|operand| operand.keys.is_empty()) {
+            return Ok(Normalised::Zero);
+        }
+        let Ok(full) = Layout::of_product(&operands[0].layout, &operands[1].layout) else {
+            return Ok(Normalised::Extreme);
+        };
+        let cut = match Cut::new(&full, truncation) {
+            Ok(cut) => cut,
+            Err(outcome) => return Ok(outcome),
+        };
+        let plain =
+            matches!(cut, Cut::None) && !keep_variables && operands[0].len() * operands[1].len() >= HOMOGENEOUS_PAIRS;
+        let homogeneous =
+            plain.then(|| homogeneous_degree(operands[0])?.checked_add(homogeneous_degree(operands[1])?)).flatten();
+        let mut working = Cow::Borrowed(&full);
+        if let (Some(_), Some((last, _))) = (homogeneous, full.varying().next_back()) {
+            let mut fields = full.fields.clone();
+            fields[last].span = 0;
+            working = Cow::Owned(Layout::new(fields));
+        }
+        let layout = Layout { fields: working.varying().map(|(_, field)| *field).collect(), words: working.words };
+        let factor = |operand: &'a Monomials| -> Result<Factor<'a>> {
+            let keys = operand.keys_as_factor(&working, ctx)?;
+            let width = |v: usize| operand.layout.fields[v].top().abs_diff(operand.layout.fields[v].base);
+            let spans = working.varying().map(|(v, field)| field.steps(width(v))).collect();
+            let degrees = match &cut {
+                Cut::Degree { weights, .. } => {
+                    Keys { keys: &keys, words: layout.words }.linear_form(&layout, weights, ctx)?
+                }
+                _ => Vec::new(),
+            };
+            let least_degree = degrees.iter().copied().min().unwrap_or(0);
+            Ok(Factor { keys, spans, degrees, least_degree, kept: None })
+        };
+        let first = factor(operands[0])?;
+        let second = if std::ptr::eq(operands[0], operands[1]) { first.clone() } else { factor(operands[1])? };
+        let mut shape = Self { layout, factors: [first, second], cut, full, homogeneous };
+        if let Cut::Degree { bound, .. } = shape.cut {
+            if shape.least_degree() >= bound {
+                return Ok(Normalised::Zero);
+            }
+            if shape.factors.iter().filter_map(|factor| factor.degrees.iter().max()).sum::<u64>() < bound {
+                shape.cut = Cut::None;
+            }
+        }
+        Ok(Normalised::Shape(Box::new(shape)))
+    }
+
+    /// The terms of one side that can take part, if not all can.
+    fn live_terms(&self, side: usize) -> Result<Option<Vec<usize>>> {
+        let (factor, other) = (&self.factors[side], self.factors[1 - side].least_degree);
+        let live = |&term: &usize| match &self.cut {
+            Cut::Degree { bound, .. } => factor.degrees[term] + other < *bound,
+            _ => self.keeps(self.keys(side).get(term)),
+        };
+        if matches!(self.cut, Cut::None) || (0..self.len(side)).all(|term| live(&term)) {
+            return Ok(None);
+        }
+        memory::try_collect((0..self.len(side)).filter(live).map(Ok)).map(Some)
+    }
+
+    pub fn into_owned(self) -> Result<Shape<'static>> {
+        let [a, b] = self.factors.map(|factor| -> Result<Factor<'static>> {
+            let keys = match factor.keys {
+                Cow::Borrowed(keys) => memory::collect(keys.iter().copied())?,
+                Cow::Owned(keys) => keys,
+            };
+            Ok(Factor { keys: Cow::Owned(keys), ..factor })
+        });
+        Ok(Shape { factors: [a?, b?], ..self })
+    }
+
+    /// The product of other factors in `layout`, whose keys are only for the engines' caller.
+    pub fn derived(layout: Layout, factors: [Factor<'a>; 2], cut: Cut) -> Self {
+        Self { full: layout.clone(), layout, factors, cut, homogeneous: None }
+    }
+
+    /// The same product without its truncation.
+    pub fn uncut(&self) -> Shape<'_> {
+        let factors = [0, 1].map(|side| Factor {
+            keys: Cow::Borrowed(&*self.factors[side].keys),
+            spans: self.factors[side].spans.clone(),
+            degrees: Vec::new(),
+            least_degree: 0,
+            kept: None,
+        });
+        Shape::derived(self.layout.clone(), factors, Cut::None)
+    }
+
+    #[inline]
+    pub fn keys(&self, side: usize) -> Keys<'_> {
+        self.view(&self.factors[side].keys)
+    }
+
+    #[inline]
+    pub fn view<'k>(&self, keys: &'k [u64]) -> Keys<'k> {
+        Keys { keys, words: self.layout.words }
+    }
+
+    #[inline]
+    pub fn len(&self, side: usize) -> usize {
+        self.keys(side).len()
+    }
+
+    /// The terms of both operands together.
+    pub fn terms_in(&self) -> f64 {
+        (self.len(0) + self.len(1)) as f64
+    }
+
+    /// All pairs, with those that the truncation drops.
+    pub fn all_pairs(&self) -> f64 {
+        self.len(0) as f64 * self.len(1) as f64
+    }
+
+    /// The number of points in the box of the product's exponents.
+    pub fn box_size(&self) -> f64 {
+        self.layout.fields.iter().map(|field| field.span as f64 + 1.0).product()
+    }
+
+    pub fn least_degree(&self) -> u64 {
+        self.factors[0].least_degree + self.factors[1].least_degree
+    }
+
+    pub fn full_layout(&self) -> &Layout {
+        &self.full
+    }
+
+    /// Whether the truncation keeps a monomial.
+    #[inline]
+    pub fn keeps(&self, key: &[u64]) -> bool {
+        let coordinates = self.layout.fields.iter().map(|field| field.coordinate(key));
+        match &self.cut {
+            Cut::None => true,
+            Cut::Degree { weights, bound } => {
+                coordinates.zip(weights).map(|(c, weight)| c * weight).sum::<u64>() < *bound
+            }
+            Cut::Caps(caps) => coordinates.zip(caps).all(|(c, &cap)| c <= cap),
+        }
+    }
+
+    /// The monomials that an engine's keys stand for, in a layout that may not be tight.
+    pub fn monomials(&self, keys: Vec<u64>, ctx: Context) -> Result<Monomials> {
+        let (Some(total), Some((_, last))) = (self.homogeneous, self.full.varying().next_back()) else {
+            return Ok(Monomials { layout: self.full.clone(), keys });
+        };
+        let targets: Vec<&Field> = self.full.varying().map(|(_, field)| field).collect();
+        let (view, words) = (self.view(&keys), self.full.words);
+        ctx.afford(8.0 * (keys.len() + view.len() * (words + 1)) as f64)?;
+        let place = |v: usize| targets[v].word as usize;
+        let mut restored = view.fold_fields(
+            &self.layout.fields,
+            &vec![0; words],
+            place,
+            ctx,
+            #[inline(always)]
+            |v, word, c| word | c << targets[v].shift,
+        )?;
+        let steps: Vec<u64> = targets.iter().map(|field| field.step).collect();
+        for (key, rest) in restored.chunks_exact_mut(words).zip(view.linear_form(&self.layout, &steps, ctx)?) {
+            key[last.word as usize] |= last.steps(total - rest) << last.shift;
+        }
+        Ok(Monomials { layout: self.full.clone(), keys: restored })
+    }
+}
+
+/// Σ step·coordinate, if that is the same for all monomials.
+fn homogeneous_degree(monomials: &Monomials) -> Option<u64> {
+    let degree =
+        |key: &[u64]| monomials.layout.fields.iter().map(|f| u128::from(f.stride() * f.coordinate(key))).sum::<u128>();
+    let mut degrees = monomials.view().iter().map(degree);
+    let first = degrees.next()?;
+    degrees.all(|degree| degree == first).then(|| u64::try_from(first).ok())?
+}
+
+impl Cut {
+    fn new<'a>(full: &Layout, truncation: Truncation) -> std::result::Result<Self, Normalised<'a>> {
+        if let Truncation::PerVariable(bounds) = truncation {
+            if full.fields.iter().zip(bounds).any(|(field, &bound)| field.base >= bound) {
+                return Err(Normalised::Zero);
+            }
+            let cap = |(v, field): (usize, &Field)| field.coordinate_of(bounds[v] - 1).min(field.span);
+            let binding = full.varying().any(|(v, field)| field.top() >= bounds[v]);
+            return Ok(if binding { Self::Caps(full.varying().map(cap).collect()) } else { Self::None });
+        }
+        let Some(bound) = truncation.degree_bound() else { return Ok(Self::None) };
+        let corner = |end: fn(&Field) -> i64| {
+            let mut parts = full
+                .fields
+                .iter()
+                .enumerate()
+                .map(|(v, field)| i128::from(end(field)) * i128::from(truncation.weight(v)));
+            parts.try_fold(0_i128, i128::checked_add).and_then(|degree| i128::from(bound).checked_sub(degree))
+        };
+        let (Some(room), Some(room_at_top)) = (corner(|field| field.base), corner(Field::top)) else {
+            return Err(Normalised::Extreme);
+        };
+        if room <= 0 {
+            return Err(Normalised::Zero);
+        } else if room_at_top > 0 {
+            return Ok(Self::None);
+        } else if room.abs_diff(room_at_top) >= MAX_DEGREE {
+            return Err(Normalised::Extreme);
+        }
+        let weights: Vec<u64> = full.varying().map(|(v, field)| truncation.weight(v) * field.step).collect();
+        let unit = weights.iter().copied().fold(0, gcd);
+        Ok(Self::Degree {
+            weights: weights.iter().map(|weight| weight / unit).collect(),
+            bound: (room as u64).div_ceil(unit),
+        })
+    }
+}

@@ -1,0 +1,390 @@
+//! The `simplex` engine: §4 with a grid of integer points in place of the powers of ω.
+//!
+//! One variable is set apart. An operand is cut into slices, by its degree for a series and by that
+//! variable's exponent otherwise, and each slice is a polynomial in the other variables, the axes.
+//! Slices are evaluated on a simplex, multiplied at each point as polynomials in the slice's index, and
+//! interpolated. A slice of total degree j needs only the points of degree at most j, so the whole
+//! costs a small multiple of degree × terms.
+
+use super::region::{self, Numbering};
+use super::shape::{Cut, Shape};
+use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, gather};
+use crate::error::Result;
+use crate::kernel::context::{Context, lock};
+use crate::kernel::grid::{Grid, Simplex};
+use crate::kernel::memory::{self, Aligned};
+use crate::kernel::modular::Prime;
+use crate::kernel::slices::{self, Slices};
+use crate::poly::monomials::Keys;
+use std::sync::{Arc, Mutex};
+
+/// Past these, the tables and the quadratic steps are too large.
+const MAX_DEGREE: u64 = 4095;
+const MAX_SLICES: u64 = 1 << 17;
+const MAX_POINTS: f64 = (1_u64 << 31) as f64;
+/// Nanoseconds for one product of vectors in the pointwise step, and for one entry of the triangles.
+const PRODUCT_COST: f64 = 0.45;
+const TRIANGLE_COST: f64 = 25.0;
+/// A slot is a block's index above this bit, and a place in the block below it.
+const BLOCK_SHIFT: u32 = 40;
+
+/// The slices of one polynomial, in blocks of one vector.
+struct Stack {
+    /// The total degree in the axes of each slice, or -1 for none.
+    degrees: Vec<i64>,
+    /// Lanes before slice 0. Blocks are flush with the end that has the larger slices.
+    padding: usize,
+    /// For each block, the degree of its slices and of the simplex on which they are needed.
+    blocks: Vec<(i64, i64)>,
+}
+
+impl Stack {
+    fn new(degrees: Vec<i64>, lanes: usize) -> Self {
+        let padding = if degrees[degrees.len() - 1] > degrees[0] { degrees.len().wrapping_neg() % lanes } else { 0 };
+        let mut blocks = vec![(-1, -1); (degrees.len() + padding).div_ceil(lanes)];
+        for (slice, &degree) in degrees.iter().enumerate() {
+            let block = &mut blocks[(slice + padding) / lanes];
+            *block = (block.0.max(degree), block.0.max(degree));
+        }
+        Self { degrees, padding, blocks }
+    }
+
+    /// Extends each block to all points of the blocks of `product` that it takes part in.
+    fn reach(&mut self, product: &Self, other_slices: usize, lanes: usize) {
+        for (index, (degree, reach)) in self.blocks.iter_mut().enumerate().filter(|(_, block)| block.0 >= 0) {
+            let first = (index * lanes).saturating_sub(self.padding) + product.padding;
+            let touched =
+                product.blocks.iter().take((first + lanes + other_slices - 2) / lanes + 1).skip(first / lanes);
+            *reach = touched.fold(*degree, |reach, block| reach.max(block.0));
+        }
+    }
+
+    #[inline]
+    fn slot(&self, slice: usize, rank: usize, lanes: usize) -> u64 {
+        let lane = slice + self.padding;
+        ((lane >> lanes.trailing_zeros()) << BLOCK_SHIFT | (rank * lanes + (lane & (lanes - 1)))) as u64
+    }
+}
+
+/// A way to slice a product.
+pub struct Slicing {
+    dropped: usize,
+    /// A monomial's slice is Σ weight·coordinate, less an offset for each factor.
+    weights: Vec<u64>,
+    offsets: [u64; 2],
+    /// The operands and the product.
+    stacks: [Stack; 3],
+    axes: usize,
+    degree: usize,
+    lanes: usize,
+    pub estimate: Estimate,
+}
+
+impl Slicing {
+    /// The cheapest slicing, unless all are too large or would take over `budget` nanoseconds.
+    pub fn choose(shape: &Shape, budget: f64, ctx: Context) -> Result<Option<Self>> {
+        let fields = &shape.layout.fields;
+        let widest =
+            |allowed: &dyn Fn(usize) -> bool| (0..fields.len()).filter(|&v| allowed(v)).max_by_key(|&v| fields[v].span);
+        if let Cut::Degree { weights, bound } = &shape.cut {
+            let offsets = [0, 1].map(|side| shape.factors[side].least_degree);
+            let dropped = widest(&|v| weights[v] > 0).unwrap_or(0);
+            let graded =
+                Self::new(shape, dropped, weights.clone(), offsets, bound - shape.least_degree(), budget, ctx)?;
+            // With equal weights the full product is never the smaller.
+            if graded.is_some() && weights.iter().all(|&weight| weight == 1) {
+                return Ok(graded);
+            }
+            let plain = Self::choose(&shape.uncut(), budget, ctx)?;
+            return Ok(graded
+                .into_iter()
+                .chain(plain)
+                .min_by(|a, b| a.estimate.per_prime.total_cmp(&b.estimate.per_prime)));
+        }
+        let dropped = widest(&|_| true).unwrap_or(0);
+        let weights = (0..fields.len()).map(|v| u64::from(v == dropped)).collect();
+        Self::new(
+            shape,
+            dropped,
+            weights,
+            [0; 2],
+            fields.get(dropped).map_or(1, |field| field.span.saturating_add(1)),
+            budget,
+            ctx,
+        )
+    }
+
+    fn new(
+        shape: &Shape,
+        dropped: usize,
+        weights: Vec<u64>,
+        offsets: [u64; 2],
+        slices: u64,
+        budget: f64,
+        ctx: Context,
+    ) -> Result<Option<Self>> {
+        let (axes, lanes) = (weights.len().saturating_sub(1), ctx.isa.lanes());
+        let reach = |v: usize| shape.factors[0].spans[v].max(shape.factors[1].spans[v]);
+        let least_degree = (0..weights.len()).filter(|&v| v != dropped).map(reach).max().unwrap_or(0);
+        if slices > MAX_SLICES
+            || least_degree > MAX_DEGREE
+            || Simplex::pass_cost(axes, least_degree).max((slices * slices) as f64 / 8.0) > budget
+        {
+            return Ok(None);
+        }
+        let on_axes: Vec<u64> = (0..weights.len()).map(|v| u64::from(v != dropped)).collect();
+        let profile = |side: usize| -> Result<Vec<i64>> {
+            // Both sums fit 32 bits, so one pass makes them.
+            let both: Vec<u64> = weights.iter().zip(&on_axes).map(|(weight, axis)| weight << 32 | axis).collect();
+            let mut degrees = vec![-1; slices as usize];
+            for sums in shape.keys(side).linear_form(&shape.layout, &both, ctx)? {
+                let degree = &mut degrees[((sums >> 32) as u32).wrapping_sub(offsets[side] as u32) as usize];
+                *degree = (sums as u32).max((*degree).max(0) as u32).into();
+            }
+            degrees.truncate(degrees.iter().rposition(|&degree| degree >= 0).unwrap_or(0) + 1);
+            Ok(degrees)
+        };
+        let (a, b) = (profile(0)?, profile(1)?);
+        let mut product = vec![-1; (a.len() + b.len() - 1).min(slices as usize)];
+        for (slice, &left) in a.iter().enumerate().filter(|(_, degree)| **degree >= 0) {
+            ctx.poll(slice)?;
+            for (degree, &right) in product[slice..].iter_mut().zip(&b) {
+                *degree = if right < 0 { *degree } else { (left + right).max(*degree) };
+            }
+        }
+        let mut stacks = [a, b, product].map(|degrees| Stack::new(degrees, lanes));
+        let [a, b, product] = &mut stacks;
+        a.reach(product, b.degrees.len(), lanes);
+        b.reach(product, a.degrees.len(), lanes);
+        let degree = stacks.iter().flat_map(|stack| &stack.blocks).map(|block| block.1).max().unwrap_or(0) as u64;
+        if degree > MAX_DEGREE || Simplex::size(axes, degree) > MAX_POINTS {
+            return Ok(None);
+        }
+        let estimate = estimate(shape, &stacks, axes, degree, lanes);
+        Ok(Some(Self { dropped, weights, offsets, stacks, axes, degree: degree as usize, lanes, estimate }))
+    }
+
+    pub fn build(self, shape: &Shape, ctx: Context) -> Result<Transform> {
+        let simplex = Arc::new(Simplex::new(self.axes, self.degree)?);
+        let places = |side: usize| -> Result<Vec<u64>> {
+            let (keys, stack) = (shape.keys(side), &self.stacks[side]);
+            // The rank is built in the low half, and the partial sum in the high half.
+            let mut places = keys.fold_fields(
+                &shape.layout.fields,
+                &[0],
+                |_| 0,
+                ctx,
+                #[inline(always)]
+                |v, state, c| {
+                    let sum = state + (c << 32);
+                    if v == self.dropped {
+                        state
+                    } else {
+                        sum + simplex.below(self.axis(v), (sum >> 32) as usize) as u64
+                    }
+                },
+            )?;
+            for (place, slice) in places.iter_mut().zip(keys.linear_form(&shape.layout, &self.weights, ctx)?) {
+                *place = stack.slot((slice - self.offsets[side]) as usize, *place as u32 as usize, self.lanes);
+            }
+            Ok(places)
+        };
+        let places = [places(0)?, places(1)?];
+        let degrees = &self.stacks[2].degrees;
+        let last_slice = (0..=self.degree as i64)
+            .map(|sum| degrees.iter().rposition(|&degree| degree >= sum).unwrap_or(0) as u64)
+            .collect();
+        let (support, slots) =
+            region::walk(shape, &Ranks { slicing: &self, simplex: &simplex, last_slice }, self.estimate.support, ctx)?;
+        let estimate = self.estimate;
+        Ok(Transform::new(
+            Sliced { slicing: self, simplex, places, support, words: shape.layout.words, slots },
+            estimate,
+        ))
+    }
+
+    /// Counts from 1.
+    #[inline]
+    fn axis(&self, variable: usize) -> usize {
+        variable + usize::from(variable < self.dropped)
+    }
+}
+
+fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes: usize) -> Estimate {
+    let size = |degree: i64| u64::try_from(degree).map_or(0.0, |degree| Simplex::size(axes, degree));
+    let blocks = stacks.iter().flat_map(|stack| &stack.blocks).filter(|block| block.0 >= 0);
+    let passes: f64 = blocks
+        .clone()
+        .map(|&(degree, reach)| Simplex::pass_cost(axes, degree as u64) + Simplex::pass_cost(axes, reach as u64))
+        .sum();
+    let vectors: f64 = blocks.clone().map(|block| size(block.1)).sum();
+    let shortest = stacks[0].degrees.len().min(stacks[1].degrees.len());
+    let products: f64 = stacks[2]
+        .blocks
+        .iter()
+        .enumerate()
+        .map(|(index, block)| size(block.0) * (6 + shortest.min((index + 1) * lanes)) as f64)
+        .sum();
+    let support = stacks[2].degrees.iter().map(|&degree| size(degree)).sum::<f64>().min(region::size(shape));
+    // Costs are for vectors of four; those of eight take a little longer, and hold twice as much.
+    let width = (lanes as f64 / 4.0).powf(0.7).max(0.75);
+    Estimate {
+        setup: (region::WALK_COST + 3.0) * support
+            + (2.0 + 1.5 * axes as f64) * shape.terms_in()
+            + 2.0 * size(degree as i64),
+        per_prime: width * (passes + PRODUCT_COST * products + 3.0 * vectors)
+            + TRIANGLE_COST * (degree * degree) as f64
+            + 100.0 * blocks.count() as f64 * (1 + axes) as f64
+            + 1.5 * (support + shape.terms_in()),
+        support,
+        bytes: 8.0 * lanes as f64 * (vectors + 2.0 * size(degree as i64)) + 32.0 * (degree * degree) as f64,
+        two_adicity: 0,
+        least_prime: degree as f64,
+    }
+}
+
+struct Ranks<'a> {
+    slicing: &'a Slicing,
+    simplex: &'a Simplex,
+    /// The last slice of the product that reaches each degree.
+    last_slice: Vec<u64>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Point {
+    sum: usize,
+    rank: usize,
+    slice: u64,
+}
+
+impl Numbering for Ranks<'_> {
+    type State = Point;
+
+    #[inline]
+    fn limit(&self, point: Point, variable: usize) -> u64 {
+        let Slicing { dropped, degree, offsets, .. } = self.slicing;
+        if variable == *dropped {
+            self.last_slice[point.sum] + offsets[0] + offsets[1]
+        } else {
+            (degree - point.sum) as u64
+        }
+    }
+
+    #[inline]
+    fn step(&self, point: Point, variable: usize, coordinate: u64) -> Point {
+        let slice = point.slice + self.slicing.weights[variable] * coordinate;
+        if variable == self.slicing.dropped {
+            return Point { slice, ..point };
+        }
+        let sum = point.sum + coordinate as usize;
+        Point { sum, rank: point.rank + self.simplex.below(self.slicing.axis(variable), sum), slice }
+    }
+
+    #[inline]
+    fn slot(&self, point: Point) -> Option<u64> {
+        let Slicing { stacks: [.., product], offsets, lanes, .. } = self.slicing;
+        let slice = point.slice.checked_sub(offsets[0] + offsets[1])? as usize;
+        (*product.degrees.get(slice)? >= point.sum as i64).then(|| product.slot(slice, point.rank, *lanes))
+    }
+}
+
+struct Sliced {
+    slicing: Slicing,
+    simplex: Arc<Simplex>,
+    places: [Vec<u64>; 2],
+    support: Vec<u64>,
+    words: usize,
+    slots: Vec<u64>,
+}
+
+impl Scheme for Sliced {
+    fn support(&self) -> Keys<'_> {
+        Keys { keys: &self.support, words: self.words }
+    }
+
+    fn evaluator(self: Arc<Self>, prime: Prime, _: Context) -> Result<Arc<dyn Evaluator>> {
+        Ok(Arc::new(OnGrid {
+            grid: Grid::new(self.simplex.clone(), prime)?,
+            scheme: self,
+            prime,
+            spare: Mutex::default(),
+        }))
+    }
+}
+
+struct OnGrid {
+    scheme: Arc<Sliced>,
+    prime: Prime,
+    grid: Grid,
+    /// Scratch blocks that no thread is using.
+    spare: Mutex<Vec<Aligned>>,
+}
+
+impl OnGrid {
+    fn block_len(&self, degree: i64) -> usize {
+        usize::try_from(degree).map_or(0, |degree| self.scheme.simplex.points(degree) * self.scheme.slicing.lanes)
+    }
+
+    fn zeros(&self, stack: usize, ctx: Context) -> Result<Values> {
+        let sizes: Vec<usize> =
+            self.scheme.slicing.stacks[stack].blocks.iter().map(|block| self.block_len(block.1)).collect();
+        let mean = sizes.iter().sum::<usize>() / sizes.len();
+        ctx.map(0.5 * mean as f64, sizes, Aligned::zeros)
+    }
+
+    /// Runs `transform(block, scratch, degree, reach)` on each block that holds a slice.
+    fn each_block(
+        &self,
+        stack: usize,
+        values: &mut Values,
+        ctx: Context,
+        transform: impl Fn(&mut [f64], &mut [f64], usize, usize, Context) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let slicing = &self.scheme.slicing;
+        let mut jobs: Vec<_> =
+            values.iter_mut().zip(&slicing.stacks[stack].blocks).filter(|(block, _)| !block.is_empty()).collect();
+        jobs.sort_by_key(|(_, degrees)| -degrees.0);
+        let work = Simplex::pass_cost(slicing.axes, slicing.degree as u64);
+        ctx.spread(work, jobs.into_iter(), |(block, &(degree, reach)), ctx| {
+            let spare = lock(&self.spare).pop();
+            let mut scratch = spare.map_or_else(|| Aligned::zeros(self.block_len(slicing.degree as i64), ctx), Ok)?;
+            transform(block, &mut scratch, degree as usize, reach as usize, ctx)?;
+            lock(&self.spare).push(scratch);
+            Ok(())
+        })
+    }
+}
+
+impl Evaluator for OnGrid {
+    fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
+        let mut values = self.zeros(side, ctx)?;
+        let mut blocks: Vec<&mut [f64]> = values.iter_mut().map(|block| &mut **block).collect();
+        for (&place, &residue) in self.scheme.places[side].iter().zip(residues) {
+            blocks[(place >> BLOCK_SHIFT) as usize][(place % (1 << BLOCK_SHIFT)) as usize] = residue;
+        }
+        self.each_block(side, &mut values, ctx, |block, scratch, degree, reach, ctx| {
+            self.grid.evaluate(block, scratch, degree, reach, ctx)
+        })?;
+        Ok(values)
+    }
+
+    fn multiply(&self, a: Values, b: &Values, ctx: Context) -> Result<Values> {
+        let (stacks, mut product) = (&self.scheme.slicing.stacks, self.zeros(2, ctx)?);
+        let (a, b) =
+            (Slices { blocks: &a, padding: stacks[0].padding }, Slices { blocks: b, padding: stacks[1].padding });
+        slices::convolve(self.prime, a, b, &mut product, stacks[2].padding, ctx).map(|()| product)
+    }
+
+    fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
+        self.each_block(2, &mut values, ctx, |block, scratch, degree, _, ctx| {
+            self.grid.interpolate(block, scratch, degree, ctx)
+        })?;
+        let blocks: Vec<&[f64]> = memory::collect(values.iter().map(|block| &**block))?;
+        gather(
+            &self.scheme.slots,
+            ctx,
+            #[inline(always)]
+            |slot| blocks[(slot >> BLOCK_SHIFT) as usize][(slot % (1 << BLOCK_SHIFT)) as usize],
+        )
+    }
+}

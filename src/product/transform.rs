@@ -1,0 +1,233 @@
+//! What the transform engines share: reduce modulo word primes, evaluate, multiply the values,
+//! interpolate, and recombine (§3.2.2). An engine is a [`Scheme`], and sees residues only.
+
+use super::sums::Terms;
+use crate::error::Result;
+use crate::kernel::context::{Context, lock};
+use crate::kernel::crt::Basis;
+use crate::kernel::integers::{Integers, Norms};
+use crate::kernel::memory::{self, Aligned};
+use crate::kernel::modular::{MAX_PRIME_BITS, MIN_PRIME, Prime};
+use crate::kernel::reducer::Reducer;
+use crate::poly::monomials::Keys;
+use std::sync::{Arc, Mutex};
+
+/// Nanoseconds of reconstruction in one task.
+const TASK_WORK: f64 = 100_000.0;
+/// Residues that one task gathers.
+pub const GATHER_TASK: usize = 1 << 15;
+
+/// A transformed polynomial. Sums are taken value by value.
+pub type Values = Vec<Aligned>;
+
+/// Evaluation and interpolation for two given supports, modulo any suitable prime.
+pub trait Scheme: Send + Sync {
+    /// Descending keys that include every term that the truncated product can have.
+    fn support(&self) -> Keys<'_>;
+
+    fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>>;
+}
+
+/// A [`Scheme`] with its tables for one prime.
+pub trait Evaluator: Send + Sync {
+    /// From the reduced coefficients of one side to values of at most 4.2p.
+    fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values>;
+
+    /// The reduced values of a product.
+    fn multiply(&self, a: Values, b: &Values, ctx: Context) -> Result<Values>;
+
+    /// From a product's values to its reduced coefficients on the support.
+    fn backward(&self, values: Values, ctx: Context) -> Result<Vec<f64>>;
+}
+
+/// What a [`Scheme`] would cost, in nanoseconds on one thread and in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub setup: f64,
+    /// For each prime: two evaluations, the product and one interpolation.
+    pub per_prime: f64,
+    pub support: f64,
+    /// The working memory of one prime.
+    pub bytes: f64,
+    /// The ring's own prime serves if 2^`two_adicity` divides p − 1 and p exceeds `least_prime`.
+    pub two_adicity: u32,
+    pub least_prime: f64,
+}
+
+/// The coefficients of a product, as far as costs depend on them.
+#[derive(Clone, Copy, Debug)]
+pub struct Load {
+    pub norms: [Norms; 2],
+    /// The modulus, if it is a prime that the kernels can work with.
+    pub prime: Option<Prime>,
+    /// The operands are the same.
+    pub square: bool,
+}
+
+impl Load {
+    pub fn new(norms: [Norms; 2], prime: Option<u64>, square: bool) -> Self {
+        Self { norms, prime: prime.filter(|&p| p > MIN_PRIME && p >> MAX_PRIME_BITS == 0).map(Prime::new), square }
+    }
+
+    pub fn bits(&self) -> u64 {
+        self.norms[0].product_bits(self.norms[1])
+    }
+}
+
+impl Estimate {
+    fn native_prime(&self, load: &Load) -> Option<Prime> {
+        load.prime.filter(|prime| prime.two_adicity() >= self.two_adicity && prime.value() as f64 > self.least_prime)
+    }
+
+    pub fn primes(&self, load: &Load) -> usize {
+        if self.native_prime(load).is_some() { 1 } else { Basis::primes_for(load.bits()) }
+    }
+
+    pub fn basis(&self, load: &Load, ctx: Context) -> Result<Basis> {
+        self.native_prime(load).map_or_else(|| Basis::holding(load.bits(), ctx), |prime| Ok(Basis::native(prime)))
+    }
+
+    /// The whole product, for operands of `terms_in` terms together.
+    pub fn cost(&self, load: &Load, terms_in: f64) -> f64 {
+        let (primes, share) = (self.primes(load), if load.square { 0.7 } else { 1.0 });
+        let reduction = terms_in * Basis::reduction_cost(load.norms[0].bits.max(load.norms[1].bits), primes);
+        self.setup
+            + Basis::setup_cost(primes)
+            + share * (reduction + primes as f64 * self.per_prime)
+            + self.support * Basis::reconstruction_cost(primes)
+    }
+
+    /// The peak of the whole product, with its result.
+    pub fn peak_bytes(&self, load: &Load, terms_in: f64, words: usize, ctx: Context) -> f64 {
+        let primes = self.primes(load);
+        let residues = 8.0 * primes as f64 * (terms_in + self.support);
+        let (working, result) = (
+            self.bytes * ctx.side_by_side(self.per_prime, primes) as f64,
+            8.0 * self.support * (primes + words + 1) as f64,
+        );
+        8.0 * (terms_in + self.support * (words + 1) as f64) + residues + working.max(result)
+    }
+}
+
+/// A scheme that is ready to run. Plans keep its evaluators.
+pub struct Transform {
+    scheme: Arc<dyn Scheme>,
+    pub estimate: Estimate,
+    kept: Option<Mutex<Vec<(u64, Arc<dyn Evaluator>)>>>,
+}
+
+impl Transform {
+    pub fn new(scheme: impl Scheme + 'static, estimate: Estimate) -> Self {
+        Self { scheme: Arc::new(scheme), estimate: Estimate { setup: 0.0, ..estimate }, kept: None }
+    }
+
+    pub fn keeping_tables(self) -> Self {
+        Self { kept: Some(Mutex::default()), ..self }
+    }
+
+    pub fn evaluator(&self, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
+        let Some(kept) = &self.kept else { return self.scheme.clone().evaluator(prime, ctx) };
+        if let Some((_, evaluator)) = lock(kept).iter().find(|(p, _)| *p == prime.value()) {
+            return Ok(evaluator.clone());
+        }
+        let evaluator = self.scheme.clone().evaluator(prime, ctx)?;
+        lock(kept).push((prime.value(), evaluator.clone()));
+        Ok(evaluator)
+    }
+
+    pub fn multiply(
+        &self,
+        operands: [&Integers; 2],
+        load: &Load,
+        reducer: &Reducer,
+        ctx: Context,
+    ) -> Result<Terms<Integers>> {
+        let terms_in = (operands[0].len() + operands[1].len()) as f64;
+        let _held = ctx.reserve(self.estimate.peak_bytes(load, terms_in, self.scheme.support().words, ctx))?;
+        let basis = self.estimate.basis(load, ctx)?;
+        let sides = if load.square { 1 } else { 2 };
+        let mut residues =
+            memory::try_collect((0..sides).map(|side| basis.residues(operands[side], load.norms[side].bits, ctx)))?;
+        let jobs = (0..basis.primes.len()).map(|k| {
+            (basis.primes[k], residues.iter_mut().map(|rows| std::mem::take(&mut rows[k])).collect::<Vec<_>>())
+        });
+        let products = self.per_prime(jobs.collect(), ctx, |(prime, residues), ctx| {
+            let evaluator = self.evaluator(prime, ctx)?;
+            let mut values = ctx.map(
+                self.estimate.per_prime / 3.0,
+                residues.into_iter().enumerate().collect(),
+                |(side, residues), ctx| evaluator.forward(side, &residues, ctx),
+            )?;
+            let b = values.pop().unwrap_or_default();
+            let a = values.pop().map_or_else(|| duplicate(&b, ctx), Ok)?;
+            let product = evaluator.multiply(a, &b, ctx)?;
+            drop(b);
+            evaluator.backward(product, ctx)
+        })?;
+        self.recombine(&basis, &products, reducer, ctx)
+    }
+
+    /// Runs one job for each prime.
+    pub fn per_prime<T: Send, R: Send>(
+        &self,
+        jobs: Vec<T>,
+        ctx: Context,
+        job: impl Fn(T, Context) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        ctx.map(self.estimate.per_prime, jobs, job)
+    }
+
+    /// The nonzero terms with the given residues on the support.
+    pub fn recombine(
+        &self,
+        basis: &Basis,
+        residues: &[Vec<f64>],
+        reducer: &Reducer,
+        ctx: Context,
+    ) -> Result<Terms<Integers>> {
+        let (support, cost) = (self.scheme.support(), Basis::reconstruction_cost(basis.primes.len()));
+        let stretch = ((TASK_WORK / cost) as usize + 1).next_multiple_of(64);
+        let mut terms = (memory::with_capacity(support.keys.len())?, Integers::with_capacity(support.len())?);
+        let limbs = reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64);
+        terms.1.reserve(0, if limbs > 1 { limbs * support.len() } else { 0 })?;
+        let ctx = ctx.for_work(cost * support.len() as f64).already_counted();
+        ctx.collect(&mut terms, support.len().div_ceil(stretch), |(): &mut (), task, (keys, out)| {
+            let range = task * stretch..support.len().min((task + 1) * stretch);
+            basis.reconstruct(residues, range, reducer, ctx.isa, out, |run| {
+                memory::extend(keys, &support.keys[run.start * support.words..run.end * support.words])
+            })
+        })?;
+        Ok(terms)
+    }
+}
+
+pub fn duplicate(values: &Values, ctx: Context) -> Result<Values> {
+    memory::try_collect(values.iter().map(|block| Aligned::padded(block, block.len(), ctx)))
+}
+
+/// `value(slot)` for each slot, on all threads.
+#[inline(always)]
+pub fn gather<T: Copy + Sync>(slots: &[T], ctx: Context, value: impl Fn(T) -> f64 + Sync) -> Result<Vec<f64>> {
+    let ctx = ctx.for_work(slots.len() as f64);
+    let mut out = memory::zeros(slots.len(), ctx)?;
+    ctx.each(out.chunks_mut(GATHER_TASK).zip(slots.chunks(GATHER_TASK)), |(out, slots)| {
+        ctx.isa.vectorize(
+            #[inline(always)]
+            || {
+                for (out, &slot) in out.iter_mut().zip(slots) {
+                    *out = value(slot);
+                }
+            },
+        );
+        Ok(())
+    })?;
+    Ok(out)
+}
+
+/// `a[i] *= b[i]` for the first `len` values, on all threads.
+pub fn multiply_values(prime: Prime, a: &mut [f64], b: &[f64], len: usize, ctx: Context) -> Result<()> {
+    ctx.for_work(0.5 * len as f64).each(a[..len].chunks_mut(GATHER_TASK).zip(b.chunks(GATHER_TASK)), |(a, b)| {
+        prime.mul_assign(a, b, ctx.isa);
+        Ok(())
+    })
+}

@@ -1,0 +1,297 @@
+//! A list of elements of a base ring. A polynomial over an extension of degree k has k a term.
+
+use super::Ring;
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::digits::SignedSum;
+use crate::kernel::integers::Integers;
+use crate::kernel::limbs;
+use crate::kernel::memory::{self, Column};
+use crate::kernel::sort::Entry;
+use rug::{Float, Integer, Rational};
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// A common denominator is kept if it has at most this many bits more than...
+const DENOMINATOR_SLACK: f64 = 256.0;
+/// ... this many times the bits of a mean fraction.
+const DENOMINATOR_GROWTH: f64 = 4.0;
+/// Bytes that a GMP or MPFR number takes beyond its limbs, with the allocator's share.
+pub const NUMBER_OVERHEAD: f64 = 64.0;
+
+#[derive(Clone, Debug)]
+pub enum Coefficients {
+    /// Integers or centred residues; or rationals over a common denominator, which is positive.
+    Exact(Integers, Option<Integer>),
+    /// Rationals whose common denominator would be too large.
+    Fractions(Vec<Rational>),
+    Doubles(Vec<f64>),
+    Floats(Vec<Float>),
+}
+
+use Coefficients::{Doubles, Exact, Floats, Fractions};
+
+impl Coefficients {
+    #[inline]
+    pub fn len(&self) -> usize {
+        match self {
+            Exact(values, _) => values.len(),
+            Fractions(values) => values.len(),
+            Doubles(values) => values.len(),
+            Floats(values) => values.len(),
+        }
+    }
+
+    /// The memory that the list takes, and so that a copy would.
+    pub fn bytes(&self) -> f64 {
+        match self {
+            Exact(values, _) => values.bytes() as f64,
+            Fractions(values) => values.iter().map(fraction_bytes).sum(),
+            Doubles(values) => values.bytes() as f64,
+            Floats(values) => values.iter().map(float_bytes).sum(),
+        }
+    }
+
+    #[inline]
+    pub fn is_zero(&self, index: usize) -> bool {
+        match self {
+            Exact(values, _) => values.is_zero(index),
+            Fractions(values) => values[index].is_zero(),
+            Doubles(values) => values[index] == 0.0,
+            Floats(values) => values[index].is_zero(),
+        }
+    }
+
+    pub fn is_finite(&self, index: usize) -> bool {
+        match self {
+            Exact(..) | Fractions(_) => true,
+            Doubles(values) => values[index].is_finite(),
+            Floats(values) => values[index].is_finite(),
+        }
+    }
+
+    /// The elements at `indices`, in that order.
+    pub fn select(&self, indices: impl Iterator<Item = usize>) -> Result<Self> {
+        Ok(match self {
+            Exact(values, denominator) => Exact(values.select(indices)?, denominator.clone()),
+            Fractions(values) => Fractions(memory::try_collect(indices.map(|i| Ok(values[i].clone())))?),
+            Doubles(values) => Doubles(memory::try_collect(indices.map(|i| Ok(values[i])))?),
+            Floats(values) => Floats(memory::try_collect(indices.map(|i| Ok(values[i].clone())))?),
+        })
+    }
+
+    /// A copy of the elements in `range`, in time that does not depend on the others.
+    pub fn slice(&self, range: Range<usize>, ctx: Context) -> Result<Self> {
+        ctx.afford(match self {
+            Exact(values, _) if values.all_inline().is_none() => {
+                range.clone().map(|i| 8.0 + values.get(i).bits() as f64 / 8.0).sum()
+            }
+            Exact(..) | Doubles(_) => 8.0 * range.len() as f64,
+            Fractions(values) => values[range.clone()].iter().map(fraction_bytes).sum(),
+            Floats(values) => values[range.clone()].iter().map(float_bytes).sum(),
+        })?;
+        self.select(range)
+    }
+
+    /// The `width` elements of each of `terms`.
+    pub fn select_terms(&self, terms: impl Iterator<Item = usize>, width: usize) -> Result<Self> {
+        if width == 1 {
+            self.select(terms)
+        } else {
+            self.select(terms.flat_map(|term| term * width..(term + 1) * width))
+        }
+    }
+
+    pub fn negated(&self, ring: &Ring) -> Result<Self> {
+        Ok(match self {
+            Exact(values, denominator) => {
+                let mut out = Integers::with_capacity(values.len())?;
+                values.iter().try_for_each(|int| ring.reducer().store(!int.negative, int.limbs(), &mut out))?;
+                Exact(out, denominator.clone())
+            }
+            Fractions(values) => Fractions(memory::collect(values.iter().map(|q| -q.clone()))?),
+            Doubles(values) => Doubles(memory::collect(values.iter().map(|x| -x))?),
+            Floats(values) => Floats(memory::collect(values.iter().map(|x| -x.clone()))?),
+        })
+    }
+
+    /// For each run of terms, their sum, coordinate by coordinate.
+    pub fn sum_runs<'a>(&self, ring: &Ring, runs: impl Iterator<Item = &'a [Entry]>) -> Result<Self> {
+        let width = ring.degree();
+        let sums = runs.flat_map(|run| (0..width).map(move |k| run.iter().map(move |entry| entry.index() * width + k)));
+        Ok(match self {
+            Exact(values, denominator) => {
+                let (mut out, mut sum) = (Integers::with_capacity(values.len())?, SignedSum::default());
+                for mut indices in sums {
+                    if let (1, Some(only)) = (indices.len(), indices.clone().next()) {
+                        out.push(values.get(only))?;
+                        continue;
+                    }
+                    sum.reset(indices.clone().map(|i| values.get(i).limbs().len()).max().unwrap_or(0))?;
+                    indices.by_ref().map(|i| values.get(i)).for_each(|int| sum.add(int.negative, int.limbs()));
+                    let (negative, magnitude) = sum.total();
+                    ring.reducer().store(negative, magnitude, &mut out)?;
+                }
+                out.shrink();
+                Exact(out, denominator.clone())
+            }
+            Fractions(values) => Fractions(memory::try_collect(sums.map(|run| Ok(run.map(|i| &values[i]).sum())))?),
+            Doubles(values) => Doubles(memory::try_collect(sums.map(|run| Ok(run.map(|i| values[i]).sum())))?),
+            Floats(values) => {
+                let sum =
+                    |run| Ok(Float::with_val(values[0].prec(), Float::sum(Iterator::map(run, |i: usize| &values[i]))));
+                Floats(memory::try_collect(sums.map(sum))?)
+            }
+        })
+    }
+
+    /// Lists of one ring, one after the other. There is at least one.
+    pub fn concatenate(lists: &[&Self], ctx: Context) -> Result<Self> {
+        let mut all = match lists[0] {
+            Exact(..) | Fractions(_) => match Self::shared_denominator(lists) {
+                Some(denominator) => Exact(Integers::default(), Some(denominator).filter(|d| *d != 1)),
+                None => Fractions(Vec::new()),
+            },
+            first => first.select(std::iter::empty())?,
+        };
+        for list in lists {
+            match (&mut all, list) {
+                (Exact(all, target), Exact(values, own)) if target == own => all.append(values)?,
+                (Exact(all, Some(target)), Exact(values, own)) => {
+                    let factor = own.as_ref().map_or(target.clone(), |own| target.clone().div_exact(own));
+                    values.iter().try_for_each(|int| all.push_integer(&Integer::from(&*int.as_integer() * &factor)))?;
+                }
+                (Fractions(all), _) => memory::append(all, &mut list.fractions(ctx)?.into_owned())?,
+                (Doubles(all), Doubles(values)) => memory::extend(all, values)?,
+                (Floats(all), Floats(values)) => memory::append(all, &mut values.clone())?,
+                _ => unreachable!("the lists are of one ring"),
+            }
+        }
+        Ok(all)
+    }
+
+    /// The least common multiple of the lists' denominators, unless it would swell them.
+    fn shared_denominator(lists: &[&Self]) -> Option<Integer> {
+        let terms: usize = lists.iter().map(|list| list.len()).sum();
+        let (mut denominators, mut bits) = (Vec::new(), 0.0);
+        for list in lists {
+            let Exact(values, denominator) = list else { return None };
+            bits += (8 * values.bytes()) as f64;
+            denominators.extend(denominator);
+        }
+        let largest = denominators.iter().map(|d| limbs::bits_of(d)).max().filter(|_| lists.len() == 1).unwrap_or(0);
+        lcm_within(
+            denominators.into_iter(),
+            largest as f64 + DENOMINATOR_SLACK + DENOMINATOR_GROWTH * bits / terms.max(1) as f64,
+        )
+    }
+
+    /// Exact elements as fractions in lowest terms.
+    pub fn fractions(&self, ctx: Context) -> Result<Cow<'_, [Rational]>> {
+        match self {
+            Fractions(values) => Ok(Cow::Borrowed(values)),
+            Exact(values, denominator) => {
+                let each = denominator.as_ref().map_or(0, limbs::bits_of) as f64 / 8.0 + 2.0 * NUMBER_OVERHEAD;
+                let _held = ctx.reserve(self.bytes() + each * values.len() as f64)?;
+                Ok(Cow::Owned(memory::try_collect((0..values.len()).map(|i| ctx.poll(i).map(|()| self.fraction(i))))?))
+            }
+            Doubles(_) | Floats(_) => unreachable!("callers check that the ring is exact"),
+        }
+    }
+
+    /// An exact element in lowest terms.
+    pub fn fraction(&self, index: usize) -> Rational {
+        match self {
+            Exact(values, None) => values.get(index).to_integer().into(),
+            Exact(values, Some(denominator)) => (values.get(index).to_integer(), denominator.clone()).into(),
+            Fractions(values) => values[index].clone(),
+            Doubles(_) | Floats(_) => unreachable!("callers check that the ring is exact"),
+        }
+    }
+
+    /// The mean bits of a numerator and its denominator.
+    pub fn mean_fraction_bits(values: &[Rational]) -> f64 {
+        values.iter().map(fraction_bits).sum::<f64>() / values.len().max(1) as f64
+    }
+
+    /// Fractions over their common denominator, if that has at most `growth` times their mean bits
+    /// and a little more (§3.4).
+    pub fn cleared(values: &[Rational], growth: f64, ctx: Context) -> Result<Option<Self>> {
+        let limit = DENOMINATOR_SLACK + DENOMINATOR_GROWTH * growth * Self::mean_fraction_bits(values);
+        let Some(denominator) = lcm_within(values.iter().map(Rational::denom), limit) else { return Ok(None) };
+        let _held = ctx.reserve(values.len() as f64 * limbs::bits_of(&denominator) as f64 / 8.0)?;
+        let mut numerators = Integers::with_capacity(values.len())?;
+        for (index, q) in values.iter().enumerate() {
+            ctx.poll(index)?;
+            numerators.push_integer(&(Integer::from(denominator.div_exact_ref(q.denom())) * q.numer()))?;
+        }
+        Ok(Some(Exact(numerators, Some(denominator).filter(|d| *d != 1))))
+    }
+
+    /// The leanest form of rationals: a common denominator where it is small, and then the least.
+    pub fn compact(self, ctx: Context) -> Result<Self> {
+        match self {
+            Fractions(values) => Ok(Self::cleared(&values, 1.0, ctx)?.unwrap_or(Fractions(values))),
+            Exact(values, Some(denominator)) => {
+                let mut common = denominator.clone();
+                for (index, int) in values.iter().enumerate() {
+                    ctx.poll(index)?;
+                    if common == 1 {
+                        break;
+                    } else if !int.as_integer().is_divisible(&common) {
+                        common.gcd_mut(&int.as_integer());
+                    }
+                }
+                let denominator = Some(denominator.div_exact(&common)).filter(|d| *d != 1);
+                if common == 1 {
+                    return Ok(Exact(values, denominator));
+                }
+                let mut out = Integers::with_capacity(values.len())?;
+                values.iter().try_for_each(|int| out.push_integer(&int.to_integer().div_exact(&common)))?;
+                Ok(Exact(out, denominator))
+            }
+            other => Ok(other),
+        }
+    }
+}
+
+fn fraction_bits(q: &Rational) -> f64 {
+    (limbs::bits_of(q.numer()) + limbs::bits_of(q.denom())) as f64
+}
+
+fn fraction_bytes(q: &Rational) -> f64 {
+    fraction_bits(q) / 8.0 + 2.0 * NUMBER_OVERHEAD
+}
+
+fn float_bytes(x: &Float) -> f64 {
+    f64::from(x.prec()) / 8.0 + NUMBER_OVERHEAD
+}
+
+fn lcm_within<'a>(values: impl Iterator<Item = &'a Integer>, bits: f64) -> Option<Integer> {
+    let mut lcm = Integer::from(1);
+    for value in values {
+        if !lcm.is_divisible(value) {
+            lcm.lcm_mut(value);
+            if limbs::bits_of(&lcm) as f64 > bits.min(super::MAX_COEFFICIENT_BITS as f64) {
+                return None;
+            }
+        }
+    }
+    Some(lcm)
+}
+
+/// Equal values. A NaN equals a NaN, so that every polynomial equals itself.
+impl PartialEq for Coefficients {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len()
+            && match (self, other) {
+                (Exact(a, d), Exact(b, e)) if d == e => a.iter().eq(b.iter()),
+                (Exact(..) | Fractions(_), Exact(..) | Fractions(_)) => {
+                    (0..self.len()).all(|i| self.fraction(i) == other.fraction(i))
+                }
+                (Doubles(a), Doubles(b)) => a.iter().zip(b).all(|(x, y)| x == y || (x.is_nan() && y.is_nan())),
+                (Floats(a), Floats(b)) => a.iter().zip(b).all(|(x, y)| x == y || (x.is_nan() && y.is_nan())),
+                _ => false,
+            }
+    }
+}

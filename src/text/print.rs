@@ -1,0 +1,115 @@
+//! The text of a polynomial, such as `3*x^2*y - 1/2*z^-1 + (a + 1)`. It reads back as the same
+//! polynomial in every ring, and does not depend on the locale.
+
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory;
+use crate::poly::Poly;
+use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients;
+use crate::ring::scalar::afford_integer;
+use rug::{Float, Integer};
+use std::fmt::Write;
+
+pub fn print(poly: &Poly, ctx: Context) -> Result<String> {
+    let (ring, width) = (&poly.ring, poly.ring.degree());
+    let generator = |k: usize| ring.extension().map(|extension| (extension.generator.as_str(), k as i64)).into_iter();
+    let (mut text, mut term, mut number, mut nonzero) = (Vec::new(), String::new(), String::new(), Vec::new());
+    for index in 0..poly.len() {
+        ctx.poll(index)?;
+        term.clear();
+        nonzero.clear();
+        nonzero.extend((0..width).rev().filter(|k| !poly.coefficients.is_zero(index * width + k)));
+        let powers = ring.names().iter().map(String::as_str).zip(poly.monomials.exponents(index));
+        if let [k] = nonzero[..] {
+            let negative = magnitude(&mut number, ring, &poly.coefficients, index * width + k, ctx)?;
+            write_term(&mut term, index == 0, negative, &number, generator(k).chain(powers));
+        } else {
+            let mut bracket = String::from("(");
+            for &k in &nonzero {
+                let negative = magnitude(&mut number, ring, &poly.coefficients, index * width + k, ctx)?;
+                write_term(&mut bracket, k == nonzero[0], negative, &number, generator(k));
+            }
+            write_term(&mut term, index == 0, false, &(bracket + ")"), powers);
+        }
+        memory::extend(&mut text, term.as_bytes())?;
+        ctx.afford(text.len() as f64)?;
+    }
+    Ok(if poly.is_empty() { "0".into() } else { String::from_utf8(text).expect("it is made of strings") })
+}
+
+fn write_term<'a>(
+    out: &mut String,
+    first: bool,
+    negative: bool,
+    number: &str,
+    powers: impl Iterator<Item = (&'a str, i64)>,
+) {
+    out.push_str([[" + ", " - "], ["", "-"]][usize::from(first)][usize::from(negative)]);
+    let mut powers = powers.filter(|(_, exponent)| *exponent != 0).peekable();
+    let mut separator = "";
+    if !["1", "1.0"].contains(&number) || powers.peek().is_none() {
+        out.push_str(number);
+        separator = "*";
+    }
+    for (name, exponent) in powers {
+        out.push_str(std::mem::replace(&mut separator, "*"));
+        out.push_str(name);
+        if exponent != 1 {
+            put(out, format_args!("^{exponent}"));
+        }
+    }
+}
+
+fn put(out: &mut String, value: impl std::fmt::Display) {
+    write!(out, "{value}").expect("a string takes any text");
+}
+
+/// Replaces `out` by an element without its sign, and tells whether it is negative. Residues are in `0..n`.
+fn magnitude(out: &mut String, ring: &Ring, list: &Coefficients, index: usize, ctx: Context) -> Result<bool> {
+    out.clear();
+    match (list, ring.base().modulus()) {
+        (Coefficients::Exact(values, None), modulus) => {
+            let int = values.get(index);
+            afford_integer(2.0 * int.bits() as f64 / 3.0, ctx)?;
+            match (modulus.filter(|_| int.negative), int.limbs()) {
+                (Some(n), _) => put(out, Integer::from(&*int.as_integer() + n)),
+                (None, [word]) => put(out, word),
+                (None, _) => put(out, &*int.as_integer().as_abs()),
+            }
+            Ok(int.negative && modulus.is_none())
+        }
+        (Coefficients::Doubles(values), _) => {
+            let value = values[index];
+            // The shortest digits that read back. Every float has a point, so an "e" is never a name.
+            match format!("{:?}", value.abs()) {
+                _ if value.is_nan() => out.push_str("nan"),
+                digits if digits.contains('.') => out.push_str(&digits),
+                digits => out.push_str(&digits.replace('e', ".0e")),
+            }
+            Ok(value < 0.0)
+        }
+        (Coefficients::Floats(values), _) => {
+            afford_integer(values[index].prec().into(), ctx)?;
+            write_float(out, &values[index]);
+            Ok(values[index] < 0)
+        }
+        _ => {
+            let fraction = list.fraction(index);
+            put(out, &*fraction.as_abs());
+            Ok(fraction.is_negative())
+        }
+    }
+}
+
+fn write_float(out: &mut String, value: &Float) {
+    let (_, digits, Some(exponent)) = value.to_sign_string_exp(10, None) else {
+        return out.push_str(if value.is_nan() { "nan" } else { "inf" });
+    };
+    let point = if (1..=16).contains(&exponent) && exponent as usize <= digits.len() { exponent } else { 1 };
+    let (whole, fraction) = digits.split_at(point as usize);
+    put(out, format_args!("{whole}.{:0<1}", fraction.trim_end_matches('0')));
+    if exponent != point {
+        put(out, format_args!("e{}", exponent - point));
+    }
+}

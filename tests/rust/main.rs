@@ -1,0 +1,11 @@
+//! Tests through the public interface, against plain num-bigint arithmetic. All are seeded.
+//! `make test` runs them once for each instruction set of the machine.
+
+mod basics;
+mod engines;
+mod floats;
+mod header;
+mod oracle;
+mod plans;
+mod rings;
+mod text;
