@@ -2,15 +2,17 @@
 //! Both directions are matrix products over tiles of terms, and cost k² for k primes.
 
 use super::context::Context;
-use super::integers::Integers;
+use super::digits;
+use super::integers::{Int, Integers};
 use super::limbs;
 use super::memory;
-use super::modular::{Prime, ROW_BLOCK};
+use super::modular::{Prime, ROUNDER, ROW_BLOCK, split_products, times, to_double, to_word};
 use super::primes::{MAX_PRIMES, ntt_prime};
 use super::reducer::Reducer;
-use super::simd::Isa;
+use super::simd::{Isa, Lanes, with_lanes};
 use crate::error::Result;
-use std::ops::Range;
+use rug::Integer;
+use std::ops::{Deref, Range};
 
 /// Terms converted at once.
 const TILE: usize = 2 * ROW_BLOCK;
@@ -24,8 +26,45 @@ pub struct Basis {
     pub primes: Vec<Prime>,
     /// Row i gives the mixed-radix digit i from the digits before it and the residue i.
     garner: Vec<Vec<f64>>,
+    /// For each place of radix 2^48: the first mixed-radix digit that reaches it, and from there on the
+    /// balanced digit of each one's weight.
+    places: Vec<(usize, Vec<f64>)>,
     /// The only prime is the ring's modulus, and the integers are already reduced.
     native: bool,
+}
+
+/// Integers modulo one prime. Words are reduced only when they are needed, to save memory.
+pub enum Residues<'a> {
+    Ready(Vec<f64>),
+    /// Words of at most this many bits.
+    Pending(&'a [i64], u64, Prime),
+}
+
+impl Residues<'_> {
+    /// The reduced residues.
+    pub fn take(self, ctx: Context) -> Result<Vec<f64>> {
+        let (words, bits, prime) = match self {
+            Self::Ready(residues) => return Ok(residues),
+            Self::Pending(words, bits, prime) => (words, bits, prime),
+        };
+        let (radix, field) = (prime.residue(1 << 32), prime.on(pulp::Scalar));
+        if bits <= 50 {
+            return memory::map(
+                words,
+                0.4,
+                ctx,
+                #[inline(always)]
+                |word| prime.reduce(to_double(word)),
+            );
+        }
+        memory::map(
+            words,
+            0.8,
+            ctx,
+            #[inline(always)]
+            |word| prime.reduce(field.mul(to_double(word >> 32), radix) + to_double(word & 0xffff_ffff)),
+        )
+    }
 }
 
 impl Basis {
@@ -56,33 +95,47 @@ impl Basis {
             row[i] = inverse;
             Ok(row)
         }))?;
-        Ok(Self { primes, garner, native: false })
+        let mut places =
+            vec![(0, Vec::new()); if primes.len() > 2 { (primes.len() * 49).div_ceil(DIGIT_BITS) } else { 0 }];
+        let (mut weight, mut words) = (Integer::from(1), vec![0; places.len()]);
+        for prime in &primes {
+            ctx.checkpoint()?;
+            digits::split_words(Int::of(&weight), DIGIT_BITS, &mut words);
+            for ((first, column), &word) in places.iter_mut().zip(&words) {
+                if word == 0 && column.is_empty() { *first += 1 } else { memory::push(column, word as f64)? }
+            }
+            weight *= prime.value();
+        }
+        Ok(Self { primes, garner, places, native: false })
     }
 
     /// For residues modulo `prime` itself.
     pub fn native(prime: Prime) -> Self {
-        Self { primes: vec![prime], garner: vec![vec![1.0]], native: true }
+        Self { primes: vec![prime], garner: vec![vec![1.0]], places: Vec::new(), native: true }
     }
 
     /// Nanoseconds to make the tables, and each prime's roots of unity.
     pub fn setup_cost(primes: usize) -> f64 {
-        primes as f64 * (3000.0 + 6.0 * primes as f64)
+        primes as f64 * (3000.0 + 12.0 * primes as f64)
     }
 
     /// Nanoseconds to reduce one integer of `bits` bits modulo `primes` primes.
     pub fn reduction_cost(bits: u64, primes: usize) -> f64 {
         let digits = bits.div_ceil(DIGIT_BITS as u64) as f64;
-        if digits <= 1.0 { 0.7 * primes as f64 } else { 2.0 * digits + primes as f64 * (0.7 + 0.1 * digits) }
+        if bits < 64 { 0.8 * primes as f64 } else { 2.0 * digits + primes as f64 * (0.7 + 0.1 * digits) }
     }
 
     /// Nanoseconds to reconstruct one integer from `primes` residues.
     pub fn reconstruction_cost(primes: usize) -> f64 {
         let k = primes as f64;
-        if primes <= 2 { 3.0 * k } else { 4.0 * k + 0.25 * k * k }
+        if primes <= 2 { 3.0 * k } else { 4.0 * k + 0.09 * k * k }
     }
 
-    /// For each prime, the reduced residues of `values`, which have at most `bits` bits.
-    pub fn residues(&self, values: &Integers, bits: u64, ctx: Context) -> Result<Vec<Vec<f64>>> {
+    /// Prepares the residues of `values`, which have at most `bits` bits.
+    pub fn residues<'a>(&self, values: &'a Integers, bits: u64, ctx: Context) -> Result<Vec<Residues<'a>>> {
+        if let Some(words) = values.all_inline() {
+            return Ok(self.primes.iter().map(|&prime| Residues::Pending(words, bits, prime)).collect());
+        }
         let ctx = ctx.for_work(values.len() as f64 * Self::reduction_cost(bits, self.primes.len()));
         let mut rows = memory::try_collect(self.primes.iter().map(|_| memory::zeros::<f64>(values.len(), ctx)))?;
         let digits = (bits as usize).div_ceil(DIGIT_BITS).max(1);
@@ -100,23 +153,8 @@ impl Basis {
         let tasks = (0..values.len())
             .step_by(stretch)
             .map(|first| (first, columns.iter_mut().filter_map(Iterator::next).collect::<Vec<&mut [f64]>>()));
-        ctx.each(tasks, |(first, mut rows)| match values.all_inline() {
-            Some(words) if digits == 1 => {
-                for (row, &prime) in rows.iter_mut().zip(&self.primes) {
-                    ctx.isa.vectorize(
-                        #[inline(always)]
-                        || {
-                            for (residue, &word) in row.iter_mut().zip(&words[first..]) {
-                                *residue = prime.reduce(to_double(word));
-                            }
-                        },
-                    );
-                }
-                Ok(())
-            }
-            _ => self.reduce_digits(values, first, &powers, &mut rows, ctx.isa),
-        })?;
-        Ok(rows)
+        ctx.each(tasks, |(first, mut rows)| self.reduce_digits(values, first, &powers, &mut rows, ctx.isa))?;
+        Ok(rows.into_iter().map(Residues::Ready).collect())
     }
 
     fn reduce_digits(
@@ -148,37 +186,44 @@ impl Basis {
     }
 
     /// Appends to `out` the nonzero integers with the given reduced residues, for the positions in
-    /// `range`, and tells `kept` the runs of positions that they stand for.
+    /// `range`, and to `zeros` the other positions.
     pub fn reconstruct(
         &self,
-        residues: &[Vec<f64>],
+        residues: &[impl Deref<Target = [f64]>],
         range: Range<usize>,
         reducer: &Reducer,
         isa: Isa,
-        out: &mut Integers,
-        mut kept: impl FnMut(Range<usize>) -> Result<()>,
+        (out, zeros): &mut (Integers, Vec<usize>),
     ) -> Result<()> {
         let k = self.primes.len();
-        let mut run_start = range.start;
-        let mut skip = |position: usize| {
-            let run = std::mem::replace(&mut run_start, position + 1)..position;
-            if run.is_empty() { Ok(()) } else { kept(run) }
-        };
         if k == 1 && (self.native || matches!(reducer, Reducer::Exact)) {
-            let (p, mut position) = (self.primes[0].value() as i64, range.start);
-            for run in residues[0][range.clone()].split(|&residue| residue == 0.0) {
-                let centred = |word: i64| word - i64::from(word > p / 2) * p + i64::from(word < -(p / 2)) * p;
-                isa.vectorize(
-                    #[inline(always)]
-                    || out.extend_words(run.iter().map(|&x| centred(to_word(x)))),
-                )?;
-                position += run.len() + 1;
-                skip(position - 1)?;
-            }
-            return Ok(());
+            let (p, mut words) = (self.primes[0].value() as i64, [0; TILE]);
+            return isa.vectorize(
+                #[inline(always)]
+                || {
+                    for (start, residues) in range.clone().step_by(TILE).zip(residues[0][range].chunks(TILE)) {
+                        let (words, mut any_zero) = (&mut words[..residues.len()], false);
+                        for (centred, &residue) in words.iter_mut().zip(residues) {
+                            let word = to_word(residue);
+                            *centred = word - if word > p / 2 { p } else { 0 } + if word < -(p / 2) { p } else { 0 };
+                            any_zero |= word == 0;
+                        }
+                        if !any_zero {
+                            out.extend_words(words.iter().copied())?;
+                            continue;
+                        }
+                        for (position, &word) in (start..).zip(&*words) {
+                            if word == 0 { memory::push(zeros, position)? } else { out.push_i64(word)? }
+                        }
+                    }
+                    Ok(())
+                },
+            );
         }
-        let (mut digits, mut magnitude) = (memory::filled(k * TILE, 0.0)?, memory::filled(k, 0)?);
-        let (radix, mut sums) = (self.primes[0].value() as i64, [0.0; TILE]);
+        let (mut digits, mut sums) = (memory::filled(k * TILE, 0.0)?, [0.0; TILE]);
+        // Four places make three limbs, and the last is for the carries and the sign.
+        let mut places = memory::filled((self.places.len() + 1).next_multiple_of(4) * TILE, 0)?;
+        let mut magnitude = memory::filled(places.len() / TILE / 4 * 3, 0)?;
         for start in range.clone().step_by(TILE) {
             let count = TILE.min(range.end - start);
             for (i, prime) in self.primes.iter().enumerate() {
@@ -189,61 +234,84 @@ impl Basis {
                     digits[i * TILE..][..TILE].copy_from_slice(&sums);
                 }
             }
+            if k > 2 {
+                with_lanes!(isa, |lanes| self.change_radix(lanes, &digits, &mut places));
+            }
             for term in 0..count {
-                let digit = |i: usize| to_word(digits[i * TILE + term]);
+                let limbs = |group: &[i64]| {
+                    let [a, b, c, d] = [0, 1, 2, 3].map(|place| group[place * TILE + term] as u64);
+                    [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16]
+                };
                 let stored = if k <= 2 {
-                    let high = if k == 2 { i128::from(digit(1)) * i128::from(radix) } else { 0 };
-                    reducer.push_i128(high + i128::from(digit(0)), out)?
+                    let high = if k == 2 { to_word(digits[TILE + term]) } else { 0 };
+                    reducer.push_i128(
+                        i128::from(high) * i128::from(self.primes[0].value() as i64)
+                            + i128::from(to_word(digits[term])),
+                        out,
+                    )?
+                } else if k == 3 {
+                    reducer.push_signed(limbs(&places), out)?
                 } else {
-                    let (negative, len) = self.horner(digit, &mut magnitude);
-                    reducer.push_limbs(negative, &magnitude[..len], out)?
+                    for (target, group) in magnitude.as_chunks_mut().0.iter_mut().zip(places.chunks_exact(4 * TILE)) {
+                        *target = limbs(group);
+                    }
+                    let negative = limbs::to_magnitude(&mut magnitude);
+                    reducer.push_limbs(negative, &magnitude, out)?
                 };
                 if !stored {
-                    skip(start + term)?;
+                    memory::push(zeros, start + term)?;
                 }
             }
         }
-        skip(range.end)
+        Ok(())
     }
 
-    /// Evaluates signed mixed-radix digits. The leading one decides the sign, so with that sign
-    /// taken out every partial value is positive.
-    #[inline]
-    fn horner(&self, digit: impl Fn(usize) -> i64, magnitude: &mut [u64]) -> (bool, usize) {
-        let Some(top) = (0..self.primes.len()).rfind(|&i| digit(i) != 0) else { return (false, 0) };
-        let (sign, mut len) = (digit(top).signum(), 1);
-        magnitude[0] = digit(top).unsigned_abs();
-        for i in (0..top).rev() {
-            let (radix, mut carry) = (u128::from(self.primes[i].value()), sign * digit(i));
-            for limb in &mut magnitude[..len] {
-                let value = (u128::from(*limb) * radix) as i128 + i128::from(carry);
-                (*limb, carry) = (value as u64, (value >> 64) as i64);
+    /// From a tile of mixed-radix digits to two's complement in places of 48 bits.
+    ///
+    /// A product is at most 2^48 · 2^47, so 14 of them keep the splitter's binade, and their low parts
+    /// stay below 2^51. A place then sums fewer than 2^12 parts of 2^48.
+    #[inline(always)]
+    fn change_radix<S: Lanes>(&self, lanes: S, digits: &[f64], places: &mut [i64]) {
+        const TERMS: usize = 14;
+        let (splitter, digits) = (ROUNDER * (1_u64 << DIGIT_BITS) as f64, lanes.vectors(digits));
+        places.fill(0);
+        for (place, (first, weights)) in self.places.iter().enumerate() {
+            let (here, above) = places[place * TILE..][..2 * TILE].split_at_mut(TILE);
+            for (column, (here, above)) in
+                here.chunks_exact_mut(4 * S::N).zip(above.chunks_exact_mut(4 * S::N)).enumerate()
+            {
+                for start in (0..weights.len()).step_by(TERMS) {
+                    let mut low = [lanes.splat_f64s(0.0); 4];
+                    let factors =
+                        |k: usize| times(lanes, weights[k], &digits[(first + k) * TILE / S::N + 4 * column..]);
+                    let high = split_products(
+                        lanes,
+                        lanes.splat_f64s(splitter),
+                        &mut low,
+                        start..weights.len().min(start + TERMS),
+                        &factors,
+                    );
+                    let (low, high): (&[f64], &[f64]) = (bytemuck::cast_slice(&low), bytemuck::cast_slice(&high));
+                    for lane in 0..4 * S::N {
+                        here[lane] += to_word(low[lane]);
+                        above[lane] += high[lane].to_bits().wrapping_sub(splitter.to_bits()) as i64;
+                    }
+                }
             }
-            magnitude[len] = carry as u64;
-            len += usize::from(carry != 0);
         }
-        (sign < 0, len)
+        let mut carries = [0; TILE];
+        for row in places.as_chunks_mut::<TILE>().0 {
+            for (place, carry) in row.iter_mut().zip(&mut carries) {
+                (*place, *carry) = ((*place + *carry) & ((1 << DIGIT_BITS) - 1), (*place + *carry) >> DIGIT_BITS);
+            }
+        }
     }
-}
-
-/// With this added, an integer below 2^51 stands in a double's low bits. AVX2 has no conversion.
-const BIAS: f64 = 1.5 * (1_u64 << 52) as f64;
-
-#[inline(always)]
-fn to_double(word: i64) -> f64 {
-    f64::from_bits(BIAS.to_bits().wrapping_add_signed(word)) - BIAS
-}
-
-#[inline(always)]
-fn to_word(value: f64) -> i64 {
-    (value + BIAS).to_bits().wrapping_sub(BIAS.to_bits()) as i64
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::kernel::context::Call;
-    use rug::Integer;
 
     #[test]
     fn integers_at_the_bound_come_back() {
@@ -255,14 +323,17 @@ mod tests {
                     (0..15).for_each(|_| values.push_integer(&value).unwrap());
                 }
                 let basis = Basis::holding(bits.into(), ctx).unwrap();
-                let residues = basis.residues(&values, bits.into(), ctx).unwrap();
-                let (mut back, mut positions) = (Integers::default(), Vec::new());
-                let kept = |run| {
-                    positions.extend(run);
-                    Ok(())
-                };
-                basis.reconstruct(&residues, 0..values.len(), &Reducer::Exact, ctx.isa, &mut back, kept).unwrap();
-                assert!(positions.iter().copied().eq((0..values.len()).filter(|&i| !values.is_zero(i))));
+                let residues: Vec<_> = basis
+                    .residues(&values, bits.into(), ctx)
+                    .unwrap()
+                    .into_iter()
+                    .map(|row| row.take(ctx).unwrap())
+                    .collect();
+                let mut found = Default::default();
+                basis.reconstruct(&residues, 0..values.len(), &Reducer::Exact, ctx.isa, &mut found).unwrap();
+                let (back, positions) =
+                    (found.0, (0..values.len()).filter(|i| !found.1.contains(i)).collect::<Vec<_>>());
+                assert!(found.1.iter().copied().eq((0..values.len()).filter(|&i| values.is_zero(i))));
                 assert!(positions.iter().map(|&i| values.get(i)).eq(back.iter()), "{bits} bits");
             }
         });

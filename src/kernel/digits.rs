@@ -97,15 +97,25 @@ pub fn join(digits: &Integers, width: usize, bits: usize) -> Result<Integers> {
     Ok(joined)
 }
 
-/// Fills `digits` with the balanced digits of `int`, for `bits` below 64.
+/// The balanced digits of `int`, for `bits` below 127, without end.
+#[inline(always)]
+pub fn short_digits(int: &Int, bits: usize) -> impl FnMut() -> i128 {
+    let (magnitude, sign, mut carry, mut start) = (int.limbs(), -i128::from(int.negative), 0, 0);
+    #[inline(always)]
+    move || {
+        let high = if bits > 64 { limbs::window(magnitude, start + 64) } else { 0 };
+        let raw = ((u128::from(high) << 64 | u128::from(limbs::window(magnitude, start))) & ((1 << bits) - 1)) as i128
+            + carry;
+        (carry, start) = (i128::from(raw >= 1 << (bits - 1)), start + bits);
+        ((raw - (-carry & 1 << bits)) ^ sign) - sign
+    }
+}
+
+/// Fills `digits` with the balanced digits of `int`, for `bits` up to 63.
 #[inline]
 pub fn split_words(int: Int, bits: usize, digits: &mut [i64]) {
-    let (magnitude, sign, mut carry) = (int.limbs(), 1 - 2 * i64::from(int.negative), 0);
-    for (k, digit) in digits.iter_mut().enumerate() {
-        let raw = (limbs::window(magnitude, k * bits) & ((1 << bits) - 1)) + carry;
-        carry = (raw + (1 << (bits - 1))) >> bits;
-        *digit = sign * raw.wrapping_sub(carry << bits) as i64;
-    }
+    let mut next = short_digits(&int, bits);
+    digits.fill_with(|| next() as i64);
 }
 
 /// Appends `count` digits of `int`, each at most 2^(`bits` − 1) in magnitude. Digits that were

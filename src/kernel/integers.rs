@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::limbs;
 use super::memory::{self, Column};
+use super::modular::to_double;
 use crate::error::Result;
 use rug::Integer;
 use rug::integer::BorrowInteger;
@@ -28,7 +29,11 @@ pub struct Int<'a> {
     large: &'a [u64],
 }
 
-impl Int<'_> {
+impl<'a> Int<'a> {
+    pub fn of(value: &'a Integer) -> Self {
+        Self { negative: value.is_negative(), small: 0, large: value.as_limbs() }
+    }
+
     /// The trimmed magnitude.
     #[inline]
     pub fn limbs(&self) -> &[u64] {
@@ -148,7 +153,7 @@ impl Integers {
         self.arena.is_empty().then_some(&self.words)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Int<'_> {
         let word = self.words[index];
         if word >= LEAST_INLINE {
@@ -179,13 +184,14 @@ impl Integers {
         Ok(Some(Cow::Owned(memory::collect(self.iter().map(|int| word(int).unwrap_or(0)))?)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_i64(&mut self, value: i64) -> Result<()> {
-        if value >= LEAST_INLINE {
-            memory::push(&mut self.words, value)
-        } else {
-            self.push_large(true, &[value.unsigned_abs()])
-        }
+        if value >= LEAST_INLINE { memory::push(&mut self.words, value) } else { self.push_least(value) }
+    }
+
+    #[cold]
+    fn push_least(&mut self, value: i64) -> Result<()> {
+        self.push_large(true, &[value.unsigned_abs()])
     }
 
     #[inline(always)]
@@ -200,16 +206,25 @@ impl Integers {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_i128(&mut self, value: i128) -> Result<()> {
-        if let Ok(word) = i64::try_from(value) {
-            return self.push_i64(word);
+        match i64::try_from(value) {
+            Ok(word) => self.push_i64(word),
+            Err(_) => self.push_array(value < 0, [value.unsigned_abs() as u64, (value.unsigned_abs() >> 64) as u64]),
         }
-        let (low, high) = (value.unsigned_abs() as u64, (value.unsigned_abs() >> 64) as u64);
-        let (offset, size) = (self.arena.len(), 1 + usize::from(high != 0));
-        memory::extend(&mut self.arena, &[low, high])?;
+    }
+
+    /// Like [`Self::push_limbs`], with no branch on the length.
+    #[inline(always)]
+    pub fn push_array<const N: usize>(&mut self, negative: bool, magnitude: [u64; N]) -> Result<()> {
+        let size = (1..N).fold(1, |size, k| if magnitude[k] == 0 { size } else { k + 1 });
+        if size == 1 && magnitude[0] < 1 << 63 {
+            return self.push_i64(if negative { -(magnitude[0] as i64) } else { magnitude[0] as i64 });
+        }
+        let offset = self.arena.len();
+        memory::extend(&mut self.arena, &magnitude)?;
         self.arena.truncate(offset + size);
-        self.push_reference(value < 0, offset, size)
+        self.push_reference(negative, offset, size)
     }
 
     /// The magnitude need not be trimmed.
@@ -241,9 +256,17 @@ impl Integers {
         self.push_reference(negative, offset, size)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_reference(&mut self, negative: bool, offset: usize, size: usize) -> Result<()> {
         memory::push(&mut self.words, (offset << OFFSET_SHIFT | size << 1 | usize::from(negative)) as i64 ^ i64::MIN)
+    }
+
+    /// A copy of a range.
+    pub fn slice(&self, range: std::ops::Range<usize>) -> Result<Self> {
+        if self.arena.is_empty() {
+            return Ok(Self { words: memory::collect(self.words[range].iter().copied())?, arena: Vec::new() });
+        }
+        self.select(range)
     }
 
     /// The integers at `indices`, in that order.
@@ -273,7 +296,7 @@ impl Integers {
                     #[inline(always)]
                     || word_sums(words),
                 );
-                (limbs::bit_length(limbs::trimmed(&[all])), words.len(), (0.0, sums))
+                (limbs::bit_length(limbs::trimmed(&[all])), words.len(), sums)
             }
             None => {
                 let bits = self.iter().map(|int| int.bits()).max().unwrap_or(0);
@@ -294,19 +317,24 @@ impl Integers {
     }
 }
 
-/// The union of the magnitudes' bits, their sum, and the sum of their squares.
+/// The union of the magnitudes' bits, and a shift with their shifted sum and sum of squares.
 #[inline(always)]
-fn word_sums(words: &[i64]) -> (u64, [f64; 2]) {
-    let all = words.iter().fold(0, |all, word| all | word.unsigned_abs());
-    let (mut sums, mut squares) = ([0.0; 4], [0.0; 4]);
-    for chunk in words.chunks(4) {
-        for (lane, &word) in chunk.iter().enumerate() {
-            let value = (word as f64).abs();
+fn word_sums(words: &[i64]) -> (u64, (f64, [f64; 2])) {
+    let all = words.iter().fold(0_u64, |all, word| all | word.unsigned_abs());
+    let (mut sums, mut squares) = ([0.0; 8], [0.0; 8]);
+    // Magnitudes are rounded up to 51 bits, which vectors can convert.
+    let shift = 13_u32.saturating_sub(all.leading_zeros());
+    let (chunks, rest) = words.as_chunks::<8>();
+    let mut last = [0; 8];
+    last[..rest.len()].copy_from_slice(rest);
+    for chunk in chunks.iter().chain([&last]) {
+        for lane in 0..8 {
+            let value = to_double((chunk[lane].unsigned_abs() >> shift) as i64) + f64::from(shift.min(1));
             sums[lane] += value;
             squares[lane] += value * value;
         }
     }
-    (all, [sums.iter().sum(), squares.iter().sum()])
+    (all, (shift.into(), [sums.iter().sum(), squares.iter().sum()]))
 }
 
 /// The same word after its arena moved up by `shift` limbs.

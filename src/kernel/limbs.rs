@@ -22,7 +22,7 @@ pub fn bit_length(limbs: &[u64]) -> u64 {
 }
 
 /// The 64 bits from bit `start` on.
-#[inline]
+#[inline(always)]
 pub fn window(limbs: &[u64], start: usize) -> u64 {
     let limb = |index: usize| u128::from(limbs.get(index).copied().unwrap_or(0));
     ((limb(start / 64 + 1) << 64 | limb(start / 64)) >> (start % 64)) as u64

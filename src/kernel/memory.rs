@@ -5,9 +5,12 @@ use super::context::Context;
 use crate::error::{Error, Result, error};
 use bytemuck::Pod;
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// From this size on, page faults cost more than the arithmetic, so we ask for huge pages.
 const HUGE_PAGE_BYTES: usize = 4 << 20;
+/// glibc's first threshold for mapping a block of its own.
+const MAPPED_BYTES: usize = 128 << 10;
 /// Bytes that one task fills or copies: a huge page.
 const BYTES_PER_TASK: usize = 2 << 20;
 const CACHE_LINE: usize = 64;
@@ -20,12 +23,16 @@ fn exhausted(count: usize, size: usize) -> Error {
 }
 
 /// Makes room for `more` elements.
-#[inline]
+#[inline(always)]
 pub fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
     if vec.capacity() - vec.len() >= more { Ok(()) } else { reallocate(vec, more) }
 }
 
+#[inline(never)]
 fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
+    if (vec.len().saturating_add(more)).saturating_mul(size_of::<T>()) >= MAPPED_BYTES {
+        prefer_the_heap();
+    }
     let ample = more.max(vec.len() / 2).max(4);
     if vec.try_reserve_exact(ample).is_err() {
         let lean = more.max(vec.len() / 16);
@@ -33,6 +40,19 @@ fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
     }
     advise_huge_pages(vec);
     Ok(())
+}
+
+/// glibc maps each block above a threshold afresh, and trims its heap at twice that, so every product
+/// would fault all its pages in again. The threshold rises to the largest mapped block that was freed,
+/// up to 32 MiB, unless the host has set it. So one such block is freed, untouched, once.
+fn prefer_the_heap() {
+    static DONE: AtomicBool = AtomicBool::new(false);
+    if cfg!(target_env = "gnu") && !DONE.load(Relaxed) && !DONE.swap(true, Relaxed) {
+        let mut block = Vec::<u8>::new();
+        // Without that much memory, there is nothing to tune.
+        let _ = block.try_reserve_exact(31 << 20);
+        drop(std::hint::black_box(block));
+    }
 }
 
 fn advise_huge_pages<T>(vec: &Vec<T>) {
@@ -59,21 +79,24 @@ pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
     Ok(vec)
 }
 
-#[inline]
+#[inline(always)]
 pub fn push<T>(vec: &mut Vec<T>, value: T) -> Result<()> {
     grow(vec, 1)?;
     vec.push(value);
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn extend<T: Copy>(vec: &mut Vec<T>, values: &[T]) -> Result<()> {
-    // One-word keys are the common case, and a call to memcpy would dominate it.
-    if let [value] = values {
-        return push(vec, *value);
-    }
     grow(vec, values.len())?;
-    vec.extend_from_slice(values);
+    // Keys and most large integers are this short, and a call to memcpy would dominate them.
+    match *values {
+        [a] => vec.push(a),
+        [a, b] => vec.extend([a, b]),
+        [a, b, c] => vec.extend([a, b, c]),
+        [a, b, c, d] => vec.extend([a, b, c, d]),
+        _ => vec.extend_from_slice(values),
+    }
     Ok(())
 }
 
@@ -109,6 +132,7 @@ pub fn try_collect<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> 
 /// `count` zeros. All threads write them, because first touches are most of the cost.
 pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
     let mut vec = with_capacity(count)?;
+    let ctx = ctx.for_work(WRITE_COST * (count * size_of::<T>()) as f64);
     let chunks = vec.spare_capacity_mut()[..count].chunks_mut(BYTES_PER_TASK / size_of::<T>());
     ctx.each(chunks, |chunk| {
         // SAFETY: the chunk is ours to write, and all-zero bytes are a valid `T`.
@@ -117,6 +141,32 @@ pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
     })?;
     // SAFETY: the tasks above all succeeded, and together they wrote `count` elements.
     unsafe { vec.set_len(count) };
+    Ok(vec)
+}
+
+/// `convert` of each value, vectorised and on all threads. One takes about `nanoseconds`.
+#[inline(always)]
+pub fn map<T: Copy + Sync, R: Copy + Send>(
+    values: &[T],
+    nanoseconds: f64,
+    ctx: Context,
+    convert: impl Fn(T) -> R + Sync,
+) -> Result<Vec<R>> {
+    let (mut vec, ctx) = (with_capacity(values.len())?, ctx.for_work(nanoseconds * values.len() as f64));
+    let stretch = values.len().div_ceil(ctx.threads).clamp(1, BYTES_PER_TASK / size_of::<R>());
+    ctx.each(vec.spare_capacity_mut().chunks_mut(stretch).zip(values.chunks(stretch)), |(slots, values)| {
+        ctx.isa.vectorize(
+            #[inline(always)]
+            || {
+                for (slot, &value) in slots.iter_mut().zip(values) {
+                    slot.write(convert(value));
+                }
+            },
+        );
+        Ok(())
+    })?;
+    // SAFETY: the tasks above all succeeded, and together they wrote a result for each value.
+    unsafe { vec.set_len(values.len()) };
     Ok(vec)
 }
 

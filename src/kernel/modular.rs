@@ -10,7 +10,19 @@ pub const MAX_PRIME_BITS: u32 = 49;
 /// Above this, a quotient of any exact double by p is small enough for [`ROUNDER`].
 pub const MIN_PRIME: u64 = 1 << 14;
 /// Rounds any |x| < 2^51 that is added to it.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+pub const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+
+/// For |word| < 2^51. Added to [`ROUNDER`], it stands in the low bits; AVX2 has no such conversion.
+#[inline(always)]
+pub fn to_double(word: i64) -> f64 {
+    f64::from_bits(ROUNDER.to_bits().wrapping_add_signed(word)) - ROUNDER
+}
+
+/// The inverse of [`to_double`].
+#[inline(always)]
+pub fn to_word(value: f64) -> i64 {
+    (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prime {
@@ -66,7 +78,7 @@ impl Prime {
     /// The representative in `0..p` of a reduced residue.
     #[inline(always)]
     pub fn canonical(self, x: f64) -> u64 {
-        let x = x as i64;
+        let x = to_word(x);
         (x + ((x >> 63) & self.value as i64)) as u64
     }
 
@@ -226,33 +238,13 @@ impl<S: Lanes> Field<S> {
         let mut start = 0;
         while start < len {
             let end = len.min(start + self.dot_terms);
-            let mut high = [self.splitter; U];
-            for k in start..end {
-                let pairs = factors(k);
-                for u in 0..U {
-                    let (a, b) = pairs[u];
-                    let next = self.lanes.mul_add_f64s(a, b, high[u]);
-                    low[u] = self.add(low[u], self.lanes.mul_add_f64s(a, b, self.sub(high[u], next)));
-                    high[u] = next;
-                }
-            }
+            let high = split_products(self.lanes, self.splitter, &mut low, start..end, &factors);
             for u in 0..U {
                 low[u] = self.reduce(self.add(self.reduce(self.sub(high[u], self.splitter)), low[u]));
             }
             start = end;
         }
         low
-    }
-
-    /// Pairs one scalar with each of `U` vectors, for [`Self::dot`].
-    #[inline(always)]
-    pub fn times<const U: usize>(self, scalar: f64, vectors: &[S::f64s]) -> [(S::f64s, S::f64s); U] {
-        let scalar = self.splat(scalar);
-        let mut pairs = [(scalar, scalar); U];
-        for (pair, &vector) in pairs.iter_mut().zip(&vectors[..U]) {
-            pair.1 = vector;
-        }
-        pairs
     }
 
     #[inline(always)]
@@ -262,10 +254,44 @@ impl<S: Lanes> Field<S> {
             *out = self.dot(
                 weights.len(),
                 #[inline(always)]
-                |k| self.times(weights[k], &rows[k * stride + 4 * column..]),
+                |k| times(self.lanes, weights[k], &rows[k * stride + 4 * column..]),
             );
         }
     }
+}
+
+/// Pairs one scalar with each of `U` vectors.
+#[inline(always)]
+pub fn times<S: Lanes, const U: usize>(lanes: S, scalar: f64, vectors: &[S::f64s]) -> [(S::f64s, S::f64s); U] {
+    let scalar = lanes.splat_f64s(scalar);
+    let mut pairs = [(scalar, scalar); U];
+    for (pair, &vector) in pairs.iter_mut().zip(&vectors[..U]) {
+        pair.1 = vector;
+    }
+    pairs
+}
+
+/// Cuts each product exactly at the last place of `splitter`. Adds the low parts to `low`, and returns
+/// `splitter` plus the high parts, which must stay in its binade.
+#[inline(always)]
+pub fn split_products<S: Lanes, const U: usize>(
+    lanes: S,
+    splitter: S::f64s,
+    low: &mut [S::f64s; U],
+    terms: std::ops::Range<usize>,
+    factors: &impl Fn(usize) -> [(S::f64s, S::f64s); U],
+) -> [S::f64s; U] {
+    let mut high = [splitter; U];
+    for k in terms {
+        let pairs = factors(k);
+        for u in 0..U {
+            let (a, b) = pairs[u];
+            let next = lanes.mul_add_f64s(a, b, high[u]);
+            low[u] = lanes.add_f64s(low[u], lanes.mul_add_f64s(a, b, lanes.sub_f64s(high[u], next)));
+            high[u] = next;
+        }
+    }
+    high
 }
 
 #[cfg(test)]

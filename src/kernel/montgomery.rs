@@ -15,7 +15,7 @@ pub struct LargePrime {
     shift: u128,
 }
 
-#[inline]
+#[inline(always)]
 fn widening_mul(a: u128, b: u128) -> (u128, u128) {
     let (a0, a1, b0, b1) = (a as u64 as u128, a >> 64, b as u64 as u128, b >> 64);
     let low = a0 * b0;
@@ -48,7 +48,7 @@ impl LargePrime {
     }
 
     /// a·b/2^128 in `0..q`, for b < q: the high halves below are then both below q.
-    #[inline]
+    #[inline(always)]
     pub fn mul(self, a: u128, b: u128) -> u128 {
         let (low, high) = widening_mul(a, b);
         self.sub(high, widening_mul(low.wrapping_mul(self.inverse), self.q).1)
@@ -66,7 +66,7 @@ impl LargePrime {
     }
 
     /// `int` times an element, as a plain residue.
-    #[inline]
+    #[inline(always)]
     pub fn times(self, int: Int, element: u128) -> u128 {
         let (mut sum, mut weight) = (0, element);
         for (index, pair) in int.limbs().chunks(2).enumerate() {

@@ -33,7 +33,7 @@ impl WordModulus {
     }
 
     /// (high · 2^64 + low) mod n, for high < n.
-    #[inline]
+    #[inline(always)]
     pub fn remainder(self, high: u64, low: u64) -> u64 {
         if self.n == 0 {
             return low;
@@ -46,7 +46,7 @@ impl WordModulus {
     }
 
     /// The residue in `0..n` of a magnitude.
-    #[inline]
+    #[inline(always)]
     pub fn residue(self, magnitude: &[u64]) -> u64 {
         let (start, rest) = match magnitude {
             [rest @ .., top] if *top < self.n => (*top, rest),
@@ -56,7 +56,7 @@ impl WordModulus {
     }
 
     /// The centred residue of a signed magnitude.
-    #[inline]
+    #[inline(always)]
     pub fn centred(self, negative: bool, magnitude: &[u64]) -> i64 {
         let residue = self.residue(magnitude);
         let residue = std::hint::select_unpredictable(negative & (residue != 0), self.n.wrapping_sub(residue), residue);
@@ -64,7 +64,7 @@ impl WordModulus {
             as i64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn centred_i128(self, value: i128) -> i64 {
         let magnitude = value.unsigned_abs();
         self.centred(value < 0, &[magnitude as u64, (magnitude >> 64) as u64])
@@ -116,6 +116,17 @@ impl Reducer {
         }
     }
 
+    /// As [`Self::push_i128`], for two's complement.
+    #[inline(always)]
+    pub fn push_signed<const N: usize>(&self, mut value: [u64; N], out: &mut Integers) -> Result<bool> {
+        let negative = limbs::to_magnitude(&mut value);
+        match self {
+            Self::Exact if value != [0; N] => out.push_array(negative, value).map(|()| true),
+            Self::Word(modulus) => push_nonzero(modulus.centred(negative, &value), out),
+            _ => self.push_limbs(negative, &value, out),
+        }
+    }
+
     /// Stores the reduced value, zero included.
     #[inline]
     pub fn store(&self, negative: bool, magnitude: &[u64], out: &mut Integers) -> Result<()> {
@@ -141,12 +152,16 @@ impl Reducer {
             return Ok(values);
         }
         let mut out = Integers::with_capacity(values.len())?;
+        if let (Self::Word(modulus), Some(words)) = (self, values.all_inline()) {
+            out.extend_words(words.iter().map(|&word| modulus.centred(word < 0, &[word.unsigned_abs()])))?;
+            return Ok(out);
+        }
         values.iter().try_for_each(|int| self.store(int.negative, int.limbs(), &mut out))?;
         Ok(out)
     }
 }
 
-#[inline]
+#[inline(always)]
 fn push_nonzero(value: i64, out: &mut Integers) -> Result<bool> {
     if value == 0 { Ok(false) } else { out.push_i64(value).map(|()| true) }
 }

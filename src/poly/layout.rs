@@ -104,6 +104,16 @@ impl Layout {
         Self { fields, words: word as usize + 1 }
     }
 
+    /// Like [`Self::new`], with a spare bit in each field if that takes no more words. A product of two
+    /// such polynomials of like degrees then needs no repacking.
+    pub fn roomy(fields: Vec<Field>) -> Self {
+        let mut roomy =
+            Self::new(fields.iter().map(|field| Field { span: field.span.saturating_mul(2), ..*field }).collect());
+        let tight = Self::new(fields);
+        roomy.fields.iter_mut().zip(&tight.fields).for_each(|(field, tight)| field.span = tight.span);
+        if roomy.words == tight.words { roomy } else { tight }
+    }
+
     /// The layout of the constant monomial.
     pub fn constant(nvars: usize) -> Result<Self> {
         Ok(Self::new(memory::filled(nvars, Field::default())?))

@@ -50,6 +50,26 @@ impl<'a> Keys<'a> {
         Ok(keys)
     }
 
+    /// Like [`Self::select`], on all threads.
+    pub fn gather(self, indices: &[u32], ctx: Context) -> Result<Vec<u64>> {
+        let mut keys = memory::zeros(indices.len() * self.words, ctx)?;
+        let stretch = TILE * TILES_PER_TASK;
+        ctx.for_work(3.0 * keys.len() as f64).each(
+            keys.chunks_mut(stretch * self.words).zip(indices.chunks(stretch)),
+            |(keys, indices)| {
+                for word in 0..self.words {
+                    keys[word..]
+                        .iter_mut()
+                        .step_by(self.words)
+                        .zip(indices)
+                        .for_each(|(slot, &index)| *slot = self.keys[index as usize * self.words + word]);
+                }
+                Ok(())
+            },
+        )?;
+        Ok(keys)
+    }
+
     /// The index of `key` among descending keys.
     pub fn find(self, key: &[u64]) -> Option<usize> {
         let index = partition_point(0, self.len(), |index| self.get(index) > key);
@@ -73,16 +93,16 @@ impl<'a> Keys<'a> {
         self.select(self.sorted(ctx)?.chunk_by(|a, b| a.key == b.key).map(|run| run[0].index()))
     }
 
-    /// For each key, `outputs` values, each folded over `fields` by `fold(field's index, value, coordinate)`
+    /// For each key, `outputs` values, each folded over `fields` by `fold(field's index)(value, coordinate)`
     /// from `start`. `place(index)` tells which of the values a field goes into.
     #[inline(always)]
-    pub fn fold_fields(
+    pub fn fold_fields<F: Fn(u64, u64) -> u64>(
         self,
         fields: &[Field],
         start: &[u64],
         place: impl Fn(usize) -> usize + Sync,
         ctx: Context,
-        fold: impl Fn(usize, u64, u64) -> u64 + Sync,
+        fold: impl Fn(usize) -> F + Sync,
     ) -> Result<Vec<u64>> {
         let (outputs, words) = (start.len(), self.words);
         let ctx = ctx.for_work(FIELD_COST * (self.len() * fields.len()) as f64);
@@ -99,8 +119,8 @@ impl<'a> Keys<'a> {
                         for (index, &Field { word, shift, mask, .. }) in
                             fields.iter().enumerate().filter(|(_, field)| field.span > 0)
                         {
-                            let update =
-                                |(value, key): (&mut u64, &u64)| *value = fold(index, *value, key >> shift & mask);
+                            let fold = fold(index);
+                            let update = |(value, key): (&mut u64, &u64)| *value = fold(*value, key >> shift & mask);
                             if words == 1 && outputs == 1 {
                                 values.iter_mut().zip(keys).for_each(update);
                             } else {
@@ -119,15 +139,45 @@ impl<'a> Keys<'a> {
         Ok(values)
     }
 
+    /// The keys with each of the fields `from` moved to its place in `to`, in keys of `words` words.
+    pub fn rearranged(self, from: &[Field], to: &[Field], words: usize, ctx: Context) -> Result<Vec<u64>> {
+        self.fold_fields(
+            from,
+            &vec![0; words],
+            |v| to[v].word as usize,
+            ctx,
+            |v| {
+                let shift = to[v].shift;
+                move |word: u64, c| word.wrapping_add(c << shift)
+            },
+        )
+    }
+
     /// Σ `weights[v]` · coordinate v, modulo 2^64, for each key.
     pub fn linear_form(self, layout: &Layout, weights: &[u64], ctx: Context) -> Result<Vec<u64>> {
+        if layout.fields.iter().zip(weights).all(|(field, weight)| (field.span | weight) >> 32 == 0) {
+            // AVX2 multiplies 32 by 32 bits in one step.
+            let product = |a: u64, b: u64| u64::from(a as u32) * u64::from(b as u32);
+            return self.fold_fields(
+                &layout.fields,
+                &[0],
+                |_| 0,
+                ctx,
+                |v| {
+                    let weight = weights[v];
+                    move |sum: u64, c| sum.wrapping_add(product(weight, c))
+                },
+            );
+        }
         self.fold_fields(
             &layout.fields,
             &[0],
             |_| 0,
             ctx,
-            #[inline(always)]
-            |v, sum, c| sum.wrapping_add(weights[v].wrapping_mul(c)),
+            |v| {
+                let weight = weights[v];
+                move |sum: u64, c| sum.wrapping_add(weight.wrapping_mul(c))
+            },
         )
     }
 }
@@ -167,7 +217,7 @@ impl Monomials {
             }
             Field::covering(low, high, step)
         });
-        let layout = Layout::new(memory::collect(fields)?);
+        let layout = Layout::roomy(memory::collect(fields)?);
         ctx.afford(8.0 * (len * layout.words) as f64)?;
         let mut keys = memory::zeros(len * layout.words, ctx)?;
         rows.zip(keys.chunks_exact_mut(layout.words)).for_each(|(row, key)| layout.pack(row, key));
@@ -234,14 +284,10 @@ impl Monomials {
         }
         ctx.afford(8.0 * (self.len() * target.words) as f64)?;
         let place = |v: usize| target.fields[v].word as usize;
-        let keys = self.view().fold_fields(
-            &self.layout.fields,
-            corner,
-            place,
-            ctx,
-            #[inline(always)]
-            |v, word, c| word + units[v] * c,
-        )?;
+        let keys = self.view().fold_fields(&self.layout.fields, corner, place, ctx, |v| {
+            let unit = units[v];
+            move |word, c| word + unit * c
+        })?;
         Ok(Cow::Owned(keys))
     }
 

@@ -10,7 +10,7 @@ use crate::kernel::integers::Integers;
 use crate::kernel::memory;
 use crate::kernel::reducer::Reducer;
 use crate::poly::layout::{Field, Layout};
-use crate::poly::monomials::Keys;
+
 use std::borrow::Cow;
 
 /// Terms of the product in digits that one task joins.
@@ -28,18 +28,6 @@ pub fn count(size: u64, bits: usize) -> usize {
     (size as usize + 2).div_ceil(bits)
 }
 
-fn relaid(keys: Keys, from: &[Field], to: &Layout, ctx: Context) -> Result<Vec<u64>> {
-    let place = |v: usize| to.fields[v].word as usize;
-    keys.fold_fields(
-        from,
-        &vec![0; to.words],
-        place,
-        ctx,
-        #[inline(always)]
-        |v, word, c| word | c << to.fields[v].shift,
-    )
-}
-
 impl Expanded {
     /// Some coefficient has more than `bits` bits.
     pub fn new(shape: &Shape, operands: [&Integers; 2], bits: usize, ctx: Context) -> Result<Self> {
@@ -48,7 +36,10 @@ impl Expanded {
         fields.push(Field::covering(0, (tops[0] + tops[1]) as i64, 1));
         let layout = Layout::new(fields);
         let expand = |side: usize| -> Result<(Factor<'static>, Integers)> {
-            let (old, keys) = (&shape.factors[side], relaid(shape.keys(side), &shape.layout.fields, &layout, ctx)?);
+            let (old, keys) = (
+                &shape.factors[side],
+                shape.keys(side).rearranged(&shape.layout.fields, &layout.fields, layout.words, ctx)?,
+            );
             let total: usize = operands[side].iter().map(|int| count(int.bits(), bits)).sum();
             ctx.afford((total * (8 * layout.words + 16 + bits / 8)) as f64)?;
             let (mut new_keys, mut degrees) = (memory::with_capacity(total * layout.words)?, Vec::new());
@@ -66,10 +57,7 @@ impl Expanded {
                 }
             }
             let spans = [&old.spans[..], &[tops[side]]].concat();
-            Ok((
-                Factor { keys: Cow::Owned(new_keys), spans, degrees, least_degree: old.least_degree, kept: None },
-                values,
-            ))
+            Ok((Factor { keys: Cow::Owned(new_keys), spans, degrees, kept: None, ..*old }, values))
         };
         let ((a, a_digits), (b, b_digits)) = (expand(0)?, expand(1)?);
         let cut = match &shape.cut {
@@ -90,7 +78,7 @@ impl Expanded {
     ) -> Result<Terms<Integers>> {
         let Some((digit, fields)) = self.shape.layout.fields.split_last() else { unreachable!("the digit is a field") };
         let (keys, _held) = (self.shape.view(&keys), ctx.reserve(memory::Column::bytes(&values) as f64)?);
-        let old_keys = relaid(keys, fields, &shape.layout, ctx)?;
+        let old_keys = keys.rearranged(fields, &shape.layout.fields, shape.layout.words, ctx)?;
         let old = shape.view(&old_keys);
         let starts_run = |term: usize| term == 0 || term == old.len() || !old.get(term).iter().eq(old.get(term - 1));
         let mut terms = Terms::<Integers>::default();

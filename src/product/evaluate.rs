@@ -12,8 +12,8 @@ use std::sync::Mutex;
 
 /// The widest piece of a key that has its own table.
 const MAX_PIECE_BITS: u32 = 11;
-/// Terms in one task of a check.
-const TASK_TERMS: usize = 1 << 12;
+/// Keys whose values fit the L1 cache.
+pub const VALUES_TILE: usize = 1 << 10;
 /// Nanoseconds for one product modulo a [`LargePrime`], and to draw one.
 const LARGE_PRODUCT_COST: f64 = 3.5;
 const PRIME_COST: f64 = 60_000.0;
@@ -57,15 +57,17 @@ impl<T: Clone> PowerTables<T> {
         Ok(Self { pieces, one })
     }
 
+    /// The values of up to about [`VALUES_TILE`] keys. Piece by piece, so that the products overlap.
     #[inline(always)]
-    pub fn value(&self, key: &[u64], mul: impl Fn(&T, &T) -> T) -> T {
-        let mut entries =
-            self.pieces.iter().map(|(word, shift, table)| &table[(key[*word] >> shift) as usize & (table.len() - 1)]);
-        let mut value = entries.next().unwrap_or(&self.one).clone();
-        for entry in entries {
-            value = mul(&value, entry);
+    pub fn values(&self, keys: &[u64], out: &mut [T], mul: impl Fn(&T, &T) -> T) {
+        let words = keys.len() / out.len();
+        out.fill(self.one.clone());
+        for (piece, (word, shift, table)) in self.pieces.iter().enumerate() {
+            for (value, key) in out.iter_mut().zip(keys[*word..].iter().step_by(words)) {
+                let entry = &table[(key >> shift) as usize & (table.len() - 1)];
+                *value = if piece == 0 { entry.clone() } else { mul(value, entry) };
+            }
         }
-        value
     }
 }
 
@@ -91,14 +93,15 @@ pub fn is_product(layout: &Layout, polys: [(Keys, &Integers); 3], ctx: Context) 
         let tables = PowerTables::new(layout, &point, q.one(), polys[2].0.len(), mul)?;
         let value = |(keys, coefficients): (Keys, &Integers)| {
             let total = Mutex::new(0);
-            ctx.for_work(20.0 * keys.len() as f64).each((0..keys.len()).step_by(TASK_TERMS), |first| {
-                let terms = first..keys.len().min(first + TASK_TERMS);
+            ctx.for_work(20.0 * keys.len() as f64).each((0..keys.len()).step_by(VALUES_TILE), |first| {
+                let mut values = vec![0; VALUES_TILE.min(keys.len() - first)];
                 let sum = ctx.isa.vectorize(
                     #[inline(always)]
                     || {
+                        tables.values(&keys.keys[first * keys.words..][..values.len() * keys.words], &mut values, mul);
                         let mut sum = 0;
-                        for term in terms {
-                            sum = q.add(sum, q.times(coefficients.get(term), tables.value(keys.get(term), mul)));
+                        for (term, &value) in (first..).zip(&values) {
+                            sum = q.add(sum, q.times(coefficients.get(term), value));
                         }
                         sum
                     },

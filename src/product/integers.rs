@@ -1,6 +1,7 @@
 //! Runs the planner's choice on integer coefficients.
 
 use super::blocked::Blocked;
+use super::blocked::window::Window;
 use super::evaluate::is_product;
 use super::planner::{Choice, Known, Method, PairCost, Planner};
 use super::settings::Algorithm;
@@ -70,7 +71,9 @@ impl<'a> IntegerProduct<'a> {
             Method::Schoolbook => self.by_pairs(None, ctx.serial()),
             Method::Blocked(window) => self.by_pairs(window.as_ref(), ctx),
             Method::Table(table) => sums::integers(table, self.operands, self.width(false), self.reducer, ctx),
-            Method::Prepared((_, transform)) => self.by_transform(transform, ctx),
+            Method::Prepared((_, transform)) => {
+                transform.terms(transform.multiply(self.operands, &self.load, self.reducer, ctx)?, ctx)
+            }
             Method::Digits(algorithm, bits) => {
                 let expanded = digits::Expanded::new(shape, self.operands, bits, ctx)?;
                 let product =
@@ -91,13 +94,13 @@ impl<'a> IntegerProduct<'a> {
                 if support.is_empty() { Ok(Terms::default()) } else { self.by_vandermonde(algorithm, &support, ctx) }
             }
             method => match build(shape, method, ctx)? {
-                Some(transform) => self.by_transform(&transform, ctx),
+                Some(transform) => self.by_transform(transform, ctx),
                 None => self.run(self.choose(Algorithm::Blocked, Known::Nothing, ctx)?, Known::Nothing, ctx),
             },
         }
     }
 
-    fn by_pairs(&self, window: Option<&super::blocked::window::Window>, ctx: Context) -> Result<Terms<Integers>> {
+    fn by_pairs(&self, window: Option<&Window>, ctx: Context) -> Result<Terms<Integers>> {
         let (left, square) = (Planner::left(self.shape), self.halved());
         let engine =
             Blocked { shape: self.shape, left, square, window, pair_cost: self.pair_cost().total(self.shape, window) };
@@ -116,8 +119,8 @@ impl<'a> IntegerProduct<'a> {
         sums::integers(&engine, operands, self.width(square), self.reducer, ctx)
     }
 
-    fn by_transform(&self, transform: &Transform, ctx: Context) -> Result<Terms<Integers>> {
-        transform.multiply(self.operands, &self.load, self.reducer, ctx)
+    fn by_transform(&self, transform: Transform, ctx: Context) -> Result<Terms<Integers>> {
+        transform.multiply(self.operands, &self.load, self.reducer, ctx).map(|product| transform.into_terms(product))
     }
 
     fn by_vandermonde(&self, algorithm: Algorithm, support: &[u64], ctx: Context) -> Result<Terms<Integers>> {
@@ -130,7 +133,7 @@ impl<'a> IntegerProduct<'a> {
         if big_prime {
             scheme.multiply_by_big_prime(self.operands, &self.load, self.reducer, ctx)
         } else {
-            self.by_transform(&scheme.into_transform(), ctx)
+            self.by_transform(scheme.into_transform(), ctx)
         }
     }
 
@@ -143,10 +146,10 @@ impl<'a> IntegerProduct<'a> {
             return Ok(None);
         }
         let (keys, values) = if algorithm == Algorithm::Cyclic {
-            let Some(transform) = cyclic::build(shape, memory::collect(support.iter().copied())?, ctx)? else {
+            let Some(transform) = cyclic::on_support(shape, support, ctx)? else {
                 return Ok(None);
             };
-            exact.by_transform(&transform, ctx)?
+            exact.by_transform(transform, ctx)?
         } else {
             exact.by_vandermonde(algorithm, support, ctx)?
         };
@@ -179,9 +182,7 @@ pub fn build(shape: &Shape, method: Method, ctx: Context) -> Result<Option<Trans
             ctx.afford(slicing.estimate.bytes)?;
             slicing.build(shape, ctx).map(Some)
         }
-        Method::Cyclic(terms) => {
-            cyclic::discover::support(shape, terms, ctx)?.map_or(Ok(None), |support| cyclic::build(shape, support, ctx))
-        }
+        Method::Cyclic(terms) => cyclic::discover::build(shape, terms, ctx),
         Method::Vandermonde(_) => {
             let support = vandermonde_support(shape, ctx)?;
             let scheme = (!support.is_empty()).then(|| Vandermonde::new(shape, &support, ctx)).transpose()?;

@@ -6,20 +6,23 @@
 
 use super::region::{self, Numbering};
 use super::shape::{Cut, Shape};
-use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, gather, multiply_values};
+use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values, scale_values};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory::Aligned;
+use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
 use crate::poly::layout::Field;
-use crate::poly::monomials::Keys;
+
 use std::sync::Arc;
 
 /// The longest line.
 const MAX_LENGTH: f64 = (1_u64 << 31) as f64;
 /// Nanoseconds for each place of the line and each prime, apart from the transforms.
 const PLACE_COST: f64 = 1.6;
+
+/// Keys whose places are worked out at once.
+const PLACES_TILE: usize = 1 << 11;
 
 /// A monomial's place is Σ stride·coordinate, less an offset for each factor.
 pub struct Line {
@@ -60,11 +63,7 @@ impl Line {
         let mut sizes: Vec<u64> = shape.layout.fields.iter().zip(weights).map(reach).collect::<Option<_>>()?;
         let dropped = (0..sizes.len()).filter(|&v| weights[v] > 0).max_by_key(|&v| sizes[v])?;
         sizes[dropped] = 1;
-        let degrees: u64 = shape
-            .factors
-            .iter()
-            .map(|factor| factor.degrees.iter().max().map_or(0, |top| top - factor.least_degree))
-            .sum();
+        let degrees: u64 = shape.factors.iter().map(|factor| factor.greatest_degree - factor.least_degree).sum();
         // The last degree can spill into one more.
         (sizes.iter().map(|&size| size as f64).product::<f64>() * (degrees as f64 + 3.0) <= MAX_LENGTH).then_some(())?;
         let (slice, mut strides) = (sizes.iter().product::<u64>(), strides(sizes.iter().copied()));
@@ -95,19 +94,29 @@ impl Line {
 
     pub fn build(&self, shape: &Shape, ctx: Context) -> Result<Transform> {
         let places = |side: usize| {
-            let mut places = shape.keys(side).linear_form(&shape.layout, &self.strides, ctx)?;
-            if self.offsets[side] != 0 {
-                places.iter_mut().for_each(|place| *place = place.wrapping_sub(self.offsets[side]));
+            let (mut places, mut length) = (memory::with_capacity(shape.len(side))?, 0);
+            for keys in shape.keys(side).keys.chunks(PLACES_TILE * shape.layout.words) {
+                let (sums, start) =
+                    (shape.view(keys).linear_form(&shape.layout, &self.strides, ctx.serial())?, places.len());
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || {
+                        places.extend(sums.iter().map(|sum| sum.wrapping_sub(self.offsets[side]) as u32));
+                        length = places[start..].iter().fold(0, |top: u32, &place| top.max(place)).max(length);
+                    },
+                );
             }
-            let length = places.iter().max().map_or(0, |&top| top as usize + 1);
+            let length = length as usize + 1;
             Ok((places, length))
         };
-        let operands = [places(0)?, places(1)?];
+        let operands = ctx.map(shape.terms_in(), vec![0, 1], |side, _| places(side))?;
         let length = operands[0].1 + operands[1].1 - 1;
         let (support, slots) =
             region::walk(shape, &Places { line: self, length: length as u64 }, self.estimate.support, ctx)?;
         Ok(Transform::new(
-            Kronecker { operands, support, words: shape.layout.words, slots, values: ntt::values_for(length) },
+            Kronecker { operands, slots, values: ntt::values_for(length) },
+            support,
+            shape.layout.words,
             self.estimate,
         ))
     }
@@ -128,6 +137,7 @@ struct Places<'a> {
 
 impl Numbering for Places<'_> {
     type State = u64;
+    type Slot = u32;
 
     #[inline]
     fn limit(&self, _: u64, _: usize) -> u64 {
@@ -141,26 +151,21 @@ impl Numbering for Places<'_> {
 
     /// Degrees below the operands' least wrap around, to far past the length.
     #[inline]
-    fn slot(&self, place: u64) -> Option<u64> {
+    fn slot(&self, place: u64) -> Option<u32> {
         Some(place.wrapping_sub(self.line.offsets[0]).wrapping_sub(self.line.offsets[1]))
             .filter(|&place| place < self.length)
+            .map(|place| place as u32)
     }
 }
 
 struct Kronecker {
     /// Each operand's places, and its length.
-    operands: [(Vec<u64>, usize); 2],
-    support: Vec<u64>,
-    words: usize,
-    slots: Vec<u64>,
+    operands: Vec<(Vec<u32>, usize)>,
+    slots: Vec<u32>,
     values: usize,
 }
 
 impl Scheme for Kronecker {
-    fn support(&self) -> Keys<'_> {
-        Keys { keys: &self.support, words: self.words }
-    }
-
     fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
         let ntt = Ntt::new(prime, self.values.next_power_of_two(), ctx.isa)?;
         Ok(Arc::new((self, ntt)))
@@ -170,7 +175,7 @@ impl Scheme for Kronecker {
 impl Evaluator for (Arc<Kronecker>, Ntt) {
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
         let ((places, length), values) = (&self.0.operands[side], self.0.values);
-        let mut line = Aligned::zeros(values.next_power_of_two(), ctx.for_work(values as f64))?;
+        let mut line = Aligned::zeros(values.next_power_of_two(), ctx)?;
         let data = &mut *line;
         places.iter().zip(residues).for_each(|(&place, &residue)| data[place as usize] = residue);
         self.1.forward(data, *length, values, ctx)?;
@@ -185,11 +190,13 @@ impl Evaluator for (Arc<Kronecker>, Ntt) {
         let (line, prime) = (&mut *values[0], self.1.prime);
         self.1.inverse(line, self.0.values, ctx)?;
         let scale = self.1.scale(line.len());
-        gather(
+        let mut residues = memory::map(
             &self.0.slots,
+            1.0,
             ctx,
             #[inline(always)]
-            |slot| prime.mul(line[slot as usize], scale),
-        )
+            |slot| line[slot as usize],
+        )?;
+        scale_values(prime, &mut residues, scale, ctx).map(|()| residues)
     }
 }

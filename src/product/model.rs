@@ -11,7 +11,7 @@ use super::transform::{Evaluator, Load, Transform, Values, duplicate};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::crt::{self, Basis};
-use crate::kernel::integers::{Integers, Norms};
+use crate::kernel::integers::Norms;
 use crate::kernel::limbs::bits_of;
 use crate::kernel::memory;
 use crate::poly::Poly;
@@ -174,7 +174,11 @@ impl Transformed {
         space.check_bits(norms.bits as f64)?;
         lift.pack(ring, space.digit_bits(), ctx)?;
         let residues = space.basis.residues(&lift.integers, lift.integers.norms(ctx).bits, ctx)?;
-        let values = space.per_prime(ctx, |k, ctx| space.evaluators[k].forward(side, &residues[k], ctx))?;
+        space.afford(ctx)?;
+        let jobs = residues.into_iter().zip(&space.evaluators).collect();
+        let values = space
+            .transform()
+            .per_prime(jobs, ctx, |(residues, evaluator), ctx| evaluator.forward(side, &residues.take(ctx)?, ctx))?;
         Ok(Self { space: space.clone(), stage: Stage::Operand(side), values, scale: lift.scale, norms })
     }
 
@@ -259,8 +263,8 @@ impl Transformed {
         let (space, ring) = (&self.space, &self.space.plan.ring);
         let residues =
             space.per_prime(ctx, |k, ctx| space.evaluators[k].backward(duplicate(&self.values[k], ctx)?, ctx))?;
-        let (keys, integers): (_, Integers) =
-            space.transform().recombine(&space.basis, &residues, Descent::reducer(ring), ctx)?;
+        let product = space.transform().recombine(&space.basis, &residues, Descent::reducer(ring), ctx)?;
+        let (keys, integers) = space.transform().terms(product, ctx)?;
         let coefficients =
             Descent { scale: self.scale.clone(), digit_bits: space.digit_bits() }.apply(ring, integers, None, ctx)?;
         Poly::from_sorted(ring, space.core().shape.monomials(keys, ctx)?, coefficients, ctx)

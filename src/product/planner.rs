@@ -29,6 +29,9 @@ const STORE_COST: f64 = 3.0;
 const ARRAY_SETUP_COST: f64 = 14.0;
 /// The share of the best cost so far that sampling may take.
 const SAMPLING_SHARE: f64 = 0.02;
+/// Nanoseconds that the cyclic engine takes at the least, and for each term of the operands.
+const CYCLIC_LEAST: f64 = 100_000.0;
+const CYCLIC_LEAST_PER_TERM: f64 = 100.0;
 /// The share of the cyclic engine that runs on one thread.
 const CYCLIC_SERIAL_SHARE: f64 = 0.25;
 /// Coefficients too large for Chinese remaindering are cut into digits of this many bits.
@@ -169,12 +172,33 @@ impl<'k> Planner<'_, 'k> {
         if self.forced.transforms() {
             return self.transform(load, f64::INFINITY)?.ok_or_else(|| too_large(self.forced));
         }
-        let choice = self.pairs(pairs);
-        Ok(self.transform(load, choice.cost)?.unwrap_or(choice))
+        if self.forced != Algorithm::Auto || matches!(self.known, Known::Prepared { .. }) {
+            let choice = self.pairs(pairs);
+            return Ok(self.transform(load, choice.cost)?.unwrap_or(choice));
+        }
+        // Choosing a window reads the operands again, which a clear winner makes needless.
+        let visited = visited_pairs(self.shape) * pairs.share;
+        let sorting = pairs.total(self.shape, None);
+        let dense = self.dense_transform(load, visited * sorting)?;
+        let floor =
+            visited * pairs.in_array.map_or(sorting, |(_, each)| each) + ARRAY_SETUP_COST * self.shape.terms_in();
+        let best = match dense {
+            Some(choice) if choice.cost < floor => choice,
+            dense => self.pairs(pairs).or(dense),
+        };
+        let cyclic = self.cyclic(load, best.cost)?;
+        Ok(best.or(cyclic))
     }
 
     /// The best transform engine that may be used, if one costs less than `budget`.
     pub fn transform(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
+        let dense = self.dense_transform(load, budget)?;
+        let budget = dense.as_ref().map_or(budget, |choice| choice.cost);
+        Ok(self.cyclic(load, budget)?.filter(|choice| choice.cost < budget).or(dense))
+    }
+
+    /// The same, apart from the cyclic engine, whose price takes sampling.
+    fn dense_transform(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
         let (shape, terms_in) = (self.shape, self.shape.terms_in());
         // No transform is cheaper than reading its operands and writing as many terms.
         let primes = if load.prime.is_some() { 1 } else { Basis::primes_for(load.bits()) };
@@ -206,10 +230,6 @@ impl<'k> Planner<'_, 'k> {
                 let estimate = slicing.estimate;
                 best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0));
             }
-        }
-        if allows(Algorithm::Cyclic) && !huge {
-            let cyclic = self.cyclic(load, best.cost)?;
-            best = best.or(cyclic);
         }
         Ok((best.cost < budget).then_some(best))
     }
@@ -255,6 +275,11 @@ impl<'k> Planner<'_, 'k> {
 
     fn cyclic(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
         let (shape, threads) = (self.shape, self.ctx.threads as f64);
+        let allowed =
+            matches!(self.forced, Algorithm::Auto | Algorithm::Cyclic) && !matches!(self.known, Known::Prepared { .. });
+        if !allowed || load.bits() > crt::MAX_BITS || budget < CYCLIC_LEAST + CYCLIC_LEAST_PER_TERM * shape.terms_in() {
+            return Ok(None);
+        }
         let price = |terms: f64, given: bool| {
             let (estimate, load) =
                 (cyclic::estimate(shape, terms), Load { prime: load.prime.filter(|_| !given), ..*load });

@@ -14,6 +14,7 @@ pub const WALK_COST: f64 = 3.0;
 /// An engine's numbering, built up one variable at a time.
 pub trait Numbering: Sync {
     type State: Copy + Default + Sync;
+    type Slot: Copy + Send + Sync;
 
     /// The largest coordinate of `variable` that can follow.
     fn limit(&self, state: Self::State, variable: usize) -> u64;
@@ -21,7 +22,7 @@ pub trait Numbering: Sync {
     fn step(&self, state: Self::State, variable: usize, coordinate: u64) -> Self::State;
 
     /// The place of a complete monomial, unless its coefficient is known to be zero.
-    fn slot(&self, state: Self::State) -> Option<u64>;
+    fn slot(&self, state: Self::State) -> Option<Self::Slot>;
 }
 
 #[derive(Clone, Copy, Default)]
@@ -35,7 +36,7 @@ struct Level<S> {
 
 /// The descending keys that the numbering and the truncation allow, and their slots. There are
 /// about `size` of them.
-pub fn walk<N: Numbering>(shape: &Shape, numbering: &N, size: f64, ctx: Context) -> Result<(Vec<u64>, Vec<u64>)> {
+pub fn walk<N: Numbering>(shape: &Shape, numbering: &N, size: f64, ctx: Context) -> Result<(Vec<u64>, Vec<N::Slot>)> {
     let (fields, words) = (&shape.layout.fields, shape.layout.words);
     let Some(last) = fields.len().checked_sub(1) else {
         return Ok(numbering.slot(N::State::default()).map(|slot| (vec![0], vec![slot])).unwrap_or_default());

@@ -36,9 +36,10 @@ pub struct Factor<'a> {
     pub keys: Cow<'a, [u64]>,
     /// The largest coordinate of each variable.
     pub spans: Vec<u64>,
-    /// Under [`Cut::Degree`], each term's degree, and the least of them.
+    /// Under [`Cut::Degree`], each term's degree, and the least and greatest of them.
     pub degrees: Vec<u64>,
     pub least_degree: u64,
+    pub greatest_degree: u64,
     /// The operand's terms that these are, if some were dropped.
     pub kept: Option<Vec<usize>>,
 }
@@ -138,8 +139,14 @@ impl<'a> Shape<'a> {
                 }
                 _ => Vec::new(),
             };
-            let least_degree = degrees.iter().copied().min().unwrap_or(0);
-            Ok(Factor { keys, spans, degrees, least_degree, kept: None })
+            // Degrees are below 2^61, and AVX2 compares signed words.
+            let range = |(low, high): (i64, i64), &degree: &u64| (low.min(degree as i64), high.max(degree as i64));
+            let (low, high) = ctx.isa.vectorize(
+                #[inline(always)]
+                || degrees.iter().fold((i64::MAX, 0), range),
+            );
+            let (least_degree, greatest_degree) = (low.min(high) as u64, high as u64);
+            Ok(Factor { keys, spans, degrees, least_degree, greatest_degree, kept: None })
         };
         let first = factor(operands[0])?;
         let second = if std::ptr::eq(operands[0], operands[1]) { first.clone() } else { factor(operands[1])? };
@@ -148,7 +155,7 @@ impl<'a> Shape<'a> {
             if shape.least_degree() >= bound {
                 return Ok(Normalised::Zero);
             }
-            if shape.factors.iter().filter_map(|factor| factor.degrees.iter().max()).sum::<u64>() < bound {
+            if shape.factors.iter().map(|factor| factor.greatest_degree).sum::<u64>() < bound {
                 shape.cut = Cut::None;
             }
         }
@@ -162,7 +169,12 @@ impl<'a> Shape<'a> {
             Cut::Degree { bound, .. } => factor.degrees[term] + other < *bound,
             _ => self.keeps(self.keys(side).get(term)),
         };
-        if matches!(self.cut, Cut::None) || (0..self.len(side)).all(|term| live(&term)) {
+        let all_live = match &self.cut {
+            Cut::None => true,
+            Cut::Degree { bound, .. } => factor.greatest_degree + other < *bound,
+            Cut::Caps(caps) => factor.spans.iter().zip(caps).all(|(span, cap)| span <= cap),
+        };
+        if all_live {
             return Ok(None);
         }
         memory::try_collect((0..self.len(side)).filter(live).map(Ok)).map(Some)
@@ -191,6 +203,7 @@ impl<'a> Shape<'a> {
             spans: self.factors[side].spans.clone(),
             degrees: Vec::new(),
             least_degree: 0,
+            greatest_degree: 0,
             kept: None,
         });
         Shape::derived(self.layout.clone(), factors, Cut::None)
@@ -252,18 +265,10 @@ impl<'a> Shape<'a> {
         let (Some(total), Some((_, last))) = (self.homogeneous, self.full.varying().next_back()) else {
             return Ok(Monomials { layout: self.full.clone(), keys });
         };
-        let targets: Vec<&Field> = self.full.varying().map(|(_, field)| field).collect();
+        let targets: Vec<Field> = self.full.varying().map(|(_, field)| *field).collect();
         let (view, words) = (self.view(&keys), self.full.words);
         ctx.afford(8.0 * (keys.len() + view.len() * (words + 1)) as f64)?;
-        let place = |v: usize| targets[v].word as usize;
-        let mut restored = view.fold_fields(
-            &self.layout.fields,
-            &vec![0; words],
-            place,
-            ctx,
-            #[inline(always)]
-            |v, word, c| word | c << targets[v].shift,
-        )?;
+        let mut restored = view.rearranged(&self.layout.fields, &targets, words, ctx)?;
         let steps: Vec<u64> = targets.iter().map(|field| field.step).collect();
         for (key, rest) in restored.chunks_exact_mut(words).zip(view.linear_form(&self.layout, &steps, ctx)?) {
             key[last.word as usize] |= last.steps(total - rest) << last.shift;

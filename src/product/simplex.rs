@@ -8,15 +8,15 @@
 
 use super::region::{self, Numbering};
 use super::shape::{Cut, Shape};
-use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, gather};
+use super::transform::{Estimate, Evaluator, Scheme, Transform, Values};
 use crate::error::Result;
-use crate::kernel::context::{Context, lock};
+use crate::kernel::context::Context;
 use crate::kernel::grid::{Grid, Simplex};
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::Prime;
 use crate::kernel::slices::{self, Slices};
-use crate::poly::monomials::Keys;
-use std::sync::{Arc, Mutex};
+
+use std::sync::Arc;
 
 /// Past these, the tables and the quadratic steps are too large.
 const MAX_DEGREE: u64 = 4095;
@@ -25,6 +25,8 @@ const MAX_POINTS: f64 = (1_u64 << 31) as f64;
 /// Nanoseconds for one product of vectors in the pointwise step, and for one entry of the triangles.
 const PRODUCT_COST: f64 = 0.45;
 const TRIANGLE_COST: f64 = 25.0;
+/// Keys that are worked on at once.
+const PLACES_TILE: usize = 1 << 11;
 /// A slot is a block's index above this bit, and a place in the block below it.
 const BLOCK_SHIFT: u32 = 40;
 
@@ -69,6 +71,8 @@ impl Stack {
 /// A way to slice a product.
 pub struct Slicing {
     dropped: usize,
+    /// Slices go by degree, and not by the dropped variable.
+    graded: bool,
     /// A monomial's slice is Σ weight·coordinate, less an offset for each factor.
     weights: Vec<u64>,
     offsets: [u64; 2],
@@ -123,13 +127,15 @@ impl Slicing {
         budget: f64,
         ctx: Context,
     ) -> Result<Option<Self>> {
-        let (axes, lanes) = (weights.len().saturating_sub(1), ctx.isa.lanes());
+        let (axes, lanes, graded) =
+            (weights.len().saturating_sub(1), ctx.isa.lanes(), matches!(shape.cut, Cut::Degree { .. }));
         let reach = |v: usize| shape.factors[0].spans[v].max(shape.factors[1].spans[v]);
         let least_degree = (0..weights.len()).filter(|&v| v != dropped).map(reach).max().unwrap_or(0);
-        if slices > MAX_SLICES
-            || least_degree > MAX_DEGREE
-            || Simplex::pass_cost(axes, least_degree).max((slices * slices) as f64 / 8.0) > budget
-        {
+        let least_passes = (slices as f64 / lanes as f64 / if graded { 1.0 } else { 4.0 }).max(2.0);
+        let least_cost = least_passes * Simplex::pass_cost(axes, least_degree)
+            + TRIANGLE_COST * (least_degree as f64).powi(2)
+            + (slices as f64).powi(2) / 50.0;
+        if slices > MAX_SLICES || least_degree > MAX_DEGREE || least_cost > budget {
             return Ok(None);
         }
         let on_axes: Vec<u64> = (0..weights.len()).map(|v| u64::from(v != dropped)).collect();
@@ -137,14 +143,20 @@ impl Slicing {
             // Both sums fit 32 bits, so one pass makes them.
             let both: Vec<u64> = weights.iter().zip(&on_axes).map(|(weight, axis)| weight << 32 | axis).collect();
             let mut degrees = vec![-1; slices as usize];
-            for sums in shape.keys(side).linear_form(&shape.layout, &both, ctx)? {
-                let degree = &mut degrees[((sums >> 32) as u32).wrapping_sub(offsets[side] as u32) as usize];
-                *degree = (sums as u32).max((*degree).max(0) as u32).into();
+            for keys in shape.keys(side).keys.chunks(PLACES_TILE * shape.layout.words) {
+                for sums in shape.view(keys).linear_form(&shape.layout, &both, ctx.serial())? {
+                    let degree = &mut degrees[((sums >> 32) as u32).wrapping_sub(offsets[side] as u32) as usize];
+                    if *degree < i64::from(sums as u32) {
+                        *degree = (sums as u32).into();
+                    }
+                }
             }
             degrees.truncate(degrees.iter().rposition(|&degree| degree >= 0).unwrap_or(0) + 1);
             Ok(degrees)
         };
-        let (a, b) = (profile(0)?, profile(1)?);
+        let mut profiles =
+            ctx.map(shape.terms_in() * weights.len() as f64 / 4.0, vec![0, 1], |side, _| profile(side))?;
+        let (b, a) = (profiles.remove(1), profiles.remove(0));
         let mut product = vec![-1; (a.len() + b.len() - 1).min(slices as usize)];
         for (slice, &left) in a.iter().enumerate().filter(|(_, degree)| **degree >= 0) {
             ctx.poll(slice)?;
@@ -161,35 +173,42 @@ impl Slicing {
             return Ok(None);
         }
         let estimate = estimate(shape, &stacks, axes, degree, lanes);
-        Ok(Some(Self { dropped, weights, offsets, stacks, axes, degree: degree as usize, lanes, estimate }))
+        Ok(Some(Self { dropped, graded, weights, offsets, stacks, axes, degree: degree as usize, lanes, estimate }))
     }
 
     pub fn build(self, shape: &Shape, ctx: Context) -> Result<Transform> {
         let simplex = Arc::new(Simplex::new(self.axes, self.degree)?);
-        let places = |side: usize| -> Result<Vec<u64>> {
+        let places = |side: usize, ctx: Context| -> Result<Vec<u64>> {
             let (keys, stack) = (shape.keys(side), &self.stacks[side]);
-            // The rank is built in the low half, and the partial sum in the high half.
-            let mut places = keys.fold_fields(
-                &shape.layout.fields,
-                &[0],
-                |_| 0,
-                ctx,
-                #[inline(always)]
-                |v, state, c| {
-                    let sum = state + (c << 32);
-                    if v == self.dropped {
-                        state
-                    } else {
-                        sum + simplex.below(self.axis(v), (sum >> 32) as usize) as u64
-                    }
-                },
-            )?;
-            for (place, slice) in places.iter_mut().zip(keys.linear_form(&shape.layout, &self.weights, ctx)?) {
-                *place = stack.slot((slice - self.offsets[side]) as usize, *place as u32 as usize, self.lanes);
-            }
+            let mut places = memory::zeros(keys.len(), ctx)?;
+            let tiles = places.chunks_mut(PLACES_TILE).zip(keys.keys.chunks(PLACES_TILE * keys.words)).enumerate();
+            ctx.each(tiles, |(tile, (places, keys))| {
+                // The rank is built in the low half, and the partial sum in the high half.
+                let ranks = shape.view(keys).fold_fields(
+                    &shape.layout.fields,
+                    &[0],
+                    |_| 0,
+                    ctx.serial(),
+                    |v| {
+                        let below = (v != self.dropped).then(|| simplex.counts(self.axis(v)));
+                        move |state: u64, c| {
+                            below.map_or(state, |below| state + (c << 32) + below[((state >> 32) + c) as usize] as u64)
+                        }
+                    },
+                )?;
+                let (degrees, dropped) = (&shape.factors[side].degrees, shape.layout.fields.get(self.dropped));
+                for (term, (place, rank)) in places.iter_mut().zip(ranks).enumerate() {
+                    let slice = match dropped {
+                        _ if self.graded => degrees[tile * PLACES_TILE + term] - self.offsets[side],
+                        dropped => dropped.map_or(0, |field| field.coordinate(shape.view(keys).get(term))),
+                    };
+                    *place = stack.slot(slice as usize, rank as u32 as usize, self.lanes);
+                }
+                Ok(())
+            })?;
             Ok(places)
         };
-        let places = [places(0)?, places(1)?];
+        let places = ctx.map(shape.terms_in() * self.axes as f64 / 2.0, vec![0, 1], places)?;
         let degrees = &self.stacks[2].degrees;
         let last_slice = (0..=self.degree as i64)
             .map(|sum| degrees.iter().rposition(|&degree| degree >= sum).unwrap_or(0) as u64)
@@ -197,10 +216,7 @@ impl Slicing {
         let (support, slots) =
             region::walk(shape, &Ranks { slicing: &self, simplex: &simplex, last_slice }, self.estimate.support, ctx)?;
         let estimate = self.estimate;
-        Ok(Transform::new(
-            Sliced { slicing: self, simplex, places, support, words: shape.layout.words, slots },
-            estimate,
-        ))
+        Ok(Transform::new(Sliced { slicing: self, simplex, places, slots }, support, shape.layout.words, estimate))
     }
 
     /// Counts from 1.
@@ -259,6 +275,7 @@ struct Point {
 
 impl Numbering for Ranks<'_> {
     type State = Point;
+    type Slot = u64;
 
     #[inline]
     fn limit(&self, point: Point, variable: usize) -> u64 {
@@ -291,24 +308,14 @@ impl Numbering for Ranks<'_> {
 struct Sliced {
     slicing: Slicing,
     simplex: Arc<Simplex>,
-    places: [Vec<u64>; 2],
-    support: Vec<u64>,
-    words: usize,
+    places: Vec<Vec<u64>>,
+
     slots: Vec<u64>,
 }
 
 impl Scheme for Sliced {
-    fn support(&self) -> Keys<'_> {
-        Keys { keys: &self.support, words: self.words }
-    }
-
-    fn evaluator(self: Arc<Self>, prime: Prime, _: Context) -> Result<Arc<dyn Evaluator>> {
-        Ok(Arc::new(OnGrid {
-            grid: Grid::new(self.simplex.clone(), prime)?,
-            scheme: self,
-            prime,
-            spare: Mutex::default(),
-        }))
+    fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
+        Ok(Arc::new(OnGrid { grid: Grid::new(self.simplex.clone(), prime, ctx.isa)?, scheme: self, prime }))
     }
 }
 
@@ -316,8 +323,6 @@ struct OnGrid {
     scheme: Arc<Sliced>,
     prime: Prime,
     grid: Grid,
-    /// Scratch blocks that no thread is using.
-    spare: Mutex<Vec<Aligned>>,
 }
 
 impl OnGrid {
@@ -332,13 +337,13 @@ impl OnGrid {
         ctx.map(0.5 * mean as f64, sizes, Aligned::zeros)
     }
 
-    /// Runs `transform(block, scratch, degree, reach)` on each block that holds a slice.
+    /// Runs `transform(block, degree, reach)` on each block that holds a slice.
     fn each_block(
         &self,
         stack: usize,
         values: &mut Values,
         ctx: Context,
-        transform: impl Fn(&mut [f64], &mut [f64], usize, usize, Context) -> Result<()> + Sync,
+        transform: impl Fn(&mut [f64], usize, usize, Context) -> Result<()> + Sync,
     ) -> Result<()> {
         let slicing = &self.scheme.slicing;
         let mut jobs: Vec<_> =
@@ -346,11 +351,7 @@ impl OnGrid {
         jobs.sort_by_key(|(_, degrees)| -degrees.0);
         let work = Simplex::pass_cost(slicing.axes, slicing.degree as u64);
         ctx.spread(work, jobs.into_iter(), |(block, &(degree, reach)), ctx| {
-            let spare = lock(&self.spare).pop();
-            let mut scratch = spare.map_or_else(|| Aligned::zeros(self.block_len(slicing.degree as i64), ctx), Ok)?;
-            transform(block, &mut scratch, degree as usize, reach as usize, ctx)?;
-            lock(&self.spare).push(scratch);
-            Ok(())
+            transform(block, degree as usize, reach as usize, ctx)
         })
     }
 }
@@ -362,8 +363,8 @@ impl Evaluator for OnGrid {
         for (&place, &residue) in self.scheme.places[side].iter().zip(residues) {
             blocks[(place >> BLOCK_SHIFT) as usize][(place % (1 << BLOCK_SHIFT)) as usize] = residue;
         }
-        self.each_block(side, &mut values, ctx, |block, scratch, degree, reach, ctx| {
-            self.grid.evaluate(block, scratch, degree, reach, ctx)
+        self.each_block(side, &mut values, ctx, |block, degree, reach, ctx| {
+            self.grid.evaluate(block, degree, reach, ctx)
         })?;
         Ok(values)
     }
@@ -376,12 +377,11 @@ impl Evaluator for OnGrid {
     }
 
     fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
-        self.each_block(2, &mut values, ctx, |block, scratch, degree, _, ctx| {
-            self.grid.interpolate(block, scratch, degree, ctx)
-        })?;
+        self.each_block(2, &mut values, ctx, |block, degree, _, ctx| self.grid.interpolate(block, degree, ctx))?;
         let blocks: Vec<&[f64]> = memory::collect(values.iter().map(|block| &**block))?;
-        gather(
+        memory::map(
             &self.scheme.slots,
+            2.0,
             ctx,
             #[inline(always)]
             |slot| blocks[(slot >> BLOCK_SHIFT) as usize][(slot % (1 << BLOCK_SHIFT)) as usize],

@@ -197,9 +197,8 @@ impl Accumulator for Sum192<'_> {
     }
 
     #[inline(always)]
-    fn store(&self, mut cell: [u64; 3], out: &mut Integers) -> Result<bool> {
-        let negative = limbs::to_magnitude(&mut cell);
-        self.0.push_limbs(negative, &cell, out)
+    fn store(&self, cell: [u64; 3], out: &mut Integers) -> Result<bool> {
+        self.0.push_signed(cell, out)
     }
 }
 

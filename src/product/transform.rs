@@ -9,22 +9,19 @@ use crate::kernel::integers::{Integers, Norms};
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::{MAX_PRIME_BITS, MIN_PRIME, Prime};
 use crate::kernel::reducer::Reducer;
-use crate::poly::monomials::Keys;
+
 use std::sync::{Arc, Mutex};
 
 /// Nanoseconds of reconstruction in one task.
 const TASK_WORK: f64 = 100_000.0;
-/// Residues that one task gathers.
-pub const GATHER_TASK: usize = 1 << 15;
+/// Values that one task multiplies.
+const TASK_VALUES: usize = 1 << 15;
 
 /// A transformed polynomial. Sums are taken value by value.
 pub type Values = Vec<Aligned>;
 
 /// Evaluation and interpolation for two given supports, modulo any suitable prime.
 pub trait Scheme: Send + Sync {
-    /// Descending keys that include every term that the truncated product can have.
-    fn support(&self) -> Keys<'_>;
-
     fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>>;
 }
 
@@ -109,16 +106,25 @@ impl Estimate {
     }
 }
 
+/// By their primes.
+type Evaluators = Vec<(u64, Arc<dyn Evaluator>)>;
+
+/// The nonzero coefficients on a support, and the positions of the zeros.
+pub type OnSupport = (Integers, Vec<usize>);
+
 /// A scheme that is ready to run. Plans keep its evaluators.
 pub struct Transform {
     scheme: Arc<dyn Scheme>,
+    /// Descending keys that include every term that the truncated product can have.
+    support: Vec<u64>,
+    words: usize,
     pub estimate: Estimate,
-    kept: Option<Mutex<Vec<(u64, Arc<dyn Evaluator>)>>>,
+    kept: Option<Mutex<Evaluators>>,
 }
 
 impl Transform {
-    pub fn new(scheme: impl Scheme + 'static, estimate: Estimate) -> Self {
-        Self { scheme: Arc::new(scheme), estimate: Estimate { setup: 0.0, ..estimate }, kept: None }
+    pub fn new(scheme: impl Scheme + 'static, support: Vec<u64>, words: usize, estimate: Estimate) -> Self {
+        Self { scheme: Arc::new(scheme), support, words, estimate: Estimate { setup: 0.0, ..estimate }, kept: None }
     }
 
     pub fn keeping_tables(self) -> Self {
@@ -135,28 +141,39 @@ impl Transform {
         Ok(evaluator)
     }
 
+    /// The terms, for a transform that is used again.
+    pub fn terms(&self, product: OnSupport, ctx: Context) -> Result<Terms<Integers>> {
+        Ok(without_zeros(memory::map(&self.support, 0.3, ctx, |word| word)?, self.words, product))
+    }
+
+    pub fn into_terms(self, product: OnSupport) -> Terms<Integers> {
+        without_zeros(self.support, self.words, product)
+    }
+
     pub fn multiply(
         &self,
         operands: [&Integers; 2],
         load: &Load,
         reducer: &Reducer,
         ctx: Context,
-    ) -> Result<Terms<Integers>> {
+    ) -> Result<OnSupport> {
         let terms_in = (operands[0].len() + operands[1].len()) as f64;
-        let _held = ctx.reserve(self.estimate.peak_bytes(load, terms_in, self.scheme.support().words, ctx))?;
+        let _held = ctx.reserve(self.estimate.peak_bytes(load, terms_in, self.words, ctx))?;
         let basis = self.estimate.basis(load, ctx)?;
         let sides = if load.square { 1 } else { 2 };
-        let mut residues =
-            memory::try_collect((0..sides).map(|side| basis.residues(operands[side], load.norms[side].bits, ctx)))?;
-        let jobs = (0..basis.primes.len()).map(|k| {
-            (basis.primes[k], residues.iter_mut().map(|rows| std::mem::take(&mut rows[k])).collect::<Vec<_>>())
-        });
+        let mut residues = memory::try_collect(
+            (0..sides).map(|side| basis.residues(operands[side], load.norms[side].bits, ctx).map(Vec::into_iter)),
+        )?;
+        let jobs = basis
+            .primes
+            .iter()
+            .map(|&prime| (prime, residues.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>()));
         let products = self.per_prime(jobs.collect(), ctx, |(prime, residues), ctx| {
             let evaluator = self.evaluator(prime, ctx)?;
             let mut values = ctx.map(
                 self.estimate.per_prime / 3.0,
                 residues.into_iter().enumerate().collect(),
-                |(side, residues), ctx| evaluator.forward(side, &residues, ctx),
+                |(side, residues), ctx| evaluator.forward(side, &residues.take(ctx)?, ctx),
             )?;
             let b = values.pop().unwrap_or_default();
             let a = values.pop().map_or_else(|| duplicate(&b, ctx), Ok)?;
@@ -177,57 +194,55 @@ impl Transform {
         ctx.map(self.estimate.per_prime, jobs, job)
     }
 
-    /// The nonzero terms with the given residues on the support.
+    /// The integers with the given residues on the support.
     pub fn recombine(
         &self,
         basis: &Basis,
         residues: &[Vec<f64>],
         reducer: &Reducer,
         ctx: Context,
-    ) -> Result<Terms<Integers>> {
-        let (support, cost) = (self.scheme.support(), Basis::reconstruction_cost(basis.primes.len()));
+    ) -> Result<OnSupport> {
+        let (len, cost) = (self.support.len() / self.words, Basis::reconstruction_cost(basis.primes.len()));
         let stretch = ((TASK_WORK / cost) as usize + 1).next_multiple_of(64);
-        let mut terms = (memory::with_capacity(support.keys.len())?, Integers::with_capacity(support.len())?);
-        let limbs = reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64);
-        terms.1.reserve(0, if limbs > 1 { limbs * support.len() } else { 0 })?;
-        let ctx = ctx.for_work(cost * support.len() as f64).already_counted();
-        ctx.collect(&mut terms, support.len().div_ceil(stretch), |(): &mut (), task, (keys, out)| {
-            let range = task * stretch..support.len().min((task + 1) * stretch);
-            basis.reconstruct(residues, range, reducer, ctx.isa, out, |run| {
-                memory::extend(keys, &support.keys[run.start * support.words..run.end * support.words])
-            })
+        let (mut product, limbs) =
+            (OnSupport::default(), reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64));
+        product.0.reserve(len, if limbs > 1 { limbs * len } else { 0 })?;
+        // One residue is only copied, which is not worth copying twice.
+        let ctx = if basis.primes.len() == 1 { ctx.serial() } else { ctx.for_work(0.5 * cost * len as f64) };
+        ctx.already_counted().collect(&mut product, len.div_ceil(stretch), |(): &mut (), task, out| {
+            basis.reconstruct(residues, task * stretch..len.min((task + 1) * stretch), reducer, ctx.isa, out)
         })?;
-        Ok(terms)
+        Ok(product)
     }
+}
+
+fn without_zeros(mut keys: Vec<u64>, words: usize, (values, zeros): OnSupport) -> Terms<Integers> {
+    let ends = zeros.iter().skip(1).map(|zero| zero * words).chain([keys.len()]);
+    for (dropped, (zero, end)) in
+        zeros.iter().zip(ends).enumerate().filter(|(_, (zero, end))| (**zero + 1) * words < *end)
+    {
+        keys.copy_within((zero + 1) * words..end, (zero - dropped) * words);
+    }
+    keys.truncate(values.len() * words);
+    (keys, values)
 }
 
 pub fn duplicate(values: &Values, ctx: Context) -> Result<Values> {
     memory::try_collect(values.iter().map(|block| Aligned::padded(block, block.len(), ctx)))
 }
 
-/// `value(slot)` for each slot, on all threads.
-#[inline(always)]
-pub fn gather<T: Copy + Sync>(slots: &[T], ctx: Context, value: impl Fn(T) -> f64 + Sync) -> Result<Vec<f64>> {
-    let ctx = ctx.for_work(slots.len() as f64);
-    let mut out = memory::zeros(slots.len(), ctx)?;
-    ctx.each(out.chunks_mut(GATHER_TASK).zip(slots.chunks(GATHER_TASK)), |(out, slots)| {
-        ctx.isa.vectorize(
-            #[inline(always)]
-            || {
-                for (out, &slot) in out.iter_mut().zip(slots) {
-                    *out = value(slot);
-                }
-            },
-        );
-        Ok(())
-    })?;
-    Ok(out)
-}
-
 /// `a[i] *= b[i]` for the first `len` values, on all threads.
 pub fn multiply_values(prime: Prime, a: &mut [f64], b: &[f64], len: usize, ctx: Context) -> Result<()> {
-    ctx.for_work(0.5 * len as f64).each(a[..len].chunks_mut(GATHER_TASK).zip(b.chunks(GATHER_TASK)), |(a, b)| {
+    ctx.for_work(0.5 * len as f64).each(a[..len].chunks_mut(TASK_VALUES).zip(b.chunks(TASK_VALUES)), |(a, b)| {
         prime.mul_assign(a, b, ctx.isa);
+        Ok(())
+    })
+}
+
+/// `values[i] *= factor`, on all threads.
+pub fn scale_values(prime: Prime, values: &mut [f64], factor: f64, ctx: Context) -> Result<()> {
+    ctx.for_work(0.3 * values.len() as f64).each(values.chunks_mut(TASK_VALUES), |values| {
+        prime.scale(values, factor, ctx.isa);
         Ok(())
     })
 }

@@ -90,7 +90,10 @@ impl Coefficients {
             Fractions(values) => values[range.clone()].iter().map(fraction_bytes).sum(),
             Floats(values) => values[range.clone()].iter().map(float_bytes).sum(),
         })?;
-        self.select(range)
+        match self {
+            Exact(values, denominator) => Ok(Exact(values.slice(range)?, denominator.clone())),
+            _ => self.select(range),
+        }
     }
 
     /// The `width` elements of each of `terms`.

@@ -101,8 +101,8 @@ impl Extension {
         ctx.collect(&mut out, products.len().div_ceil(stretch), |scratch: &mut Scratch, task, out| {
             for index in task * stretch..products.len().min((task + 1) * stretch) {
                 let product = products.get(index);
-                if self.reduce_words(product, bits, reducer, scratch)?.is_some() {
-                    out.extend_words(scratch.words[..self.degree].iter().copied())?;
+                if self.reduce_words(product, bits, reducer, scratch).is_some() {
+                    scratch.words.iter().try_for_each(|&word| out.push_i64(word))?;
                 } else {
                     self.reduce_large(product, bits, reducer, &scale, scratch, out)?;
                 }
@@ -113,34 +113,32 @@ impl Extension {
     }
 
     /// Leaves the coordinates in `scratch.words`, unless something outgrows a word.
-    #[inline]
-    fn reduce_words(&self, product: Int, bits: usize, reducer: &Reducer, scratch: &mut Scratch) -> Result<Option<()>> {
-        let Some(tail) = self.small_tail.as_ref().filter(|_| bits < 127) else { return Ok(None) };
+    #[inline(always)]
+    fn reduce_words(&self, product: Int, bits: usize, reducer: &Reducer, scratch: &mut Scratch) -> Option<()> {
+        let tail = self.small_tail.as_ref().filter(|_| bits < 127)?;
         let count = 2 * self.degree - 1;
-        scratch.words.resize(count, 0);
-        scratch.sums.clear();
-        if bits < 64 {
-            digits::split_words(product, bits, &mut scratch.words);
-            scratch.sums.extend(scratch.words.iter().map(|&word| i128::from(word)));
-        } else {
-            scratch.split(product, bits, count)?;
-            scratch.sums.extend(scratch.digits.iter().filter_map(Int::to_i128));
-        }
+        scratch.words.resize(self.degree, 0);
+        scratch.sums.resize(count, 0);
+        scratch.sums.fill_with(digits::short_digits(&product, bits));
         let word = |sum: i128| match reducer {
             Reducer::Exact => i64::try_from(sum).ok(),
-            Reducer::Word(modulus) => Some(modulus.centred_i128(sum)),
+            Reducer::Word(modulus) => Some(match i64::try_from(sum) {
+                Ok(word) if bits < 64 => modulus.centred(word < 0, &[word.unsigned_abs()]),
+                _ => modulus.centred_i128(sum),
+            }),
             Reducer::Large(_) => None,
         };
         let (sums, words) = (&mut scratch.sums, &mut scratch.words);
-        Ok((0..count).rev().try_for_each(|top| {
-            words[top] = word(sums[top])?;
-            if let Some(shift) = top.checked_sub(self.degree) {
-                for &(k, c) in tail {
-                    sums[shift + k] = sums[shift + k].checked_sub(i128::from(words[top]) * i128::from(c))?;
-                }
+        for top in (self.degree..count).rev() {
+            let (quotient, lower) = (i128::from(word(sums[top])?), &mut sums[top - self.degree..]);
+            for &(k, c) in tail {
+                lower[k] = lower[k].checked_sub(quotient * i128::from(c))?;
             }
-            Some(())
-        }))
+        }
+        for (coordinate, &sum) in words.iter_mut().zip(&*sums) {
+            *coordinate = word(sum)?;
+        }
+        Some(())
     }
 
     fn reduce_large(
@@ -153,7 +151,8 @@ impl Extension {
         out: &mut Integers,
     ) -> Result<()> {
         let count = 2 * self.degree - 1;
-        scratch.split(product, bits, count)?;
+        scratch.digits.clear();
+        digits::split(product, bits, count, &mut scratch.limbs, &mut scratch.digits)?;
         scratch.large.resize(count, Integer::new());
         for (sum, digit) in scratch.large.iter_mut().zip(scratch.digits.iter()) {
             rug::Assign::assign(sum, &*digit.as_integer() * scale);
@@ -183,11 +182,4 @@ struct Scratch {
     large: Vec<Integer>,
     digits: Integers,
     limbs: Vec<u64>,
-}
-
-impl Scratch {
-    fn split(&mut self, product: Int, bits: usize, count: usize) -> Result<()> {
-        self.digits.clear();
-        digits::split(product, bits, count, &mut self.limbs, &mut self.digits)
-    }
 }

@@ -60,12 +60,12 @@ struct Histogram {
 }
 
 impl Histogram {
-    fn new(shape: &Shape, right: usize, bound: u64) -> Self {
+    fn new(shape: &Shape, right: usize, bound: u64, stride: usize) -> Self {
         let factor = &shape.factors[right];
         let (least, range) = (factor.least_degree, bound - 1 - shape.least_degree());
         let shift = (range / DEGREE_BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
         let mut up_to = vec![0; (range >> shift) as usize + 1];
-        factor.degrees.iter().for_each(|degree| up_to[((degree - least) >> shift) as usize] += 1);
+        factor.degrees.iter().step_by(stride).for_each(|degree| up_to[((degree - least) >> shift) as usize] += 1);
         (1..up_to.len()).for_each(|bucket| up_to[bucket] += up_to[bucket - 1]);
         Self { shift, room: bound - 1 - least, least, up_to }
     }
@@ -79,8 +79,14 @@ impl Histogram {
 /// About how many pairs the engines visit.
 pub fn visited_pairs(shape: &Shape) -> f64 {
     let Cut::Degree { bound, .. } = shape.cut else { return shape.all_pairs() };
-    let histogram = Histogram::new(shape, 1, bound);
-    shape.factors[0].degrees.iter().map(|&degree| histogram.up_to[histogram.reach(degree)]).sum::<usize>() as f64
+    // A long operand is sampled, at a stride that shares no small factor with its structure.
+    let strides =
+        [0, 1].map(|side| [61, 13, 1].into_iter().find(|stride| shape.len(side) >= 500 * stride).unwrap_or(1));
+    let histogram = Histogram::new(shape, 1, bound, strides[1]);
+    let reached =
+        shape.factors[0].degrees.iter().step_by(strides[0]).map(|&degree| histogram.up_to[histogram.reach(degree)]);
+    // Every term pairs with the other operand's lowest, which a sample may miss.
+    ((reached.sum::<usize>() * strides[0] * strides[1]) as f64).max(shape.terms_in() - 1.0)
 }
 
 impl Partners {
@@ -90,7 +96,7 @@ impl Partners {
             let lists = std::iter::once(0..len).collect();
             return Ok(Self { terms: Vec::new(), lists, classes: Vec::new(), exact: matches!(shape.cut, Cut::None) });
         };
-        let histogram = Histogram::new(shape, right, bound);
+        let histogram = Histogram::new(shape, right, bound, 1);
         let mut sizes = histogram.up_to.clone();
         sizes.dedup();
         let every_degree = sizes.iter().sum::<usize>() <= LIST_BUDGET * len + DEGREE_BUCKETS as usize;

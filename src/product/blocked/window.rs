@@ -72,6 +72,16 @@ impl Window {
         u64::MAX << self.bits
     }
 
+    fn chunks(&self, keys: Keys) -> f64 {
+        let mask = self.high_mask();
+        let changes = match keys.words {
+            1 => keys.keys.windows(2).filter(|pair| (pair[0] ^ pair[1]) & mask != 0).count(),
+            _ => (1..keys.len()).filter(|&term| !self.same_chunk(keys.get(term - 1), keys.get(term))).count(),
+        };
+        1.0 + changes as f64
+    }
+
+    #[inline]
     fn same_chunk(&self, a: &[u64], b: &[u64]) -> bool {
         let last = a.len() - 1;
         (a[last] ^ b[last]) & self.high_mask() == 0 && a[..last].iter().eq(&b[..last])
@@ -88,10 +98,7 @@ impl Window {
             if window.half == 1 || best.as_ref().is_some_and(|(best, _)| best.half == window.half) {
                 continue;
             }
-            let chunks = [left, 1 - left].map(|side| {
-                let keys = shape.keys(side);
-                1.0 + keys.iter().zip(keys.iter().skip(1)).filter(|(a, b)| !window.same_chunk(a, b)).count() as f64
-            });
+            let chunks = [left, 1 - left].map(|side| window.chunks(shape.keys(side)));
             // A truncation splits the left chunks by degree, and shortens the right ones.
             let (lengths, share) = ([shape.len(left) as f64, shape.len(1 - left) as f64], pairs / shape.all_pairs());
             let groups =

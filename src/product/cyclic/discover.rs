@@ -5,12 +5,12 @@
 //! exponent (the product rule). In a bin with one term, the ratio of the two is that exponent. The
 //! integer product found this way is checked at random points.
 
-use super::{FIRST_LOAD, FIRST_MAPS, LATER_LOAD, MAX_MAPS, MAX_TERMS, Projection, fold, project, values_for};
+use super::{Cyclic, FIRST_LOAD, FIRST_MAPS, LATER_LOAD, MAX_MAPS, MAX_TERMS, Projection, fold, project, values_for};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::integers::Integers;
-use crate::kernel::memory;
-use crate::kernel::modular::Prime;
+use crate::kernel::memory::{self, Aligned};
+use crate::kernel::modular::{Prime, to_double};
 use crate::kernel::ntt::{self, Ntt};
 use crate::kernel::primes::ntt_prime;
 use crate::kernel::random::Random;
@@ -18,6 +18,7 @@ use crate::poly::layout::{Field, Layout};
 use crate::poly::monomials::Keys;
 use crate::product::evaluate::{check_cost, is_product};
 use crate::product::shape::Shape;
+use crate::product::transform::Transform;
 
 /// Exponents are packed in digits this wide, so most mixtures of terms fail to look like one.
 const DIGIT_BITS: u32 = 46;
@@ -72,17 +73,6 @@ impl Digits {
         });
         self.widths[word] += bits;
     }
-
-    fn convert(keys: Keys, from: &[Field], to: &[Field], words: usize, ctx: Context) -> Result<Vec<u64>> {
-        keys.fold_fields(
-            from,
-            &vec![0; words],
-            |v| to[v].word as usize,
-            ctx,
-            #[inline(always)]
-            |v, word, c| word.wrapping_add(c << to[v].shift),
-        )
-    }
 }
 
 /// Nanoseconds to find a support of `terms` terms.
@@ -91,7 +81,7 @@ pub fn cost(shape: &Shape, terms: f64) -> f64 {
     let values = (2.0 * FIRST_LOAD * terms * 1.15).max(256.0);
     let per_map = (1.0 + digits) * (3.0 * ntt::cost(values) + 3.0 * values + 4.0 * shape.terms_in());
     (FIRST_MAPS as f64 + 0.3) * per_map
-        + terms * (TERM_COST + DIGIT_COST * digits + 4.0 * shape.layout.fields.len() as f64)
+        + terms * (TERM_COST + DIGIT_COST * digits + 1.0 * shape.layout.fields.len() as f64)
         + check_cost(shape, terms + shape.terms_in())
 }
 
@@ -103,15 +93,17 @@ pub fn bytes(shape: &Shape, terms: f64) -> f64 {
 /// One projection of the product, less the terms found so far.
 struct Map {
     projection: Projection,
-    /// For each bin, the sum of its coefficients, and of those weighted by each digit.
-    sums: Vec<f64>,
+    /// The bins of the operands' terms, and of those found.
+    bins: super::Map,
+    /// For each bin, the sum of its coefficients and of those weighted by each digit, in `0..p`.
+    sums: Vec<u64>,
     /// The bins that changed since they were last tested.
     changed: Vec<u32>,
     is_changed: Vec<bool>,
 }
 
-/// Terms as their digits and their coefficients.
-type Found = (Vec<u64>, Vec<f64>);
+/// Terms as their digits, and the sums that each adds to a bin.
+type Found = (Vec<u64>, Vec<u64>);
 
 struct Search<'a> {
     prime: Prime,
@@ -120,20 +112,27 @@ struct Search<'a> {
     operands: Vec<(Vec<u64>, Vec<Vec<f64>>)>,
 }
 
-/// The sum of the supports, which has about `terms` terms; `None` if the search or its check fails.
-pub fn support(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Vec<u64>>> {
+/// The maps, the terms in the order in which they were found, and the runs of that order.
+#[derive(Default)]
+struct Progress {
+    maps: Vec<Map>,
+    found: Found,
+    runs: Vec<(usize, usize)>,
+}
+
+/// The scheme for a product of about `terms` terms; `None` if the search or its check fails.
+pub fn build(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Transform>> {
     let _held = ctx.reserve(bytes(shape, terms))?;
     let ctx = ctx.already_counted();
     let (digits, prime, mut random) = (Digits::new(&shape.layout), ntt_prime(0), Random::unpredictable());
     let count = digits.widths.len();
     let bits = (COEFFICIENT_BITS - shape.len(0).min(shape.len(1)).next_power_of_two().ilog2()) / 2;
-    let mut search = Search { prime, digits: &digits, operands: Vec::new() };
-    let mut weights = Vec::new();
+    let (mut search, mut weights) = (Search { prime, digits: &digits, operands: Vec::new() }, Vec::new());
     // With equal supports, a square finds the same sums for less.
     let sides = if shape.factors[0].keys == shape.factors[1].keys { 1 } else { 2 };
     for side in 0..sides {
         let words = memory::collect((0..shape.len(side)).map(|_| 1 + random.below((1 << bits) - 1) as i64))?;
-        let keys = Digits::convert(shape.keys(side), &digits.in_keys, &digits.in_digits, count, ctx)?;
+        let keys = shape.keys(side).rearranged(&digits.in_keys, &digits.in_digits, count, ctx)?;
         let mut rows = vec![memory::collect(words.iter().map(|&word| word as f64))?];
         for digit in 0..count {
             let mut row = memory::collect(keys[digit..].iter().step_by(count).map(|&value| value as f64))?;
@@ -143,29 +142,38 @@ pub fn support(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Vec<u64
         search.operands.push((keys, rows));
         weights.push(Integers::from_words(&words)?);
     }
-    let Some((found, coefficients)) = search.run(terms, &mut random, ctx)? else { return Ok(None) };
+    let Some(Progress { maps, found: (found, parts), runs }) = search.run(terms, &mut random, ctx)? else {
+        return Ok(None);
+    };
+    let maps: Vec<super::Map> = maps.into_iter().map(|map| map.bins).collect();
 
     // A mixture taken for a term was found again with the opposite sign, so equal keys are summed.
-    let keys = Digits::convert(
-        Keys { keys: &found, words: count },
-        &digits.in_digits,
-        &digits.in_keys,
-        shape.layout.words,
-        ctx,
-    )?;
-    drop(found);
-    let (mut support, mut sums) = (memory::with_capacity(keys.len())?, Integers::with_capacity(coefficients.len())?);
-    for run in shape.view(&keys).sorted(ctx)?.chunk_by(|a, b| a.key == b.key) {
-        let sum = run[1..]
-            .iter()
-            .fold(coefficients[run[0].index()], |sum, entry| prime.reduce(sum + coefficients[entry.index()]));
-        if sum != 0.0 {
-            memory::extend(&mut support, shape.view(&keys).get(run[0].index()))?;
+    let keys =
+        Keys { keys: &found, words: count }.rearranged(&digits.in_digits, &digits.in_keys, shape.layout.words, ctx)?;
+    let (order, keys) = (shape.view(&keys).sorted(ctx)?, shape.view(&keys));
+    let (mut slots, mut sums) = (memory::with_capacity(order.len())?, Integers::with_capacity(order.len())?);
+    let coefficients = memory::map(&order, 3.0, ctx, |entry| parts[entry.index() * (1 + count)])?;
+    let mut coefficients = coefficients.into_iter();
+    for run in order.chunk_by(|a, b| a.key == b.key) {
+        let sum = coefficients.by_ref().take(run.len()).reduce(|sum, part| (sum + part) % prime.value()).unwrap_or(0);
+        if sum != 0 {
+            slots.push(run[0].index() as u32);
             sums.push_i64(sum as i64)?;
         }
     }
+    let support = keys.gather(&slots, ctx)?;
     let polys = [(shape.keys(0), &weights[0]), (shape.keys(1), &weights[sides - 1]), (shape.view(&support), &sums)];
-    Ok(is_product(&shape.layout, polys, ctx)?.then_some(support))
+    if !is_product(&shape.layout, polys, ctx)? {
+        return Ok(None);
+    }
+    let scheme = Cyclic { maps, runs, slots };
+    if scheme.slots.len() == order.len()
+        && digits.in_keys.len() == shape.layout.fields.len()
+        && scheme.is_triangular(ctx)?
+    {
+        return scheme.into_transform(shape, support).map(Some);
+    }
+    super::on_support(shape, &support, ctx)
 }
 
 impl Search<'_> {
@@ -173,27 +181,34 @@ impl Search<'_> {
         self.digits.widths.len()
     }
 
-    fn run(&self, terms: f64, random: &mut Random, ctx: Context) -> Result<Option<Found>> {
-        let (mut maps, mut found): (Vec<Map>, Found) = Default::default();
+    fn run(&self, terms: f64, random: &mut Random, ctx: Context) -> Result<Option<Progress>> {
+        let mut progress = Progress::default();
+        progress.found = (
+            memory::with_capacity((1.1 * terms) as usize * self.count())?,
+            memory::with_capacity((1.1 * terms) as usize * (1 + self.count()))?,
+        );
         // The estimate may be a little low.
         let mut sizes = vec![1.1 * FIRST_LOAD * terms; FIRST_MAPS];
-        while maps.len() < MAX_MAPS && sizes[0] <= MAX_TERMS {
+        while progress.maps.len() < MAX_MAPS && sizes[0] <= MAX_TERMS {
             let mut projections: Vec<Projection> = Vec::new();
-            for bins in sizes {
+            for &bins in &sizes {
                 let taken = |r| {
-                    maps.iter().map(|map| &map.projection).chain(&projections).any(|projection| projection.bins == r)
+                    progress
+                        .maps
+                        .iter()
+                        .map(|map| &map.projection)
+                        .chain(&projections)
+                        .any(|projection| projection.bins == r)
                 };
-                projections.push(Projection::new(&self.digits.in_digits, bins, taken, random));
+                projections.push(Projection::new(self.count(), bins, taken, random));
             }
-            for projection in projections {
-                let mut map = self.project(projection, ctx)?;
-                self.subtract(&mut map, &found, ctx)?;
-                maps.push(map);
-            }
-            self.peel(&mut maps, &mut found, ctx)?;
-            let left = maps.iter().map(|map| self.terms_left(map)).fold(0.0, f64::max);
+            let mut maps = self.project(projections, ctx)?;
+            ctx.each(maps.iter_mut(), |map| self.subtract(map, &progress.found, ctx))?;
+            progress.maps.append(&mut maps);
+            self.peel(&mut progress, ctx)?;
+            let left = progress.maps.iter().map(|map| self.terms_left(map)).fold(0.0, f64::max);
             if left == 0.0 {
-                return Ok(Some(found));
+                return Ok(Some(progress));
             }
             sizes = vec![LATER_LOAD * left];
             if left > terms {
@@ -203,59 +218,91 @@ impl Search<'_> {
         Ok(None)
     }
 
-    fn project(&self, projection: Projection, ctx: Context) -> Result<Map> {
-        let (size, width, prime) = (projection.bins, 1 + self.count(), self.prime);
-        let (values, ntt) = (values_for(size), Ntt::new(prime, values_for(size).next_power_of_two(), ctx.isa)?);
-        let bins = memory::try_collect(
-            self.operands.iter().map(|(keys, _)| projection.bins_of(Keys { keys, words: self.count() }, ctx)),
-        )?;
-        let work = ntt::cost(values as f64);
-        let transform =
-            |side: usize, row: usize, ctx: Context| project(&ntt, size, &bins[side], &self.operands[side].1[row], ctx);
-        let plain = ctx.map(work, (0..bins.len()).collect(), |side, ctx| transform(side, 0, ctx))?;
-        let (a, b) = (&plain[0][..values], &plain[bins.len() - 1][..values]);
-        let lines = ctx.map(2.0 * work, (0..width).rev().collect(), |row, ctx| {
+    fn project(&self, projections: Vec<Projection>, ctx: Context) -> Result<Vec<Map>> {
+        let (width, sides, prime) = (1 + self.count(), self.operands.len(), self.prime);
+        let longest = projections.iter().map(|projection| values_for(projection.bins)).max().unwrap_or(0);
+        let (ntt, work) = (Ntt::new(prime, longest.next_power_of_two(), ctx.isa)?, ntt::cost(longest as f64));
+        let each =
+            |count: usize| (0..projections.len()).flat_map(|map| (0..count).map(move |k| (map, k))).collect::<Vec<_>>();
+        let mut bins = ctx.map(4.0 * self.operands[0].0.len() as f64, each(2), |(map, side), _| {
+            projections[map].bins_of(Keys { keys: &self.operands[side % sides].0, words: self.count() })
+        })?;
+        let transform = |map: usize, side: usize, row: usize, ctx: Context| {
+            project(&ntt, projections[map].bins, &bins[2 * map + side], &self.operands[side].1[row], ctx)
+        };
+        let plain = ctx.map(work, each(sides), |(map, side), ctx| transform(map, side, 0, ctx))?;
+        let lines = ctx.map(2.0 * work, each(width), |(map, row), ctx| {
+            let (a, b, values) =
+                (&plain[sides * map], &plain[sides * map + sides - 1], values_for(projections[map].bins));
             let mut line =
-                if row == 0 { memory::Aligned::padded(a, plain[0].len(), ctx)? } else { transform(0, row, ctx)? };
+                if row == 0 { Aligned::padded(&a[..values], a.len(), ctx)? } else { transform(map, 0, row, ctx)? };
             prime.mul_assign(&mut line[..values], b, ctx.isa);
-            match (row, bins.len()) {
+            match (row, sides) {
                 (0, _) => {}
                 (_, 1) => prime.scale(&mut line[..values], 2.0, ctx.isa),
-                _ => prime.mul_add_assign(&mut line[..values], a, &transform(1, row, ctx)?, ctx.isa),
+                _ => prime.mul_add_assign(&mut line[..values], a, &transform(map, 1, row, ctx)?, ctx.isa),
             }
-            fold(&ntt, size, &mut line, ctx).map(|()| line)
+            fold(&ntt, projections[map].bins, &mut line, ctx)?;
+            memory::map(
+                &line[..projections[map].bins],
+                0.5,
+                ctx,
+                #[inline(always)]
+                |sum| prime.canonical(sum),
+            )
         })?;
-        let mut sums = memory::zeros(size * width, ctx.for_work((size * width) as f64))?;
-        for (row, line) in lines.iter().rev().enumerate() {
-            sums[row..].iter_mut().step_by(width).zip(line.iter()).for_each(|(sum, &value)| *sum = value);
-        }
-        Ok(Map { projection, sums, changed: memory::collect(0..size as u32)?, is_changed: memory::filled(size, true)? })
+        drop(plain);
+        let jobs = projections.iter().zip(lines.chunks(width)).zip(bins.as_chunks_mut().0).collect();
+        ctx.map(work / 4.0, jobs, |((projection, lines), operands), ctx| {
+            let size = projection.bins;
+            let mut sums = memory::zeros(size * width, ctx)?;
+            for (bin, sums) in sums.chunks_exact_mut(width).enumerate() {
+                sums.iter_mut().zip(lines).for_each(|(sum, line)| *sum = line[bin]);
+            }
+            let bins = super::Map { size, operands: std::mem::take(operands), product: Vec::new() };
+            Ok(Map {
+                projection: projection.clone(),
+                bins,
+                sums,
+                changed: memory::collect(0..size as u32)?,
+                is_changed: memory::filled(size, true)?,
+            })
+        })
     }
 
-    fn peel(&self, maps: &mut [Map], found: &mut Found, ctx: Context) -> Result<()> {
+    fn peel(&self, Progress { maps, found, runs }: &mut Progress, ctx: Context) -> Result<()> {
         // Each true term is found once. Far more means that mixtures chase each other.
-        let most = found.1.len() + 2 * maps.iter().map(|map| map.projection.bins).sum::<usize>();
+        let most = found.0.len() + 2 * self.count() * maps.iter().map(|map| map.projection.bins).sum::<usize>();
+        let (mut fresh, mut bins) = (Found::default(), Vec::new());
         while let Some(index) = (0..maps.len())
             .max_by_key(|&index| maps[index].changed.len())
             .filter(|&index| !maps[index].changed.is_empty())
         {
             let map = &mut maps[index];
-            let mut bins = std::mem::take(&mut map.changed);
+            std::mem::swap(&mut bins, &mut map.changed);
             bins.iter().for_each(|&bin| map.is_changed[bin as usize] = false);
-            let mut fresh = Found::default();
-            ctx.for_work(30.0 * bins.len() as f64).collect(
+            ctx.for_work(20.0 * bins.len() as f64).collect(
                 &mut fresh,
                 bins.len().div_ceil(TASK_BINS),
                 |(): &mut (), task, fresh| {
                     self.test(map, &bins[task * TASK_BINS..bins.len().min((task + 1) * TASK_BINS)], fresh, ctx)
                 },
             )?;
+            let terms = fresh.0.len() / self.count();
+            ctx.for_work(30.0 * terms as f64).each(
+                maps.iter_mut().map(Ok).chain([Err(&mut *found)]),
+                |job| match job {
+                    Ok(map) => self.subtract(map, &fresh, ctx),
+                    Err(found) => {
+                        memory::extend(&mut found.0, &fresh.0).and_then(|()| memory::extend(&mut found.1, &fresh.1))
+                    }
+                },
+            )?;
+            memory::push(runs, (terms, index))?;
+            fresh.0.clear();
+            fresh.1.clear();
             bins.clear();
-            map.changed = bins;
-            ctx.for_work(40.0 * fresh.1.len() as f64).each(maps.iter_mut(), |map| self.subtract(map, &fresh, ctx))?;
-            memory::extend(&mut found.0, &fresh.0)?;
-            memory::extend(&mut found.1, &fresh.1)?;
-            if found.1.len() > most {
+            if found.0.len() > most {
                 break;
             }
         }
@@ -264,52 +311,63 @@ impl Search<'_> {
 
     /// Appends the terms of those `bins` that look like one term.
     fn test(&self, map: &Map, bins: &[u32], fresh: &mut Found, ctx: Context) -> Result<()> {
-        let (width, prime) = (1 + self.count(), self.prime);
+        let (width, prime, len) = (1 + self.count(), self.prime, bins.len());
         let sums = |bin: u32| &map.sums[bin as usize * width..][..width];
-        let bins: Vec<u32> = bins.iter().copied().filter(|&bin| sums(bin)[0] != 0.0).collect();
-        let mut inverses: Vec<f64> = bins.iter().map(|&bin| sums(bin)[0]).collect();
-        prime.invert_all(&mut inverses, ctx.isa);
+        let mut rows = memory::filled(width * len, 0.0)?;
+        for (k, &bin) in bins.iter().enumerate() {
+            sums(bin)
+                .iter()
+                .enumerate()
+                .for_each(|(row, &sum)| rows[row * len + k] = to_double(sum.max(u64::from(row == 0)) as i64));
+        }
+        let (inverses, ratios) = rows.split_at_mut(len);
+        prime.scale(inverses, 1.0, ctx.isa);
+        prime.invert_all(inverses, ctx.isa);
+        let mut plausible = vec![true; len];
+        for (row, &bits) in ratios.chunks_exact_mut(len).zip(&self.digits.widths) {
+            prime.mul_assign(row, inverses, ctx.isa);
+            plausible
+                .iter_mut()
+                .zip(&*row)
+                .for_each(|(plausible, ratio)| *plausible &= (0.0..(1_u64 << bits) as f64).contains(ratio));
+        }
+        let mut candidates = Vec::with_capacity(len + 1);
+        for (k, plausible) in plausible.into_iter().enumerate() {
+            candidates.push(k);
+            candidates.truncate(candidates.len() - usize::from(!plausible));
+        }
         let mut key = vec![0; self.count()];
-        ctx.isa.vectorize(
-            #[inline(always)]
-            || {
-                for (&bin, &inverse) in bins.iter().zip(&inverses) {
-                    let mut excess = 0;
-                    for ((digit, &sum), width) in key.iter_mut().zip(&sums(bin)[1..]).zip(&self.digits.widths) {
-                        *digit = prime.mul(sum, inverse) as i64 as u64;
-                        excess |= *digit >> width;
-                    }
-                    if excess == 0 && map.projection.bin(&key) == bin {
-                        memory::extend(&mut fresh.0, &key)?;
-                        memory::push(&mut fresh.1, sums(bin)[0])?;
-                    }
-                }
-                Ok(())
-            },
-        )
+        for k in candidates {
+            key.iter_mut().enumerate().for_each(|(row, digit)| *digit = ratios[row * len + k] as i64 as u64);
+            if sums(bins[k])[0] != 0 && map.projection.bin(&key) == bins[k] {
+                memory::extend(&mut fresh.0, &key)?;
+                memory::extend(&mut fresh.1, sums(bins[k]))?;
+            }
+        }
+        Ok(())
     }
 
-    fn subtract(&self, map: &mut Map, (keys, coefficients): &Found, ctx: Context) -> Result<()> {
-        let (width, prime) = (1 + self.count(), self.prime);
-        memory::grow(&mut map.changed, coefficients.len().min(map.projection.bins) + 1)?;
-        for (keys, coefficients) in keys.chunks(TASK_BINS * self.count()).zip(coefficients.chunks(TASK_BINS)) {
+    fn subtract(&self, map: &mut Map, (keys, parts): &Found, ctx: Context) -> Result<()> {
+        let (width, p, terms) = (1 + self.count(), self.prime.value(), keys.len() / self.count());
+        let Map { projection, bins: super::Map { product, .. }, sums, changed, is_changed } = map;
+        memory::grow(changed, terms.min(projection.bins) + 1)?;
+        memory::grow(product, terms)?;
+        for (keys, parts) in keys.chunks(TASK_BINS * self.count()).zip(parts.chunks(TASK_BINS * width)) {
             ctx.checkpoint()?;
-            let bins: Vec<u32> = keys.chunks_exact(self.count()).map(|key| map.projection.bin(key)).collect();
-            ctx.isa.vectorize(
-                #[inline(always)]
-                || {
-                    for ((key, &coefficient), &bin) in keys.chunks_exact(self.count()).zip(coefficients).zip(&bins) {
-                        let sums = &mut map.sums[bin as usize * width..][..width];
-                        sums[0] = prime.reduce(sums[0] - coefficient);
-                        for (sum, &digit) in sums[1..].iter_mut().zip(key) {
-                            *sum = prime.reduce(*sum - prime.mul(coefficient, digit as i64 as f64));
-                        }
-                        let skipped = sums[0] == 0.0 || std::mem::replace(&mut map.is_changed[bin as usize], true);
-                        map.changed.push(bin);
-                        map.changed.truncate(map.changed.len() - usize::from(skipped));
-                    }
-                },
-            );
+            let start = product.len();
+            product.extend(keys.chunks_exact(self.count()).map(|key| projection.bin(key)));
+            for (parts, &bin) in parts.chunks_exact(width).zip(&product[start..]) {
+                for (sum, part) in sums[bin as usize * width..][..width].iter_mut().zip(parts) {
+                    *sum = sum.wrapping_sub(*part).min(*sum + p - part);
+                }
+            }
+            // Apart, so that no store above waits for a sum that has not come from memory yet.
+            for &bin in &product[start..] {
+                let fresh = (sums[bin as usize * width] != 0) & !is_changed[bin as usize];
+                is_changed[bin as usize] |= fresh;
+                changed.push(bin);
+                changed.truncate(changed.len() - usize::from(!fresh));
+            }
         }
         Ok(())
     }
@@ -318,7 +376,7 @@ impl Search<'_> {
     fn terms_left(&self, map: &Map) -> f64 {
         let bins = map.projection.bins as f64;
         let empty =
-            map.sums.chunks_exact(1 + self.count()).filter(|sums| sums.iter().all(|&sum| sum == 0.0)).count() as f64;
+            map.sums.chunks_exact(1 + self.count()).filter(|sums| sums.iter().all(|&sum| sum == 0)).count() as f64;
         // The bins of a stalled map hold at least two terms each.
         (bins * (bins / (empty + 1.0).min(bins)).ln()).max(2.0 * (bins - empty))
     }

@@ -5,13 +5,13 @@
 //! subtracted from the other maps. Three maps of about 0.42·t bins peel completely; where a
 //! structured support stalls them, more and smaller maps are added.
 //!
-//! [`discover`] finds the support that way. With the support known, the order of peeling is fixed once,
-//! and the coefficients follow with no randomness.
+//! [`discover`] finds the support that way, and with it an order of peeling. For a given support, the
+//! order comes from counting. The coefficients then follow in that order, with no randomness.
 
 pub mod discover;
 
-use super::shape::Shape;
-use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, gather, multiply_values};
+use super::shape::{Cut, Shape};
+use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Aligned};
@@ -20,7 +20,7 @@ use crate::kernel::ntt::{self, Ntt};
 use crate::kernel::primes::is_prime;
 use crate::kernel::random::Random;
 use crate::kernel::reducer::WordModulus;
-use crate::poly::layout::Field;
+
 use crate::poly::monomials::Keys;
 use std::sync::Arc;
 
@@ -33,47 +33,43 @@ const MAX_MAPS: usize = 48;
 /// Bins and terms have 32-bit indices.
 pub const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// Nanoseconds for each term of the support: to fix the order of peeling, and to peel for one prime.
-const ORDER_COST: f64 = 60.0;
+const ORDER_COST: f64 = 20.0;
 const PEEL_COST: f64 = 9.0;
-/// Keys in one task.
-const TASK_KEYS: usize = 1 << 14;
 
-/// A random linear map from exponents to Z/r, for a prime r: powers of two lose to structure.
+/// A random linear map from the words of a key to Z/r, for a prime r: powers of two lose to structure.
 #[derive(Clone)]
 struct Projection {
     bins: usize,
     modulus: WordModulus,
-    multipliers: Vec<(Field, u64)>,
+    multipliers: Vec<u64>,
 }
 
 impl Projection {
-    /// At least `bins` bins, and as many more as the same transform holds.
-    fn new(fields: &[Field], bins: f64, taken: impl Fn(usize) -> bool, random: &mut Random) -> Self {
+    /// About `bins` bins, and as many more as the same transform holds.
+    fn new(words: usize, bins: f64, taken: impl Fn(usize) -> bool, random: &mut Random) -> Self {
         let most = ntt::values_for(2 * bins as usize).max(4 * ntt::MIN_SIZE) / 2;
-        let bins = (2..=most).rfind(|&r| is_prime(r as u64) && !taken(r)).unwrap_or(most - 1);
-        let multipliers = fields.iter().map(|&field| (field, 1 + random.below(bins as u64 - 1))).collect();
-        Self { bins, modulus: WordModulus::new(bins as u64), multipliers }
+        let start = most - random.below(most as u64 / 64) as usize;
+        let bins = (2..=start).rfind(|&r| is_prime(r as u64) && !taken(r)).unwrap_or(start - 1);
+        Self {
+            bins,
+            modulus: WordModulus::new(bins as u64),
+            multipliers: (0..words).map(|_| 1 + random.below(bins as u64 - 1)).collect(),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn bin(&self, key: &[u64]) -> u32 {
-        // At most 2^20 products of 64 by 31 bits.
-        let sum: u128 = self
-            .multipliers
+        // At most 2^21 products of 64 by 31 bits.
+        let sum: u128 = key
             .iter()
-            .map(|(field, multiplier)| u128::from(field.coordinate(key)) * u128::from(*multiplier))
+            .zip(&self.multipliers)
+            .map(|(&word, &multiplier)| u128::from(word) * u128::from(multiplier))
             .sum();
         self.modulus.residue(&[sum as u64, (sum >> 64) as u64]) as u32
     }
 
-    fn bins_of(&self, keys: Keys, ctx: Context) -> Result<Vec<u32>> {
-        let ctx = ctx.for_work((keys.len() * (4 + self.multipliers.len())) as f64);
-        let mut bins = memory::zeros(keys.len(), ctx)?;
-        ctx.each(bins.chunks_mut(TASK_KEYS).zip(keys.keys.chunks(TASK_KEYS * keys.words)), |(bins, keys_part)| {
-            bins.iter_mut().zip(keys_part.chunks_exact(keys.words)).for_each(|(bin, key)| *bin = self.bin(key));
-            Ok(())
-        })?;
-        Ok(bins)
+    fn bins_of(&self, keys: Keys) -> Result<Vec<u32>> {
+        memory::collect(keys.iter().map(|key| self.bin(key)))
     }
 }
 
@@ -84,7 +80,7 @@ fn values_for(bins: usize) -> usize {
 
 /// The transform of the sums of reduced `residues` by bin.
 fn project(ntt: &Ntt, size: usize, bins: &[u32], residues: &[f64], ctx: Context) -> Result<Aligned> {
-    let mut line = Aligned::zeros(values_for(size).next_power_of_two(), ctx.for_work(size as f64))?;
+    let mut line = Aligned::zeros(values_for(size).next_power_of_two(), ctx)?;
     let data = &mut *line;
     ctx.isa.vectorize(
         #[inline(always)]
@@ -111,9 +107,7 @@ pub fn estimate(shape: &Shape, terms: f64) -> Estimate {
     let values = (2.0 * FIRST_LOAD * terms * 1.05).max(256.0);
     let maps = FIRST_MAPS as f64 + 0.3;
     Estimate {
-        setup: ORDER_COST * terms
-            + maps * (3.0 + shape.layout.fields.len() as f64) * (terms + shape.terms_in())
-            + 20_000.0,
+        setup: ORDER_COST * terms + maps * (3.0 + shape.layout.words as f64) * (terms + shape.terms_in()) + 20_000.0,
         per_prime: maps * (3.0 * ntt::cost(values) + 1.5 * values + 2.0 * shape.terms_in()) + PEEL_COST * terms,
         support: terms,
         bytes: maps * (32.0 * values + 12.0 * terms),
@@ -124,105 +118,113 @@ pub fn estimate(shape: &Shape, terms: f64) -> Estimate {
 
 struct Map {
     size: usize,
-    /// The bins of each operand's terms.
+    /// The bins of each operand's terms, and of the product's in the order of peeling.
     operands: [Vec<u32>; 2],
-    /// Where the map's bins start among those of all maps.
-    offset: usize,
+    product: Vec<u32>,
 }
 
 struct Cyclic {
     maps: Vec<Map>,
-    /// For each term in the order of peeling, its bin in every map: first the one where it is alone.
-    steps: Vec<u32>,
-    support: Vec<u64>,
-    words: usize,
-    /// For each term that the truncation keeps, the bin that holds its coefficient after peeling.
+    /// Runs of terms in the order of peeling: how many, and the map in which they are then alone.
+    runs: Vec<(usize, usize)>,
+    /// For each term that the truncation keeps, its place in that order.
     slots: Vec<u32>,
 }
 
-/// The terms that are still unknown in a bin: their number, and the exclusive or of their indices.
-type Unknown = [u32; 2];
-
 /// The scheme for a `support` that contains that of the untruncated product, unless peeling fails.
-pub fn build(shape: &Shape, mut support: Vec<u64>, ctx: Context) -> Result<Option<Transform>> {
-    let keys = shape.view(&support);
-    let (terms, mut random) = (keys.len(), Random::unpredictable());
+pub fn on_support(shape: &Shape, support: &[u64], ctx: Context) -> Result<Option<Transform>> {
+    let (keys, mut random) = (shape.view(support), Random::unpredictable());
+    let terms = keys.len();
     let _held = ctx.reserve(96.0 * terms as f64)?;
-    let (mut maps, mut columns): (Vec<Map>, Vec<Vec<u32>>) = (Vec::new(), Vec::new());
-    let (mut unknown, mut queue): (Vec<Unknown>, Vec<u32>) = (Vec::new(), Vec::new());
-    let (mut order, mut sources) = (memory::with_capacity(terms)?, memory::filled(terms, u32::MAX)?);
-    while order.len() < terms || maps.is_empty() {
+    // For each map: each bin's unknown terms, as their number and the exclusive or of their indices;
+    // and the bins that came down to one.
+    let (mut maps, mut unknown, mut ready): (Vec<Map>, Vec<Vec<[u32; 2]>>, Vec<Vec<u32>>) = Default::default();
+    let (mut order, mut slots, mut runs) =
+        (memory::with_capacity(terms)?, memory::filled(terms, u32::MAX)?, Vec::new());
+    while order.len() < terms {
         let bins =
             if maps.len() < FIRST_MAPS { FIRST_LOAD * terms as f64 } else { LATER_LOAD * (terms - order.len()) as f64 };
-        let projection =
-            Projection::new(&shape.layout.fields, bins, |r| maps.iter().any(|map| map.size == r), &mut random);
-        let (size, offset) = (projection.bins, unknown.len());
-        if maps.len() == MAX_MAPS || offset + size >= u32::MAX as usize {
+        let projection = Projection::new(keys.words, bins, |r| maps.iter().any(|map| map.size == r), &mut random);
+        if maps.len() == MAX_MAPS {
             return Ok(None);
         }
-        let mut column = projection.bins_of(keys, ctx)?;
-        memory::resize(&mut unknown, offset + size, [0; 2])?;
-        for (term, (bin, &source)) in (0..).zip(column.iter_mut().zip(&sources)) {
-            *bin += offset as u32;
-            if source == u32::MAX {
-                let [count, indices] = &mut unknown[*bin as usize];
-                (*count, *indices) = (*count + 1, *indices ^ term);
-            }
+        let (product, mut counts) = (projection.bins_of(keys)?, memory::filled(projection.bins, [0; 2])?);
+        for (term, (&bin, _)) in (0..).zip(product.iter().zip(&slots)).filter(|(_, (_, slot))| **slot == u32::MAX) {
+            counts[bin as usize] = [counts[bin as usize][0] + 1, counts[bin as usize][1] ^ term];
         }
+        ready.push(memory::try_collect((0..counts.len() as u32).filter(|&bin| counts[bin as usize][0] == 1).map(Ok))?);
+        unknown.push(counts);
         maps.push(Map {
-            size,
-            operands: [projection.bins_of(shape.keys(0), ctx)?, projection.bins_of(shape.keys(1), ctx)?],
-            offset,
+            size: projection.bins,
+            operands: [projection.bins_of(shape.keys(0))?, projection.bins_of(shape.keys(1))?],
+            product,
         });
-        columns.push(column);
-        queue.clear();
-        memory::grow(&mut queue, unknown.len() + 1)?;
-        queue.extend((offset as u32..unknown.len() as u32).filter(|&bin| unknown[bin as usize][0] == 1));
-        // First in, first out: the next few bins are then independent, and their cache misses overlap.
-        let mut next = 0;
-        while let Some(&source) = queue.get(next) {
-            next += 1;
-            ctx.poll(next)?;
-            if let [1, term] = unknown[source as usize] {
-                sources[term as usize] = source;
-                order.push(term);
-                for bin in columns.iter().map(|column| column[term as usize]) {
+        while let Some(source) =
+            (0..maps.len()).max_by_key(|&map| ready[map].len()).filter(|&map| !ready[map].is_empty())
+        {
+            let start = order.len();
+            order.extend(
+                ready[source]
+                    .drain(..)
+                    .map(|bin| unknown[source][bin as usize])
+                    .filter(|[count, _]| *count == 1)
+                    .map(|[_, term]| term),
+            );
+            (start..).zip(&order[start..]).for_each(|(slot, &term)| slots[term as usize] = slot as u32);
+            memory::push(&mut runs, (order.len() - start, source))?;
+            let others =
+                maps.iter().zip(unknown.iter_mut().zip(&mut ready)).enumerate().filter(|(map, _)| *map != source);
+            ctx.for_work(10.0 * (order.len() - start) as f64).each(others, |(_, (map, (unknown, ready)))| {
+                memory::grow(ready, order.len() - start + 1)?;
+                for &term in &order[start..] {
+                    let bin = map.product[term as usize];
                     let [count, indices] = &mut unknown[bin as usize];
                     (*count, *indices) = (*count - 1, *indices ^ term);
-                    queue.push(bin);
-                    queue.truncate(queue.len() - usize::from(*count != 1));
+                    ready.push(bin);
+                    ready.truncate(ready.len() - usize::from(*count != 1));
                 }
-            }
+                Ok(())
+            })?;
         }
     }
-    let mut steps = memory::zeros(terms * maps.len(), ctx)?;
-    ctx.for_work(10.0 * terms as f64).each(
-        steps.chunks_mut(TASK_KEYS * maps.len()).zip(order.chunks(TASK_KEYS)),
-        |(steps, order)| {
-            for (step, &term) in steps.chunks_exact_mut(maps.len()).zip(order) {
-                step[0] = sources[term as usize];
-                for (place, column) in step[1..].iter_mut().zip(&columns[1..]) {
-                    *place = std::hint::select_unpredictable(
-                        column[term as usize] == sources[term as usize],
-                        columns[0][term as usize],
-                        column[term as usize],
-                    );
-                }
-            }
-            Ok(())
-        },
-    )?;
-    if !matches!(shape.cut, super::shape::Cut::None) {
-        let kept = memory::try_collect((0..terms).filter(|&term| shape.keeps(keys.get(term))).map(Ok))?;
-        sources = memory::collect(kept.iter().map(|&term| sources[term]))?;
-        support = keys.select(kept.into_iter())?;
+    for map in &mut maps {
+        map.product = memory::map(&order, 2.0, ctx, |term| map.product[term as usize])?;
     }
-    let scheme = Cyclic { maps, steps, support, words: shape.layout.words, slots: sources };
-    let estimate = Estimate { two_adicity: scheme.longest().ilog2(), ..estimate(shape, terms as f64) };
-    Ok(Some(Transform::new(scheme, estimate)))
+    Cyclic { maps, runs, slots }.into_transform(shape, memory::collect(support.iter().copied())?).map(Some)
 }
 
 impl Cyclic {
+    /// `slots` are those of all of `support` so far.
+    fn into_transform(mut self, shape: &Shape, mut support: Vec<u64>) -> Result<Transform> {
+        let estimate = Estimate { two_adicity: self.longest().ilog2(), ..estimate(shape, self.slots.len() as f64) };
+        if !matches!(shape.cut, Cut::None) {
+            let keys = shape.view(&support);
+            let kept = memory::try_collect((0..keys.len()).filter(|&term| shape.keeps(keys.get(term))).map(Ok))?;
+            self.slots = memory::collect(kept.iter().map(|&term| self.slots[term]))?;
+            support = keys.select(kept.into_iter())?;
+        }
+        Ok(Transform::new(self, support, shape.layout.words, estimate))
+    }
+
+    /// Whether each term is the last of its bin in the map that it is read from.
+    fn is_triangular(&self, ctx: Context) -> Result<bool> {
+        let checks =
+            ctx.map(3.0 * self.slots.len() as f64, self.maps.iter().enumerate().collect(), |(index, map), _| {
+                let mut last = memory::filled(map.size, 0)?;
+                (0_u32..).zip(&map.product).for_each(|(term, &bin)| last[bin as usize] = term);
+                Ok(self
+                    .ranges()
+                    .filter(|(_, source)| *source == index)
+                    .flat_map(|(terms, _)| terms)
+                    .all(|term| last[map.product[term] as usize] as usize == term))
+            })?;
+        Ok(checks.into_iter().all(|holds| holds))
+    }
+
+    fn ranges(&self) -> impl Iterator<Item = (std::ops::Range<usize>, usize)> {
+        self.runs.iter().scan(0, |start, &(len, source)| Some((std::mem::replace(start, *start + len)..*start, source)))
+    }
+
     fn longest(&self) -> usize {
         self.maps.iter().map(|map| values_for(map.size).next_power_of_two()).max().unwrap_or(ntt::MIN_SIZE)
     }
@@ -233,10 +235,6 @@ impl Cyclic {
 }
 
 impl Scheme for Cyclic {
-    fn support(&self) -> Keys<'_> {
-        Keys { keys: &self.support, words: self.words }
-    }
-
     fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
         let ntt = Ntt::new(prime, self.longest(), ctx.isa)?;
         Ok(Arc::new((self, ntt)))
@@ -259,31 +257,28 @@ impl Evaluator for (Arc<Cyclic>, Ntt) {
 
     fn backward(&self, values: Values, ctx: Context) -> Result<Vec<f64>> {
         let ((cyclic, ntt), prime) = (self, self.1.prime);
-        let lines =
+        let mut lines =
             ctx.map(cyclic.map_cost(), values.into_iter().zip(&cyclic.maps).collect(), |(mut line, map), ctx| {
                 fold(ntt, map.size, &mut line, ctx).map(|()| line)
             })?;
-        let mut bins = memory::with_capacity(cyclic.maps.last().map_or(0, |map| map.offset + map.size))?;
-        lines.into_iter().zip(&cyclic.maps).for_each(|(line, map)| bins.extend_from_slice(&line[..map.size]));
-        for steps in cyclic.steps.chunks(TASK_KEYS * cyclic.maps.len()) {
-            ctx.checkpoint()?;
-            ctx.isa.vectorize(
-                #[inline(always)]
-                || {
-                    for step in steps.chunks_exact(cyclic.maps.len()) {
-                        let coefficient = bins[step[0] as usize];
-                        for &bin in &step[1..] {
-                            bins[bin as usize] = prime.reduce(bins[bin as usize] - coefficient);
+        let mut coefficients = memory::with_capacity(cyclic.maps[0].product.len())?;
+        for (terms, source) in cyclic.ranges() {
+            let line = &*lines[source];
+            coefficients.extend(cyclic.maps[source].product[terms.clone()].iter().map(|&bin| line[bin as usize]));
+            let others = lines.iter_mut().zip(&cyclic.maps).enumerate().filter(|(map, _)| *map != source);
+            ctx.for_work(3.0 * terms.len() as f64).each(others, |(_, (line, map))| {
+                let line = &mut **line;
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || {
+                        for (&bin, coefficient) in map.product[terms.clone()].iter().zip(&coefficients[terms.clone()]) {
+                            line[bin as usize] = prime.reduce(line[bin as usize] - coefficient);
                         }
-                    }
-                },
-            );
+                    },
+                );
+                Ok(())
+            })?;
         }
-        gather(
-            &cyclic.slots,
-            ctx,
-            #[inline(always)]
-            |slot| bins[slot as usize],
-        )
+        memory::map(&cyclic.slots, 2.0, ctx, |slot| coefficients[slot as usize])
     }
 }

@@ -9,7 +9,7 @@
 mod field;
 mod tree;
 
-use super::evaluate::{PowerTables, products_per_key};
+use super::evaluate::{PowerTables, VALUES_TILE, products_per_key};
 use super::shape::{Cut, Shape};
 use super::sums::Terms;
 use super::transform::{Estimate, Evaluator, Load, Scheme, Transform, Values};
@@ -162,9 +162,9 @@ impl Vandermonde {
         search + 2.0 * product * self.estimate.per_prime < self.estimate.cost(load, terms_in)
     }
 
-    pub fn into_transform(self) -> Transform {
-        let estimate = self.estimate;
-        Transform::new(self, estimate)
+    pub fn into_transform(mut self) -> Transform {
+        let (support, words, estimate) = (std::mem::take(&mut self.support), self.layout.words, self.estimate);
+        Transform::new(self, support, words, estimate)
     }
 
     /// The product modulo one prime above twice its coefficients (§3.2.1).
@@ -191,7 +191,7 @@ impl Vandermonde {
         };
         let product = solver.multiply(self, &values(0)?, &values(1)?, ctx)?;
         let (mut terms, half) = (Terms::<Integers>::default(), Integer::from(p >> 1));
-        for (key, residue) in self.support().iter().zip(solver.backward(self, &product, ctx)?) {
+        for (key, residue) in self.support.chunks_exact(self.layout.words).zip(solver.backward(self, &product, ctx)?) {
             let value = if residue > half { residue - p } else { residue };
             if reducer.push_limbs(value.is_negative(), value.as_limbs(), &mut terms.1)? {
                 memory::extend(&mut terms.0, key)?;
@@ -223,22 +223,26 @@ impl<F: Field> Solver<F> {
                 |a, b| field.mul(a, b),
             )?;
             let tree = |poly: usize| {
-                let mut points = memory::with_capacity(scheme.points(poly).len())?;
-                for keys in scheme.points(poly).keys.chunks(4096 * scheme.layout.words) {
-                    ctx.checkpoint()?;
-                    ctx.isa.vectorize(
-                        #[inline(always)]
-                        || {
-                            for key in keys.chunks_exact(scheme.layout.words) {
-                                points.push(tables.value(
-                                    key,
+                let mut points = memory::filled(scheme.points(poly).len(), F::Element::default())?;
+                ctx.each(
+                    points
+                        .chunks_mut(VALUES_TILE)
+                        .zip(scheme.points(poly).keys.chunks(VALUES_TILE * scheme.layout.words)),
+                    |(points, keys)| {
+                        ctx.isa.vectorize(
+                            #[inline(always)]
+                            || {
+                                tables.values(
+                                    keys,
+                                    points,
                                     #[inline(always)]
                                     |a, b| field.mul(a, b),
-                                ));
-                            }
-                        },
-                    );
-                }
+                                )
+                            },
+                        );
+                        Ok(())
+                    },
+                )?;
                 Tree::new(&field, points, count, ctx)
             };
             let mut trees = vec![tree(2)?];
@@ -355,10 +359,6 @@ impl<F: Field> Solver<F> {
 }
 
 impl Scheme for Vandermonde {
-    fn support(&self) -> Keys<'_> {
-        Keys { keys: &self.support, words: self.layout.words }
-    }
-
     fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
         let field = WordField { ntt: Ntt::new(prime, 1 << self.estimate.two_adicity, ctx.isa)?, isa: ctx.isa };
         let solver = Solver::new(&self, field, ctx)?;
