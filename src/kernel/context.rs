@@ -221,11 +221,21 @@ impl<'a> Context<'a> {
         tasks: usize,
         task: impl Fn(&mut S, usize, &mut C) -> Result<()> + Sync,
     ) -> Result<()> {
+        // Growing copies, so the size is extrapolated from the first tasks, unless it was foreseen.
+        let extrapolate = |out: &mut C, done: usize| {
+            let factor = 1.15 * tasks as f64 / done as f64;
+            if done < tasks && !self.counted && self.fits(2.0 * factor * out.bytes() as f64) {
+                out.expect(factor);
+            }
+        };
         if self.threads.min(tasks) <= 1 {
             let mut scratch = S::default();
             return (0..tasks).try_for_each(|index| {
                 self.checkpoint()?;
                 task(&mut scratch, index, out)?;
+                if index == tasks / 16 {
+                    extrapolate(out, index + 1);
+                }
                 self.afford(out.bytes() as f64)
             });
         }
@@ -244,6 +254,9 @@ impl<'a> Context<'a> {
                 self.afford(out.bytes() as f64 + 2.0 * (filled.fetch_add(bytes, Relaxed) + bytes) as f64)
             })?;
             out.drain_from(pieces.iter_mut().collect(), self)?;
+            if (first..first + round).contains(&(tasks / 16)) {
+                extrapolate(out, first + round);
+            }
         }
         Ok(())
     }

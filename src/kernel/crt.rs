@@ -54,7 +54,7 @@ impl Residues<'_> {
                 0.4,
                 ctx,
                 #[inline(always)]
-                |word| prime.reduce(to_double(word)),
+                move |word| prime.reduce(to_double(word)),
             );
         }
         memory::map(
@@ -62,7 +62,7 @@ impl Residues<'_> {
             0.8,
             ctx,
             #[inline(always)]
-            |word| prime.reduce(field.mul(to_double(word >> 32), radix) + to_double(word & 0xffff_ffff)),
+            move |word| prime.reduce(field.mul(to_double(word >> 32), radix) + to_double(word & 0xffff_ffff)),
         )
     }
 }
@@ -222,7 +222,7 @@ impl Basis {
         }
         let (mut digits, mut sums) = (memory::filled(k * TILE, 0.0)?, [0.0; TILE]);
         // Four places make three limbs, and the last is for the carries and the sign.
-        let mut places = memory::filled((self.places.len() + 1).next_multiple_of(4) * TILE, 0)?;
+        let mut places = memory::filled(if k > 2 { (self.places.len() + 1).next_multiple_of(4) * TILE } else { 0 }, 0)?;
         let mut magnitude = memory::filled(places.len() / TILE / 4 * 3, 0)?;
         for start in range.clone().step_by(TILE) {
             let count = TILE.min(range.end - start);

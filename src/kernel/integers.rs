@@ -35,7 +35,7 @@ impl<'a> Int<'a> {
     }
 
     /// The trimmed magnitude.
-    #[inline]
+    #[inline(always)]
     pub fn limbs(&self) -> &[u64] {
         if self.small == 0 { self.large } else { std::slice::from_ref(&self.small) }
     }
@@ -53,7 +53,7 @@ impl<'a> Int<'a> {
         (*self.as_integer()).clone()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn to_i128(self) -> Option<i128> {
         let magnitude = match *self.limbs() {
             [] => 0,
@@ -228,7 +228,7 @@ impl Integers {
     }
 
     /// The magnitude need not be trimmed.
-    #[inline]
+    #[inline(always)]
     pub fn push_limbs(&mut self, negative: bool, magnitude: &[u64]) -> Result<()> {
         match *limbs::trimmed(magnitude) {
             [] => self.push_i64(0),
@@ -246,7 +246,7 @@ impl Integers {
         self.push_limbs(value.is_negative(), value.as_limbs())
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_large(&mut self, negative: bool, magnitude: &[u64]) -> Result<()> {
         let (offset, mut size) = (self.arena.len(), magnitude.len());
         if size >> SIZE_BITS != 0 {
@@ -346,6 +346,11 @@ fn moved(word: i64, shift: usize) -> i64 {
 impl Column for Integers {
     fn bytes(&self) -> usize {
         self.words.bytes() + self.arena.bytes()
+    }
+
+    fn expect(&mut self, factor: f64) {
+        self.words.expect(factor);
+        self.arena.expect(factor);
     }
 
     fn drain_from(&mut self, mut pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {

@@ -55,6 +55,22 @@ pub fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
     unsafe { gmp::mpn_mul(out.as_mut_ptr(), long.as_ptr(), long.len() as _, short.as_ptr(), short.len() as _) };
 }
 
+/// The low and the high half of a product.
+#[inline(always)]
+pub fn widening_mul(a: u128, b: u128) -> (u128, u128) {
+    let (a0, a1, b0, b1) = (a as u64 as u128, a >> 64, b as u64 as u128, b >> 64);
+    let low = a0 * b0;
+    let first = a1 * b0 + (low >> 64);
+    let second = a0 * b1 + (first as u64 as u128);
+    (second << 64 | low as u64 as u128, a1 * b1 + (first >> 64) + (second >> 64))
+}
+
+#[inline(always)]
+pub fn mul_double_words(a: u128, b: u128) -> [u64; 4] {
+    let (low, high) = widening_mul(a, b);
+    [low as u64, (low >> 64) as u64, high as u64, (high >> 64) as u64]
+}
+
 /// `sum += a · factor`, which must fit.
 #[inline]
 pub fn add_multiple(sum: &mut [u64], a: &[u64], factor: u64) {

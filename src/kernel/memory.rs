@@ -150,7 +150,7 @@ pub fn map<T: Copy + Sync, R: Copy + Send>(
     values: &[T],
     nanoseconds: f64,
     ctx: Context,
-    convert: impl Fn(T) -> R + Sync,
+    convert: impl Fn(T) -> R + Sync + Copy,
 ) -> Result<Vec<R>> {
     let (mut vec, ctx) = (with_capacity(values.len())?, ctx.for_work(nanoseconds * values.len() as f64));
     let stretch = values.len().div_ceil(ctx.threads).clamp(1, BYTES_PER_TASK / size_of::<R>());
@@ -158,6 +158,8 @@ pub fn map<T: Copy + Sync, R: Copy + Send>(
         ctx.isa.vectorize(
             #[inline(always)]
             || {
+                // A local copy cannot alias the output, so its captures stay in registers.
+                let convert = convert;
                 for (slot, &value) in slots.iter_mut().zip(values) {
                     slot.write(convert(value));
                 }
@@ -204,6 +206,9 @@ pub fn concatenate<T: Copy + Send + Sync>(
 pub trait Column: Default + Send + Sync {
     fn bytes(&self) -> usize;
 
+    /// Makes room to grow to `factor` times the present size, if there is that much memory.
+    fn expect(&mut self, _factor: f64) {}
+
     /// Moves the contents of `pieces` to the end, and leaves them empty.
     fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()>;
 }
@@ -211,6 +216,11 @@ pub trait Column: Default + Send + Sync {
 impl<T: Copy + Send + Sync> Column for Vec<T> {
     fn bytes(&self) -> usize {
         size_of_val(self.as_slice())
+    }
+
+    fn expect(&mut self, factor: f64) {
+        // Only a guess, so growing step by step is left to find out whether memory runs out.
+        let _ = grow(self, (self.len() as f64 * (factor - 1.0)) as usize);
     }
 
     fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {
@@ -224,6 +234,11 @@ impl<T: Copy + Send + Sync> Column for Vec<T> {
 impl<A: Column, B: Column> Column for (A, B) {
     fn bytes(&self) -> usize {
         self.0.bytes() + self.1.bytes()
+    }
+
+    fn expect(&mut self, factor: f64) {
+        self.0.expect(factor);
+        self.1.expect(factor);
     }
 
     fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {

@@ -3,6 +3,7 @@
 
 pub mod context;
 pub mod crt;
+pub mod dense;
 pub mod digits;
 pub mod float_env;
 pub mod grid;

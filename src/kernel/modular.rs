@@ -29,12 +29,39 @@ pub struct Prime {
     value: u64,
     p: f64,
     inverse: f64,
+    /// See [`Field`].
+    splitter: f64,
+    dot_terms: usize,
+}
+
+/// Sets each element of the slice `$x` to `$body`, in which `$x` and the slices `$y` stand for vectors
+/// of their elements, and `$f` for the field.
+macro_rules! lanewise {
+    ($prime:expr, $isa:expr, |$f:ident, $x:ident $(, $y:ident)*| $body:expr) => {
+        with_lanes!($isa, |lanes| {
+            let whole = $x.len() / lanes.count() * lanes.count();
+            lanewise!(@ $prime.on(lanes), 0..whole, $f, $body, $x $(, $y)*);
+            lanewise!(@ $prime.on(Scalar), whole..$x.len(), $f, $body, $x $(, $y)*);
+        })
+    };
+    (@ $field:expr, $range:expr, $f:ident, $body:expr, $x:ident $(, $y:ident)*) => {{
+        let ($f, range) = ($field, $range);
+        let out = $f.lanes.vectors_mut(&mut $x[range.clone()]);
+        $(let $y = &$f.lanes.vectors(&$y[range.clone()])[..out.len()];)*
+        for i in 0..out.len() {
+            let $x = out[i];
+            $(let $y = $y[i];)*
+            out[i] = $body;
+        }
+    }};
 }
 
 impl Prime {
     pub fn new(value: u64) -> Self {
         debug_assert!(value > MIN_PRIME && value < 1 << MAX_PRIME_BITS);
-        Self { value, p: value as f64, inverse: 1.0 / value as f64 }
+        let bits = value.ilog2() + 1;
+        let (splitter, dot_terms) = (ROUNDER * (2_u64 << bits) as f64, (1 << (53 - bits).min(30)) - 2);
+        Self { value, p: value as f64, inverse: 1.0 / value as f64, splitter, dot_terms }
     }
 
     pub fn value(self) -> u64 {
@@ -48,14 +75,13 @@ impl Prime {
 
     #[inline(always)]
     pub fn on<S: Lanes>(self, lanes: S) -> Field<S> {
-        let bits = self.value.ilog2() + 1;
         Field {
             lanes,
             p: lanes.splat_f64s(self.p),
             inverse: lanes.splat_f64s(self.inverse),
             rounder: lanes.splat_f64s(ROUNDER),
-            splitter: lanes.splat_f64s(ROUNDER * (2_u64 << bits) as f64),
-            dot_terms: (1 << (53 - bits).min(30)) - 2,
+            splitter: lanes.splat_f64s(self.splitter),
+            dot_terms: self.dot_terms,
         }
     }
 
@@ -84,7 +110,7 @@ impl Prime {
 
     #[cfg(test)]
     pub fn pow(self, base: f64, exponent: u64) -> f64 {
-        self.residue(super::primes::pow_mod(self.canonical(base), exponent, self.value))
+        self.residue(super::primes::power(self.canonical(base), exponent, super::reducer::WordModulus::new(self.value)))
     }
 
     /// The inverse of a reduced nonzero residue.
@@ -124,53 +150,22 @@ impl Prime {
 
     /// `x[i] = x[i] · y[i]`, reduced, for |x| ≤ 2^53 and |y| ≤ 7p.
     pub fn mul_assign(self, x: &mut [f64], y: &[f64], isa: Isa) {
-        isa.vectorize(
-            #[inline(always)]
-            || {
-                x.iter_mut().zip(y).for_each(
-                    #[inline(always)]
-                    |(x, &y)| *x = self.mul(self.reduce(*x), y),
-                );
-            },
-        );
+        lanewise!(self, isa, |f, x, y| f.reduce(f.mul(f.reduce(x), y)));
     }
 
     /// `x[i] = x[i] + y[i] · z[i]`, reduced, for |x|, |z| ≤ 7p and |y| ≤ 2^53.
     pub fn mul_add_assign(self, x: &mut [f64], y: &[f64], z: &[f64], isa: Isa) {
-        let field = self.on(Scalar);
-        isa.vectorize(
-            #[inline(always)]
-            || {
-                for ((x, &y), &z) in x.iter_mut().zip(y).zip(z) {
-                    *x = field.reduce(*x + field.mul(field.reduce(y), z));
-                }
-            },
-        );
+        lanewise!(self, isa, |f, x, y, z| f.reduce(f.add(x, f.mul(f.reduce(y), z))));
     }
 
     /// `x[i] = s · x[i] + t · y[i]`, reduced, for reduced s and t and |x|, |y| ≤ 7p.
     pub fn combine(self, s: f64, x: &mut [f64], t: f64, y: &[f64], isa: Isa) {
-        let field = self.on(Scalar);
-        isa.vectorize(
-            #[inline(always)]
-            || {
-                for (x, &y) in x.iter_mut().zip(y) {
-                    *x = field.reduce(field.mul(*x, s) + field.mul(y, t));
-                }
-            },
-        );
+        lanewise!(self, isa, |f, x, y| f.reduce(f.add(f.mul(x, f.splat(s)), f.mul(y, f.splat(t)))));
     }
 
     /// `x[i] = s · x[i]`, reduced, for reduced s and |x| ≤ 7p.
     pub fn scale(self, x: &mut [f64], s: f64, isa: Isa) {
-        isa.vectorize(
-            #[inline(always)]
-            || {
-                for x in x {
-                    *x = self.mul(*x, s);
-                }
-            },
-        );
+        lanewise!(self, isa, |f, x| f.reduce(f.mul(x, f.splat(s))));
     }
 
     /// `out = Σ weights[k] · rows[k]`, reduced, where row k starts at `k · stride`. Weights and rows

@@ -2,6 +2,7 @@
 //! 2^-100. Elements are in Montgomery's form, x·2^128.
 
 use super::integers::Int;
+use super::limbs::widening_mul;
 use super::random::fresh_word;
 use rug::Integer;
 use rug::integer::IsPrime;
@@ -13,15 +14,6 @@ pub struct LargePrime {
     inverse: u128,
     /// 2^256 modulo q.
     shift: u128,
-}
-
-#[inline(always)]
-fn widening_mul(a: u128, b: u128) -> (u128, u128) {
-    let (a0, a1, b0, b1) = (a as u64 as u128, a >> 64, b as u64 as u128, b >> 64);
-    let low = a0 * b0;
-    let first = a1 * b0 + (low >> 64);
-    let second = a0 * b1 + (first as u64 as u128);
-    (second << 64 | low as u64 as u128, a1 * b1 + (first >> 64) + (second >> 64))
 }
 
 fn fresh_double_word() -> u128 {

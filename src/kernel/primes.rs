@@ -1,6 +1,7 @@
 //! Word primes: a primality test, and the sequence of primes that integer products are taken modulo.
 
 use super::modular::{MAX_PRIME_BITS, Prime};
+use super::reducer::WordModulus;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Each of our primes has roots of unity of order 2^32.
@@ -8,17 +9,19 @@ pub const TWO_ADICITY: u32 = 32;
 /// All of the first `MAX_PRIMES` exceed 2^48.5.
 pub const MAX_PRIMES: usize = 2048;
 
-fn mul_mod(a: u64, b: u64, n: u64) -> u64 {
-    (u128::from(a) * u128::from(b) % u128::from(n)) as u64
+fn product(a: u64, b: u64, n: WordModulus) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    n.remainder((product >> 64) as u64, product as u64)
 }
 
-pub fn pow_mod(mut base: u64, mut exponent: u64, n: u64) -> u64 {
+/// For `base` below the modulus.
+pub fn power(mut base: u64, mut exponent: u64, n: WordModulus) -> u64 {
     let mut power = 1;
     while exponent > 0 {
         if exponent & 1 == 1 {
-            power = mul_mod(power, base, n);
+            power = product(power, base, n);
         }
-        base = mul_mod(base, base, n);
+        base = product(base, base, n);
         exponent >>= 1;
     }
     power
@@ -30,10 +33,11 @@ pub fn is_prime(n: u64) -> bool {
     if n < 41 * 41 || BASES.iter().any(|&base| n.is_multiple_of(base)) {
         return n > 1 && BASES.iter().all(|&base| n == base || !n.is_multiple_of(base));
     }
-    let twos = (n - 1).trailing_zeros();
+    let (twos, modulus) = ((n - 1).trailing_zeros(), WordModulus::new(n));
     BASES.iter().all(|&base| {
-        let x = pow_mod(base, (n - 1) >> twos, n);
-        x == 1 || std::iter::successors(Some(x), |&x| Some(mul_mod(x, x, n))).take(twos as usize).any(|x| x == n - 1)
+        let x = power(base, (n - 1) >> twos, modulus);
+        x == 1
+            || std::iter::successors(Some(x), |&x| Some(product(x, x, modulus))).take(twos as usize).any(|x| x == n - 1)
     })
 }
 
@@ -61,14 +65,26 @@ pub fn ntt_prime(index: usize) -> Prime {
     Prime::new(value)
 }
 
-/// A root of unity whose order is the largest power of two that divides p − 1.
-pub fn two_power_root(prime: Prime) -> f64 {
-    let p = prime.value();
+/// A root of unity whose order is `size`, a power of two that divides p − 1.
+pub fn root_of_unity(prime: Prime, size: usize) -> f64 {
+    let (p, modulus) = (prime.value(), WordModulus::new(prime.value()));
     let mut base = 3;
-    while pow_mod(base, p / 2, p) != p - 1 {
-        base += 1;
+    while is_square(base, p) {
+        base += 2;
     }
-    prime.residue(pow_mod(base, (p - 1) >> prime.two_adicity(), p))
+    prime.residue(power(base, (p - 1) / size as u64, modulus))
+}
+
+/// The Jacobi symbol's sign, for odd a and a prime p that is 1 modulo 4.
+fn is_square(a: u64, p: u64) -> bool {
+    let (mut a, mut n, mut square) = (p % a, a, true);
+    while a != 0 {
+        let twos = a.trailing_zeros();
+        a >>= twos;
+        square ^= (twos % 2 == 1 && matches!(n % 8, 3 | 5)) ^ (a % 4 == 3 && n % 4 == 3);
+        (a, n) = (n % a, a);
+    }
+    square
 }
 
 #[cfg(test)]

@@ -120,6 +120,12 @@ impl Reducer {
     #[inline(always)]
     pub fn push_signed<const N: usize>(&self, mut value: [u64; N], out: &mut Integers) -> Result<bool> {
         let negative = limbs::to_magnitude(&mut value);
+        self.push_array(negative, value, out)
+    }
+
+    /// As [`Self::push_limbs`], with no loop over the length.
+    #[inline(always)]
+    pub fn push_array<const N: usize>(&self, negative: bool, value: [u64; N], out: &mut Integers) -> Result<bool> {
         match self {
             Self::Exact if value != [0; N] => out.push_array(negative, value).map(|()| true),
             Self::Word(modulus) => push_nonzero(modulus.centred(negative, &value), out),

@@ -2,13 +2,13 @@
 //! coefficients, the slices, lie in the lanes of a few blocks.
 
 use super::context::Context;
-use super::memory::{self, Aligned};
+use super::memory::Aligned;
 use super::modular::{Field, Prime};
 use super::simd::{Lanes, with_lanes};
 use crate::error::Result;
 
-/// Points multiplied together, to hide the latency of the sums.
-const POINTS: usize = 4;
+/// Slices of the product that are summed together, to hide the latency of the sums.
+const SUMS: usize = 4;
 /// Products in one task.
 const TASK_PRODUCTS: usize = 1 << 16;
 
@@ -31,7 +31,7 @@ pub fn convolve(
 ) -> Result<()> {
     let n = ctx.isa.lanes();
     let longest = product.iter().map(|block| block.len() / n).max().unwrap_or(0);
-    let stretch = (TASK_PRODUCTS / (a.blocks.len() * n * product.len())).max(1) * POINTS;
+    let stretch = (TASK_PRODUCTS / (a.blocks.len() * n * product.len())).max(1) * n;
     let vectors: usize = product.iter().map(|block| block.len() / n).sum();
     let ctx = ctx.for_work(0.15 * (vectors * a.blocks.len() * n) as f64);
     let mut columns: Vec<_> = product.iter_mut().map(|block| block.chunks_mut(stretch * n)).collect();
@@ -39,44 +39,48 @@ pub fn convolve(
         (first, columns.iter_mut().map(|column| column.next().unwrap_or_default()).collect::<Vec<&mut [f64]>>())
     });
     ctx.each(tasks, |(first, mut out)| {
-        let mut lines = [Lines::new(a, n)?, Lines::new(b, n)?];
+        let mut lines = [Lines::new(a, ctx)?, Lines::new(b, ctx)?];
+        let mut sums = Aligned::zeros((out.len() * n + SUMS) * n, ctx.serial())?;
         let points = out.iter().map(|block| block.len() / n).max().unwrap_or(0);
         with_lanes!(ctx.isa, |lanes| {
-            for point in (0..points).step_by(POINTS) {
+            for point in (0..points).step_by(n) {
                 lines[0].gather(lanes, first + point);
                 lines[1].gather(lanes, first + point);
-                multiply(prime.on(lanes), &lines, &mut out, point, padding);
+                multiply(prime.on(lanes), &lines, &mut out, point, padding, lanes.vectors_mut(&mut sums));
             }
         });
         Ok(())
     })
 }
 
-/// One operand's slices at [`POINTS`] points, each line with a zero vector on either side.
+/// One operand's slices, each as a vector over a few points, with [`SUMS`] zero vectors on either side.
 struct Lines<'a> {
     slices: Slices<'a>,
-    values: Vec<f64>,
-    stride: usize,
-    /// The lanes up to the last block that reaches the first of these points.
+    values: Aligned,
+    /// The lanes up to the last block that reaches these points.
     len: usize,
 }
 
 impl<'a> Lines<'a> {
-    fn new(slices: Slices<'a>, lanes: usize) -> Result<Self> {
-        let stride = (slices.blocks.len() + 2) * lanes;
-        Ok(Self { slices, values: memory::filled(POINTS * stride, 0.0)?, stride, len: 0 })
+    fn new(slices: Slices<'a>, ctx: Context) -> Result<Self> {
+        let n = ctx.isa.lanes();
+        Ok(Self { slices, values: Aligned::zeros((slices.blocks.len() * n + 2 * SUMS) * n, ctx.serial())?, len: 0 })
     }
 
     #[inline(always)]
     fn gather<S: Lanes>(&mut self, lanes: S, first: usize) {
-        let (values, stride) = (lanes.vectors_mut(&mut self.values), self.stride / S::N);
-        self.len = 0;
-        for (index, block) in self.slices.blocks.iter().enumerate() {
-            let block = lanes.vectors(block);
-            for u in 0..POINTS {
-                values[u * stride + index + 1] = block.get(first + u).copied().unwrap_or(lanes.splat_f64s(0.0));
+        let squares = lanes.vectors_mut(&mut self.values)[SUMS..].chunks_exact_mut(S::N);
+        let stale = std::mem::take(&mut self.len);
+        for (index, (square, block)) in squares.zip(self.slices.blocks).enumerate() {
+            let points = lanes.vectors(block).get(first..).unwrap_or_default();
+            if let Some(points) = points.get(..S::N) {
+                square.copy_from_slice(points);
+            } else if !points.is_empty() || index * S::N < stale {
+                square.fill(lanes.splat_f64s(0.0));
+                square[..points.len()].copy_from_slice(points);
             }
-            if first < block.len() {
+            if !points.is_empty() {
+                lanes.transpose(square);
                 self.len = (index + 1) * S::N;
             }
         }
@@ -84,32 +88,40 @@ impl<'a> Lines<'a> {
 }
 
 #[inline(always)]
-fn multiply<S: Lanes>(f: Field<S>, [a, b]: &[Lines; 2], out: &mut [&mut [f64]], point: usize, padding: usize) {
-    for (index, block) in out.iter_mut().enumerate() {
-        let Some(targets @ [_, ..]) = f.lanes.vectors_mut(block).get_mut(point..) else { continue };
-        // Lane x of a meets the vector of b that starts at place `reach − x` of its line.
-        let reach = (index + 1) * S::N + a.slices.padding + b.slices.padding - padding;
-        let start = a.slices.padding.max((reach + 1).saturating_sub(S::N + b.len));
-        let len = a.len.min(reach - b.slices.padding).saturating_sub(start);
-        if len == 0 {
-            continue;
-        }
-        let left: [&[f64]; POINTS] = std::array::from_fn(|u| &a.values[u * a.stride + S::N + start..][..len]);
-        let right: [&[f64]; POINTS] =
-            std::array::from_fn(|u| &b.values[u * b.stride + reach - start - (len - 1)..][..len - 1 + S::N]);
-        let sums = f.dot(
-            len,
+fn multiply<S: Lanes>(
+    f: Field<S>,
+    [a, b]: &[Lines; 2],
+    out: &mut [&mut [f64]],
+    point: usize,
+    padding: usize,
+    sums: &mut [S::f64s],
+) {
+    let needed = |block: &&mut [f64]| block.len() > point * S::N;
+    let (Some(first), Some(last)) = (out.iter().position(needed), out.iter().rposition(needed)) else { return };
+    let (left, right) = (f.lanes.vectors(&a.values), f.lanes.vectors(&b.values));
+    for lane in (first * S::N..(last + 1) * S::N).step_by(SUMS) {
+        // Lane x of a meets the vectors of b from place `reach − x` of its line on.
+        let reach = (lane + SUMS + a.slices.padding + b.slices.padding).saturating_sub(padding);
+        let start = a.slices.padding.max((reach + 1).saturating_sub(SUMS + b.len));
+        let factors =
+            left.get(SUMS + start..SUMS + a.len.min(reach.saturating_sub(b.slices.padding))).unwrap_or_default();
+        sums[lane..lane + SUMS].copy_from_slice(&f.dot(
+            factors.len(),
             #[inline(always)]
             |k| {
-                let mut pairs = [(f.splat(0.0), f.splat(0.0)); POINTS];
-                for u in 0..POINTS {
-                    pairs[u] = (f.splat(left[u][k]), f.lanes.load(right[u], len - 1 - k));
+                let window = &right[reach - start - k..][..SUMS];
+                let mut pairs = [(factors[k], factors[k]); SUMS];
+                for u in 0..SUMS {
+                    pairs[u].1 = window[u];
                 }
                 pairs
             },
-        );
-        for (target, sum) in targets.iter_mut().zip(sums) {
-            *target = sum;
+        ));
+    }
+    for (block, square) in out.iter_mut().zip(sums.chunks_exact_mut(S::N)).take(last + 1).skip(first) {
+        f.lanes.transpose(square);
+        for (target, sum) in f.lanes.vectors_mut(block).iter_mut().skip(point).zip(&*square) {
+            *target = *sum;
         }
     }
 }

@@ -37,7 +37,7 @@ const CACHED_ENTRIES: usize = 1 << 17;
 pub struct Sorter {
     spare: Vec<Entry>,
     /// A stack: one frame of bucket ends for each level of the recursion.
-    ends: Vec<usize>,
+    ends: Vec<u32>,
 }
 
 impl Sorter {
@@ -45,6 +45,10 @@ impl Sorter {
     pub fn sort(&mut self, entries: &mut [Entry]) -> Result<()> {
         if entries.len() <= INSERTION_LIMIT {
             insert(entries);
+            return Ok(());
+        }
+        if u32::try_from(entries.len()).is_err() {
+            entries.sort_by_key(|entry| !entry.key);
             return Ok(());
         }
         let (low, high) =
@@ -68,14 +72,14 @@ impl Sorter {
         }
         for entry in &self.spare {
             let place = &mut places[bucket(entry)];
-            entries[*place] = *entry;
+            entries[*place as usize] = *entry;
             *place += 1;
         }
         if shift > 0 {
-            if fullest > INSERTION_LIMIT {
+            if fullest as usize > INSERTION_LIMIT {
                 let mut start = 0;
                 for index in frame..self.ends.len() {
-                    let end = self.ends[index];
+                    let end = self.ends[index] as usize;
                     if end - start > INSERTION_LIMIT {
                         self.sort(&mut entries[start..end])?;
                     }

@@ -1,6 +1,7 @@
 //! One product's coefficients, from any ring to an engine and back (§3).
 
-use super::blocked::Blocked;
+use super::blocked::rows::visited_pairs;
+use super::blocked::{Blocked, dense};
 use super::integers::IntegerProduct;
 use super::planner::{Choice, Known, Method, PairCost, Planner};
 use super::sample;
@@ -42,12 +43,15 @@ enum Route<'a> {
     Lifted([Lift<'a>; 2], Descent),
     /// The pairs, with the ring's own arithmetic.
     Direct(Choice<'a>),
+    /// A dense series of finite doubles, up to this degree, and its cost.
+    Dense(usize, f64),
 }
 
 impl<'a> Job<'a> {
     pub fn forecast(&self, ctx: Context) -> Result<Forecast> {
         let choice = match self.route(ctx)? {
             Route::Direct(choice) => choice,
+            Route::Dense(_, cost) => return Ok(Forecast { algorithm: Algorithm::Blocked, cost }),
             Route::Lifted(lifts, _) => self.integers(&lifts, ctx)?.choose(self.settings.algorithm, self.known, ctx)?,
         };
         Ok(Forecast { algorithm: choice.algorithm(), cost: choice.cost })
@@ -61,6 +65,10 @@ impl<'a> Job<'a> {
                 let (keys, values) =
                     product.run(product.choose(self.settings.algorithm, self.known, ctx)?, self.known, ctx)?;
                 Ok((keys, descent.apply(self.ring, values, self.precision, ctx)?))
+            }
+            Route::Dense(degree, _) => {
+                let [Doubles(a), Doubles(b)] = self.operands else { unreachable!("only doubles take this route") };
+                dense::multiply(self.shape, degree, [a, b], ctx).map(|(keys, values)| (keys, Doubles(values)))
             }
             Route::Direct(Choice { method: Method::Table(table), .. }) => self.direct(table, 0, ctx),
             Route::Direct(Choice { method, .. }) => {
@@ -93,13 +101,36 @@ impl<'a> Job<'a> {
         // The choice between routes changes how floats round, so it must not see the threads.
         let planner =
             Planner { shape: self.shape, forced: self.settings.algorithm, known: self.known, ctx: ctx.serial() };
-        let lifts = match self.ring.base().precision() {
-            Some(precision) => self.lift_floats(precision, &planner, ctx)?,
-            None => self.lift_exact(ctx)?,
+        let (direct, lifts);
+        if let Some(precision) = self.ring.base().precision() {
+            let (route, cost) = self.direct_floats(&planner);
+            (direct, lifts) = (Some(route), self.lift_floats(precision, cost, &planner, ctx)?);
+        } else {
+            (direct, lifts) = (None, self.lift_exact(ctx)?);
+        }
+        let Some([mut a, mut b]) = lifts else {
+            return Ok(direct.unwrap_or_else(|| Route::Direct(planner.pairs(self.direct_cost()))));
         };
-        let Some([mut a, mut b]) = lifts else { return Ok(Route::Direct(planner.pairs(self.direct_cost()))) };
         let descent = Descent::prepare(self.ring, &mut a, &mut b, ctx)?;
         Ok(Route::Lifted([a, b], descent))
+    }
+
+    /// The best way to sum the pairs of floats, and its cost.
+    fn direct_floats(&self, planner: &Planner<'_, 'a>) -> (Route<'a>, f64) {
+        let finite = |operand: &&Coefficients| matches!(operand, Doubles(values) if values.iter().fold(true, |all, x| all & x.is_finite()));
+        let allowed = matches!(self.settings.algorithm, Algorithm::Auto | Algorithm::Blocked);
+        let dense = dense::price(self.shape, planner.ctx).filter(|_| allowed && self.operands.iter().all(finite));
+        // No other route is below an addition to memory for each pair.
+        if let Some((degree, cost)) = dense.filter(|(_, cost)| *cost < visited_pairs(self.shape)) {
+            return (Route::Dense(degree, cost), cost);
+        }
+        let (pairs_cost, pairs) = {
+            let choice = planner.pairs(self.direct_cost());
+            (choice.cost, Route::Direct(choice))
+        };
+        dense
+            .filter(|(_, cost)| *cost < pairs_cost)
+            .map_or((pairs, pairs_cost), |(degree, cost)| (Route::Dense(degree, cost), cost))
     }
 
     /// Clears denominators, unless the common one is far larger than those of the product (§3.4).
@@ -108,7 +139,7 @@ impl<'a> Job<'a> {
         if self.operands.iter().any(|operand| matches!(operand, Fractions(_))) && !self.settings.algorithm.transforms()
         {
             // A term's denominator grows with the pairs that meet in it.
-            let pairs = super::blocked::rows::visited_pairs(self.shape);
+            let pairs = visited_pairs(self.shape);
             growth =
                 2.0 * (pairs / sample::output_terms(self.shape, pairs)?.min(super::region::size(self.shape))).max(1.0);
         }
@@ -118,11 +149,17 @@ impl<'a> Job<'a> {
 
     /// Floats become integers if the user gave a discrepancy, or else if that loses nothing and a
     /// transform gains by it (§3.3).
-    fn lift_floats(&self, precision: u32, planner: &Planner, ctx: Context) -> Result<Option<[Lift<'a>; 2]>> {
+    fn lift_floats(
+        &self,
+        precision: u32,
+        direct_cost: f64,
+        planner: &Planner,
+        ctx: Context,
+    ) -> Result<Option<[Lift<'a>; 2]>> {
         let (forced, discrepancy) = (self.settings.algorithm.transforms(), self.settings.discrepancy);
         let mut budget = f64::INFINITY;
         if !forced && discrepancy.is_none() {
-            budget = planner.pairs(self.direct_cost()).cost - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
+            budget = direct_cost - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
             if budget <= 0.0 {
                 return Ok(None);
             }

@@ -190,12 +190,13 @@ impl Evaluator for (Arc<Kronecker>, Ntt) {
         let (line, prime) = (&mut *values[0], self.1.prime);
         self.1.inverse(line, self.0.values, ctx)?;
         let scale = self.1.scale(line.len());
+        let line = &*line;
         let mut residues = memory::map(
             &self.0.slots,
             1.0,
             ctx,
             #[inline(always)]
-            |slot| line[slot as usize],
+            move |slot| line[slot as usize],
         )?;
         scale_values(prime, &mut residues, scale, ctx).map(|()| residues)
     }

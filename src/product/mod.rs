@@ -10,6 +10,7 @@ mod integers;
 mod job;
 mod kronecker;
 pub mod model;
+mod outliers;
 pub mod plan;
 mod planner;
 pub mod power;
@@ -52,6 +53,17 @@ pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings,
     if let Some(tiny) = tiny(a, b, truncation, settings)? {
         return tiny.multiply(ctx);
     }
+    if let Some(parts) = outliers::separate(a, b, truncation, settings, ctx)? {
+        let small = outliers::small(a, &parts[0]);
+        let pairs = [
+            Some((small, outliers::small(b, &parts[1]))),
+            parts[0].as_ref().map(|[_, huge]| (huge, b)),
+            parts[1].as_ref().map(|[_, huge]| (small, huge)),
+        ];
+        let products =
+            memory::try_collect(pairs.into_iter().flatten().map(|(a, b)| multiply(a, b, truncation, settings, ctx)))?;
+        return Poly::sum(&a.ring, &products.iter().collect::<Vec<_>>(), ctx);
+    }
     match Shape::new([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Poly::zero(&a.ring),
         Normalised::Shape(shape) => multiply_shape([a, b], &shape, settings, Known::Nothing, ctx),
@@ -74,6 +86,16 @@ pub fn algorithm(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings
 }
 
 fn forecast(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Forecast> {
+    a.ring.check_same(&b.ring)?;
+    match outliers::separate(a, b, truncation, settings, ctx)? {
+        Some(parts) => {
+            forecast(outliers::small(a, &parts[0]), outliers::small(b, &parts[1]), truncation, settings, ctx)
+        }
+        None => forecast_whole(a, b, truncation, settings, ctx),
+    }
+}
+
+fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Forecast> {
     let trivial = Forecast {
         algorithm: if settings.algorithm == Algorithm::Auto { Algorithm::Schoolbook } else { settings.algorithm },
         cost: 0.0,

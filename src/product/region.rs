@@ -14,7 +14,7 @@ pub const WALK_COST: f64 = 3.0;
 /// An engine's numbering, built up one variable at a time.
 pub trait Numbering: Sync {
     type State: Copy + Default + Sync;
-    type Slot: Copy + Send + Sync;
+    type Slot: Copy + Default + Send + Sync;
 
     /// The largest coordinate of `variable` that can follow.
     fn limit(&self, state: Self::State, variable: usize) -> u64;
@@ -58,7 +58,8 @@ pub fn walk<N: Numbering>(shape: &Shape, numbering: &N, size: f64, ctx: Context)
     let top = enter(N::State::default(), room, 0);
     let stretch = (top.pending as f64 * TASK_SIZE / size).ceil() as u64;
     let mut out = (memory::with_capacity(size as usize * words)?, memory::with_capacity(size as usize)?);
-    let ctx = ctx.for_work(size * WALK_COST);
+    // Threads would copy their pieces, which costs half of what they save.
+    let ctx = ctx.for_work(size * WALK_COST / 4.0).already_counted();
     ctx.collect(&mut out, top.pending.div_ceil(stretch) as usize, |(): &mut (), task, (keys, slots)| {
         let mut levels = vec![Level { pending: top.pending - task as u64 * stretch, ..top }; fields.len()];
         let floor = levels[0].pending.saturating_sub(stretch);
@@ -69,14 +70,30 @@ pub fn walk<N: Numbering>(shape: &Shape, numbering: &N, size: f64, ctx: Context)
             if v == last {
                 memory::grow(keys, (level.pending - end) as usize * words)?;
                 memory::grow(slots, (level.pending - end) as usize)?;
-                for coordinate in (end..level.pending).rev() {
-                    if let Some(slot) = numbering.slot(numbering.step(level.state, v, coordinate)) {
-                        slots.push(slot);
-                        if words > 1 {
-                            keys.extend_from_slice(&key[..words - 1]);
-                        }
-                        keys.push(key[words - 1] | coordinate << field.shift);
+                let (state, shift, high, low) = (level.state, field.shift, &key[..words - 1], key[words - 1]);
+                let slot = move |coordinate: u64| numbering.slot(numbering.step(state, v, coordinate));
+                let mut coordinates = end..level.pending;
+                // Usually every monomial has a slot, and then two plain loops do.
+                if words == 1 {
+                    let (start, mut missed) = (slots.len(), false);
+                    slots.extend((0..(level.pending - end) as usize).map(|k| {
+                        let slot = slot(coordinates.end - 1 - k as u64);
+                        missed |= slot.is_none();
+                        slot.unwrap_or_default()
+                    }));
+                    if missed {
+                        slots.truncate(start);
+                    } else {
+                        keys.extend((0..slots.len() - start).map(|k| low | (coordinates.end - 1 - k as u64) << shift));
+                        coordinates.end = end;
                     }
+                }
+                for (coordinate, slot) in
+                    coordinates.rev().filter_map(|coordinate| Some((coordinate, slot(coordinate)?)))
+                {
+                    slots.push(slot);
+                    high.iter().for_each(|&word| keys.push(word));
+                    keys.push(low | coordinate << shift);
                 }
             } else if level.pending > end {
                 level.pending -= 1;

@@ -379,12 +379,13 @@ impl Evaluator for OnGrid {
     fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
         self.each_block(2, &mut values, ctx, |block, degree, _, ctx| self.grid.interpolate(block, degree, ctx))?;
         let blocks: Vec<&[f64]> = memory::collect(values.iter().map(|block| &**block))?;
+        let blocks = blocks.as_slice();
         memory::map(
             &self.scheme.slots,
             2.0,
             ctx,
             #[inline(always)]
-            |slot| blocks[(slot >> BLOCK_SHIFT) as usize][(slot % (1 << BLOCK_SHIFT)) as usize],
+            move |slot| blocks[(slot >> BLOCK_SHIFT) as usize][(slot % (1 << BLOCK_SHIFT)) as usize],
         )
     }
 }

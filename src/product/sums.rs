@@ -270,6 +270,21 @@ impl Summation for LargeSums<'_> {
         /// Products of this many limbs take long enough, and much enough, to look up from.
         const WATCHED_LIMBS: usize = 64;
         let factors = |pair: &Entry| (self.left.get(pair.left as usize), self.right.get(pair.right as usize));
+        if let [pair] = pairs {
+            let (a, b) = factors(pair);
+            if a.limbs().len() + b.limbs().len() < WATCHED_LIMBS {
+                return match (a.to_i128(), b.to_i128()) {
+                    (Some(x), Some(y)) => self.reducer.push_array(
+                        a.negative != b.negative,
+                        limbs::mul_double_words(x.unsigned_abs(), y.unsigned_abs()),
+                        out,
+                    ),
+                    _ => sum
+                        .product(a, b)
+                        .and_then(|(negative, magnitude)| self.reducer.push_limbs(negative, magnitude, out)),
+                };
+            }
+        }
         let (mut small, mut limbs) = (Sum192::ZERO, 0);
         for pair in pairs {
             match (self.left.inline(pair.left as usize), self.right.inline(pair.right as usize)) {

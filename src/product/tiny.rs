@@ -1,4 +1,5 @@
-//! The `schoolbook` engine for a few terms with word coefficients: all on the stack, with no planning.
+//! The `schoolbook` engine for a few terms with word coefficients, with no planning and next to
+//! no allocation.
 
 use crate::error::Result;
 use crate::kernel::context::Context;
@@ -11,6 +12,9 @@ use crate::ring::coefficients::Coefficients::Exact;
 /// The most terms of an operand, and pairs (random 5 × 5 and its neighbours).
 const MAX_TERMS: usize = 64;
 const MAX_PAIRS: usize = 256;
+/// With at most this many keys in all, and few for each pair, sums go to an array and any pairs will do.
+const MAX_CELLS: u64 = 1 << 11;
+const CELLS_PER_PAIR: u64 = 3;
 /// A pair is sorted as one word: its key, then the indices of its terms.
 const INDEX_BITS: u32 = MAX_TERMS.ilog2();
 
@@ -19,6 +23,8 @@ pub struct Tiny<'a> {
     polys: [&'a Poly; 2],
     coefficients: [&'a [i64]; 2],
     layout: Layout,
+    /// The length of the array, or 0 to sort the pairs.
+    cells: usize,
 }
 
 impl<'a> Tiny<'a> {
@@ -26,18 +32,19 @@ impl<'a> Tiny<'a> {
     pub fn new(a: &'a Poly, b: &'a Poly) -> Option<Self> {
         let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return None };
         let (left, right) = (left.all_inline()?, right.all_inline()?);
-        if left.len().max(right.len()) > MAX_TERMS
-            || !(1..=MAX_PAIRS).contains(&(left.len() * right.len()))
-            || a.ring.degree() > 1
-        {
+        if left.len().max(right.len()) > MAX_TERMS || left.is_empty() || right.is_empty() || a.ring.degree() > 1 {
             return None;
         }
-        // At most 16 products meet in a term, so the sums stay below 2^127.
+        // At most 64 products meet in a term, so the sums stay below 2^127.
         let size = |words: &[i64]| words.iter().fold(0, |all, word| all | word.unsigned_abs()).leading_zeros();
-        (size(left) + size(right) >= 5).then_some(())?;
+        (size(left) + size(right) >= 7).then_some(())?;
         let layout = Layout::of_product(a.layout(), b.layout()).ok()?;
         let bits: u32 = layout.fields.iter().map(|field| field.bits()).sum();
-        (bits + 2 * INDEX_BITS <= u64::BITS).then_some(Self { polys: [a, b], coefficients: [left, right], layout })
+        (bits + 2 * INDEX_BITS <= u64::BITS).then_some(())?;
+        let (pairs, keys) =
+            (left.len() * right.len(), layout.fields.iter().map(|field| field.span << field.shift).sum::<u64>() + 1);
+        let cells = if keys <= MAX_CELLS.min(CELLS_PER_PAIR * pairs as u64) { keys as usize } else { 0 };
+        (cells > 0 || pairs <= MAX_PAIRS).then_some(Self { polys: [a, b], coefficients: [left, right], layout, cells })
     }
 
     #[inline]
@@ -55,27 +62,42 @@ impl<'a> Tiny<'a> {
 
     pub fn multiply(self, ctx: Context) -> Result<Poly> {
         let ([a, b], ring) = (self.coefficients, &self.polys[0].ring);
-        let (mut keys, mut pairs) = ([0; MAX_TERMS + 16], [0; MAX_PAIRS]);
+        let mut keys = [0; 2 * MAX_TERMS];
         let (left, right) = keys[..a.len() + b.len()].split_at_mut(a.len());
         self.keys(0, left);
         self.keys(1, right);
-        let pairs = &mut pairs[..a.len() * b.len()];
-        for (row, left) in pairs.chunks_exact_mut(b.len()).zip(&*left) {
-            row.iter_mut().zip(&*right).for_each(|(pair, right)| *pair = !(left + right));
-        }
-        pairs.sort_unstable();
-        let (mut keys, mut sums, mut cancelled) =
-            (Vec::with_capacity(pairs.len()), Integers::with_capacity(pairs.len())?, false);
-        for run in pairs.chunk_by(|x, y| (x ^ y) >> (2 * INDEX_BITS) == 0) {
+        let most = if self.cells > 0 { self.cells } else { MAX_PAIRS }.min(a.len() * b.len());
+        let (mut keys, mut sums) = (Vec::with_capacity(most), Integers::with_capacity(most)?);
+        let mut store = |key: u64, sum: i128| {
+            ring.reducer().push_i128(sum, &mut sums).map(|stored| keys.extend(stored.then_some(key)))
+        };
+        if self.cells > 0 {
+            let mut cells = vec![0_i128; self.cells];
+            for (left, &a) in left.iter().zip(a) {
+                let cells = &mut cells[(left >> (2 * INDEX_BITS)) as usize..];
+                right.iter().zip(b).for_each(|(right, &b)| {
+                    cells[(right >> (2 * INDEX_BITS)) as usize] += i128::from(a) * i128::from(b)
+                });
+            }
+            cells
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|(_, sum)| **sum != 0)
+                .try_for_each(|(key, &sum)| store(key as u64, sum))?;
+        } else {
+            let pairs = &mut [0; MAX_PAIRS][..a.len() * b.len()];
+            for (row, left) in pairs.chunks_exact_mut(b.len()).zip(&*left) {
+                row.iter_mut().zip(&*right).for_each(|(pair, right)| *pair = !(left + right));
+            }
+            pairs.sort_unstable();
             let product = |pair: usize| i128::from(a[pair % MAX_TERMS]) * i128::from(b[pair / MAX_TERMS % MAX_TERMS]);
-            if ring.reducer().push_i128(run.iter().map(|pair| product(!pair as usize)).sum(), &mut sums)? {
-                keys.push(!run[0] >> (2 * INDEX_BITS));
-            } else {
-                cancelled = true;
+            for run in pairs.chunk_by(|x, y| (x ^ y) >> (2 * INDEX_BITS) == 0) {
+                store(!run[0] >> (2 * INDEX_BITS), run.iter().map(|pair| product(!pair as usize)).sum())?;
             }
         }
         let mut monomials = Monomials { layout: self.layout, keys };
-        if cancelled && !ring.is_domain() {
+        if !ring.is_domain() {
             monomials.tighten(ctx)?;
         }
         Ok(Poly { ring: ring.clone(), monomials, coefficients: Exact(sums, None) })

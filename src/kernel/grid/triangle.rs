@@ -94,28 +94,46 @@ impl Triangle {
         }
         // Every triangle leaves the first point as it is.
         storage.store(f.lanes, layers[0] + first, gathered[0]);
-        let (upper, exact) = (self.upper, layers.len() <= self.exact_up_to);
-        for (i, (layer, row)) in layers.iter().zip(self.entries.chunks_exact(self.size)).enumerate().skip(1) {
-            let columns = if upper { i..gathered.len() } else { 0..gathered.len().min(i + 1) };
-            let (row, inputs) = (&row[columns.clone()], &gathered[columns]);
-            let mut sums = [f.splat(0.0); U];
-            if exact || (!upper && i < self.exact_up_to) {
-                for (&entry, vectors) in row.iter().zip(inputs) {
-                    for u in 0..U {
-                        sums[u] = f.lanes.mul_add_f64s(f.splat(entry), vectors[u], sums[u]);
-                    }
+        let (upper, size, known) = (self.upper, self.size, gathered.len());
+        let columns = |first: usize, last: usize| if upper { first..known } else { 0..known.min(last + 1) };
+        // The first rows of a lower triangle are those of a shorter line.
+        let exact = if upper && layers.len() > self.exact_up_to { 1 } else { layers.len().min(self.exact_up_to) };
+        // Two exact rows share their loads; the entries beside the diagonal are zero.
+        for i in (1..exact).step_by(2) {
+            let next = (i + 1).min(exact - 1);
+            let (columns, mut sums) = (columns(i, next), [[f.splat(0.0); U]; 2]);
+            let rows =
+                self.entries[i * size..][columns.clone()].iter().zip(&self.entries[next * size..][columns.clone()]);
+            for ((&first, &second), vectors) in rows.zip(&gathered[columns]) {
+                for u in 0..U {
+                    sums[0][u] = f.lanes.mul_add_f64s(f.splat(first), vectors[u], sums[0][u]);
+                    sums[1][u] = f.lanes.mul_add_f64s(f.splat(second), vectors[u], sums[1][u]);
                 }
-                for sum in &mut sums {
-                    *sum = f.reduce(*sum);
-                }
-            } else {
-                sums = f.dot(
+            }
+            storage.store(f.lanes, layers[i] + first, reduced(f, sums[0]));
+            if next > i {
+                storage.store(f.lanes, layers[next] + first, reduced(f, sums[1]));
+            }
+        }
+        for (i, layer) in layers.iter().enumerate().skip(exact) {
+            let (row, inputs) = (&self.entries[i * size..][columns(i, i)], &gathered[columns(i, i)]);
+            storage.store(
+                f.lanes,
+                layer + first,
+                f.dot::<U>(
                     row.len(),
                     #[inline(always)]
                     |k| times(f.lanes, row[k], &inputs[k]),
-                );
-            }
-            storage.store(f.lanes, layer + first, sums);
+                ),
+            );
         }
     }
+}
+
+#[inline(always)]
+fn reduced<S: Lanes, const U: usize>(f: Field<S>, mut sums: [S::f64s; U]) -> [S::f64s; U] {
+    for sum in &mut sums {
+        *sum = f.reduce(*sum);
+    }
+    sums
 }

@@ -6,7 +6,7 @@ mod butterflies;
 use super::context::Context;
 use super::memory::{self, Aligned};
 use super::modular::{Field, Prime};
-use super::primes::two_power_root;
+use super::primes::root_of_unity;
 use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use crate::error::Result;
 use butterflies::{Twiddles, forward2, inverse2, quarters, radix4, transform};
@@ -61,7 +61,7 @@ impl Ntt {
     /// `size` is a power of two, at least [`MIN_SIZE`], that divides p − 1.
     pub fn new(prime: Prime, size: usize, isa: Isa) -> Result<Self> {
         assert!(size >= MIN_SIZE && size.ilog2() <= prime.two_adicity());
-        let root = two_power_root(prime);
+        let root = root_of_unity(prime, size);
         let forward = twiddles(prime, root, size, isa)?;
         let inverse = twiddles(prime, prime.invert(root), size, isa)?;
         Ok(Self { prime, isa, forward, inverse })
@@ -204,7 +204,7 @@ fn apply<S: Lanes>(f: Field<S>, step: Step, low: &mut [f64], high: &mut [f64], w
 fn twiddles(prime: Prime, root: f64, size: usize, isa: Isa) -> Result<Twiddles> {
     // generators[k] = w_(2^k), a root of order 2^(k+2).
     let squares = std::iter::successors(Some(root), |&x| Some(prime.mul(x, x)));
-    let mut generators: Vec<f64> = squares.take(prime.two_adicity() as usize - 1).collect();
+    let mut generators: Vec<f64> = squares.take(size.ilog2() as usize - 1).collect();
     generators.reverse();
     let table = |shift: usize, len: usize| -> Result<Vec<f64>> {
         let mut table = memory::with_capacity(len)?;

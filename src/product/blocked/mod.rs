@@ -4,6 +4,7 @@
 //!
 //! The `schoolbook` engine is the sorting route on one thread.
 
+pub mod dense;
 pub mod rows;
 pub mod table;
 pub mod window;

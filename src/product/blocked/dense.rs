@@ -1,0 +1,88 @@
+//! Dense series of doubles, in the layout of [`DenseSeries`].
+
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::dense::DenseSeries;
+use crate::kernel::grid::Simplex;
+use crate::kernel::memory;
+use crate::product::region::{self, Numbering};
+use crate::product::shape::{Cut, Shape};
+use crate::product::sums::Terms;
+
+const MAX_TERMS: f64 = (1_u64 << 30) as f64;
+/// Bytes for each term of a dense series in one variable more: operands, tables and result.
+const BYTES_PER_TERM: f64 = 80.0;
+/// Nanoseconds to place a term or to fetch it, for each variable.
+const PLACE_COST: f64 = 1.2;
+
+/// The greatest total degree that is kept, and the nanoseconds, if the product can be taken this way.
+pub fn price(shape: &Shape, ctx: Context) -> Option<(usize, f64)> {
+    let (Cut::Degree { weights, bound }, nvars) = (&shape.cut, shape.layout.fields.len()) else { return None };
+    let terms = Simplex::size(nvars.next_multiple_of(2), bound - 1);
+    let possible = nvars >= 2
+        && weights.iter().all(|&weight| weight == 1)
+        && terms <= MAX_TERMS
+        && ctx.fits(BYTES_PER_TERM * terms);
+    let places = shape.terms_in() + Simplex::size(nvars, bound - 1);
+    possible.then(|| (*bound as usize - 1, DenseSeries::cost(nvars, bound - 1) + PLACE_COST * nvars as f64 * places))
+}
+
+/// The operands are finite, so an absent term may count as zero.
+pub fn multiply(shape: &Shape, degree: usize, operands: [&[f64]; 2], ctx: Context) -> Result<Terms<Vec<f64>>> {
+    let nvars = shape.layout.fields.len();
+    let _held = ctx.reserve(BYTES_PER_TERM * Simplex::size(nvars.next_multiple_of(2), degree as u64))?;
+    let series = DenseSeries::new(nvars, degree)?;
+    let dense = ctx.map(PLACE_COST * (nvars * shape.len(0)) as f64, vec![0, 1], |side, ctx| {
+        let places =
+            shape.keys(side).fold_fields(&shape.layout.fields, &[0], |_| 0, ctx, |v| Places(&series).stepper(v))?;
+        let mut dense = series.zeros(ctx)?;
+        places.iter().zip(operands[side]).for_each(|(&place, &value)| dense[place as u32 as usize] = value);
+        Ok(dense)
+    })?;
+    let product = series.multiply(&dense[0], &dense[1], ctx)?;
+    let (mut keys, slots) = region::walk(shape, &Places(&series), region::size(shape), ctx)?;
+    let mut values = memory::map(&slots, 1.0, ctx, |slot| product[slot as usize])?;
+    if values.contains(&0.0) {
+        keys = shape.view(&keys).select((0..values.len()).filter(|&term| values[term] != 0.0))?;
+        values.retain(|&value| value != 0.0);
+    }
+    Ok((keys, values))
+}
+
+/// A state holds a rank in its low half, and in its high half the partial sum of the outer variables or
+/// of the inner ones.
+#[derive(Clone, Copy)]
+struct Places<'a>(&'a DenseSeries);
+
+impl<'a> Places<'a> {
+    #[inline]
+    fn stepper(self, variable: usize) -> impl Fn(u64, u64) -> u64 + 'a {
+        let DenseSeries { outer, inner, offsets } = self.0;
+        let below =
+            variable.checked_sub(outer.axes).map_or_else(|| outer.counts(variable + 1), |axis| inner.counts(axis + 1));
+        move |state, coordinate| {
+            let state = if variable == outer.axes { offsets[state as u32 as usize].into() } else { state };
+            state + (coordinate << 32) + below[((state >> 32) + coordinate) as usize] as u64
+        }
+    }
+}
+
+impl Numbering for Places<'_> {
+    type State = u64;
+    type Slot = u32;
+
+    #[inline]
+    fn limit(&self, _: u64, _: usize) -> u64 {
+        u64::MAX
+    }
+
+    #[inline]
+    fn step(&self, state: u64, variable: usize, coordinate: u64) -> u64 {
+        self.stepper(variable)(state, coordinate)
+    }
+
+    #[inline]
+    fn slot(&self, state: u64) -> Option<u32> {
+        Some(state as u32)
+    }
+}
