@@ -7,6 +7,11 @@ use crate::{Selection, Table, flint};
 const AES_FIELD: &str = "GF(2)[a]/(a^8+a^4+a^3+a+1)";
 const CUBIC_FIELD: &str = "GF(3221225473)[a]/(a^3-5)";
 
+const ROUNDS: usize = 3;
+const PATIENCE: f64 = 0.4;
+/// A peer that takes more seconds than this gets one round.
+const LONG: f64 = 1.0;
+
 pub struct Case {
     pub section: &'static str,
     pub name: &'static str,
@@ -71,13 +76,23 @@ pub fn run(selection: &Selection) {
     for case in CASES.iter().filter(|case| selection.has(case.section, case.name)) {
         let (input, mut serial) = ((case.input)(), None);
         for &threads in &selection.threads {
-            let (ours, product) = input.time(&selection.engine, threads, 1.0);
             flint::set_threads(threads);
-            let theirs = (!selection.alone).then(|| flint::time(&input, &product, 1.0));
+            // The two take turns, so that a slow spell of the machine does not fall on one of them.
+            let (mut ours, mut theirs, mut terms) = (f64::INFINITY, None, 0);
+            for _ in 0..ROUNDS {
+                let (time, product) = input.time(&selection.engine, threads, PATIENCE);
+                (ours, terms) = (ours.min(time), product.len());
+                theirs = (!selection.alone)
+                    .then(|| flint::time(&input, &product, PATIENCE).min(theirs.unwrap_or(f64::INFINITY)));
+                if theirs.is_some_and(|theirs| theirs > LONG) {
+                    break;
+                }
+            }
+            let speed_up = *serial.get_or_insert(ours) / ours;
             let ((first, goal), ratio) = (case.targets, theirs.map(|theirs| theirs / ours));
             table.row(&[
                 case.name.into(),
-                product.len().to_string(),
+                terms.to_string(),
                 input.engine(&selection.engine, threads).unwrap_or_default(),
                 threads.to_string(),
                 seconds(ours),
@@ -96,7 +111,7 @@ pub fn run(selection: &Selection) {
                         }
                     })
                     .into(),
-                figure(*serial.get_or_insert(ours) / ours),
+                if threads > 1 { figure(speed_up) } else { String::new() },
             ]);
         }
     }

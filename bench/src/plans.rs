@@ -51,8 +51,8 @@ pub fn run(selection: &Selection) {
     }
 
     let mut table = Table::new("squares | a·b | a² | gain");
-    let inputs: [(&str, fn() -> Input); 4] = [
-        ("random 2000 terms", || Input::random("ZZ", 5, 2000, 1000, 30)),
+    let inputs = [
+        ("random 2000 terms", (|| Input::random("ZZ", 5, 2000, 1000, 30)) as fn() -> Input),
         ("degree < 21 in 4 variables", || Input::on_rows("ZZ", 4, [&simplex(4, 21); 2], 40, None)),
         ("box 200²", || Input::cube(2, 200, 20)),
         ("colliding, 8 variables", || Input::colliding(8, 4, 1000, 22, 1)),

@@ -150,7 +150,7 @@ fn transfer() {
     }
 }
 
-/// How fast one core writes memory that it has just been given.
+/// How fast one core writes memory that it has just been given, and its clock.
 fn limits() {
     const BYTES: usize = 512 << 20;
     let (time, _) = best(1.0, || {
@@ -163,4 +163,8 @@ fn limits() {
         std::hint::black_box(block)
     });
     println!("\nwriting fresh memory: {} GB/s", figure(BYTES as f64 / time / 1e9));
+    // Each product waits three cycles for the one before, on Zen and on Intel's cores.
+    const CHAIN: u32 = 100_000_000;
+    let (time, _) = best(1.0, || (0..CHAIN).fold(std::hint::black_box(3_u64), |x, _| x.wrapping_mul(x)));
+    println!("clock: {} GHz", figure(3.0 * f64::from(CHAIN) / time / 1e9));
 }

@@ -21,12 +21,11 @@ unsafe fn binary(
 }
 
 pub unsafe fn by_degree<'a>(ring: &Ring, bound: i64, weights: *const u64) -> Result<Truncation<'a>> {
+    if weights.is_null() {
+        return Ok(Truncation::Degree(bound));
+    }
     // SAFETY: the module's contract.
-    Ok(if weights.is_null() {
-        Truncation::Degree(bound)
-    } else {
-        Truncation::Weighted(bound, unsafe { array(weights, ring.nvars(), 1, "weights")? })
-    })
+    unsafe { array(weights, ring.nvars(), 1, "weights") }.map(|weights| Truncation::Weighted(bound, weights))
 }
 
 pub unsafe fn by_variable<'a>(ring: &Ring, bounds: *const i64) -> Result<Truncation<'a>> {

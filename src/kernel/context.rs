@@ -46,7 +46,7 @@ impl Call {
     }
 
     fn memory_limit(&self) -> u64 {
-        *self.memory_limit.get_or_init(memory::system_limit)
+        *self.memory_limit.get_or_init(memory::physical)
     }
 }
 
@@ -181,7 +181,7 @@ impl<'a> Context<'a> {
     }
 
     /// Runs jobs of about `nanoseconds` each that can use threads themselves: side by side if they
-    /// are short or many, and else in turn, which balances better and needs less memory.
+    /// are short, many or go evenly round the threads, and else in turn, which balances better.
     pub fn spread<I>(self, nanoseconds: f64, jobs: I, job: impl Fn(I::Item, Self) -> Result<()> + Sync) -> Result<()>
     where
         I: ExactSizeIterator + Send,
@@ -209,7 +209,7 @@ impl<'a> Context<'a> {
 
     /// How many of `jobs` [`Self::spread`] runs at once.
     pub fn side_by_side(self, nanoseconds: f64, jobs: usize) -> usize {
-        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads;
+        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads && !jobs.is_multiple_of(self.threads);
         if in_turn { 1 } else { self.threads.min(jobs).max(1) }
     }
 

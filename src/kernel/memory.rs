@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 const HUGE_PAGE_BYTES: usize = 4 << 20;
 /// glibc's first threshold for mapping a block of its own.
 const MAPPED_BYTES: usize = 128 << 10;
-/// Bytes that one task fills or copies: a huge page.
-const BYTES_PER_TASK: usize = 2 << 20;
+/// The most bytes that one task fills.
+const BYTES_PER_TASK: usize = 32 << 20;
 const CACHE_LINE: usize = 64;
 /// Nanoseconds to write one byte of fresh memory.
 const WRITE_COST: f64 = 0.1;
@@ -33,7 +33,7 @@ fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
     if (vec.len().saturating_add(more)).saturating_mul(size_of::<T>()) >= MAPPED_BYTES {
         prefer_the_heap();
     }
-    let ample = more.max(vec.len() / 2).max(4);
+    let ample = more.max(vec.len() / 2).max(vec.len().min(4096) + 256 / size_of::<T>().max(8));
     if vec.try_reserve_exact(ample).is_err() {
         let lean = more.max(vec.len() / 16);
         vec.try_reserve_exact(lean).map_err(|_| exhausted(vec.len().saturating_add(lean), size_of::<T>()))?;
@@ -129,11 +129,17 @@ pub fn try_collect<T>(items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> 
     Ok(vec)
 }
 
+/// Elements for one task that writes fresh memory. Tasks are long, so that threads seldom fault on the
+/// same huge page.
+fn stretch<T>(count: usize, ctx: Context) -> usize {
+    count.div_ceil(ctx.threads * (count * size_of::<T>()).div_ceil(ctx.threads * BYTES_PER_TASK).max(1)).max(1)
+}
+
 /// `count` zeros. All threads write them, because first touches are most of the cost.
 pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
     let mut vec = with_capacity(count)?;
     let ctx = ctx.for_work(WRITE_COST * (count * size_of::<T>()) as f64);
-    let chunks = vec.spare_capacity_mut()[..count].chunks_mut(BYTES_PER_TASK / size_of::<T>());
+    let chunks = vec.spare_capacity_mut()[..count].chunks_mut(stretch::<T>(count, ctx));
     ctx.each(chunks, |chunk| {
         // SAFETY: the chunk is ours to write, and all-zero bytes are a valid `T`.
         unsafe { chunk.as_mut_ptr().write_bytes(0, chunk.len()) };
@@ -153,15 +159,15 @@ pub fn map<T: Copy + Sync, R: Copy + Send>(
     convert: impl Fn(T) -> R + Sync + Copy,
 ) -> Result<Vec<R>> {
     let (mut vec, ctx) = (with_capacity(values.len())?, ctx.for_work(nanoseconds * values.len() as f64));
-    let stretch = values.len().div_ceil(ctx.threads).clamp(1, BYTES_PER_TASK / size_of::<R>());
+    let stretch = stretch::<R>(values.len(), ctx);
     ctx.each(vec.spare_capacity_mut().chunks_mut(stretch).zip(values.chunks(stretch)), |(slots, values)| {
         ctx.isa.vectorize(
             #[inline(always)]
             || {
                 // A local copy cannot alias the output, so its captures stay in registers.
-                let convert = convert;
+                let local = convert;
                 for (slot, &value) in slots.iter_mut().zip(values) {
-                    slot.write(convert(value));
+                    slot.write(local(value));
                 }
             },
         );
@@ -314,8 +320,4 @@ pub fn append<T>(vec: &mut Vec<T>, values: &mut Vec<T>) -> Result<()> {
     grow(vec, values.len())?;
     vec.append(values);
     Ok(())
-}
-
-pub fn system_limit() -> u64 {
-    physical()
 }

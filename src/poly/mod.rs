@@ -102,7 +102,7 @@ impl Poly {
     fn without_zeros(mut self, loose: bool, ctx: Context) -> Result<Self> {
         let width = self.ring.degree();
         let nonzero = |term: usize| (term * width..(term + 1) * width).any(|i| !self.coefficients.is_zero(i));
-        if !(0..self.len()).all(nonzero) {
+        if self.coefficients.has_zero() && !(0..self.len()).all(nonzero) {
             return Ok(self.filter(nonzero, ctx)?.into_owned());
         }
         if loose {

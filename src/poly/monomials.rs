@@ -6,6 +6,7 @@ use crate::kernel::context::{Context, lock};
 use crate::kernel::memory;
 use crate::kernel::sort::{Entry, Sorter};
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::sync::Mutex;
 
 /// Keys that are worked on one field after the other, while they are in the L1 cache.
@@ -182,6 +183,28 @@ impl<'a> Keys<'a> {
     }
 }
 
+/// For each of the descending `keys`, its index among the descending `all`; or, if it is missing, its own.
+#[inline]
+pub fn positions<'a>(
+    keys: Keys<'a>,
+    all: Keys<'a>,
+) -> impl ExactSizeIterator<Item = std::result::Result<usize, usize>> + 'a {
+    let (mut next, len) = (0, all.len());
+    keys.iter().enumerate().map(move |(index, key)| {
+        while next < len {
+            match if let [word] = key { all.keys[next].cmp(word) } else { all.get(next).cmp(key) } {
+                Ordering::Less => break,
+                Ordering::Equal => {
+                    next += 1;
+                    return Ok(next - 1);
+                }
+                Ordering::Greater => next += 1,
+            }
+        }
+        Err(index)
+    })
+}
+
 /// The first index in `start..end` for which `before` fails; it holds on a prefix.
 #[inline]
 pub fn partition_point(mut start: usize, end: usize, before: impl Fn(usize) -> bool) -> usize {
@@ -299,19 +322,24 @@ impl Monomials {
             return Ok(());
         }
         let ranges = Mutex::new(memory::filled(fields.len(), (u64::MAX, 0))?);
-        let ctx = ctx.for_work(FIELD_COST * (self.keys.len() / words * fields.len()) as f64);
+        let ctx = ctx.for_work(FIELD_COST * (self.keys.len() / words * fields.len()) as f64 / 4.0);
         // The last terms are the likeliest to reach the ends of a field, which ends its search.
         ctx.each(self.keys.rchunks(TILE * words), |keys| {
-            for (v, field) in fields.iter().enumerate() {
-                if lock(&ranges)[v] != (0, field.span) {
-                    let (low, high) = ctx.isa.vectorize(
-                        #[inline(always)]
-                        || coordinate_range(keys, words, field),
-                    );
-                    let range = &mut lock(&ranges)[v];
-                    *range = (range.0.min(low), range.1.max(high));
-                }
-            }
+            let mut found = lock(&ranges).clone();
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    for (range, field) in
+                        found.iter_mut().zip(&*fields).filter(|(range, field)| **range != (0, field.span))
+                    {
+                        *range = coordinate_range(keys, words, field);
+                    }
+                },
+            );
+            lock(&ranges)
+                .iter_mut()
+                .zip(found)
+                .for_each(|(range, (low, high))| *range = (range.0.min(low), range.1.max(high)));
             Ok(())
         })?;
         let mut corner = vec![0; words];

@@ -118,3 +118,31 @@ pub fn is_product(layout: &Layout, polys: [(Keys, &Integers); 3], ctx: Context) 
     }
     Ok(true)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::kernel::context::Call;
+    use crate::ring::coefficients::Coefficients::Exact;
+    use crate::{Options, Poly, Ring};
+
+    #[test]
+    fn the_check_tells_a_product_from_its_neighbours() {
+        let (ring, call) = (Ring::new("ZZ", &["x", "y"]).unwrap(), Call::new(1).unwrap());
+        let [a, b] = ["(1 - 2^70*x + y^4611686018427387904/y^4000000000000000000)^5", "(1 + x - 3*x*y)^9"]
+            .map(|text| ring.parse(text).unwrap());
+        let product = a.mul(&b, &Options::new()).unwrap();
+        let passes = |candidate: &Poly| {
+            let keys =
+                [&a, &b, candidate].map(|poly| poly.monomials.keys_in(product.layout(), call.context()).unwrap());
+            let polys = [(0, &a), (1, &b), (2, candidate)].map(|(index, poly)| {
+                let Exact(values, _) = &poly.coefficients else { panic!("integers are exact") };
+                (super::Keys { keys: &keys[index], words: product.layout().words }, values)
+            });
+            super::is_product(product.layout(), polys, call.context()).unwrap()
+        };
+        assert!(passes(&product));
+        for change in ["1", "x - y", "2^128*x^3", "2^64*(x - 1)"] {
+            assert!(!passes(&product.add(&ring.parse(change).unwrap()).unwrap()), "{change}");
+        }
+    }
+}

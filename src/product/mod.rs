@@ -44,9 +44,8 @@ use tiny::Tiny;
 fn tiny<'a>(a: &'a Poly, b: &'a Poly, truncation: Truncation, settings: &Settings) -> Result<Option<Tiny<'a>>> {
     a.ring.check_same(&b.ring)?;
     truncation.check(a.ring.nvars())?;
-    let allowed =
-        truncation == Truncation::None && matches!(settings.algorithm, Algorithm::Auto | Algorithm::Schoolbook);
-    Ok(if allowed { Tiny::new(a, b) } else { None })
+    let allowed = matches!(settings.algorithm, Algorithm::Auto | Algorithm::Schoolbook);
+    Ok(if allowed { Tiny::new(a, b, truncation) } else { None })
 }
 
 pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
@@ -64,7 +63,7 @@ pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings,
             memory::try_collect(pairs.into_iter().flatten().map(|(a, b)| multiply(a, b, truncation, settings, ctx)))?;
         return Poly::sum(&a.ring, &products.iter().collect::<Vec<_>>(), ctx);
     }
-    match Shape::new([&a.monomials, &b.monomials], truncation, false, ctx)? {
+    match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Poly::zero(&a.ring),
         Normalised::Shape(shape) => multiply_shape([a, b], &shape, settings, Known::Nothing, ctx),
         Normalised::Extreme => match extreme::reduce(a, b, truncation, ctx)? {
@@ -103,7 +102,7 @@ fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Setting
     if tiny(a, b, truncation, settings)?.is_some() {
         return Ok(trivial);
     }
-    match Shape::new([&a.monomials, &b.monomials], truncation, false, ctx)? {
+    match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Ok(trivial),
         Normalised::Shape(shape) => with_job([a, b], &shape, settings, Known::Nothing, ctx, |job| job.forecast(ctx)),
         Normalised::Extreme => match extreme::reduce(a, b, truncation, ctx)? {

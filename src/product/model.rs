@@ -6,7 +6,7 @@
 
 use super::plan::{Core, Prepared, lasting_transform};
 use super::settings::Algorithm;
-use super::support::positions;
+
 use super::transform::{Evaluator, Load, Transform, Values, duplicate};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
@@ -15,7 +15,8 @@ use crate::kernel::integers::Norms;
 use crate::kernel::limbs::bits_of;
 use crate::kernel::memory;
 use crate::poly::Poly;
-use crate::poly::monomials::Keys;
+use crate::poly::layout::Field;
+use crate::poly::monomials::{Keys, positions};
 use crate::ring::lift::{BitRange, Descent, Lift, Scale};
 use rug::Integer;
 use std::sync::Arc;
@@ -137,7 +138,7 @@ impl Transformed {
         let (ring, width, support) = (&space.plan.ring, poly.ring.degree(), &space.plan.sides[side].monomials);
         ring.check_same(&poly.ring)?;
         let outside = || error!(Support, "the polynomial has a term outside the plan's support for that operand");
-        let covered = |(own, all): (&crate::poly::layout::Field, &crate::poly::layout::Field)| {
+        let covered = |(own, all): (&Field, &Field)| {
             all.covers(own.base) && all.covers(own.top()) && own.stride().is_multiple_of(all.stride().max(1))
         };
         let mut terms = memory::filled(support.len(), poly.len())?;

@@ -7,14 +7,14 @@ use super::job::Job;
 use super::planner::{Known, Method, Planner};
 use super::settings::{Algorithm, Settings, Truncation};
 use super::shape::{Normalised, Shape};
-use super::support::{Rows, missing_term, positions};
+use super::support::{Rows, missing_term};
 use super::transform::{Load, Transform};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::integers::Norms;
 use crate::kernel::memory;
 use crate::kernel::sort::Entry;
-use crate::poly::monomials::{Keys, Monomials};
+use crate::poly::monomials::{Keys, Monomials, positions};
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 
@@ -131,7 +131,7 @@ impl Prepared {
         }
         let mut sides = [Side::new(ring.nvars(), supports[0], ctx)?, Side::new(ring.nvars(), supports[1], ctx)?];
         let given = product.map(|rows| Monomials::pack(ring.nvars(), rows.len, rows.exponents, ctx)).transpose()?;
-        let shape = match Shape::new([&sides[0].monomials, &sides[1].monomials], truncation, false, ctx)? {
+        let shape = match Shape::normalise([&sides[0].monomials, &sides[1].monomials], truncation, false, ctx)? {
             Normalised::Shape(shape) => shape.into_owned()?,
             Normalised::Extreme => {
                 return Err(error!(

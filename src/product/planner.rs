@@ -225,11 +225,12 @@ impl<'k> Planner<'_, 'k> {
             best = best.or(self.in_digits(&estimate, load));
             best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0).filter(|_| !huge));
         }
-        if allows(Algorithm::Simplex) && !huge {
-            if let Some(slicing) = Slicing::choose(shape, best.cost / primes as f64, self.ctx)? {
-                let estimate = slicing.estimate;
-                best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0));
-            }
+        if allows(Algorithm::Simplex)
+            && !huge
+            && let Some(slicing) = Slicing::choose(shape, best.cost / primes as f64, self.ctx)?
+        {
+            let estimate = slicing.estimate;
+            best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0));
         }
         Ok((best.cost < budget).then_some(best))
     }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::grid::Simplex;
 use crate::kernel::primes::ntt_prime;
+use crate::poly::layout::Field;
 use crate::poly::{Poly, exponent_overflow};
 use crate::ring::coefficients::Coefficients;
 use crate::ring::scalar::{Scalar, afford_integer};
@@ -87,7 +88,7 @@ fn dimension(poly: &Poly) -> usize {
     let fields: Vec<_> = poly.layout().varying().map(|(_, field)| field).take(DIMENSION_VARIABLES).collect();
     let mut basis: Vec<(usize, Vec<f64>)> = Vec::new();
     for key in keys.iter().skip(1).step_by(keys.len().div_ceil(DIMENSION_TERMS)) {
-        let difference = |field: &&crate::poly::layout::Field| {
+        let difference = |field: &&Field| {
             prime.reduce(prime.residue(field.coordinate(key)) - prime.residue(field.coordinate(keys.get(0))))
         };
         let mut row: Vec<f64> = fields.iter().map(difference).collect();

@@ -67,7 +67,7 @@ pub enum Normalised<'a> {
 impl<'a> Shape<'a> {
     /// Both lists descend, and their layouts are tight. With `keep_variables`, keys are those of
     /// [`Self::full_layout`].
-    pub fn new(
+    pub fn normalise(
         operands: [&'a Monomials; 2],
         truncation: Truncation,
         keep_variables: bool,

@@ -134,7 +134,8 @@ impl Slicing {
         let least_passes = (slices as f64 / lanes as f64 / if graded { 1.0 } else { 4.0 }).max(2.0);
         let least_cost = least_passes * Simplex::pass_cost(axes, least_degree)
             + TRIANGLE_COST * (least_degree as f64).powi(2)
-            + (slices as f64).powi(2) / 50.0;
+            + (slices as f64).powi(2) / 36.0
+            + 6.0 * shape.terms_in();
         if slices > MAX_SLICES || least_degree > MAX_DEGREE || least_cost > budget {
             return Ok(None);
         }
@@ -157,13 +158,7 @@ impl Slicing {
         let mut profiles =
             ctx.map(shape.terms_in() * weights.len() as f64 / 4.0, vec![0, 1], |side, _| profile(side))?;
         let (b, a) = (profiles.remove(1), profiles.remove(0));
-        let mut product = vec![-1; (a.len() + b.len() - 1).min(slices as usize)];
-        for (slice, &left) in a.iter().enumerate().filter(|(_, degree)| **degree >= 0) {
-            ctx.poll(slice)?;
-            for (degree, &right) in product[slice..].iter_mut().zip(&b) {
-                *degree = if right < 0 { *degree } else { (left + right).max(*degree) };
-            }
-        }
+        let product = max_plus(&a, &b, (a.len() + b.len() - 1).min(slices as usize), ctx)?;
         let mut stacks = [a, b, product].map(|degrees| Stack::new(degrees, lanes));
         let [a, b, product] = &mut stacks;
         a.reach(product, b.degrees.len(), lanes);
@@ -224,6 +219,24 @@ impl Slicing {
     fn axis(&self, variable: usize) -> usize {
         variable + usize::from(variable < self.dropped)
     }
+}
+
+/// The degrees of the first `len` slices of a product.
+fn max_plus(a: &[i64], b: &[i64], len: usize, ctx: Context) -> Result<Vec<i64>> {
+    const NONE: i32 = i32::MIN / 2;
+    if a.iter().chain(b).all(|&degree| degree <= 0) {
+        return Ok(vec![0; len]);
+    }
+    let narrow = |degree: &i64| if *degree < 0 { NONE } else { (*degree).min(2 * MAX_DEGREE as i64) as i32 };
+    let (b, mut product) = (b.iter().map(narrow).collect::<Vec<_>>(), vec![-1; len]);
+    for (slice, left) in a.iter().map(narrow).enumerate().filter(|(_, degree)| *degree >= 0) {
+        ctx.poll(slice)?;
+        ctx.isa.vectorize(
+            #[inline(always)]
+            || product[slice..].iter_mut().zip(&b).for_each(|(degree, right)| *degree = (left + right).max(*degree)),
+        );
+    }
+    Ok(product.into_iter().map(i64::from).collect())
 }
 
 fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes: usize) -> Estimate {

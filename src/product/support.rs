@@ -9,7 +9,7 @@ use crate::kernel::integers::Integers;
 use crate::kernel::memory;
 use crate::poly::Poly;
 use crate::poly::layout::Layout;
-use crate::poly::monomials::{Keys, Monomials};
+use crate::poly::monomials::{Keys, Monomials, positions};
 use crate::ring::coefficients::Coefficients;
 use crate::ring::{Base, Ring};
 
@@ -45,20 +45,6 @@ impl Rows<'_> {
     }
 }
 
-/// For each of the descending `keys`, its index among the descending `all`; or the first that is missing.
-pub fn positions<'a>(
-    keys: Keys<'a>,
-    all: Keys<'a>,
-) -> impl ExactSizeIterator<Item = std::result::Result<usize, usize>> + 'a {
-    let mut next = 0;
-    keys.iter().enumerate().map(move |(index, key)| {
-        while next < all.len() && all.get(next).iter().gt(key) {
-            next += 1;
-        }
-        if next < all.len() && all.get(next).iter().eq(key) { Ok(next) } else { Err(index) }
-    })
-}
-
 pub fn missing_term(exponents: impl Iterator<Item = i64>) -> Error {
     const SHOWN: usize = 24;
     let mut row: Vec<String> = exponents.take(SHOWN + 1).map(|e| e.to_string()).collect();
@@ -69,7 +55,7 @@ pub fn missing_term(exponents: impl Iterator<Item = i64>) -> Error {
 /// The product, provided that `support` contains its terms.
 pub fn multiply_on(a: &Poly, b: &Poly, support: Rows, settings: &Settings, ctx: Context) -> Result<Poly> {
     a.ring.check_same(&b.ring)?;
-    let (product, given) = match Shape::new([&a.monomials, &b.monomials], Truncation::None, true, ctx)? {
+    let (product, given) = match Shape::normalise([&a.monomials, &b.monomials], Truncation::None, true, ctx)? {
         Normalised::Shape(shape) => {
             let keys = support.distinct_keys(shape.full_layout(), ctx)?;
             let product = super::multiply_shape([a, b], &shape, settings, Known::Support(&keys), ctx)?;

@@ -116,7 +116,7 @@ pub type OnSupport = (Integers, Vec<usize>);
 pub struct Transform {
     scheme: Arc<dyn Scheme>,
     /// Descending keys that include every term that the truncated product can have.
-    support: Vec<u64>,
+    pub support: Vec<u64>,
     words: usize,
     pub estimate: Estimate,
     kept: Option<Mutex<Evaluators>>,

@@ -62,11 +62,11 @@ impl Coefficients {
         }
     }
 
-    pub fn is_finite(&self, index: usize) -> bool {
+    pub fn has_zero(&self) -> bool {
         match self {
-            Exact(..) | Fractions(_) => true,
-            Doubles(values) => values[index].is_finite(),
-            Floats(values) => values[index].is_finite(),
+            Exact(values, _) => (0..values.len()).any(|index| values.is_zero(index)),
+            Doubles(values) => values.contains(&0.0),
+            Fractions(_) | Floats(_) => (0..self.len()).any(|index| self.is_zero(index)),
         }
     }
 

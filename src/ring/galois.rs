@@ -4,6 +4,7 @@
 //! coefficient below the leading one, and then lexicographically from the highest power down. The
 //! modulus is the first irreducible one.
 
+use super::extension::MAX_DEGREE;
 use crate::error::{Result, error};
 use rug::Integer;
 use rug::integer::{IsPrime, Order};
@@ -21,6 +22,8 @@ pub fn prime_power(order: &Integer) -> Option<(Integer, u32)> {
     while base.is_perfect_power() {
         match base.clone().root_rem(Integer::new(), root) {
             (smaller, rest) if rest.is_zero() => (base, exponent) = (smaller, exponent * root),
+            // The caller refuses such a degree, whatever the base.
+            _ if root as usize > MAX_DEGREE => return Some((base, root)),
             _ => root += 1,
         }
     }

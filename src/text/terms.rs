@@ -93,6 +93,8 @@ pub struct Sum {
     /// Finished parts; those from `fresh` on may be small.
     polys: Vec<Poly>,
     fresh: usize,
+    /// The memory of the parts that came from rows.
+    bytes: f64,
 }
 
 impl Sum {
@@ -158,7 +160,8 @@ impl Sum {
         let monomials = Monomials::pack(ring.nvars(), coordinates.len() / ring.degree(), &self.exponents, ctx)?;
         self.exponents.clear();
         memory::push(&mut self.polys, Poly::from_unsorted(ring, monomials, ring.import(coordinates, ctx)?, ctx)?)?;
-        ctx.afford(self.polys[self.polys.len() - 1].bytes() * self.polys.len().min(self.fresh + 1) as f64)
+        self.bytes += self.polys[self.polys.len() - 1].bytes();
+        ctx.afford(self.bytes)
     }
 
     pub fn finish(mut self, algebra: Algebra) -> Result<Poly> {

@@ -5,6 +5,7 @@ use crate::kernel::context::Context;
 use crate::kernel::dense::DenseSeries;
 use crate::kernel::grid::Simplex;
 use crate::kernel::memory;
+use crate::poly::monomials::positions;
 use crate::product::region::{self, Numbering};
 use crate::product::shape::{Cut, Shape};
 use crate::product::sums::Terms;
@@ -32,15 +33,17 @@ pub fn multiply(shape: &Shape, degree: usize, operands: [&[f64]; 2], ctx: Contex
     let nvars = shape.layout.fields.len();
     let _held = ctx.reserve(BYTES_PER_TERM * Simplex::size(nvars.next_multiple_of(2), degree as u64))?;
     let series = DenseSeries::new(nvars, degree)?;
-    let dense = ctx.map(PLACE_COST * (nvars * shape.len(0)) as f64, vec![0, 1], |side, ctx| {
-        let places =
-            shape.keys(side).fold_fields(&shape.layout.fields, &[0], |_| 0, ctx, |v| Places(&series).stepper(v))?;
+    let (mut keys, slots) = region::walk(shape, &Places(&series), region::size(shape), ctx)?;
+    // The operands' terms are among the region's, and in the same order.
+    let dense = ctx.map(2.0 * slots.len() as f64, vec![0, 1], |side, ctx| {
         let mut dense = series.zeros(ctx)?;
-        places.iter().zip(operands[side]).for_each(|(&place, &value)| dense[place as u32 as usize] = value);
+        positions(shape.keys(side), shape.view(&keys))
+            .flatten()
+            .zip(operands[side])
+            .for_each(|(term, &value)| dense[slots[term] as usize] = value);
         Ok(dense)
     })?;
     let product = series.multiply(&dense[0], &dense[1], ctx)?;
-    let (mut keys, slots) = region::walk(shape, &Places(&series), region::size(shape), ctx)?;
     let mut values = memory::map(&slots, 1.0, ctx, |slot| product[slot as usize])?;
     if values.contains(&0.0) {
         keys = shape.view(&keys).select((0..values.len()).filter(|&term| values[term] != 0.0))?;
@@ -51,21 +54,7 @@ pub fn multiply(shape: &Shape, degree: usize, operands: [&[f64]; 2], ctx: Contex
 
 /// A state holds a rank in its low half, and in its high half the partial sum of the outer variables or
 /// of the inner ones.
-#[derive(Clone, Copy)]
 struct Places<'a>(&'a DenseSeries);
-
-impl<'a> Places<'a> {
-    #[inline]
-    fn stepper(self, variable: usize) -> impl Fn(u64, u64) -> u64 + 'a {
-        let DenseSeries { outer, inner, offsets } = self.0;
-        let below =
-            variable.checked_sub(outer.axes).map_or_else(|| outer.counts(variable + 1), |axis| inner.counts(axis + 1));
-        move |state, coordinate| {
-            let state = if variable == outer.axes { offsets[state as u32 as usize].into() } else { state };
-            state + (coordinate << 32) + below[((state >> 32) + coordinate) as usize] as u64
-        }
-    }
-}
 
 impl Numbering for Places<'_> {
     type State = u64;
@@ -76,9 +65,12 @@ impl Numbering for Places<'_> {
         u64::MAX
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&self, state: u64, variable: usize, coordinate: u64) -> u64 {
-        self.stepper(variable)(state, coordinate)
+        let DenseSeries { outer, inner, offsets } = self.0;
+        let state = if variable == outer.axes { offsets[state as u32 as usize].into() } else { state };
+        let (simplex, axis) = if variable < outer.axes { (outer, variable) } else { (inner, variable - outer.axes) };
+        state + (coordinate << 32) + simplex.below(axis + 1, ((state >> 32) + coordinate) as usize) as u64
     }
 
     #[inline]

@@ -113,7 +113,6 @@ struct Search<'a> {
 }
 
 /// The maps, the terms in the order in which they were found, and the runs of that order.
-#[derive(Default)]
 struct Progress {
     maps: Vec<Map>,
     found: Found,
@@ -182,11 +181,9 @@ impl Search<'_> {
     }
 
     fn run(&self, terms: f64, random: &mut Random, ctx: Context) -> Result<Option<Progress>> {
-        let mut progress = Progress::default();
-        progress.found = (
-            memory::with_capacity((1.1 * terms) as usize * self.count())?,
-            memory::with_capacity((1.1 * terms) as usize * (1 + self.count()))?,
-        );
+        let room = |width: usize| memory::with_capacity((1.1 * terms) as usize * width);
+        let mut progress =
+            Progress { maps: Vec::new(), found: (room(self.count())?, room(1 + self.count())?), runs: Vec::new() };
         // The estimate may be a little low.
         let mut sizes = vec![1.1 * FIRST_LOAD * terms; FIRST_MAPS];
         while progress.maps.len() < MAX_MAPS && sizes[0] <= MAX_TERMS {

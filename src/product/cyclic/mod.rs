@@ -138,7 +138,7 @@ pub fn on_support(shape: &Shape, support: &[u64], ctx: Context) -> Result<Option
     let _held = ctx.reserve(96.0 * terms as f64)?;
     // For each map: each bin's unknown terms, as their number and the exclusive or of their indices;
     // and the bins that came down to one.
-    let (mut maps, mut unknown, mut ready): (Vec<Map>, Vec<Vec<[u32; 2]>>, Vec<Vec<u32>>) = Default::default();
+    let (mut maps, mut unknown, mut ready) = (Vec::<Map>::new(), Vec::<Vec<[u32; 2]>>::new(), Vec::<Vec<u32>>::new());
     let (mut order, mut slots, mut runs) =
         (memory::with_capacity(terms)?, memory::filled(terms, u32::MAX)?, Vec::new());
     while order.len() < terms {
@@ -280,5 +280,42 @@ impl Evaluator for (Arc<Cyclic>, Ntt) {
             })?;
         }
         memory::map(&cyclic.slots, 2.0, ctx, |slot| coefficients[slot as usize])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Ring;
+    use crate::kernel::context::Call;
+    use crate::product::settings::Truncation;
+    use crate::product::shape::Normalised;
+
+    /// A failed search falls back to another engine, so products alone would not show one.
+    #[test]
+    fn structured_supports_peel_even_from_a_poor_estimate() {
+        let (ring, call) = (Ring::new("ZZ", &["x", "y", "z"]).unwrap(), Call::new(2).unwrap());
+        for text in [
+            "x + 1",
+            "(1+x)^2000",
+            "(1+x)^31*(1+y)^31*(1+z)^7",
+            "(1+x^1024)^63*(1+x)^15*(1+y^4096+y)^3",
+            "(1+x^65536*y+y^65536*z+z^65536*x)^14",
+            "(1+x^281474976710656+x^4294967296+x+y^2)^8",
+        ] {
+            let f = ring.parse(text).unwrap();
+            let (g, ctx) = (f.mul(&ring.parse("1+z").unwrap(), &Default::default()).unwrap(), call.context());
+            let Ok(Normalised::Shape(shape)) =
+                Shape::normalise([&f.monomials, &g.monomials], Truncation::None, true, ctx)
+            else {
+                panic!("{text} has a shape")
+            };
+            let sums = crate::product::integers::support(&shape, ctx).unwrap();
+            assert!(on_support(&shape, &sums, ctx).unwrap().is_some(), "{text}");
+            for error in [0.1, 0.8, 1.0, 3.0] {
+                let found = discover::build(&shape, error * shape.view(&sums).len() as f64, ctx).unwrap();
+                assert!(found.is_some_and(|transform| transform.support == sums), "{text}, estimate times {error}");
+            }
+        }
     }
 }

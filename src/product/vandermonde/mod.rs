@@ -21,6 +21,7 @@ use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
 use crate::kernel::random::Random;
 use crate::kernel::reducer::Reducer;
+use crate::kernel::sort::Entry;
 use crate::poly::layout::Layout;
 use crate::poly::monomials::Keys;
 use field::{BigField, Field, LEAF, WordField};
@@ -70,7 +71,7 @@ impl Sliced {
         let degrees = keys.linear_form(&shape.layout, weights, ctx)?;
         let slice = |term: usize| (degrees[term] - least_degree) as u32;
         let order = shape.view(&projected).sorted(ctx)?;
-        let first_slice = |run: &[crate::kernel::sort::Entry]| run.iter().map(|entry| slice(entry.index())).min();
+        let first_slice = |run: &[Entry]| run.iter().map(|entry| slice(entry.index())).min();
         let mut runs =
             memory::try_collect(order.chunk_by(|a, b| a.key == b.key).map(|run| Ok((first_slice(run), run))))?;
         runs.sort_unstable_by_key(|(slice, run)| (*slice, run[0].index()));
