@@ -301,7 +301,8 @@ fn full<K: Kind>(input: &Input, ours: &Poly, patience: f64) -> f64 {
     time
 }
 
-/// A product for each pair of homogeneous slices that survives.
+/// A product for each pair of homogeneous slices that survives. Their last variable follows from the
+/// others, and is left out, which lets FLINT use its arrays.
 fn sliced<K: Kind>(
     input: &Input,
     bound: i64,
@@ -309,12 +310,13 @@ fn sliced<K: Kind>(
     patience: f64,
     add: impl Fn(&K, *mut K::Raw, &K::Raw),
 ) -> f64 {
-    let kind = K::new(&input.ring);
+    let nvars = (input.ring.nvars - 1).max(1);
+    let kind = K::new(&Ring::new(&input.ring.text, nvars));
     let slices = |poly: &Poly| {
         let mut slices: Vec<Owned<K>> = (0..bound).map(|_| kind.zero()).collect();
         input.ring.each_term(poly, |row, values| {
             if let Some(slice) = slices.get_mut(row.iter().sum::<i64>() as usize) {
-                kind.push(&mut slice.0, row, values);
+                kind.push(&mut slice.0, &row[..nvars], values);
             }
         });
         slices.into_iter().enumerate().filter(|(_, slice)| kind.len(&slice.0) > 0).collect::<Vec<_>>()
@@ -329,9 +331,13 @@ fn sliced<K: Kind>(
         }
         sums
     });
-    let mut whole = kind.zero();
-    sums.iter().for_each(|slice| add(&kind, &mut whole.0, &slice.0));
-    whole.assert_equals(&input.ring, ours);
+    let terms = |slice: &Owned<K>| {
+        let mut row = vec![0; nvars];
+        (0..kind.len(&slice.0)).map(|index| (kind.term(&slice.0, index, &mut row), row.clone())).collect::<Vec<_>>()
+    };
+    let theirs = sums.iter().map(terms).enumerate().filter(|(_, terms)| !terms.is_empty());
+    assert!(theirs.eq(slices(ours).iter().map(|(degree, slice)| (*degree, terms(slice)))), "a slice differs");
+    assert_eq!(sums.iter().map(|slice| kind.len(&slice.0)).sum::<usize>(), ours.len());
     time
 }
 

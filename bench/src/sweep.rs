@@ -1,7 +1,7 @@
 //! The planner on seeded random shapes: the default against the best forced engine, and against FLINT.
 
 use crate::inputs::{Input, Rng, cube, random_sum, simplex};
-use crate::ours::{Options, Ring};
+use crate::ours::{Options, Poly, Ring};
 use crate::timing::{figure, seconds};
 use crate::{Selection, Table, flint};
 
@@ -132,7 +132,7 @@ fn shape(seed: u64) -> (String, Input) {
 
 /// The least time of an engine, if it comes within a few times `default`. A child process tries it
 /// first, because a forced engine can take hours.
-fn time_forced(input: &Input, engine: &str, default: f64) -> Option<f64> {
+fn time_forced(input: &Input, engine: &str, default: f64, expected: &Poly) -> Option<f64> {
     input.engine(engine, 1)?;
     let limit = 4.0 * default + 0.01;
     let timer = libc::itimerval {
@@ -151,7 +151,9 @@ fn time_forced(input: &Input, engine: &str, default: f64) -> Option<f64> {
         libc::waitpid(child, &mut status, 0);
     }
     assert!(status == 0 || libc::WTERMSIG(status) == libc::SIGALRM, "{engine} failed");
-    (status == 0).then(|| input.time(engine, 1, PATIENCE).0)
+    let (time, product) = (status == 0).then(|| input.time(engine, 1, PATIENCE))?;
+    assert!(product == *expected, "{engine} differs");
+    Some(time)
 }
 
 pub fn run(selection: &Selection) {
@@ -166,7 +168,10 @@ pub fn run(selection: &Selection) {
         } else {
             &["schoolbook", "blocked", "kronecker", "simplex", "vandermonde", "cyclic"]
         };
-        let forced = engines.iter().filter_map(|&engine| Some((engine, time_forced(&input, engine, first)?))).collect();
+        let forced = engines
+            .iter()
+            .filter_map(|&engine| Some((engine, time_forced(&input, engine, first, &product)?)))
+            .collect();
         let time = first.min(input.time(&selection.engine, 1, PATIENCE).0);
         let flint = if selection.alone { f64::NAN } else { flint::time(&input, &product, PATIENCE) };
         outcomes.push(Outcome {

@@ -10,13 +10,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Nanoseconds of work that pay for waking one more thread (dense series, n = 6, d = 12).
-const WORK_PER_THREAD: f64 = 60_000.0;
+const WORK_PER_THREAD: f64 = 150_000.0;
 /// A job of this many nanoseconds has phases long enough to be shared out.
 const DIVISIBLE_WORK: f64 = 4e6;
 /// Any process is taken to have this many bytes, so small calls never ask the system.
 const ALWAYS_AVAILABLE: u64 = 1 << 20;
 /// Tasks for each thread between two appends to an ordered result (Pearce, two threads).
-const TASKS_PER_ROUND: usize = 16;
+const TASKS_PER_ROUND: usize = 8;
+/// With at most this many threads, one of them keeps up with appending while the others compute.
+const OVERLAPPING_THREADS: usize = 3;
 
 /// The state that all threads of one call share.
 pub struct Call {
@@ -241,25 +243,47 @@ impl<'a> Context<'a> {
         }
         let mut scratch: Vec<S> = (0..self.threads).map(|_| S::default()).collect();
         let round = tasks.min(TASKS_PER_ROUND * self.threads);
-        let mut pieces: Vec<C> = (0..round).map(|_| C::default()).collect();
+        let [mut pieces, mut finished] = [(); 2].map(|()| (0..round).map(|_| C::default()).collect::<Vec<_>>());
         for first in (0..tasks).step_by(round) {
-            let pieces = &mut pieces[..round.min(tasks - first)];
-            let filled = AtomicU64::new(0);
-            self.each_with(&mut scratch, (first..).zip(pieces.iter_mut()), |scratch, (index, piece)| {
-                // Neighbouring pieces share cache lines, so each is filled on this thread's stack.
-                let mut local = std::mem::take(piece);
-                task(scratch, index, &mut local)?;
-                let bytes = local.bytes() as u64;
-                *piece = local;
-                self.afford(out.bytes() as f64 + 2.0 * (filled.fetch_add(bytes, Relaxed) + bytes) as f64)
+            let held =
+                AtomicU64::new(out.bytes() as u64 + 2 * finished.iter().map(|piece| piece.bytes() as u64).sum::<u64>());
+            let append = |out: &mut C, finished: &mut [C], ctx: Self| {
+                out.drain_from(finished.iter_mut().collect(), ctx)?;
+                if (first.saturating_sub(round)..first).contains(&(tasks / 16)) {
+                    extrapolate(out, first);
+                }
+                Ok(())
+            };
+            let overlapped = if self.threads <= OVERLAPPING_THREADS {
+                Some(Step::Append(out, &mut finished))
+            } else {
+                append(out, &mut finished, self).map(|()| None)?
+            };
+            let steps = overlapped
+                .into_iter()
+                .chain((first..tasks).zip(&mut pieces).map(|(index, piece)| Step::Fill(index, piece)));
+            self.each_with(&mut scratch, steps, |scratch, step| match step {
+                Step::Append(out, finished) => append(out, finished, self.serial()),
+                Step::Fill(index, piece) => {
+                    // Neighbouring pieces share cache lines, so each is filled on this thread's stack.
+                    let mut local = std::mem::take(piece);
+                    task(scratch, index, &mut local)?;
+                    let bytes = 2 * local.bytes() as u64;
+                    *piece = local;
+                    self.afford((held.fetch_add(bytes, Relaxed) + bytes) as f64)
+                }
             })?;
-            out.drain_from(pieces.iter_mut().collect(), self)?;
-            if (first..first + round).contains(&(tasks / 16)) {
-                extrapolate(out, first + round);
-            }
+            std::mem::swap(&mut pieces, &mut finished);
         }
-        Ok(())
+        out.drain_from(finished.iter_mut().collect(), self)
     }
+}
+
+/// What a thread does in a round of [`Context::collect`].
+enum Step<'a, C> {
+    /// Moves the pieces of the round before to the result.
+    Append(&'a mut C, &'a mut [C]),
+    Fill(usize, &'a mut C),
 }
 
 #[cfg(test)]

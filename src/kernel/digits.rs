@@ -21,10 +21,8 @@ impl SignedSum {
             part.clear();
             memory::resize(part, limbs + 1, 0)?;
         }
-        if self.scratch.len() < limbs {
-            memory::resize(&mut self.scratch, limbs, 0)?;
-        }
-        Ok(())
+        self.scratch.clear();
+        memory::grow(&mut self.scratch, limbs)
     }
 
     #[inline]
@@ -51,9 +49,9 @@ impl SignedSum {
             ([], _) | (_, []) => {}
             (&[word], other) | (other, &[word]) => limbs::add_multiple(part, other, word),
             (a, b) => {
-                let product = &mut self.scratch[..a.len() + b.len()];
-                limbs::mul(product, a, b);
-                limbs::add(part, product);
+                limbs::push_product(&mut self.scratch, a, b);
+                limbs::add(part, &self.scratch);
+                self.scratch.clear();
             }
         }
     }
@@ -75,12 +73,10 @@ impl SignedSum {
         if x.is_empty() || y.is_empty() {
             return Ok((false, &[]));
         }
-        if self.scratch.len() < x.len() + y.len() {
-            memory::resize(&mut self.scratch, x.len() + y.len(), 0)?;
-        }
-        let product = &mut self.scratch[..x.len() + y.len()];
-        limbs::mul(product, x, y);
-        Ok((a.negative != b.negative, product))
+        self.scratch.clear();
+        memory::grow(&mut self.scratch, x.len() + y.len())?;
+        limbs::push_product(&mut self.scratch, x, y);
+        Ok((a.negative != b.negative, &self.scratch))
     }
 }
 
@@ -97,25 +93,23 @@ pub fn join(digits: &Integers, width: usize, bits: usize) -> Result<Integers> {
     Ok(joined)
 }
 
-/// The balanced digits of `int`, for `bits` below 127, without end.
+/// Fills `digits` with the balanced digits of `int`, for `bits` below 127.
 #[inline(always)]
-pub fn short_digits(int: &Int, bits: usize) -> impl FnMut() -> i128 {
-    let (magnitude, sign, mut carry, mut start) = (int.limbs(), -i128::from(int.negative), 0, 0);
-    #[inline(always)]
-    move || {
-        let high = if bits > 64 { limbs::window(magnitude, start + 64) } else { 0 };
-        let raw = ((u128::from(high) << 64 | u128::from(limbs::window(magnitude, start))) & ((1 << bits) - 1)) as i128
-            + carry;
-        (carry, start) = (i128::from(raw >= 1 << (bits - 1)), start + bits);
-        ((raw - (-carry & 1 << bits)) ^ sign) - sign
+pub fn split_short<T>(int: Int, bits: usize, digits: &mut [T], narrow: impl Fn(i128) -> T) {
+    let (magnitude, sign) = (int.limbs(), -i128::from(int.negative));
+    let (mask, half, mut carry) = ((1_u128 << bits) - 1, 1_u128 << (bits - 1), 0);
+    for (k, digit) in digits.iter_mut().enumerate() {
+        let high = if bits > 64 { limbs::window(magnitude, k * bits + 64) } else { 0 };
+        let biased = ((u128::from(high) << 64 | u128::from(limbs::window(magnitude, k * bits))) & mask) + half + carry;
+        carry = mask.wrapping_sub(biased) >> 127;
+        *digit = narrow((((biased & mask) as i128 - half as i128) ^ sign) - sign);
     }
 }
 
-/// Fills `digits` with the balanced digits of `int`, for `bits` up to 63.
+/// The same for `bits` up to 63.
 #[inline]
 pub fn split_words(int: Int, bits: usize, digits: &mut [i64]) {
-    let mut next = short_digits(&int, bits);
-    digits.fill_with(|| next() as i64);
+    split_short(int, bits, digits, |digit| digit as i64);
 }
 
 /// Appends `count` digits of `int`, each at most 2^(`bits` − 1) in magnitude. Digits that were

@@ -256,6 +256,16 @@ impl Integers {
         self.push_reference(negative, offset, size)
     }
 
+    /// Appends the product of two nonzero integers, one of them of two limbs or more. It is made in place.
+    #[inline(always)]
+    pub fn push_product(&mut self, a: Int, b: Int) -> Result<()> {
+        let (offset, most) = (self.arena.len(), a.limbs().len() + b.limbs().len());
+        assert!(most > 2 && most >> SIZE_BITS == 0);
+        memory::grow(&mut self.arena, most)?;
+        limbs::push_product(&mut self.arena, a.limbs(), b.limbs());
+        self.push_reference(a.negative != b.negative, offset, self.arena.len() - offset)
+    }
+
     #[inline(always)]
     fn push_reference(&mut self, negative: bool, offset: usize, size: usize) -> Result<()> {
         memory::push(&mut self.words, (offset << OFFSET_SHIFT | size << 1 | usize::from(negative)) as i64 ^ i64::MIN)

@@ -45,14 +45,19 @@ pub fn as_integer(negative: bool, limbs: &[u64]) -> BorrowInteger<'_> {
     }
 }
 
-/// `out = a · b`, for nonempty factors whose lengths add up to that of `out`.
-#[inline]
-pub fn mul(out: &mut [u64], a: &[u64], b: &[u64]) {
+/// Appends the trimmed product of two trimmed, nonempty magnitudes, for which `out` has room.
+#[inline(always)]
+pub fn push_product(out: &mut Vec<u64>, a: &[u64], b: &[u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    assert!(!short.is_empty() && out.len() == a.len() + b.len());
+    let target = &mut out.spare_capacity_mut()[..a.len() + b.len()];
+    assert!(!short.is_empty());
     // SAFETY: mpn_mul wants the longer factor first, neither empty, and a separate output of the
-    // summed length; all were just checked or follow from the borrows.
-    unsafe { gmp::mpn_mul(out.as_mut_ptr(), long.as_ptr(), long.len() as _, short.as_ptr(), short.len() as _) };
+    // summed length; all were just checked. It writes that whole length, and returns the top limb.
+    unsafe {
+        let top =
+            gmp::mpn_mul(target.as_mut_ptr().cast(), long.as_ptr(), long.len() as _, short.as_ptr(), short.len() as _);
+        out.set_len(out.len() + a.len() + b.len() - usize::from(top == 0));
+    }
 }
 
 /// The low and the high half of a product.

@@ -11,6 +11,8 @@ pub const MAX_THREADS: usize = 1024;
 struct Pool {
     process: u32,
     workers: ThreadPool,
+    /// Another call may still use the pool that this one replaced. Leak checkers find it here.
+    _replaced: *const Pool,
 }
 
 /// An atomic and not a lock, which a fork could leave locked. A published pool is never freed.
@@ -39,7 +41,7 @@ pub fn with_at_least(helpers: usize) -> Option<&'static ThreadPool> {
     let Some(workers) = start(helpers.max(2 * size).min(MAX_THREADS)) else {
         return current;
     };
-    let fresh = Box::into_raw(Box::new(Pool { process: std::process::id(), workers }));
+    let fresh = Box::into_raw(Box::new(Pool { process: std::process::id(), workers, _replaced: seen }));
     if POOL.compare_exchange(seen, fresh, Ordering::AcqRel, Ordering::Acquire).is_err() {
         // SAFETY: the box was made just above and was not published.
         drop(unsafe { Box::from_raw(fresh) });

@@ -48,6 +48,9 @@ impl WordModulus {
     /// The residue in `0..n` of a magnitude.
     #[inline(always)]
     pub fn residue(self, magnitude: &[u64]) -> u64 {
+        if let &[low, high] = magnitude {
+            return self.remainder(if high < self.n { high } else { self.remainder(0, high) }, low);
+        }
         let (start, rest) = match magnitude {
             [rest @ .., top] if *top < self.n => (*top, rest),
             _ => (0, magnitude),

@@ -273,12 +273,16 @@ impl Summation for LargeSums<'_> {
         if let [pair] = pairs {
             let (a, b) = factors(pair);
             if a.limbs().len() + b.limbs().len() < WATCHED_LIMBS {
-                return match (a.to_i128(), b.to_i128()) {
-                    (Some(x), Some(y)) => self.reducer.push_array(
+                let short = a.limbs().len().max(b.limbs().len()) <= 2;
+                return match short.then(|| a.to_i128().zip(b.to_i128())).flatten() {
+                    Some((x, y)) => self.reducer.push_array(
                         a.negative != b.negative,
                         limbs::mul_double_words(x.unsigned_abs(), y.unsigned_abs()),
                         out,
                     ),
+                    _ if matches!(self.reducer, Reducer::Exact) && !a.limbs().is_empty() && !b.limbs().is_empty() => {
+                        out.push_product(a, b).map(|()| true)
+                    }
                     _ => sum
                         .product(a, b)
                         .and_then(|(negative, magnitude)| self.reducer.push_limbs(negative, magnitude, out)),

@@ -25,6 +25,8 @@ pub struct Extension {
     lead: Integer,
     /// The tail again, if `lead` is 1 and the tail fits words.
     small_tail: Option<Vec<(usize, i64)>>,
+    /// Reducing by the modulus adds at most this many bits to the digits.
+    growth: usize,
 }
 
 /// The coefficients of `modulus`, constant first, divided by the last and reduced.
@@ -61,7 +63,9 @@ impl Extension {
         };
         let tail: Vec<_> = modulus[..degree].iter().map(integer).enumerate().filter(|(_, c)| !c.is_zero()).collect();
         let small_tail = tail.iter().map(|(k, c)| Some((*k, c.to_i64().filter(|_| lead == 1)?))).collect();
-        Self { generator: generator.to_owned(), degree, tail, lead, small_tail }
+        let growth = (degree - 1)
+            * (tail.iter().map(|(_, c)| c.clone().abs()).sum::<Integer>() + 1_u32).significant_bits() as usize;
+        Self { generator: generator.to_owned(), degree, tail, lead, small_tail, growth }
     }
 
     pub fn renamed(&self, generator: &str) -> Self {
@@ -119,18 +123,20 @@ impl Extension {
         let count = 2 * self.degree - 1;
         scratch.words.resize(self.degree, 0);
         scratch.sums.resize(count, 0);
-        scratch.sums.fill_with(digits::short_digits(&product, bits));
+        digits::split_short(product, bits, &mut scratch.sums, |digit| digit);
         let word = |sum: i128| match reducer {
             Reducer::Exact => i64::try_from(sum).ok(),
-            Reducer::Word(modulus) => Some(match i64::try_from(sum) {
-                Ok(word) if bits < 64 => modulus.centred(word < 0, &[word.unsigned_abs()]),
-                _ => modulus.centred_i128(sum),
-            }),
+            Reducer::Word(modulus) => Some(modulus.centred_i128(sum)),
             Reducer::Large(_) => None,
         };
         let (sums, words) = (&mut scratch.sums, &mut scratch.words);
         for top in (self.degree..count).rev() {
-            let (quotient, lower) = (i128::from(word(sums[top])?), &mut sums[top - self.degree..]);
+            let (quotient, lower) = (sums[top], &mut sums[top - self.degree..]);
+            if bits + self.growth < 127 {
+                tail.iter().for_each(|&(k, c)| lower[k] -= quotient * i128::from(c));
+                continue;
+            }
+            let quotient = i128::from(word(quotient)?);
             for &(k, c) in tail {
                 lower[k] = lower[k].checked_sub(quotient * i128::from(c))?;
             }

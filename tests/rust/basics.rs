@@ -14,7 +14,7 @@ fn sum(a: &Terms<BigInt>, b: &Terms<BigInt>, factor: &BigInt) -> Terms<BigInt> {
 
 #[test]
 fn linear_operations_and_queries_match_the_oracle() {
-    let mut rng = Rng(20);
+    let mut rng = Rng::new(20);
     for _ in 0..600 {
         let nvars = rng.pick(&[0, 1, 2, 3, 7]);
         let ring = Ring::with_nvars(rng.pick(&["ZZ", "GF(2)", "Z/1", "Z/12", "Z/2^64", "GF(2^127-1)"]), nvars).unwrap();
@@ -51,7 +51,7 @@ fn linear_operations_and_queries_match_the_oracle() {
 
 #[test]
 fn powers_are_repeated_products() {
-    let mut rng = Rng(21);
+    let mut rng = Rng::new(21);
     for _ in 0..150 {
         let nvars = rng.pick(&[0, 1, 2, 3]);
         let ring = Ring::with_nvars(rng.pick(&["ZZ", "GF(2)", "GF(3)", "Z/1", "Z/8", "Z/2^64"]), nvars).unwrap();

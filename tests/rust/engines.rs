@@ -40,7 +40,7 @@ fn the_requested_back_end_runs() {
 
 #[test]
 fn random_small_products() {
-    let mut rng = Rng(1);
+    let mut rng = Rng::new(1);
     for _ in 0..1200 {
         let nvars = rng.pick(&[0, 1, 1, 2, 2, 3, 3, 4, 5]);
         let ring = ring(rng.pick(&RINGS), nvars);
@@ -56,7 +56,7 @@ fn random_small_products() {
 
 #[test]
 fn products_large_enough_for_threads() {
-    let mut rng = Rng(2);
+    let mut rng = Rng::new(2);
     for round in 0..18 {
         let nvars = 1 + round % 4;
         let ring = ring(rng.pick(&RINGS), nvars);
@@ -69,7 +69,7 @@ fn products_large_enough_for_threads() {
 
 #[test]
 fn sparse_products_with_wide_exponents() {
-    let mut rng = Rng(3);
+    let mut rng = Rng::new(3);
     for round in 0..90 {
         let (nvars, bound) =
             rng.pick(&[(1, 1 << 20), (1, 1 << 61), (2, 1 << 31), (3, 1 << 40), (5, 1000), (8, 1 << 14), (40, 3)]);
@@ -139,7 +139,7 @@ fn cancellation_and_zero_operands() {
 
 #[test]
 fn exponent_fields_that_just_fit_or_spill_a_word() {
-    let mut rng = Rng(4);
+    let mut rng = Rng::new(4);
     for widths in [
         vec![51],
         vec![52],
@@ -173,7 +173,7 @@ fn exponent_fields_that_just_fit_or_spill_a_word() {
 
 #[test]
 fn the_whole_exponent_range_overflows_only_if_the_result_does() {
-    let mut rng = Rng(5);
+    let mut rng = Rng::new(5);
     let edges = [
         i64::MIN,
         i64::MIN + 1,
@@ -224,7 +224,7 @@ fn the_whole_exponent_range_overflows_only_if_the_result_does() {
 
 #[test]
 fn a_thousand_variables() {
-    let (mut rng, ring) = (Rng(6), ring("ZZ", 1000));
+    let (mut rng, ring) = (Rng::new(6), ring("ZZ", 1000));
     for (used, engines) in [(1000, &SPARSE_ENGINES[..]), (3, &ENGINES[..])] {
         let [a, b] = [(); 2].map(|()| {
             let mut rows = vec![vec![0; 1000]; 60];
@@ -241,7 +241,7 @@ fn a_thousand_variables() {
 
 #[test]
 fn huge_coefficients_alone_and_among_small_ones() {
-    let (mut rng, zz) = (Rng(7), ring("ZZ", 2));
+    let (mut rng, zz) = (Rng::new(7), ring("ZZ", 2));
     for (bits, degree) in [(3000, 7), (9000, 5), (60_000, 2)] {
         let [a, b] = [(); 2].map(|()| with_coefficients(simplex(2, degree), || rng.integer(bits)));
         check(&zz, &a, &b, &Limit::None, &ENGINES, &[2]);
@@ -261,7 +261,7 @@ fn huge_coefficients_alone_and_among_small_ones() {
 
 #[test]
 fn one_big_prime_agrees_with_chinese_remaindering() {
-    let mut rng = Rng(8);
+    let mut rng = Rng::new(8);
     for (text, bits) in [("ZZ", 10), ("ZZ", 200), ("GF(2)", 1), ("Z/2^64", 64)] {
         let [a, b] = [(); 2].map(|()| with_coefficients(rng.sparse(3, 30, 5), || rng.integer(bits)));
         for limit in [Limit::None, Limit::Weighted(12, vec![1, 2, 1])] {
@@ -289,7 +289,7 @@ fn powers_of_a_linear_form() {
 /// Long enough for every pass to be shared among threads.
 #[test]
 fn transforms_agree_on_large_series() {
-    let mut rng = Rng(9);
+    let mut rng = Rng::new(9);
     for (nvars, bound, other) in [(1, 200_000, Cyclic), (2, 300, Simplex), (3, 60, Simplex), (5, 14, Simplex)] {
         let (ring, rows) = (ring("GF(3221225473)", nvars), simplex(nvars, bound - 1));
         let [a, b] = [(); 2].map(|()| {
@@ -325,14 +325,14 @@ fn dense_engines_decline_a_vast_box_and_the_planner_names_its_choice() {
     assert_eq!(planned("(1+x+y+z)^40"), Simplex);
     assert_eq!(planned("(1+x)^20*(1+y)^20*(1+z)^20"), Kronecker);
     assert_eq!(planned("(1 + x^901*y^17 + y^733*z^5 + z^811*x^3 + x^77*y^355*z^501)^22"), Cyclic);
-    let mut rng = Rng(10);
+    let mut rng = Rng::new(10);
     let sparse = poly(&ring, &with_coefficients(rng.sparse(3, 500, 100_000), || rng.integer(20)));
     assert_eq!(sparse.mul_algorithm(&sparse, Truncation::None, &Options::new()).unwrap(), Blocked);
 }
 
 #[test]
 fn a_given_support_is_any_superset_and_never_less() {
-    let mut rng = Rng(11);
+    let mut rng = Rng::new(11);
     for _ in 0..150 {
         let nvars = rng.pick(&[1, 2, 4]);
         let (ring, bits) =

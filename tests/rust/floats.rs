@@ -44,7 +44,7 @@ fn assert_close(found: &Poly, expected: &Terms<BigRational>, bound: impl Fn(&Vec
 
 #[test]
 fn every_coefficient_is_as_accurate_as_the_schoolbook_sum() {
-    let mut rng = Rng(40);
+    let mut rng = Rng::new(40);
     for _ in 0..60 {
         let ((text, precision), nvars) =
             (rng.pick(&[("f64", 53), ("f64", 53), ("RR(24)", 24), ("RR(200)", 200)]), rng.pick(&[1, 2, 3]));
@@ -67,7 +67,7 @@ fn every_coefficient_is_as_accurate_as_the_schoolbook_sum() {
 
 #[test]
 fn the_bits_do_not_depend_on_the_threads() {
-    let mut rng = Rng(41);
+    let mut rng = Rng::new(41);
     for (nvars, rows, limit) in [
         (1, simplex(1, 3000), Limit::None),
         (3, simplex(3, 20), Limit::None),
@@ -94,7 +94,7 @@ fn the_bits_do_not_depend_on_the_threads() {
 /// Small integers make every order of summation exact.
 #[test]
 fn dense_series_of_doubles() {
-    let mut rng = Rng(42);
+    let mut rng = Rng::new(42);
     for (nvars, degree, bound) in
         [(1, 300, 250), (2, 40, 41), (3, 14, 12), (4, 9, 19), (6, 6, 7), (7, 4, 6), (10, 4, 5)]
     {
@@ -151,7 +151,7 @@ fn nan_and_infinities_follow_ieee() {
 /// The bound of docs/rings.md, with and without a change of variables.
 #[test]
 fn the_fixed_point_route_keeps_its_error_bound() {
-    let mut rng = Rng(43);
+    let mut rng = Rng::new(43);
     for (text, precision) in [("f64", 53), ("RR(90)", 90)] {
         let (ring, rows) = (Ring::with_nvars(text, 2).unwrap(), simplex(2, 7));
         let [x, y] =

@@ -19,9 +19,14 @@ pub const ENGINES: [Algorithm; 7] = [
 
 pub type Terms<C> = BTreeMap<Vec<i64>, C>;
 
-pub struct Rng(pub u64);
+pub struct Rng(u64);
 
 impl Rng {
+    /// `POLYMIX_SEED` gives every test other inputs.
+    pub fn new(test: u64) -> Self {
+        Self(test + 1000 * std::env::var("POLYMIX_SEED").map_or(0, |seed| seed.parse::<u64>().unwrap()))
+    }
+
     pub fn word(&mut self) -> u64 {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (self.0 ^ (self.0 >> 29)).wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(32)

@@ -31,7 +31,7 @@ fn sums(a: &[Vec<i64>], b: &[Vec<i64>], limit: &Limit) -> Vec<Vec<i64>> {
 
 #[test]
 fn plans_multiply_in_the_callers_order() {
-    let mut rng = Rng(50);
+    let mut rng = Rng::new(50);
     for round in 0..210 {
         let nvars = rng.pick(&[0, 1, 2, 3]);
         let (case, limit, engine) = (
@@ -70,7 +70,7 @@ fn plans_multiply_in_the_callers_order() {
 
 #[test]
 fn large_plans_on_words_and_doubles() {
-    let mut rng = Rng(51);
+    let mut rng = Rng::new(51);
     for (nvars, mut rows, limit) in [
         (3, simplex(3, 22), Limit::Degree(23)),
         (2, simplex(2, 45), Limit::None),
@@ -120,7 +120,7 @@ fn repeated_rows_and_bad_supports() {
 /// (a0 + a1)·b0 − a1·b1, with one transform back.
 #[test]
 fn sums_of_products_in_the_model() {
-    let mut rng = Rng(52);
+    let mut rng = Rng::new(52);
     for round in 0..150 {
         let nvars = rng.pick(&[1, 2, 3]);
         let case = Case::new(CASES[round % CASES.len()], nvars);

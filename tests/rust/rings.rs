@@ -119,7 +119,7 @@ pub fn added(a: &Terms<BigRational>, b: &Terms<BigRational>, sign: i32) -> Terms
 
 #[test]
 fn every_exact_ring_with_every_engine_and_operation() {
-    let mut rng = Rng(30);
+    let mut rng = Rng::new(30);
     for round in 0..180 {
         let nvars = rng.pick(&[0, 1, 2, 3]);
         let case = Case::new(CASES[round % CASES.len()], nvars);

@@ -127,7 +127,7 @@ fn ambiguous_or_bad_text_gets_its_place_and_cause() {
 
 #[test]
 fn long_and_deep_texts() {
-    let (mut rng, ring) = (Rng(60), Ring::new("ZZ", &["x", "y", "z"]).unwrap());
+    let (mut rng, ring) = (Rng::new(60), Ring::new("ZZ", &["x", "y", "z"]).unwrap());
     let exponents: Vec<i64> = (0..600_000).map(|_| rng.range(-500, 500)).collect();
     let long =
         Poly::from_terms(&ring, &exponents, &(0..200_000).map(|_| rng.word() as i64).collect::<Vec<_>>()).unwrap();
@@ -139,7 +139,7 @@ fn long_and_deep_texts() {
 
 #[test]
 fn every_float_prints_and_reads_back() {
-    let mut rng = Rng(61);
+    let mut rng = Rng::new(61);
     let edges =
         [f64::MAX, f64::MIN_POSITIVE, 5e-324, 1.0, -1.0, 1e16, 1e-5, 0.1, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];
     let values: Vec<f64> = edges.into_iter().chain((0..2000).map(|_| f64::from_bits(rng.word()))).collect();

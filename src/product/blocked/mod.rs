@@ -22,9 +22,9 @@ const RANGE_PAIRS: f64 = 12_000.0;
 /// ... but enough for each row to give a few.
 const RANGE_PAIRS_PER_ROW: f64 = 8.0;
 /// Ranges that share one search for their start.
-const RANGES_PER_TASK: usize = 4;
+const RANGES_PER_TASK: usize = 2;
 /// Nanoseconds that a range should last at most, so that large coefficients spread over threads.
-const RANGE_WORK: f64 = 250_000.0;
+const RANGE_WORK: f64 = 400_000.0;
 
 pub struct Blocked<'a> {
     pub shape: &'a Shape<'a>,
@@ -48,7 +48,7 @@ impl PairEngine for Blocked<'_> {
         let splitters = rows.splitters((pairs / size).round() as usize, ctx)?;
         let splitters = self.shape.view(&splitters);
         let ranges = splitters.len() + 1;
-        let per_task = (ranges / (8 * ctx.threads)).clamp(1, RANGES_PER_TASK);
+        let per_task = if size < cached { 1 } else { (ranges / (8 * ctx.threads)).clamp(1, RANGES_PER_TASK) };
         let mut terms = Terms::<S::Out>::default();
         ctx.collect(
             &mut terms,

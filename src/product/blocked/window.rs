@@ -20,7 +20,7 @@ use std::borrow::Cow;
 /// The largest array: most of an L2 cache.
 const ARRAY_BYTES: f64 = 600_000.0;
 /// Pairs in one task, and the least for each row of chunks.
-const TASK_PAIRS: f64 = 400_000.0;
+const TASK_PAIRS: f64 = 150_000.0;
 const TASK_PAIRS_PER_ROW: f64 = 200.0;
 const LEAST_WINDOWS: f64 = 32.0;
 /// Cells whose marks are examined at once.
