@@ -18,6 +18,7 @@ mod timing;
 
 pub struct Selection {
     filters: Vec<String>,
+    matched: std::cell::Cell<bool>,
     pub alone: bool,
     pub threads: Vec<usize>,
     pub engine: String,
@@ -25,7 +26,10 @@ pub struct Selection {
 
 impl Selection {
     pub fn has(&self, section: &str, name: &str) -> bool {
-        self.filters.iter().any(|filter| format!("{section}/{name}").contains(filter))
+        let row = format!("{section}/{name}").to_lowercase();
+        let found = self.filters.iter().any(|filter| row.contains(&filter.to_lowercase()));
+        self.matched.set(self.matched.get() || found);
+        found
     }
 }
 
@@ -57,6 +61,7 @@ fn main() {
     }
     let selection = Selection {
         filters,
+        matched: false.into(),
         alone: flag("--alone").is_some(),
         threads: flag("--threads=").map_or(vec![1, 2], |threads| vec![threads.parse().expect("a number of threads")]),
         engine: flag("--engine=").unwrap_or("auto").into(),
@@ -69,4 +74,8 @@ fn main() {
     plans::run(&selection);
     crossover::run(&selection);
     sweep::run(&selection);
+    if !selection.matched.get() {
+        eprintln!("no row matches {:?}; docs/performance.md lists the sections", selection.filters);
+        std::process::exit(2);
+    }
 }

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Nanoseconds of work that pay for waking one more thread (dense series, n = 6, d = 12).
-const WORK_PER_THREAD: f64 = 150_000.0;
+const WORK_PER_THREAD: f64 = 90_000.0;
 /// A job of this many nanoseconds has phases long enough to be shared out.
 const DIVISIBLE_WORK: f64 = 4e6;
 /// Any process is taken to have this many bytes, so small calls never ask the system.

@@ -33,7 +33,7 @@ pub fn convolve(
     let longest = product.iter().map(|block| block.len() / n).max().unwrap_or(0);
     let stretch = (TASK_PRODUCTS / (a.blocks.len() * n * product.len())).max(1) * n;
     let vectors: usize = product.iter().map(|block| block.len() / n).sum();
-    let ctx = ctx.for_work(0.15 * (vectors * a.blocks.len() * n) as f64);
+    let ctx = ctx.for_work((vectors * a.blocks.len() * n) as f64);
     let mut columns: Vec<_> = product.iter_mut().map(|block| block.chunks_mut(stretch * n)).collect();
     let tasks = (0..longest).step_by(stretch).map(|first| {
         (first, columns.iter_mut().map(|column| column.next().unwrap_or_default()).collect::<Vec<&mut [f64]>>())

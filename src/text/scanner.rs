@@ -107,7 +107,7 @@ impl<'a> Scanner<'a> {
             if c.is_whitespace() {
                 self.crossed_line |= matches!(c, '\n' | '\r');
                 self.at += c.len_utf8();
-            } else if c.is_ascii() && c != '\\' && c != '$' {
+            } else if c.is_ascii() && c != '\\' && (c != '$' || self.at_unnamed_variable()) {
                 return Some(c);
             } else {
                 let Some(layout) = LAYOUT.iter().find(|layout| self.rest().starts_with(**layout)) else {
@@ -116,6 +116,11 @@ impl<'a> Scanner<'a> {
                 self.at += layout.len();
             }
         }
+    }
+
+    /// Magma's `$.1`, whose dollar is not LaTeX's and whose `.1` is no number.
+    fn at_unnamed_variable(&self) -> bool {
+        self.rest().strip_prefix("$.").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
     }
 
     /// Takes `text` if it comes next, with no blank before it.

@@ -103,6 +103,7 @@ fn ambiguous_or_bad_text_gets_its_place_and_cause() {
         ("ZZ", "", Parse, "found the end of the text"),
         ("ZZ", "(x + 1", Parse, "expected an operator or \")\""),
         ("ZZ", "x + 1)", Parse, "column 6"),
+        ("QQ", "$.1^2 + 1", Parse, "column 1: expected a number, a variable or \"(\", but found \"$\""),
         ("ZZ", "x; y", Parse, "expected the end of the text"),
         ("QQ", "1/(x + 1)", Parse, "only a number or a single term"),
         ("GF(5)", "Mod(3, 7)*x", Parse, "not zero in GF(5)"),
