@@ -18,7 +18,7 @@ DACE = build/dace/daceypy/lib/dace_linux-$(shell uname -m).so
 has_flag = $(shell grep -qw $(1) /proc/cpuinfo && echo $(2))
 BACK_ENDS = scalar $(call has_flag,asimd,neon) $(call has_flag,avx2,avx2) $(call has_flag,avx512vl,avx512)
 
-.PHONY: all demo test test-rust test-c lint header bench clean build-tools c-tools FORCE
+.PHONY: all demo test test-rust test-c lint lint-bench header bench clean build-tools c-tools flint-tools FORCE
 
 all: $(LIBRARY)
 
@@ -73,8 +73,13 @@ $(DACE):
 	python3 -m pip install --quiet --no-deps --target build/dace daceypy==1.4.0
 
 # FLINT builds once, in about seven minutes. Its compiler flags are in bench/.cargo/config.toml.
-bench: $(LIBRARY) $(if $(findstring doubles,$(FILTER)),$(DACE)) | c-tools
+flint-tools: c-tools
 	@tools/need autoconf automake libtool
+
+lint-bench: | flint-tools
+	cd bench && $(CARGO) clippy --release --locked --target-dir target -- -D warnings
+
+bench: $(LIBRARY) $(if $(findstring doubles,$(FILTER)),$(DACE)) | flint-tools
 	cd bench && POLYMIX_DACE=$(abspath $(DACE)) $(CARGO) run --release --locked --target-dir target -- $(FILTER)
 
 clean:
