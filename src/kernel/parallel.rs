@@ -5,14 +5,15 @@ use super::memory::{self, Column};
 use super::pool;
 use super::progress::checkpoint;
 use crate::error::{Error, Result};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::collections::VecDeque;
 use std::sync::{Mutex, OnceLock};
 
 /// A job of this many nanoseconds has phases long enough to be shared out.
 const DIVISIBLE_WORK: f64 = 4e6;
-/// Tasks for each thread between two appends to an ordered result (Pearce, two threads).
-const TASKS_PER_ROUND: usize = 8;
-/// With at most this many threads, one of them keeps up with appending while the others compute.
+/// Tasks for each thread that may wait for their place in an ordered result.
+const BACKLOG_PER_THREAD: usize = 8;
+/// With at most this many threads, one of them keeps up with appending while the others compute. More
+/// threads fill the backlog, and then append it together.
 const OVERLAPPING_THREADS: usize = 3;
 
 impl Context<'_> {
@@ -123,45 +124,92 @@ impl Context<'_> {
             });
         }
         let mut scratch: Vec<S> = (0..ctx.threads).map(|_| S::default()).collect();
-        let round = tasks.min(TASKS_PER_ROUND * ctx.threads);
-        let [mut pieces, mut finished] = [(); 2].map(|()| (0..round).map(|_| C::default()).collect::<Vec<_>>());
-        for first in (0..tasks).step_by(round) {
-            let held = AtomicU64::new((out.footprint() + 3 * finished.iter().map(C::bytes).sum::<usize>()) as u64);
-            let append = |out: &mut C, finished: &mut [C], ctx: Self| {
-                out.drain_from(finished.iter_mut().collect(), ctx)?;
-                if (first.saturating_sub(round)..first).contains(&(tasks / 16)) {
-                    extrapolate(out, first);
+        let queue = Mutex::new(Queue::new(out));
+        let append = |ctx: Self| {
+            let mut state = lock(&queue);
+            while let Some((out, mut pieces)) = state.take_ready() {
+                let (before, done) = (state.appended, state.appended + pieces.len());
+                drop(state);
+                out.drain_from(pieces.iter_mut().map(|piece| &mut piece.items).collect(), ctx)?;
+                if (before..done).contains(&(tasks / 16)) {
+                    extrapolate(out, done);
                 }
-                Ok(())
-            };
-            let overlapped = if ctx.threads <= OVERLAPPING_THREADS {
-                Some(Step::Append(out, &mut finished))
-            } else {
-                append(out, &mut finished, ctx).map(|()| None)?
-            };
-            let steps = overlapped
-                .into_iter()
-                .chain((first..tasks).zip(&mut pieces).map(|(index, piece)| Step::Fill(index, piece)));
-            ctx.each_with(&mut scratch, steps, |scratch, step| match step {
-                Step::Append(out, finished) => append(out, finished, ctx.serial()),
-                Step::Fill(index, piece) => {
-                    // Neighbouring pieces share cache lines, so each is filled on this thread's stack.
-                    let mut local = std::mem::take(piece);
-                    task(scratch, index, &mut local)?;
-                    let bytes = (local.footprint() + local.bytes()) as u64;
-                    *piece = local;
-                    ctx.afford((held.fetch_add(bytes, Relaxed) + bytes) as f64)
-                }
+                state = lock(&queue);
+                state.give_back(out, pieces);
+            }
+            Ok(())
+        };
+        while lock(&queue).appended < tasks {
+            let steps = std::iter::from_fn(|| lock(&queue).start(tasks, BACKLOG_PER_THREAD * ctx.threads)).fuse();
+            ctx.each_with(&mut scratch, steps, |scratch, (index, mut piece)| {
+                task(scratch, index, &mut piece.items)?;
+                let held = lock(&queue).finish(index, piece);
+                ctx.afford(held as f64)?;
+                if ctx.threads <= OVERLAPPING_THREADS { append(ctx.serial()) } else { Ok(()) }
             })?;
-            std::mem::swap(&mut pieces, &mut finished);
+            append(ctx)?;
         }
-        out.drain_from(finished.iter_mut().collect(), ctx)
+        Ok(())
     }
 }
 
-/// What a thread does in a round of [`Context::collect`].
-enum Step<'a, C> {
-    /// Moves the pieces of the round before to the result.
-    Append(&'a mut C, &'a mut [C]),
-    Fill(usize, &'a mut C),
+/// One task's output, and the most memory that its buffers have held.
+#[derive(Default)]
+struct Piece<C> {
+    items: C,
+    footprint: usize,
+}
+
+/// The tasks of [`Context::collect`] between their start and their place in the result.
+struct Queue<'a, C> {
+    /// Away while a thread appends to it.
+    out: Option<&'a mut C>,
+    appended: usize,
+    started: usize,
+    /// The last tasks that were started, with their pieces once they are finished.
+    pending: VecDeque<Option<Piece<C>>>,
+    /// The last is the likeliest to be in a cache.
+    spares: Vec<Piece<C>>,
+    /// The bytes of the result and of all pieces, and those of finished pieces once more, for their copies.
+    held: usize,
+    out_footprint: usize,
+}
+
+impl<'a, C: Column> Queue<'a, C> {
+    fn new(out: &'a mut C) -> Self {
+        let (held, pending) = (out.footprint(), VecDeque::new());
+        Self { out: Some(out), appended: 0, started: 0, pending, spares: Vec::new(), held, out_footprint: held }
+    }
+
+    fn start(&mut self, tasks: usize, backlog: usize) -> Option<(usize, Piece<C>)> {
+        (self.started < tasks.min(self.appended + backlog)).then(|| {
+            self.pending.push_back(None);
+            self.started += 1;
+            (self.started - 1, self.spares.pop().unwrap_or_default())
+        })
+    }
+
+    /// Returns the bytes that are held.
+    fn finish(&mut self, index: usize, Piece { items, footprint }: Piece<C>) -> usize {
+        self.held += items.footprint().saturating_sub(footprint) + items.bytes();
+        let place = self.pending.len() - (self.started - index);
+        self.pending[place] = Some(Piece { footprint: footprint.max(items.footprint()), items });
+        self.held
+    }
+
+    /// The result and the pieces that come next, if there are any and no other thread is appending.
+    fn take_ready(&mut self) -> Option<(&'a mut C, Vec<Piece<C>>)> {
+        let ready = self.pending.iter().take_while(|piece| piece.is_some()).count();
+        let out = self.out.take_if(|_| ready > 0)?;
+        let pieces: Vec<_> = self.pending.drain(..ready).flatten().collect();
+        self.out_footprint += pieces.iter().map(|piece| piece.items.bytes()).sum::<usize>();
+        Some((out, pieces))
+    }
+
+    fn give_back(&mut self, out: &'a mut C, pieces: Vec<Piece<C>>) {
+        self.held = self.held - self.out_footprint + out.footprint();
+        (self.out_footprint, self.appended) = (out.footprint(), self.appended + pieces.len());
+        self.spares.extend(pieces);
+        self.out = Some(out);
+    }
 }

@@ -34,7 +34,9 @@ const MERGED_RUNS: usize = 48;
 /// The widest digit for entries that fit the L2 cache, and for those that do not.
 const CACHED_DIGIT: u32 = 16;
 const STREAMED_DIGIT: u32 = 10;
-const CACHED_ENTRIES: usize = 1 << 17;
+const CACHED_ENTRIES: usize = 1 << 15;
+/// Entries that do not are cut into buckets of about this many, which fit the L1 cache.
+const STREAMED_BUCKET: usize = 512;
 
 /// Reusable scratch space.
 #[derive(Default)]
@@ -62,14 +64,14 @@ impl Sorter {
         if runs <= MERGED_RUNS.min(entries.len() / 3) {
             return self.merge_runs(entries);
         }
-        let widest = if entries.len() <= CACHED_ENTRIES { CACHED_DIGIT } else { STREAMED_DIGIT };
+        let streamed = (entries.len() / STREAMED_BUCKET + 1).ilog2().min(STREAMED_DIGIT);
+        let widest = if entries.len() <= CACHED_ENTRIES { CACHED_DIGIT } else { streamed };
         let shift = ((high - low).ilog2() + 1).saturating_sub((entries.len().ilog2() + 2).min(widest));
         let bucket = |entry: &Entry| ((high - entry.key) >> shift) as usize;
         let frame = self.ends.len();
         memory::resize(&mut self.ends, frame + ((high - low) >> shift) as usize + 1, 0)?;
-        self.spare.clear();
-        memory::extend(&mut self.spare, entries)?;
-        let places = &mut self.ends[frame..];
+        self.make_room(entries.len())?;
+        let (places, spare) = (&mut self.ends[frame..], &mut self.spare[..entries.len()]);
         progress::for_each(
             entries.iter(),
             #[inline(always)]
@@ -81,14 +83,15 @@ impl Sorter {
             start += std::mem::replace(place, start);
         }
         progress::for_each(
-            self.spare.iter(),
+            entries.iter(),
             #[inline(always)]
             |entry| {
                 let place = &mut places[bucket(entry)];
-                entries[*place as usize] = *entry;
+                spare[*place as usize] = *entry;
                 *place += 1;
             },
         )?;
+        copy_bubbling(spare, entries)?;
         if shift > 0 {
             if fullest as usize > INSERTION_LIMIT {
                 let mut start = 0;
@@ -126,6 +129,11 @@ impl Sorter {
         merge_into(&mut self.spare, entries, &ends[..=runs])
     }
 
+    #[inline]
+    fn make_room(&mut self, len: usize) -> Result<()> {
+        if self.spare.len() < len { memory::resize(&mut self.spare, len, Entry::default()) } else { Ok(()) }
+    }
+
     /// Sorts by descending keys of `words` words, of which `entry.key` is the first and
     /// `word(entry, k)` the k-th. Afterwards, neighbours have equal `key` just if their keys are equal.
     pub fn sort_words(
@@ -156,6 +164,25 @@ impl Sorter {
         }
         Ok(())
     }
+}
+
+/// Copies, with one pass of a bubble sort on the way. That orders most buckets with no branch on the keys, so
+/// insertion seldom meets one that it mispredicts.
+fn copy_bubbling(source: &[Entry], target: &mut [Entry]) -> Result<()> {
+    let words = |entry: &Entry| bytemuck::cast::<_, [u64; 2]>(*entry);
+    let mut least = words(&source[0]);
+    progress::for_each(
+        target.iter_mut().zip(&source[1..]),
+        #[inline(always)]
+        |(slot, next)| {
+            let next = words(next);
+            let sinks = least[0] < next[0];
+            *slot = bytemuck::cast([0, 1].map(|k| select_unpredictable(sinks, next[k], least[k])));
+            least = [0, 1].map(|k| select_unpredictable(sinks, least[k], next[k]));
+        },
+    )?;
+    target[source.len() - 1] = bytemuck::cast(least);
+    Ok(())
 }
 
 #[inline]

@@ -346,15 +346,18 @@ impl Monomials {
         let ranges = Mutex::new(memory::filled(fields.len(), (u64::MAX, 0))?);
         let ctx = ctx.for_work(FIELD_COST * (self.keys.len() / words * fields.len()) as f64 / 4.0);
         // The last terms are the likeliest to reach the ends of a field, which ends its search.
-        ctx.each(self.keys.rchunks(TILE * words), |keys| {
+        ctx.each(self.keys.rchunks(TILE * TILES_PER_TASK * words), |keys| {
             let mut found = lock(&ranges).clone();
             ctx.isa.vectorize(
                 #[inline(always)]
                 || {
-                    for (range, field) in
-                        found.iter_mut().zip(&*fields).filter(|(range, field)| **range != (0, field.span))
-                    {
-                        *range = coordinate_range(keys, words, field);
+                    for keys in keys.rchunks(TILE * words) {
+                        for (range, field) in
+                            found.iter_mut().zip(&*fields).filter(|(range, field)| **range != (0, field.span))
+                        {
+                            let (low, high) = coordinate_range(keys, words, field);
+                            *range = (range.0.min(low), range.1.max(high));
+                        }
                     }
                 },
             );
@@ -369,10 +372,16 @@ impl Monomials {
             corner[field.word as usize] |= low << field.shift;
             (field.base, field.span) = (field.exponent(low), high - low);
         }
-        if corner.iter().any(|&word| word != 0) {
-            self.keys.iter_mut().zip(corner.iter().cycle()).for_each(|(word, low)| *word -= low);
+        if corner.iter().all(|&word| word == 0) {
+            return Ok(());
         }
-        Ok(())
+        ctx.each(self.keys.chunks_mut(TILE * TILES_PER_TASK * words), |keys| {
+            match corner[..] {
+                [low] => keys.iter_mut().for_each(|key| *key -= low),
+                _ => keys.iter_mut().zip(corner.iter().cycle()).for_each(|(word, low)| *word -= low),
+            }
+            Ok(())
+        })
     }
 }
 

@@ -273,14 +273,14 @@ impl<'a> Rows<'a> {
             if self.words == 1 {
                 let least = lower.map_or(0, |lower| lower[0].saturating_sub(first));
                 let keys = &self.right_keys[*place..row.end];
-                let len = if least == 0 { keys.len() } else { keys.iter().take_while(|&&key| key >= least).count() };
-                let entry = |(&key, right): (&u64, u32)| Entry { key: first + key, left: row.left, right };
-                memory::grow(entries, len)?;
-                match self.partners.get(*place..*place + len) {
-                    Some(terms) => entries.extend(keys.iter().zip(terms.iter().copied()).map(entry)),
-                    None => entries.extend(keys.iter().zip(*place as u32..(*place + len) as u32).map(entry)),
+                let start = entries.len();
+                for (&key, right) in keys.iter().zip(*place..).take_while(|&(&key, _)| key >= least) {
+                    memory::push(entries, Entry { key: first + key, left: row.left, right: right as u32 })?;
                 }
-                *place += len;
+                if let Some(terms) = self.partners.get(*place..).filter(|terms| !terms.is_empty()) {
+                    entries[start..].iter_mut().zip(terms).for_each(|(entry, &term)| entry.right = term);
+                }
+                *place += entries.len() - start;
             } else {
                 while *place < row.end && lower.is_none_or(|lower| self.reaches(row, *place, lower)) {
                     let key = first + self.right_keys[*place * self.words];

@@ -15,6 +15,7 @@ use batched::BatchedSums;
 pub use batched::cost as batched_cost;
 use large::LargeSums;
 pub use numbers::{FloatSums, FractionSums};
+use std::hint::select_unpredictable;
 use words::{DigitSums, Sum64, Sum128, Sum192};
 
 /// Descending keys and their coefficients.
@@ -77,6 +78,36 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
             A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
         }
         self.accumulator.store(cell, out)
+    }
+
+    /// Runs are too short and uneven to predict, so nothing branches on their ends.
+    #[inline(always)]
+    fn sum_runs(
+        &self,
+        pairs: &[Entry],
+        (): &mut (),
+        out: &mut A::Out,
+        _: Context,
+        mut stored: impl FnMut(u64) -> Result<()>,
+    ) -> Result<()> {
+        const TILE: usize = 32;
+        let Some(&Entry { mut key, .. }) = pairs.first() else { return Ok(()) };
+        let (mut cell, mut ended) = (A::ZERO, [(0, A::ZERO); TILE]);
+        for tile in pairs.chunks(TILE) {
+            let mut len = 0;
+            for pair in tile {
+                ended[len % TILE] = (key, cell);
+                len += usize::from(pair.key != key);
+                (cell, key) = (select_unpredictable(pair.key != key, A::ZERO, cell), pair.key);
+                A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
+            }
+            for &(key, cell) in &ended[..len] {
+                if self.accumulator.store(cell, out)? {
+                    stored(key)?;
+                }
+            }
+        }
+        if self.accumulator.store(cell, out)? { stored(key) } else { Ok(()) }
     }
 }
 
