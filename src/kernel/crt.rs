@@ -166,16 +166,20 @@ impl Basis {
         rows: &mut [&mut [f64]],
         isa: Isa,
     ) -> Result<()> {
-        let mut tile = memory::filled(powers[0].len() * TILE, 0.0)?;
+        let mut tile = memory::filled(powers[0].len().next_multiple_of(4) * TILE, 0.0)?;
         let (len, mut sums) = (rows[0].len(), [0.0; TILE]);
         for start in (0..len).step_by(TILE) {
             let count = TILE.min(len - start);
             for term in 0..count {
                 let int = values.get(first + start + term);
                 let (sign, magnitude) = (1 - 2 * i64::from(int.negative), int.limbs());
-                for (digit, row) in tile.chunks_exact_mut(TILE).enumerate() {
-                    row[term] =
-                        (sign * (limbs::window(magnitude, digit * DIGIT_BITS) % (1 << DIGIT_BITS)) as i64) as f64;
+                let limb = |index: usize| magnitude.get(index).copied().unwrap_or(0);
+                // Three limbs make four digits.
+                for (group, rows) in tile.as_chunks_mut::<{ 4 * TILE }>().0.iter_mut().enumerate() {
+                    let (a, b, c) = (limb(3 * group), limb(3 * group + 1), limb(3 * group + 2));
+                    for (k, digit) in [a, a >> 48 | b << 16, b >> 32 | c << 32, c >> 16].into_iter().enumerate() {
+                        rows[k * TILE + term % TILE] = (sign * (digit % (1 << DIGIT_BITS)) as i64) as f64;
+                    }
                 }
             }
             for ((row, prime), powers) in rows.iter_mut().zip(&self.primes).zip(powers) {
@@ -240,6 +244,9 @@ impl Basis {
                     )?
                 } else if k == 3 {
                     reducer.push_signed(limbs(&places), out)?
+                } else if magnitude.len() == 6 {
+                    let ([a, b, c], [d, e, f]) = (limbs(&places), limbs(&places[4 * TILE..]));
+                    reducer.push_signed([a, b, c, d, e, f], out)?
                 } else {
                     for (target, group) in magnitude.as_chunks_mut().0.iter_mut().zip(places.chunks_exact(4 * TILE)) {
                         *target = limbs(group);

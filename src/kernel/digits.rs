@@ -108,9 +108,14 @@ pub fn split_short<T>(int: Int, bits: usize, digits: &mut [T], narrow: impl Fn(i
 }
 
 /// The same for `bits` up to 63.
-#[inline]
+#[inline(always)]
 pub fn split_words(int: Int, bits: usize, digits: &mut [i64]) {
-    split_short(int, bits, digits, |digit| digit as i64);
+    let (magnitude, sign) = (int.limbs(), -i64::from(int.negative));
+    let (mask, half, mut carry) = ((1_u64 << bits) - 1, 1_u64 << (bits - 1), 0);
+    for (k, digit) in digits.iter_mut().enumerate() {
+        let biased = (limbs::window(magnitude, k * bits) & mask) + half + carry;
+        (*digit, carry) = ((((biased & mask) as i64 - half as i64) ^ sign) - sign, biased >> bits);
+    }
 }
 
 /// Appends `count` digits of `int`, each at most 2^(`bits` − 1) in magnitude. Digits that were

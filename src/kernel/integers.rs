@@ -147,8 +147,29 @@ impl Integers {
             Some(words) => {
                 (u64::BITS - words.iter().fold(0, |all, word| all | word.unsigned_abs()).leading_zeros()).into()
             }
-            None => self.iter().map(|int| int.bits()).max().unwrap_or(0),
+            None => {
+                let (len, top) = self.tops().map(|(len, top, _)| (len, top)).max().unwrap_or((1, 0));
+                64 * len as u64 - u64::from(top.leading_zeros())
+            }
         }
+    }
+
+    /// Each integer's number of limbs, at least one, and its top two limbs.
+    #[inline(always)]
+    fn tops(&self) -> impl Iterator<Item = (usize, u64, u64)> {
+        (0..self.len()).map(|index| {
+            let Int { small, large, .. } = self.get(index);
+            match *large {
+                [] => (1, small, 0),
+                [top] => (1, top, 0),
+                [.., below, top] => (large.len(), top, below),
+            }
+        })
+    }
+
+    /// At least one.
+    pub fn mean_limbs(&self) -> f64 {
+        (self.arena.len() as f64 / self.len().max(1) as f64).max(1.0)
     }
 
     /// The integer, if it is held in a word. Nearly all that fit one are.
@@ -320,12 +341,21 @@ impl Integers {
                 (limbs::bit_length(limbs::trimmed(&[all])), words.len(), sums)
             }
             None => {
-                let bits = self.bits();
-                // Each magnitude is rounded up to a multiple of 2^shift.
-                let shift = bits.saturating_sub(62);
-                let tops = self.iter().map(|int| limbs::window(int.limbs(), shift as usize) as f64 + 1.0);
-                let sums = tops.fold([0.0; 2], |[sum, squares], top| [sum + top, squares + top * top]);
-                (bits, self.iter().map(|int| int.limbs().len()).sum(), (shift as f64, sums))
+                // Magnitudes are rounded up, in units of the top limb of the longest so far.
+                const LIMB: f64 = (1_u128 << 64) as f64;
+                let (mut longest, mut highest, mut limbs, mut sums) = (1, 0, 0, [0.0; 2]);
+                for (len, top, below) in self.tops() {
+                    if len > longest {
+                        let scale = LIMB.powi(-((len - longest).min(2) as i32));
+                        (longest, highest, sums) = (len, 0, [sums[0] * scale, sums[1] * scale * scale]);
+                    }
+                    let halves = |limb: u64| [(limb >> 32) as i64 as f64 * 4_294_967_296.0, f64::from(limb as u32)];
+                    let own = halves(top)[0] + halves(top)[1] + ((below >> 32) + 1) as i64 as f64 / 4_294_967_296.0;
+                    let value = own * [1.0, 1.0 / LIMB, 1.0 / LIMB / LIMB][(longest - len).min(2)];
+                    highest |= if len == longest { top } else { 0 };
+                    (limbs, sums) = (limbs + len, [sums[0] + value, sums[1] + value * value]);
+                }
+                (64 * longest as u64 - u64::from(highest.leading_zeros()), limbs, (64.0 * (longest - 1) as f64, sums))
             }
         };
         let (shift, [sum, squares]) = sums;

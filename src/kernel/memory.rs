@@ -162,8 +162,17 @@ fn stretch<T>(count: usize, ctx: Context) -> usize {
 
 /// `count` zeros. All threads write them, because first touches are most of the cost.
 pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
+    let bytes = count.saturating_mul(size_of::<T>());
+    let ctx = ctx.for_work(WRITE_COST * bytes as f64);
+    if ctx.threads == 1 && bytes >= HUGE_PAGE_BYTES && !system::is_confined() {
+        // The allocator knows which pages are fresh from the system, and need no clearing.
+        progress::checkpoint()?;
+        prefer_the_heap();
+        return bytemuck::try_zeroed_vec(count)
+            .inspect(advise_huge_pages)
+            .map_err(|()| exhausted(count, size_of::<T>()));
+    }
     let mut vec = with_capacity(count)?;
-    let ctx = ctx.for_work(WRITE_COST * (count * size_of::<T>()) as f64);
     let chunks = vec.spare_capacity_mut()[..count].chunks_mut(stretch::<T>(count, ctx));
     ctx.each(chunks, |chunk| {
         // SAFETY: the chunk is ours to write, and all-zero bytes are a valid `T`.
@@ -369,6 +378,17 @@ pub fn shrink<T: Pod>(vec: &mut Vec<T>) {
                 std::mem::forget(std::mem::replace(vec, Vec::from_raw_parts(block.cast(), vec.len(), len)));
             }
         }
+    }
+}
+
+/// Asks for a value's cache line, if there is such a value.
+#[inline(always)]
+pub fn prefetch<T>(_values: &[T], _index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_values.as_ptr().wrapping_add(_index).cast());
     }
 }
 

@@ -23,13 +23,16 @@ pub struct WordModulus {
     n: u64,
     shift: u32,
     reciprocal: u64,
+    /// Within 1 of 2^64 / n.
+    inverse: u64,
 }
 
 impl WordModulus {
     /// 0 stands for 2^64.
     pub fn new(n: u64) -> Self {
         let shift = n.leading_zeros() % 64;
-        Self { n, shift, reciprocal: u128::MAX.checked_div(u128::from(n << shift)).unwrap_or(0) as u64 }
+        let reciprocal = u128::MAX.checked_div(u128::from(n << shift)).unwrap_or(0);
+        Self { n, shift, reciprocal: reciprocal as u64, inverse: (reciprocal >> (64 - shift)) as u64 }
     }
 
     /// (high · 2^64 + low) mod n, for high < n.
@@ -65,6 +68,17 @@ impl WordModulus {
         let residue = std::hint::select_unpredictable(negative & (residue != 0), self.n.wrapping_sub(residue), residue);
         std::hint::select_unpredictable(residue > self.n.wrapping_sub(1) / 2, residue.wrapping_sub(self.n), residue)
             as i64
+    }
+
+    /// The rounded quotient is off by at most 1, so the rest is within n of 0.
+    #[inline(always)]
+    pub fn centred_i64(self, value: i64) -> i64 {
+        if self.n.wrapping_sub(1) >> 61 != 0 {
+            return self.centred(value < 0, &[value.unsigned_abs()]);
+        }
+        let (n, quotient) = (self.n as i64, (i128::from(value) * i128::from(self.inverse) + (1 << 63)) >> 64);
+        let rest = value.wrapping_sub((quotient as i64).wrapping_mul(n));
+        rest - i64::from(2 * rest >= n) * n + i64::from(2 * rest < -n) * n
     }
 
     #[inline(always)]
@@ -107,6 +121,16 @@ impl Reducer {
         }
     }
 
+    /// As [`Self::push_i128`].
+    #[inline(always)]
+    pub fn push_i64(&self, value: i64, out: &mut Integers) -> Result<bool> {
+        match self {
+            Self::Exact => push_nonzero(value, out),
+            Self::Word(modulus) => push_nonzero(modulus.centred_i64(value), out),
+            Self::Large(n) => push_large(n, &Integer::from(value), out),
+        }
+    }
+
     /// As [`Self::push_i128`]. The magnitude need not be trimmed.
     #[inline(always)]
     pub fn push_limbs(&self, negative: bool, magnitude: &[u64], out: &mut Integers) -> Result<bool> {
@@ -130,7 +154,8 @@ impl Reducer {
     #[inline(always)]
     pub fn push_array<const N: usize>(&self, negative: bool, value: [u64; N], out: &mut Integers) -> Result<bool> {
         match self {
-            Self::Exact if value != [0; N] => out.push_array(negative, value).map(|()| true),
+            // Comparing arrays would read them back as vectors, and stall.
+            Self::Exact if value.iter().any(|&limb| limb != 0) => out.push_array(negative, value).map(|()| true),
             Self::Word(modulus) => push_nonzero(modulus.centred(negative, &value), out),
             _ => self.push_limbs(negative, &value, out),
         }
@@ -162,7 +187,7 @@ impl Reducer {
         }
         let mut out = Integers::with_capacity(values.len())?;
         if let (Self::Word(modulus), Some(words)) = (self, values.all_inline()) {
-            out.extend_words(words.iter().map(|&word| modulus.centred(word < 0, &[word.unsigned_abs()])))?;
+            out.extend_words(words.iter().map(|&word| modulus.centred_i64(word)))?;
             return Ok(out);
         }
         values.iter().try_for_each(|int| self.store(int.negative, int.limbs(), &mut out))?;
@@ -193,14 +218,33 @@ mod tests {
     #[test]
     fn word_residues_are_centred() {
         let mut random = Random::seeded(4);
-        for n in [1, 2, 3, 12, 1 << 32, (1 << 63) - 1, 1 << 63, (1 << 63) + 1, (1 << 64) - 59, 1_i128 << 64] {
-            let edges = [0, 1, -1, n / 2, -n / 2, n / 2 + 1, n, -n, i128::MAX, i128::MIN];
+        for n in [
+            1,
+            2,
+            3,
+            12,
+            65521,
+            1 << 32,
+            (1 << 61) - 1,
+            1 << 61,
+            (1 << 61) + 1,
+            (1 << 63) - 1,
+            1 << 63,
+            (1 << 63) + 1,
+            (1 << 64) - 59,
+            1_i128 << 64,
+        ] {
+            let edges =
+                [0, 1, -1, n / 2, -n / 2, n / 2 + 1, n, -n, i128::MAX, i128::MIN, i64::MAX.into(), i64::MIN.into()];
             let others =
                 (0..2000).map(|_| (i128::from(random.word()) << 64 | i128::from(random.word())) >> random.below(128));
             for value in edges.into_iter().chain(others) {
                 let residue = value.rem_euclid(n);
                 let expected = if 2 * residue >= n { residue - n } else { residue };
                 assert_eq!(i128::from(WordModulus::new(n as u64).centred_i128(value)), expected, "{value} mod {n}");
+                if let Ok(word) = i64::try_from(value) {
+                    assert_eq!(i128::from(WordModulus::new(n as u64).centred_i64(word)), expected, "{value} mod {n}");
+                }
             }
         }
     }

@@ -1,11 +1,11 @@
 //! Runs the planner's choice on integer coefficients.
 
-use super::blocked::Blocked;
-use super::blocked::window::Window;
+use super::blocked::{Blocked, Meeting};
 use super::evaluate::is_product;
 use super::planner::{Choice, DIGIT_BITS, Known, Method, PairCost, Planner};
 use super::settings::{Algorithm, Truncation};
-use super::shape::{Normalised, Shape};
+use super::shape::{Normalised, Shape, Span};
+use super::slabs::Slabs;
 use super::sums::{self, Terms, Width};
 use super::transform::{Load, Transform};
 use super::vandermonde::{self, Vandermonde};
@@ -21,6 +21,9 @@ use crate::ring::scalar::afford_integer;
 
 /// A square of fewer terms does not pay for doubling its coefficients.
 const HALVED_TERMS: usize = 24;
+/// Nanoseconds that the pair engines add under a span, for a pair in an array and for a term of the operands.
+const SPAN_PAIR_COST: f64 = 1.0;
+const SPAN_TERM_COST: f64 = 50.0;
 /// GMP's scratch space for products of this size fits the headroom.
 const SHARED_BITS: u64 = 1 << 18;
 
@@ -72,8 +75,8 @@ impl<'a> IntegerProduct<'a> {
     pub fn run(&self, choice: Choice, known: Known, ctx: Context) -> Result<Terms<Integers>> {
         let (shape, algorithm) = (self.shape, choice.algorithm());
         match choice.method {
-            Method::Schoolbook => self.by_pairs(None, ctx.serial()),
-            Method::Blocked(window) => self.by_pairs(window.as_ref(), ctx),
+            Method::Schoolbook => self.by_pairs(&Meeting::Sorted, ctx.serial()),
+            Method::Blocked(meeting) => self.by_pairs(&meeting, ctx),
             Method::Table(table) => sums::integers(table, self.operands, self.width(false), self.reducer, ctx),
             Method::Prepared((_, transform)) => {
                 transform.terms(transform.multiply(self.operands, &self.load, self.reducer, ctx)?, ctx)
@@ -113,12 +116,31 @@ impl<'a> IntegerProduct<'a> {
         }
     }
 
-    fn by_pairs(&self, window: Option<&Window>, ctx: Context) -> Result<Terms<Integers>> {
+    /// The terms of a span, by [`Slabs`] or by their pairs.
+    pub fn in_span(&self, span: &Span, ctx: Context) -> Result<Terms<Integers>> {
+        let cost = self.pair_cost();
+        let each =
+            cost.in_array.map_or_else(|| cost.total(self.shape, &Meeting::Sorted), |(_, each)| each + SPAN_PAIR_COST);
+        let budget = span.pairs * cost.share * each + SPAN_TERM_COST * self.shape.terms_in();
+        if let Some((slabs, method)) = Slabs::choose(self.shape, span, &self.load, budget, ctx)?
+            && let Some(terms) = slabs.multiply(method, self.operands, &self.load, self.reducer, ctx)?
+        {
+            return Ok(terms);
+        }
+        self.run(self.choose(Algorithm::Blocked, Known::Nothing, ctx)?, Known::Nothing, ctx)
+    }
+
+    fn by_pairs(&self, meeting: &Meeting, ctx: Context) -> Result<Terms<Integers>> {
         let (left, square) = (Planner::left(self.shape), self.halved());
         // One thread must not take the address space that another has just made sure of for GMP.
         let ctx = if self.load.bits() > SHARED_BITS && system::is_confined() { ctx.serial() } else { ctx };
-        let engine =
-            Blocked { shape: self.shape, left, square, window, pair_cost: self.pair_cost().total(self.shape, window) };
+        let engine = Blocked {
+            shape: self.shape,
+            left,
+            square,
+            meeting,
+            pair_cost: self.pair_cost().total(self.shape, meeting),
+        };
         let mut operands = [self.operands[left], self.operands[1 - left]];
         let mut doubled = Integers::default();
         if square {

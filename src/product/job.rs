@@ -1,7 +1,7 @@
 //! One product's coefficients, from any ring to an engine and back (§3).
 
 use super::blocked::rows::visited_pairs;
-use super::blocked::{Blocked, dense};
+use super::blocked::{Blocked, Meeting, dense};
 use super::integers::IntegerProduct;
 use super::planner::{Choice, Known, Method, PairCost, Planner};
 use super::sample;
@@ -65,8 +65,10 @@ impl<'a> Job<'a> {
             Route::Lifted(lifts, descent) => {
                 let product = self.integers(&lifts, ctx)?;
                 let _lifts = ctx.reserve(lifts.iter().map(Lift::bytes).sum())?;
-                let (keys, values) =
-                    product.run(product.choose(self.settings.algorithm, self.known, ctx)?, self.known, ctx)?;
+                let (keys, values) = match (&self.shape.span, self.settings.algorithm) {
+                    (Some(span), Algorithm::Auto) => product.in_span(span, ctx)?,
+                    (_, forced) => product.run(product.choose(forced, self.known, ctx)?, self.known, ctx)?,
+                };
                 let _terms = ctx.reserve((keys.footprint() + values.footprint()) as f64)?;
                 Ok((keys, descent.apply(self.ring, values, self.precision, ctx)?))
             }
@@ -76,13 +78,19 @@ impl<'a> Job<'a> {
             }
             Route::Direct(Choice { method: Method::Table(table), .. }) => self.direct(table, 0, ctx),
             Route::Direct(Choice { method, .. }) => {
-                let (window, ctx) = match &method {
-                    Method::Blocked(window) => (window.as_ref(), ctx),
-                    _ => (None, ctx.serial()),
+                let (meeting, ctx) = match &method {
+                    Method::Blocked(meeting) => (meeting, ctx),
+                    _ => (&Meeting::Sorted, ctx.serial()),
                 };
                 let (shape, left) = (self.shape, Planner::left(self.shape));
                 self.direct(
-                    &Blocked { shape, left, square: false, window, pair_cost: self.direct_cost().total(shape, window) },
+                    &Blocked {
+                        shape,
+                        left,
+                        square: false,
+                        meeting,
+                        pair_cost: self.direct_cost().total(shape, meeting),
+                    },
                     left,
                     ctx,
                 )

@@ -14,7 +14,7 @@ use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
 use crate::kernel::progress;
 use crate::poly::layout::Field;
-
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The longest line.
@@ -151,6 +151,17 @@ impl Numbering for Places<'_> {
         Some(place.wrapping_sub(self.line.offsets[0]).wrapping_sub(self.line.offsets[1]))
             .filter(|&place| place < self.length)
             .map(|place| place as u32)
+    }
+
+    /// Places grow with each coordinate, so those between two slots have one too.
+    #[inline]
+    fn run(&self, place: u64, variable: usize, coordinates: Range<u64>) -> Option<impl Iterator<Item = u32>> {
+        let (slot, stride) = (self.line(place, variable), self.line.strides[variable] as u32);
+        let mut next = slot(coordinates.start).and(slot(coordinates.end - 1))?;
+        Some((0..(coordinates.end - coordinates.start) as usize).map(move |_| {
+            let after = next.wrapping_sub(stride);
+            std::mem::replace(&mut next, after)
+        }))
     }
 }
 

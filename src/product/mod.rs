@@ -21,6 +21,7 @@ mod scaling;
 pub mod settings;
 mod shape;
 mod simplex;
+mod slabs;
 mod split;
 mod sums;
 pub mod support;

@@ -1,6 +1,6 @@
-//! Parts of a product: ranges of its terms that are computed alone, by the `blocked` engine.
+//! Parts of a product: ranges of its terms that are computed alone.
 
-use super::blocked::rows::{Partners, Rows, range_bounds};
+use super::blocked::rows::{Partners, Rows, range_bounds, visited_pairs};
 use super::planner::{Known, Planner};
 use super::settings::{Algorithm, Settings, Truncation};
 use super::shape::{Cut, Normalised, Shape, Span};
@@ -46,13 +46,15 @@ pub fn multiply_part(
     }
     a.ring.check_same(&b.ring)?;
     truncation.check(a.ring.nvars())?;
-    let settings = by_pairs(settings)?;
+    let paired = by_pairs(settings)?;
+    // Exact results are the same by any engine, so those parts may take slabs.
+    let settings = if a.ring.base().precision().is_none() { settings } else { &paired };
     let mut shape = match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => return Poly::zero(&a.ring),
         Normalised::Shape(shape) => shape,
         // Such pairs have no keys to cut by.
         Normalised::Extreme => {
-            let whole = super::multiply(a, b, truncation, &settings, ctx)?;
+            let whole = super::multiply(a, b, truncation, settings, ctx)?;
             let edge = |k: usize| (whole.len() as u128 * k as u128 / n as u128) as usize;
             return slice(&whole, edge(k)..edge(k + 1), ctx);
         }
@@ -62,11 +64,11 @@ pub fn multiply_part(
         return Poly::zero(&a.ring);
     }
     let (upper, lower) = range_bounds(shape.view(&boundaries), k);
-    shape.span =
-        Some(Span { upper: upper.map(<[u64]>::to_vec), lower: lower.map(<[u64]>::to_vec), share: 1.0 / n as f64 });
-    let _kept = ctx.reserve(8.0 * shape.terms_in())?;
+    let [upper, lower] = [upper, lower].map(|key| key.map(<[u64]>::to_vec));
+    let span = Span { upper, lower, share: 1.0 / n as f64, pairs: visited_pairs(&shape) / n as f64 };
+    let (keys, _kept) = (span.words(), ctx.reserve(8.0 * shape.terms_in())?);
+    shape.span = Some(span);
     if let (&Cut::Degree { bound, .. }, 1) = (&shape.cut, shape.layout.words) {
-        let keys = lower.map_or(0, |key| key[0])..=upper.map_or(u64::MAX, |key| key[0]);
         let first = terms_in_reach(&shape, 0, &keys, bound)?;
         if first.is_empty() {
             return Poly::zero(&a.ring);
@@ -75,7 +77,7 @@ pub fn multiply_part(
             if shape.supports() == 1 { memory::copy(&first)? } else { terms_in_reach(&shape, 1, &keys, bound)? };
         shape.keep_terms([first, second])?;
     }
-    super::multiply_shape([a, b], &shape, &settings, Known::Nothing, ctx)
+    super::multiply_shape([a, b], &shape, settings, Known::Nothing, ctx)
 }
 
 /// The terms of one side that have a pair with its key in `keys` and its degree below `bound`. Most terms of a
@@ -148,7 +150,7 @@ impl Blocks {
             operands: [a.duplicate(ctx)?, b.duplicate(ctx)?],
             shape: shape.into_owned()?,
             settings: by_pairs(settings)?,
-            pending: vec![Span { upper: None, lower: None, share: 1.0 }],
+            pending: vec![Span { upper: None, lower: None, share: 1.0, pairs: 0.0 }],
             pairs: 0.0,
         };
         ranges.pairs = ranges.survey(f64::INFINITY, ctx)?.0;
@@ -204,11 +206,11 @@ impl Ranges {
                     let (upper, lower) = range_bounds(cuts, piece);
                     let [upper, lower] = [(upper, &span.upper), (lower, &span.lower)]
                         .map(|(cut, own)| cut.or(own.as_deref()).map(<[u64]>::to_vec));
-                    Span { upper, lower, share: span.share / (cuts.len() + 1) as f64 }
+                    Span { upper, lower, share: span.share / (cuts.len() + 1) as f64, pairs: 0.0 }
                 }));
                 continue;
             }
-            self.shape.span = Some(Span { share: pairs / self.pairs.max(1.0), ..span });
+            self.shape.span = Some(Span { share: pairs / self.pairs.max(1.0), pairs, ..span });
             match super::multiply_shape(self.operands.each_ref(), &self.shape, &self.settings, Known::Nothing, ctx) {
                 // Fewer terms collide here than in the last block.
                 Err(error) if error.kind() == ErrorKind::Limit && pairs > 1.0 && self.bytes_per_pair < bytes => {

@@ -5,6 +5,7 @@
 use super::blocked::rows::visited_pairs;
 use super::blocked::table::PairTable;
 use super::blocked::window::Window;
+use super::blocked::{Meeting, hashed};
 use super::evaluate::check_cost;
 use super::kronecker::Line;
 use super::settings::Algorithm;
@@ -25,8 +26,9 @@ const UNPLANNED: f64 = 6_000.0;
 const SORT_COST: f64 = 8.0;
 const SORT_WORD_COST: f64 = 7.0;
 const STORE_COST: f64 = 3.0;
-/// Nanoseconds for each term of the operands, to set up an array.
+/// Nanoseconds for each term of the operands, to set up an array; and to set up a hash table.
 const ARRAY_SETUP_COST: f64 = 14.0;
+const HASH_SETUP_COST: f64 = 1_000.0;
 /// The share of the best cost so far that sampling may take.
 const SAMPLING_SHARE: f64 = 0.02;
 /// Nanoseconds that the cyclic engine takes at the least, and for each term of the operands.
@@ -52,7 +54,7 @@ pub enum Known<'a> {
 
 pub enum Method<'a> {
     Schoolbook,
-    Blocked(Option<Window>),
+    Blocked(Meeting),
     Kronecker(Line),
     Simplex(Box<Slicing>),
     /// For a product of about this many terms.
@@ -62,6 +64,18 @@ pub enum Method<'a> {
     Digits(Algorithm, usize),
     Table(&'a PairTable),
     Prepared(&'a (Algorithm, Transform)),
+}
+
+impl Method<'_> {
+    /// For the engines that [`super::integers::build`] makes from the shape alone.
+    pub fn estimate(&self, shape: &Shape) -> Option<Estimate> {
+        match self {
+            Self::Kronecker(line) => Some(line.estimate),
+            Self::Simplex(slicing) => Some(slicing.estimate),
+            Self::Cyclic(terms) => Some(cyclic::estimate(shape, *terms)),
+            _ => None,
+        }
+    }
 }
 
 pub struct Choice<'a> {
@@ -114,6 +128,9 @@ impl PairCost {
     pub fn of_integers(load: &Load, width: Width, halved: bool) -> Self {
         let sorted = match width {
             Width::Words(_) => 1.0,
+            Width::Digits { count, .. } if width.suits(load.norms.map(|norms| norms.mean_limbs)) => {
+                count as f64 * (1.5 + 0.65 * count as f64)
+            }
             _ => {
                 let [a, b] = load.norms.map(|norms| norms.mean_limbs);
                 let batched = sums::batched_cost([a, b].map(|limbs| (64.0 * limbs) as u64), 4);
@@ -123,10 +140,11 @@ impl PairCost {
         Self { sorted, in_array: width.in_array(), share: if halved { 0.5 } else { 1.0 } }
     }
 
-    /// Nanoseconds for a pair on the route that `window` stands for.
-    pub fn total(self, shape: &Shape, window: Option<&Window>) -> f64 {
-        match (window, self.in_array) {
-            (Some(_), Some((_, cost))) => cost,
+    /// Nanoseconds for a pair.
+    pub fn total(self, shape: &Shape, meeting: &Meeting) -> f64 {
+        match (meeting, self.in_array) {
+            (Meeting::InArray(_), Some((_, cost))) => cost,
+            (Meeting::Hashed(distinct), Some((_, cost))) => cost + hashed::cost(*distinct),
             _ => self.sorted + SORT_COST + SORT_WORD_COST * (shape.layout.words - 1) as f64,
         }
     }
@@ -159,16 +177,28 @@ impl<'k> Planner<'_, 'k> {
         if let Known::Prepared { table: Some(table), .. } = self.known {
             return Choice { method: Method::Table(table), cost: table.pairs() as f64 * cost.sorted };
         }
-        let sorting = pairs * cost.share * cost.total(shape, None);
+        let sorting = pairs * cost.share * cost.total(shape, &Meeting::Sorted);
         if self.forced == Algorithm::Schoolbook || (self.forced == Algorithm::Auto && sorting < UNPLANNED) {
             return Choice { method: Method::Schoolbook, cost: sorting };
         }
         let setup = ARRAY_SETUP_COST * shape.terms_in();
         let array = cost.in_array.filter(|_| 2.0 * setup < sorting).and_then(|(bytes, each)| {
             let (window, overhead) = Window::choose(shape, Self::left(shape), pairs, bytes)?;
-            Some(Choice { method: Method::Blocked(Some(window)), cost: setup + cost.share * (overhead + pairs * each) })
+            Some(Choice {
+                method: Method::Blocked(Meeting::InArray(window)),
+                cost: setup + cost.share * (overhead + pairs * each),
+            })
         });
-        Choice { method: Method::Blocked(None), cost: sorting }.or(array)
+        let best = Choice { method: Method::Blocked(Meeting::Sorted), cost: sorting }.or(array);
+        let hashing = |distinct: f64| {
+            let meeting = Meeting::Hashed((distinct / cost.share).min(1.0));
+            Choice {
+                cost: HASH_SETUP_COST + pairs * cost.share * cost.total(shape, &meeting),
+                method: Method::Blocked(meeting),
+            }
+        };
+        let may_win = hashed::is_possible(shape) && hashing(shape.terms_in() / shape.all_pairs()).cost < best.cost;
+        best.or(may_win.then(|| hashing(sample::distinct_share(shape))))
     }
 
     /// The best engine for integers.
@@ -182,7 +212,7 @@ impl<'k> Planner<'_, 'k> {
         }
         // Choosing a window reads the operands again, which a clear winner makes needless.
         let visited = visited_pairs(self.shape) * pairs.share;
-        let sorting = pairs.total(self.shape, None);
+        let sorting = pairs.total(self.shape, &Meeting::Sorted);
         let dense = self.dense_transform(load, visited * sorting)?;
         let floor =
             visited * pairs.in_array.map_or(sorting, |(_, each)| each) + ARRAY_SETUP_COST * self.shape.terms_in();
@@ -216,9 +246,9 @@ impl<'k> Planner<'_, 'k> {
             return Ok(Some(Choice { method: Method::Digits(self.forced, DIGIT_BITS), cost: 0.0 }));
         }
         if let (Known::Prepared { transform, .. }, false) = (self.known, huge) {
-            let prepared =
-                transform.and_then(|prepared| self.priced(Method::Prepared(prepared), &prepared.1.estimate, load, 0.0));
-            return Ok(prepared.filter(|choice| choice.cost < budget));
+            return Ok(transform.and_then(|prepared| {
+                self.priced(Method::Prepared(prepared), &prepared.1.estimate, load, 0.0, budget)
+            }));
         }
         if matches!(self.forced, Algorithm::Vandermonde | Algorithm::VandermondeCrt | Algorithm::VandermondePrime) {
             return Ok(Some(Choice { method: Method::Vandermonde(self.forced), cost: 0.0 }));
@@ -226,27 +256,35 @@ impl<'k> Planner<'_, 'k> {
         let mut best = Choice { method: Method::Schoolbook, cost: budget };
         if let Some(line) = Line::choose(shape).filter(|_| allows(Algorithm::Kronecker)) {
             let estimate = line.estimate;
-            best = best.or(self.in_digits(&estimate, load));
-            best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0).filter(|_| !huge));
+            best = best.or(self.in_digits(&estimate, load, budget));
+            best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0, budget).filter(|_| !huge));
         }
         if allows(Algorithm::Simplex)
             && !huge
             && let Some(slicing) = Slicing::choose(shape, best.cost / primes as f64, self.ctx)?
         {
             let estimate = slicing.estimate;
-            best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0));
+            best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0, budget));
         }
         Ok((best.cost < budget).then_some(best))
     }
 
-    /// `None` if the engine does not fit the memory; or, when it is forced, this machine.
-    fn priced(&self, method: Method<'k>, estimate: &Estimate, load: &Load, extra: f64) -> Option<Choice<'k>> {
+    /// `None` if the engine is over `budget`, or does not fit the memory; or, when it is forced, this machine.
+    fn priced(
+        &self,
+        method: Method<'k>,
+        estimate: &Estimate,
+        load: &Load,
+        extra: f64,
+        budget: f64,
+    ) -> Option<Choice<'k>> {
         let bytes = estimate.peak_bytes(load, self.shape.terms_in(), self.shape.layout.words, self.ctx);
         let once = if matches!(self.known, Known::Reused) { -estimate.setup } else { extra };
         // The pair engines' costs leave out storing the result, which all engines do.
         let cost = once + estimate.cost(load, self.shape.terms_in())
             - STORE_COST * estimate.support.min(self.shape.all_pairs());
-        self.fits(bytes).then_some(Choice { method, cost })
+        // Asking the system for its memory takes longer than a small product.
+        (cost < budget && self.fits(bytes)).then_some(Choice { method, cost })
     }
 
     fn fits(&self, bytes: f64) -> bool {
@@ -254,7 +292,7 @@ impl<'k> Planner<'_, 'k> {
     }
 
     /// Kronecker's line with the digits of the coefficients innermost.
-    fn in_digits(&self, line: &Estimate, load: &Load) -> Option<Choice<'k>> {
+    fn in_digits(&self, line: &Estimate, load: &Load, budget: f64) -> Option<Choice<'k>> {
         let counts = load.norms.map(|norms| digits::count(norms.bits, DIGIT_BITS) as f64);
         let (places, terms_in) = (counts[0] + counts[1] - 1.0, self.shape.terms_in() * counts[0].max(counts[1]));
         let digits = Load::new(
@@ -269,13 +307,12 @@ impl<'k> Planner<'_, 'k> {
             bytes: line.bytes * places,
             ..*line
         };
+        let cost = estimate.cost(&digits, terms_in);
         let fits = places > 8.0
+            && cost < budget
             && !matches!(self.known, Known::Reused)
             && self.fits(estimate.peak_bytes(&digits, terms_in, self.shape.layout.words, self.ctx));
-        fits.then(|| Choice {
-            method: Method::Digits(Algorithm::Kronecker, DIGIT_BITS),
-            cost: estimate.cost(&digits, terms_in),
-        })
+        fits.then_some(Choice { method: Method::Digits(Algorithm::Kronecker, DIGIT_BITS), cost })
     }
 
     fn cyclic(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
@@ -290,8 +327,8 @@ impl<'k> Planner<'_, 'k> {
                 (cyclic::estimate(shape, terms), Load { prime: load.prime.filter(|_| !given), ..*load });
             let search =
                 if given { check_cost(shape, terms + shape.terms_in()) } else { cyclic::discover::cost(shape, terms) };
-            let feasible = terms <= cyclic::MAX_TERMS && (given || self.fits(cyclic::discover::bytes(shape, terms)));
-            let choice = self.priced(Method::Cyclic(terms), &estimate, &load, search).filter(|_| feasible)?;
+            let feasible = || terms <= cyclic::MAX_TERMS && (given || self.fits(cyclic::discover::bytes(shape, terms)));
+            let choice = self.priced(Method::Cyclic(terms), &estimate, &load, search, budget).filter(|_| feasible())?;
             Some(Choice { cost: choice.cost * (1.0 + CYCLIC_SERIAL_SHARE * (threads - 1.0)), ..choice })
         };
         if let (Known::Support(support), Cut::None) = (self.known, &shape.cut) {

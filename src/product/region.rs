@@ -11,8 +11,6 @@ use std::ops::Range;
 
 /// Monomials in one task.
 const TASK_SIZE: f64 = 30_000.0;
-/// A shorter line does not pay for starting vector loops.
-const LONG_LINE: usize = 12;
 /// Nanoseconds for one monomial.
 pub const WALK_COST: f64 = 3.0;
 
@@ -36,6 +34,17 @@ pub trait Numbering: Sync {
     #[inline]
     fn line(&self, state: Self::State, variable: usize) -> impl Fn(u64) -> Option<Self::Slot> {
         move |coordinate| self.slot(self.step(state, variable, coordinate))
+    }
+
+    /// The slots of these coordinates of the last variable, last first, if all have one and they are quick to list.
+    #[inline]
+    fn run(
+        &self,
+        _state: Self::State,
+        _variable: usize,
+        _coordinates: Range<u64>,
+    ) -> Option<impl Iterator<Item = Self::Slot>> {
+        None::<std::iter::Empty<_>>
     }
 }
 
@@ -111,7 +120,7 @@ fn walk_region<N: Numbering>(
         let floor = levels[0].pending.saturating_sub(stretch);
         let (mut key, mut v, mut watched) = (vec![0; words], 0, 0);
         if last == 0 {
-            return append_line(numbering.line(top.state, 0), floor..levels[0].pending, &key, fields[0].shift, out);
+            return append_line(numbering, top.state, 0, floor..levels[0].pending, &key, fields[0].shift, out);
         }
         loop {
             let (level, field, end) = (&mut levels[v], &fields[v], if v == 0 { floor } else { 0 });
@@ -127,7 +136,7 @@ fn walk_region<N: Numbering>(
                     }
                     key[word] = others | coordinate << field.shift;
                     let line = next(coordinate);
-                    append_line(numbering.line(line.state, last), 0..line.pending, &key, fields[last].shift, out)?;
+                    append_line(numbering, line.state, last, 0..line.pending, &key, fields[last].shift, out)?;
                 }
             } else if pending > end {
                 (level.pending, key[word]) = (pending - 1, others | (pending - 1) << field.shift);
@@ -145,31 +154,32 @@ fn walk_region<N: Numbering>(
 
 /// Appends the monomials that have a slot among those that differ from `key` in the last variable.
 #[inline(always)]
-fn append_line<S: Copy + Default>(
-    slot: impl Fn(u64) -> Option<S>,
+fn append_line<N: Numbering>(
+    numbering: &N,
+    state: N::State,
+    variable: usize,
     coordinates: Range<u64>,
     key: &[u64],
     shift: u32,
-    (keys, slots): &mut (Vec<u64>, Vec<S>),
+    (keys, slots): &mut (Vec<u64>, Vec<N::Slot>),
 ) -> Result<()> {
     let (len, high, low) = ((coordinates.end - coordinates.start) as usize, &key[..key.len() - 1], key[key.len() - 1]);
     memory::grow(keys, len * key.len())?;
     memory::grow(slots, len)?;
     // Usually every monomial has a slot, and then two plain loops do.
-    if high.is_empty() && len >= LONG_LINE {
-        let (start, top, mut missed) = (slots.len(), coordinates.end - 1, 0);
-        slots.extend((0..len).map(|k| {
-            slot(top - k as u64).unwrap_or_else(|| {
-                missed += 1;
-                S::default()
-            })
+    if high.is_empty()
+        && len > 0
+        && let Some(run) = numbering.run(state, variable, coordinates.clone())
+    {
+        slots.extend(run);
+        let mut key = low | (coordinates.end - 1) << shift;
+        keys.extend((0..len).map(|_| {
+            let next = key.wrapping_sub(1 << shift);
+            std::mem::replace(&mut key, next)
         }));
-        if missed == 0 {
-            keys.extend((0..len).map(|k| low | (top - k as u64) << shift));
-            return Ok(());
-        }
-        slots.truncate(start);
+        return Ok(());
     }
+    let slot = numbering.line(state, variable);
     for coordinate in coordinates.rev() {
         if let Some(slot) = slot(coordinate) {
             slots.push(slot);

@@ -105,3 +105,22 @@ pub fn output_terms(shape: &Shape, budget: f64) -> Result<f64> {
     let estimate = r as f64 * distinct as f64 / taken as f64;
     Ok(estimate.max(shape.terms_in() - 1.0).min(shape.all_pairs()).min(shape.box_size()))
 }
+
+/// For keys of one word, a rough figure of the terms for each pair that the truncation keeps: the mean of 1/m over a
+/// few pairs, where m pairs have that key. The same operands always give the same figure.
+pub fn distinct_share(shape: &Shape) -> f64 {
+    /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
+    const TERMS_PER_SAMPLE: usize = 32;
+    const DRAWS_PER_SAMPLE: usize = 30;
+    let side = usize::from(shape.len(0) > shape.len(1));
+    let (short, long, mut random) = (&shape.factors[side].keys, &shape.factors[1 - side].keys, Random::seeded(2));
+    let samples = (long.len() / TERMS_PER_SAMPLE).clamp(4, 24);
+    let mut draw = |keys: &[u64]| keys[random.below(keys.len() as u64) as usize];
+    let keys = (0..DRAWS_PER_SAMPLE * samples).map(|_| draw(short) + draw(long)).filter(|&key| shape.keeps(&[key]));
+    let (taken, sum) = keys.take(samples).fold((0.0, 0.0), |(taken, sum), key| {
+        let rests = short.iter().filter_map(|&left| key.checked_sub(left));
+        let pairs = rests.filter(|&rest| long.get(long.partition_point(|&right| right > rest)) == Some(&rest)).count();
+        (taken + 1.0, sum + 1.0 / pairs as f64)
+    });
+    if taken == 0.0 { 1.0 } else { sum / taken }
+}

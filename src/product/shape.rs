@@ -9,6 +9,7 @@ use crate::kernel::memory;
 use crate::poly::layout::{Field, Layout, gcd};
 use crate::poly::monomials::{Keys, Monomials};
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 /// Engines index terms with 32 bits, and a square's left operand is stored twice.
 const MAX_TERMS: usize = 1 << 31;
@@ -44,13 +45,40 @@ pub struct Factor<'a> {
     pub kept: Option<Vec<usize>>,
 }
 
+impl<'a> Factor<'a> {
+    pub fn new(layout: &Layout, spans: Vec<u64>, keys: Cow<'a, [u64]>, cut: &Cut, ctx: Context) -> Result<Self> {
+        let degrees = match cut {
+            Cut::Degree { weights, .. } => {
+                Keys { keys: &keys, words: layout.words }.linear_form(layout, weights, ctx)?
+            }
+            _ => Vec::new(),
+        };
+        // Degrees are below 2^61, and AVX2 compares signed words.
+        let range = |(low, high): (i64, i64), &degree: &u64| (low.min(degree as i64), high.max(degree as i64));
+        let (low, high) = ctx.isa.vectorize(
+            #[inline(always)]
+            || degrees.iter().fold((i64::MAX, 0), range),
+        );
+        Ok(Self { keys, spans, degrees, least_degree: low.min(high) as u64, greatest_degree: high as u64, kept: None })
+    }
+}
+
 /// The keys below `upper`, down to `lower`.
 #[derive(Clone)]
 pub struct Span {
     pub upper: Option<Vec<u64>>,
     pub lower: Option<Vec<u64>>,
-    /// About its share of the product.
+    /// About its share of the product, and its pairs.
     pub share: f64,
+    pub pairs: f64,
+}
+
+impl Span {
+    /// For keys of one word.
+    pub fn words(&self) -> RangeInclusive<u64> {
+        self.lower.as_ref().map_or(0, |key| key[0])
+            ..=self.upper.as_ref().map_or(u64::MAX, |key| key[0].saturating_sub(1))
+    }
 }
 
 #[derive(Clone)]
@@ -150,20 +178,7 @@ impl<'a> Shape<'a> {
             let keys = operand.keys_as_factor(&working, ctx)?;
             let width = |v: usize| operand.layout.fields[v].top().abs_diff(operand.layout.fields[v].base);
             let spans = working.varying().map(|(v, field)| field.steps(width(v))).collect();
-            let degrees = match &cut {
-                Cut::Degree { weights, .. } => {
-                    Keys { keys: &keys, words: layout.words }.linear_form(&layout, weights, ctx)?
-                }
-                _ => Vec::new(),
-            };
-            // Degrees are below 2^61, and AVX2 compares signed words.
-            let range = |(low, high): (i64, i64), &degree: &u64| (low.min(degree as i64), high.max(degree as i64));
-            let (low, high) = ctx.isa.vectorize(
-                #[inline(always)]
-                || degrees.iter().fold((i64::MAX, 0), range),
-            );
-            let (least_degree, greatest_degree) = (low.min(high) as u64, high as u64);
-            Ok(Factor { keys, spans, degrees, least_degree, greatest_degree, kept: None })
+            Factor::new(&layout, spans, keys, &cut, ctx)
         };
         let first = factor(operands[0])?;
         let alike = std::ptr::eq(operands[0], operands[1])

@@ -17,7 +17,7 @@ use crate::kernel::modular::Prime;
 use crate::kernel::ntt::Columns;
 use crate::kernel::progress;
 use crate::kernel::slices::{self, Slices};
-
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Past these, the tables and the quadratic steps are too large.
@@ -213,9 +213,13 @@ impl Slicing {
         let last_slice = (0..=self.degree as i64)
             .map(|sum| degrees.iter().rposition(|&degree| degree >= sum).unwrap_or(0) as u64)
             .collect();
+        let reached_from = (0..=self.degree as i64)
+            .map(|sum| degrees.iter().rposition(|&degree| degree < sum).map_or(0, |short| short + 1))
+            .collect();
         let slices =
             degrees.iter().enumerate().map(|(slice, &degree)| (degree, self.stacks[2].slot(slice, 0, self.lanes)));
-        let ranks = Ranks { slicing: &self, simplex: &simplex, last_slice, slices: memory::collect(slices)? };
+        let ranks =
+            Ranks { slicing: &self, simplex: &simplex, last_slice, reached_from, slices: memory::collect(slices)? };
         let (support, slots) = region::walk(shape, &ranks, self.estimate.support, ctx)?;
         let (slots, estimate) = (Arc::new(slots), self.estimate);
         // A dense series has the product's own monomials.
@@ -314,6 +318,8 @@ struct Ranks<'a> {
     simplex: &'a Simplex,
     /// The last slice of the product that reaches each degree.
     last_slice: Vec<u64>,
+    /// For each degree, all slices from this one on reach it.
+    reached_from: Vec<usize>,
     /// The degree and the first slot of each slice of the product.
     slices: Vec<(i64, u64)>,
 }
@@ -369,6 +375,16 @@ impl Numbering for Ranks<'_> {
             let (degree, slot) = *slices.get(first.wrapping_add(weight * coordinate) as usize)?;
             (degree >= sum).then_some(slot + offset)
         }
+    }
+
+    #[inline]
+    fn run(&self, point: Point, variable: usize, coordinates: Range<u64>) -> Option<impl Iterator<Item = u64>> {
+        let Slicing { offsets, lanes, weights, dropped, .. } = self.slicing;
+        (variable == *dropped && weights[variable] == 1).then_some(())?;
+        let first = (point.slice + coordinates.start).checked_sub(offsets[0] + offsets[1])? as usize;
+        let slices = self.slices.get(first..first + (coordinates.end - coordinates.start) as usize)?;
+        let offset = (point.rank * lanes) as u64;
+        (first >= self.reached_from[point.sum]).then(|| slices.iter().rev().map(move |slice| slice.1 + offset))
     }
 }
 

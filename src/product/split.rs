@@ -5,6 +5,7 @@
 
 use super::blocked::rows::{Partners, Rows};
 use super::planner::Planner;
+use super::region::{self, Numbering};
 use super::sample::Classes;
 use super::shape::Shape;
 use crate::error::Result;
@@ -27,6 +28,8 @@ const LEAST_CLASSES: u64 = 16;
 /// Pairs in a class, for each term of the shorter operand and in all.
 const CLASS_PAIRS_PER_ROW: f64 = 2.0;
 const LEAST_CLASS_PAIRS: f64 = 1000.0;
+/// An operand with this share of the monomials that the product can have leaves no need to look at pairs.
+const FULL: f64 = 0.98;
 
 thread_local! {
     /// The last boundaries, by a hash of all that they depend on. Each part would otherwise sample again.
@@ -96,6 +99,14 @@ fn cut(shape: &Shape, parts: usize, samples: [usize; 2], ctx: Context) -> Result
 
 /// Distinct keys of the product: `wanted` of them, or `least` if that many are costly.
 fn sample_terms(shape: &Shape, pairs: f64, [least, wanted]: [usize; 2], ctx: Context) -> Result<Vec<u64>> {
+    let size = region::size(shape);
+    if shape.len(0).max(shape.len(1)) as f64 >= FULL * size {
+        // The product has at least as many terms, so it fills its region too.
+        let (_held, (keys, _)) =
+            (ctx.reserve(9.0 * size * shape.layout.words as f64)?, region::walk(shape, &Everything, size, ctx)?);
+        let keys = shape.view(&keys);
+        return keys.select((0..keys.len()).step_by((keys.len() / wanted).max(1)));
+    }
     let class_pairs = (CLASS_PAIRS_PER_ROW * shape.len(0).min(shape.len(1)) as f64).max(LEAST_CLASS_PAIRS);
     // The product has at least the terms of an operand, and the first classes should not give far too many.
     let enough = shape.terms_in() * LEAST_CLASSES as f64 / (3.0 * least as f64);
@@ -121,4 +132,17 @@ fn sample_terms(shape: &Shape, pairs: f64, [least, wanted]: [usize; 2], ctx: Con
         ctx.afford(12.0 * keys.len() as f64)?;
     }
     Ok(keys)
+}
+
+struct Everything;
+
+impl Numbering for Everything {
+    type State = ();
+    type Slot = u8;
+
+    fn step(&self, (): (), _: usize, _: u64) {}
+
+    fn slot(&self, (): ()) -> Option<u8> {
+        Some(0)
+    }
 }

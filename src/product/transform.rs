@@ -221,14 +221,28 @@ impl Transform {
 }
 
 pub fn without_zeros(mut keys: Vec<u64>, words: usize, (values, zeros): OnSupport) -> Terms<Integers> {
-    if let Some(&first) = zeros.first() {
+    /// With longer runs between the zeros, each is moved at once.
+    const SHORT_RUN: usize = 16;
+    const TILE: usize = 1 << 10;
+    let len = keys.len() / words;
+    if words > 1 || SHORT_RUN * zeros.len() < len {
+        for (dropped, (&zero, &next)) in zeros.iter().zip(zeros.iter().skip(1).chain([&len])).enumerate() {
+            keys.copy_within((zero + 1) * words..next * words, (zero - dropped) * words);
+        }
+    } else {
         // Zeros may be every other term, so nothing branches on them.
-        let mut dropped = 0;
-        for term in first..keys.len() / words {
-            for word in 0..words {
-                keys[(term - dropped) * words + word] = keys[term * words + word];
+        let (mut kept, mut zeros) = (0, &zeros[..]);
+        for first in (0..len).step_by(TILE) {
+            let (mut stays, (here, later)) = (
+                [1_u8; TILE],
+                zeros.split_at(zeros[..zeros.len().min(TILE)].partition_point(|&zero| zero < first + TILE)),
+            );
+            here.iter().for_each(|zero| stays[zero % TILE] = 0);
+            for (term, stays) in (first..len).zip(stays) {
+                keys[kept] = keys[term];
+                kept += usize::from(stays);
             }
-            dropped += usize::from(zeros[dropped.min(zeros.len() - 1)] == term);
+            zeros = later;
         }
     }
     keys.truncate(values.len() * words);

@@ -90,12 +90,31 @@ fn sparse_products_with_wide_exponents() {
     }
 }
 
+/// Digits of ±2^(bits − 1) are the largest, and `blocked` keeps sums of these supports in a hash table.
+#[test]
+fn the_largest_digits_in_sparse_sums_that_collide() {
+    let mut rng = Rng::new(13);
+    for round in 0..120 {
+        let (ring, len) = (ring(rng.pick(&["ZZ", "ZZ", "Z/2^700", "GF(65521)"]), 2), rng.pick(&[2, 16, 32, 128]));
+        let (count, bits) = (1 + round % 6, rng.pick(&[56, 59, 60, 61, 62, 63]));
+        let low_digits: BigInt = (1..count).map(|k| BigInt::one() << (k * bits - 1)).sum();
+        let value: BigInt = (BigInt::one() << (count * bits - 2)) - low_digits - rng.below(2);
+        let rows = |len: i64| (0..len).map(|k| vec![k % 8 * 1_000_003 + k / 8, k / 8 * 999_983 + k % 8]).collect();
+        let a = with_coefficients(rows(len), || value.clone());
+        let sign = rng.pick(&[-1, 1]);
+        let b = with_coefficients(rows(len + round as i64 % 2 * 3000 / len), || &value * sign);
+        check(&ring, &a, &b, &Limit::random(&mut rng, 2, 20_000_000), &[Auto, Schoolbook, Blocked], &[1, 3]);
+    }
+}
+
 /// Equal coefficients on a line attain the bound on the middle term.
 #[test]
 fn sums_at_the_limit_of_each_accumulator_and_each_count_of_primes() {
     let zz = ring("ZZ", 1);
     for len in [1, 2, 32, 64] {
-        for bits in (1..=70).chain([93, 94, 95, 96, 97, 98]).chain(114..=128).chain(176..=182).chain(236..=244) {
+        for bits in (1..=70).chain([93, 94, 95, 96, 97, 98]).chain(108..=128).chain((3..=6).flat_map(|n| {
+            (56 * n - 3..56 * n).chain([59 * n - 2, 60 * n - 2, 61 * n - 2, 62 * n - 2, 63 * n - 2, 63 * n])
+        })) {
             for (top, signs) in [
                 (BigInt::one() << bits, [-1, -1]),
                 ((BigInt::one() << bits) - 1, [1, 1]),

@@ -42,6 +42,32 @@ fn parts_and_streams_make_up_the_product() {
     }
 }
 
+/// Such parts go by transforms of slabs, and `blocked` tells what they must be.
+#[test]
+fn parts_of_dense_products_agree_with_their_pairs() {
+    let mut rng = Rng::new(83);
+    for round in 0..100 {
+        let (nvars, degree) =
+            rng.pick(&[(1, 3000), (2, 70), (2, 150), (3, 24), (3, 36), (4, 14), (4, 20), (5, 11), (5, 14)]);
+        let ring =
+            Ring::with_nvars(rng.pick(&["GF(3221225473)", "GF(2)", "ZZ", "QQ", "Z/10^30", "GF(3^4)"]), nvars).unwrap();
+        let (bits, holes, weights) = (rng.pick(&[8, 40, 130]), rng.pick(&[2, 10, 1 << 30]), [2, 1, 0, 1, 1]);
+        let [a, b] = [degree, degree - rng.range(0, 3)].map(|degree| {
+            let terms = simplex(nvars, degree).into_iter().map(|row| (row, rng.integer(bits), rng.below(holes)));
+            poly(&ring, &terms.filter(|term| term.2 > 0).map(|term| (term.0, term.1)).collect())
+        });
+        let bound = degree + rng.range(0, 4);
+        let truncation =
+            rng.pick(&[Truncation::None, Truncation::Degree(bound), Truncation::Weighted(bound, &weights[..nvars])]);
+        let (b, n) = (if round % 5 == 0 { &a } else { &b }, rng.pick(&[1, 3, 10, 30]));
+        for k in [0, n / 2, n - 1] {
+            let [found, expected] = [(Algorithm::Auto, 1 + round % 3), (Algorithm::Blocked, 2)]
+                .map(|(engine, threads)| a.mul_part(b, truncation, k, n, &options(engine, threads)).unwrap());
+            assert!(found == expected, "round {round}, part {k}");
+        }
+    }
+}
+
 #[test]
 fn parts_are_balanced_in_terms_and_in_pairs() {
     let (mut rng, ring) = (Rng::new(81), Ring::new("ZZ", &["x", "y", "z", "t"]).unwrap());

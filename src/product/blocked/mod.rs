@@ -1,10 +1,12 @@
 //! The `blocked` engine: every surviving pair of terms, in ranges of the result that fit the cache.
 //! Ranges are independent and come out in order. Within one, pairs meet in an array where the low
-//! variables are dense enough ([`window`]), and by a radix sort where they are not.
+//! variables are dense enough ([`window`]), in a hash table where they collide often ([`hashed`]), and else by
+//! a radix sort.
 //!
 //! The `schoolbook` engine is the sorting route on one thread.
 
 pub mod dense;
+pub mod hashed;
 pub mod rows;
 pub mod table;
 pub mod window;
@@ -13,7 +15,7 @@ use super::shape::Shape;
 use super::sums::{Accumulator, Fixed, PairEngine, Summation, Terms};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory;
+use crate::kernel::memory::{self, Column};
 use rows::{Cursors, Partners, Rows, range_bounds};
 use window::Window;
 
@@ -31,24 +33,39 @@ const RANGE_WORK_PER_ROW: f64 = 36.0;
 const PAIR_BYTES: f64 = 64.0;
 const SCRATCH_PARTS: f64 = 4.0;
 
+/// How the pairs of a term meet, if its sum has a fixed size.
+pub enum Meeting {
+    Sorted,
+    /// With about this many terms for each pair.
+    Hashed(f64),
+    InArray(Window),
+}
+
 pub struct Blocked<'a> {
     pub shape: &'a Shape<'a>,
     /// The side whose terms are the rows, and the summation's left.
     pub left: usize,
     /// The summation's left holds the doubled coefficients, and then the plain ones.
     pub square: bool,
-    pub window: Option<&'a Window>,
+    pub meeting: &'a Meeting,
     /// Nanoseconds for one pair.
     pub pair_cost: f64,
 }
 
-impl PairEngine for Blocked<'_> {
-    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
+impl Blocked<'_> {
+    /// Calls `visit` for each range of about `range_pairs` pairs, with the rows, whether the truncation keeps all
+    /// their pairs, and the least key of the range. It must move the cursors past that key.
+    fn in_ranges<S: Default + Send, C: Column>(
+        &self,
+        range_pairs: f64,
+        ctx: Context,
+        visit: impl Fn(&Rows, bool, Option<&[u64]>, &mut Cursors, &mut S, &mut Terms<C>, Context) -> Result<()> + Sync,
+    ) -> Result<Terms<C>> {
         let partners = Partners::new(self.shape, self.left)?;
         let rows = Rows::of_terms(self.shape, self.left, &partners, self.square)?;
         let (pairs, count) = (rows.pairs() as f64, rows.rows.len() as f64);
         let ctx = ctx.for_work(pairs * self.pair_cost);
-        let cached = RANGE_PAIRS.max(RANGE_PAIRS_PER_ROW * count);
+        let cached = range_pairs.max(RANGE_PAIRS_PER_ROW * count);
         let mut size = cached.min((RANGE_WORK.max(RANGE_WORK_PER_ROW * count) / self.pair_cost).max(count));
         // Under a tight limit, shorter ranges leave the memory to the result.
         while size > count.max(RANGE_PAIRS)
@@ -63,45 +80,53 @@ impl PairEngine for Blocked<'_> {
         let splitters = self.shape.view(&splitters);
         let ranges = splitters.len() + 1;
         let per_task = if size < cached { 1 } else { (ranges / (8 * ctx.threads)).clamp(1, RANGES_PER_TASK) };
-        let mut terms = Terms::<S::Out>::default();
+        let mut terms = Terms::<C>::default();
         ctx.measured(1.0).collect(
             &mut terms,
             ranges.div_ceil(per_task),
-            |(cursors, scratch): &mut (Cursors, S::Scratch), task, (keys, out)| {
+            |(cursors, scratch): &mut (Cursors, S), task, out| {
                 rows.seek(range_bounds(splitters, task * per_task).0, cursors)?;
-                for range in task * per_task..ranges.min((task + 1) * per_task) {
-                    rows.take(range_bounds(splitters, range).1, cursors, ctx)?;
-                    let (entries, words) = (&mut cursors.entries, rows.words);
-                    memory::grow(keys, entries.len().min(2 * RANGE_PAIRS as usize))?;
-                    if words == 1 && partners.exact {
-                        summation.sum_runs(entries, scratch, out, ctx, |key| memory::push(keys, key))?;
-                        continue;
-                    }
-                    let mut end = keys.len();
-                    rows.list_keys(entries, keys, |key| partners.exact || self.shape.keeps(key))?;
-                    summation.sum_runs(entries, scratch, out, ctx, |start| {
-                        if start as usize > end {
-                            keys.copy_within(start as usize..start as usize + words, end);
-                        }
-                        end += words;
-                        Ok(())
-                    })?;
-                    keys.truncate(end);
-                }
-                Ok(())
+                (task * per_task..ranges.min((task + 1) * per_task)).try_for_each(|range| {
+                    visit(&rows, partners.exact, range_bounds(splitters, range).1, cursors, scratch, out, ctx)
+                })
             },
         )?;
         Ok(terms)
     }
+}
+
+impl PairEngine for Blocked<'_> {
+    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
+        self.in_ranges(RANGE_PAIRS, ctx, |rows, exact, lower, cursors, scratch, (keys, out), ctx| {
+            rows.take(lower, cursors, ctx)?;
+            let (entries, words) = (&mut cursors.entries, rows.words);
+            memory::grow(keys, entries.len().min(2 * RANGE_PAIRS as usize))?;
+            if words == 1 && exact {
+                return summation.sum_runs(entries, scratch, out, ctx, |key| memory::push(keys, key));
+            }
+            let mut end = keys.len();
+            rows.list_keys(entries, keys, |key| exact || self.shape.keeps(key))?;
+            summation.sum_runs(entries, scratch, out, ctx, |start| {
+                if start as usize > end {
+                    keys.copy_within(start as usize..start as usize + words, end);
+                }
+                end += words;
+                Ok(())
+            })?;
+            keys.truncate(end);
+            Ok(())
+        })
+    }
 
     fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
-        match self.window {
-            Some(window) => window.multiply(self, fixed, ctx),
-            None => self.run(fixed, ctx),
+        match self.meeting {
+            Meeting::Sorted => self.run(fixed, ctx),
+            Meeting::Hashed(distinct) => hashed::multiply(self, *distinct, fixed, ctx),
+            Meeting::InArray(window) => window.multiply(self, fixed, ctx),
         }
     }
 
     fn uses_arrays(&self) -> bool {
-        self.window.is_some()
+        !matches!(self.meeting, Meeting::Sorted)
     }
 }

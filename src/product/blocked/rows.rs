@@ -136,7 +136,7 @@ impl Partners {
 /// A thread's place in each row, and its buffers.
 #[derive(Default)]
 pub struct Cursors {
-    places: Vec<usize>,
+    pub places: Vec<usize>,
     sorter: Sorter,
     pub entries: Vec<Entry>,
 }
@@ -265,23 +265,23 @@ impl<'a> Rows<'a> {
     pub fn take(&self, lower: Option<&[u64]>, cursors: &mut Cursors, ctx: Context) -> Result<()> {
         let Cursors { places, sorter, entries } = cursors;
         entries.clear();
-        for (index, (row, place)) in self.rows.iter().zip(places).enumerate() {
-            if *place == row.end {
-                continue;
-            }
-            let first = self.left_keys[row.key as usize * self.words];
-            if self.words == 1 {
-                let least = lower.map_or(0, |lower| lower[0].saturating_sub(first));
-                let keys = &self.right_keys[*place..row.end];
-                let start = entries.len();
-                for (&key, right) in keys.iter().zip(*place..).take_while(|&(&key, _)| key >= least) {
-                    memory::push(entries, Entry { key: first + key, left: row.left, right: right as u32 })?;
+        if self.words == 1 {
+            self.for_each_piece(lower, places, |first, left, places| {
+                let (keys, entry) = (&self.right_keys[places.clone()], |(&key, right): (&u64, u32)| Entry {
+                    key: first + key,
+                    left,
+                    right,
+                });
+                memory::grow(entries, keys.len())?;
+                match self.partners.get(places.clone()) {
+                    Some(terms) => entries.extend(keys.iter().zip(terms.iter().copied()).map(entry)),
+                    None => entries.extend(keys.iter().zip(places.start as u32..places.end as u32).map(entry)),
                 }
-                if let Some(terms) = self.partners.get(*place..).filter(|terms| !terms.is_empty()) {
-                    entries[start..].iter_mut().zip(terms).for_each(|(entry, &term)| entry.right = term);
-                }
-                *place += entries.len() - start;
-            } else {
+                Ok(())
+            })?;
+        } else {
+            for (index, (row, place)) in self.rows.iter().zip(places).enumerate() {
+                let first = self.left_keys[row.key as usize * self.words];
                 while *place < row.end && lower.is_none_or(|lower| self.reaches(row, *place, lower)) {
                     let key = first + self.right_keys[*place * self.words];
                     memory::push(entries, Entry { key, left: index as u32, right: (*place - row.start) as u32 })?;
@@ -294,6 +294,27 @@ impl<'a> Rows<'a> {
             let row = &self.rows[entry.left as usize];
             self.left().get(row.key as usize)[word] + self.right().get(row.start + entry.right as usize)[word]
         })
+    }
+
+    /// For keys of one word, moves past the next pairs down to the key `lower`. Calls `visit` with the left key, the
+    /// left term and the places of each row's share.
+    #[inline(always)]
+    pub fn for_each_piece(
+        &self,
+        lower: Option<&[u64]>,
+        places: &mut [usize],
+        mut visit: impl FnMut(u64, u32, Range<usize>) -> Result<()>,
+    ) -> Result<()> {
+        for (row, place) in self.rows.iter().zip(places) {
+            let (first, keys) = (self.left_keys[row.key as usize], &self.right_keys[*place..row.end]);
+            let least = lower.map_or(0, |lower| lower[0].saturating_sub(first));
+            let len = if least == 0 { keys.len() } else { keys.iter().take_while(|&&key| key >= least).count() };
+            if len > 0 {
+                visit(first, row.left, *place..*place + len)?;
+                *place += len;
+            }
+        }
+        Ok(())
     }
 
     /// Writes the key of a run of several-word entries, and makes them name their terms.

@@ -1,6 +1,6 @@
 //! The pairs of each term of a product, sorted once and kept by a plan.
 
-use super::Blocked;
+use super::{Blocked, Meeting};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory;
@@ -34,8 +34,8 @@ impl Summation for Recorder {
 
 impl PairTable {
     pub fn new(shape: &Shape, ctx: Context) -> Result<Self> {
-        let (keys, mut pairs) =
-            Blocked { shape, left: 0, square: false, window: None, pair_cost: 10.0 }.run(&Recorder, ctx)?;
+        let (keys, mut pairs) = Blocked { shape, left: 0, square: false, meeting: &Meeting::Sorted, pair_cost: 10.0 }
+            .run(&Recorder, ctx)?;
         let (mut tasks, mut next) = (vec![(0, 0)], (0, 0));
         while next.1 < pairs.len() {
             let end = next.1 + pairs[next.1].key as usize;

@@ -29,6 +29,8 @@ const HALF_BITS: u32 = 32;
 const COEFFICIENT_BITS: u32 = 46;
 /// Bins that one task tests.
 const TASK_BINS: usize = 2048;
+/// Bins are fetched from memory this many steps before they are needed.
+const AHEAD: usize = 24;
 /// Nanoseconds for each term found, and for each of its digits more.
 const TERM_COST: f64 = 110.0;
 const DIGIT_COST: f64 = 22.0;
@@ -101,6 +103,14 @@ struct Map {
     /// The bins that changed since they were last tested.
     changed: Vec<u32>,
     is_changed: Vec<bool>,
+}
+
+#[inline(always)]
+fn prefetch_bin(sums: &[u64], width: usize, bin: Option<&u32>) {
+    if let Some(&bin) = bin {
+        memory::prefetch(sums, bin as usize * width);
+        memory::prefetch(sums, bin as usize * width + width - 1);
+    }
 }
 
 /// Terms as their digits, and the sums that each adds to a bin.
@@ -316,6 +326,7 @@ impl Search<'_> {
         let sums = |bin: u32| &map.sums[bin as usize * width..][..width];
         let mut rows = memory::filled(width * len, 0.0)?;
         for (k, &bin) in bins.iter().enumerate() {
+            prefetch_bin(&map.sums, width, bins.get(k + AHEAD));
             sums(bin)
                 .iter()
                 .enumerate()
@@ -357,7 +368,8 @@ impl Search<'_> {
             progress::checkpoint()?;
             let start = product.len();
             product.extend(keys.chunks_exact(self.count()).map(|key| projection.bin(key)));
-            for (parts, &bin) in parts.chunks_exact(width).zip(&product[start..]) {
+            for (k, (parts, &bin)) in parts.chunks_exact(width).zip(&product[start..]).enumerate() {
+                prefetch_bin(sums, width, product.get(start + k + AHEAD));
                 for (sum, part) in sums[bin as usize * width..][..width].iter_mut().zip(parts) {
                     *sum = sum.wrapping_sub(*part).min(*sum + p - part);
                 }

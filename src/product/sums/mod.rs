@@ -16,7 +16,10 @@ pub use batched::cost as batched_cost;
 use large::LargeSums;
 pub use numbers::{FloatSums, FractionSums};
 use std::hint::select_unpredictable;
-use words::{DigitSums, Sum64, Sum128, Sum192};
+use words::{DigitSums, Sum64, Sum128, Sum192, USUAL_DIGIT_BITS};
+
+/// Past this many digits, products by vectors win.
+const MAX_DIGITS: usize = 6;
 
 /// Descending keys and their coefficients.
 pub type Terms<C> = (Vec<u64>, C);
@@ -37,15 +40,27 @@ pub trait Summation: Sync {
         scratch: &mut Self::Scratch,
         out: &mut Self::Out,
         ctx: Context,
-        mut stored: impl FnMut(u64) -> Result<()>,
+        stored: impl FnMut(u64) -> Result<()>,
     ) -> Result<()> {
-        for run in pairs.chunk_by(|a, b| a.key == b.key) {
-            if self.sum(run, scratch, out, ctx)? {
-                stored(run[0].key)?;
-            }
-        }
-        Ok(())
+        sum_each_run(self, pairs, scratch, out, ctx, stored)
     }
+}
+
+#[inline(always)]
+fn sum_each_run<S: Summation + ?Sized>(
+    summation: &S,
+    pairs: &[Entry],
+    scratch: &mut S::Scratch,
+    out: &mut S::Out,
+    ctx: Context,
+    mut stored: impl FnMut(u64) -> Result<()>,
+) -> Result<()> {
+    for run in pairs.chunk_by(|a, b| a.key == b.key) {
+        if summation.sum(run, scratch, out, ctx)? {
+            stored(run[0].key)?;
+        }
+    }
+    Ok(())
 }
 
 /// Sums of a fixed size, which can fill an array.
@@ -87,10 +102,14 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
         pairs: &[Entry],
         (): &mut (),
         out: &mut A::Out,
-        _: Context,
+        ctx: Context,
         mut stored: impl FnMut(u64) -> Result<()>,
     ) -> Result<()> {
         const TILE: usize = 32;
+        if size_of::<A::Cell>() > 24 {
+            // Copying such cells costs more than the branches.
+            return sum_each_run(self, pairs, &mut (), out, ctx, stored);
+        }
         let Some(&Entry { mut key, .. }) = pairs.first() else { return Ok(()) };
         let (mut cell, mut ended) = (A::ZERO, [(0, A::ZERO); TILE]);
         for tile in pairs.chunks(TILE) {
@@ -145,13 +164,19 @@ impl Width {
         if widest < 64 {
             return Self::Words((sum_bits as usize / 64 + 1).min(3));
         }
-        // A cell sums at most 4·terms products of digits, each at most 2^(2·bits − 2).
+        // A cell sums at most count·terms products of digits, each at most 2^(2·bits − 2).
         // The digits need one bit more for the sign, and one for the carry that balances them.
-        let bits = (126 - terms.next_power_of_two().ilog2() as usize) / 2;
-        match (widest + 2).div_ceil(bits) {
-            count @ ..=4 => Self::Digits { count, bits },
-            _ => Self::Large,
-        }
+        let digits = |count: usize| {
+            let most = (128 - (count * terms).next_power_of_two().ilog2() as usize) / 2;
+            let bits = [USUAL_DIGIT_BITS, most].into_iter().find(|&bits| bits <= most && widest + 2 <= count * bits)?;
+            Some(Self::Digits { count, bits })
+        };
+        (2..=MAX_DIGITS).find_map(digits).unwrap_or(Self::Large)
+    }
+
+    /// Whether integers with these mean numbers of limbs fill enough of the digits to gain without an array.
+    pub fn suits(self, mean_limbs: [f64; 2]) -> bool {
+        matches!(self, Self::Digits { count, .. } if 3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0)
     }
 
     /// The bytes of a cell, and nanoseconds for one pair in an array (the sweep).
@@ -183,11 +208,17 @@ pub fn integers(
                 _ => engine.run_fixed(&Fixed { accumulator: Sum192(reducer), left, right }, ctx),
             }
         }
-        Width::Digits { count, bits } if engine.uses_arrays() => match count {
-            2 => DigitSums::<2, 3> { bits, reducer }.run(engine, left, right, ctx),
-            3 => DigitSums::<3, 5> { bits, reducer }.run(engine, left, right, ctx),
-            _ => DigitSums::<4, 7> { bits, reducer }.run(engine, left, right, ctx),
-        },
+        Width::Digits { count, bits }
+            if engine.uses_arrays() || width.suits([left, right].map(Integers::mean_limbs)) =>
+        {
+            match count {
+                2 => DigitSums::<2, 3, 4> { bits, reducer }.run(engine, left, right, ctx),
+                3 => DigitSums::<3, 5, 6> { bits, reducer }.run(engine, left, right, ctx),
+                4 => DigitSums::<4, 7, 8> { bits, reducer }.run(engine, left, right, ctx),
+                5 => DigitSums::<5, 9, 10> { bits, reducer }.run(engine, left, right, ctx),
+                _ => DigitSums::<6, 11, 12> { bits, reducer }.run(engine, left, right, ctx),
+            }
+        }
         _ => {
             let large = LargeSums { left, right, reducer };
             match BatchedSums::new(&large, ctx)? {

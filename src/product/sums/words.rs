@@ -7,6 +7,9 @@ use crate::kernel::integers::Integers;
 use crate::kernel::reducer::Reducer;
 use crate::kernel::{digits, limbs, memory};
 
+/// Digits of this size are joined with constant shifts.
+pub const USUAL_DIGIT_BITS: usize = 56;
+
 /// Sums are below 2^63.
 pub struct Sum64<'a>(pub &'a Reducer);
 
@@ -23,7 +26,7 @@ impl Accumulator for Sum64<'_> {
 
     #[inline(always)]
     fn store(&self, cell: i64, out: &mut Integers) -> Result<bool> {
-        self.0.push_i128(cell.into(), out)
+        self.0.push_i64(cell, out)
     }
 }
 
@@ -70,13 +73,14 @@ impl Accumulator for Sum192<'_> {
     }
 }
 
-/// Factors of `N` digits and sums of `M` = 2N − 1, with no carries until the end. See [`super::Width::of`].
-pub struct DigitSums<'a, const N: usize, const M: usize> {
+/// Factors of `N` digits and sums of `M` = 2N − 1, with no carries until they become `L` = 2N limbs.
+/// See [`super::Width::of`].
+pub struct DigitSums<'a, const N: usize, const M: usize, const L: usize> {
     pub bits: usize,
     pub reducer: &'a Reducer,
 }
 
-impl<const N: usize, const M: usize> DigitSums<'_, N, M> {
+impl<const N: usize, const M: usize, const L: usize> DigitSums<'_, N, M, L> {
     pub fn run(
         self,
         engine: &impl PairEngine,
@@ -95,7 +99,7 @@ impl<const N: usize, const M: usize> DigitSums<'_, N, M> {
     }
 }
 
-impl<const N: usize, const M: usize> Accumulator for DigitSums<'_, N, M> {
+impl<const N: usize, const M: usize, const L: usize> Accumulator for DigitSums<'_, N, M, L> {
     type Factor = [i64; N];
     type Cell = [i128; M];
     type Out = Integers;
@@ -110,19 +114,32 @@ impl<const N: usize, const M: usize> Accumulator for DigitSums<'_, N, M> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn store(&self, cell: [i128; M], out: &mut Integers) -> Result<bool> {
-        let (mut limbs, mut carry) = ([0_u64; 10], 0);
-        let len = ((M - 1) * self.bits + 127) / 64 + 1;
-        // Digits past the cell's are the last carry and then its sign.
-        for (k, start) in (0..64 * len).step_by(self.bits).enumerate() {
-            carry += cell.get(k).copied().unwrap_or(0);
-            let digit = u128::from(carry as u64 & ((1 << self.bits) - 1)) << (start % 64);
-            limbs[start / 64] |= digit as u64;
-            limbs[start / 64 + 1] |= (digit >> 64) as u64;
-            carry >>= self.bits;
-        }
-        let negative = limbs::to_magnitude(&mut limbs[..len]);
-        self.reducer.push_limbs(negative, &limbs[..len], out)
+        let (negative, magnitude) = match self.bits {
+            USUAL_DIGIT_BITS => join::<M, L>(&cell, USUAL_DIGIT_BITS),
+            bits => join::<M, L>(&cell, bits),
+        };
+        self.reducer.push_array(negative, magnitude, out)
     }
+}
+
+/// The sign and magnitude of Σ cell\[k\]·2^(k·bits). With `bits` below 64, that fits `M` + 1 limbs with its sign.
+#[inline(always)]
+fn join<const M: usize, const L: usize>(cell: &[i128; M], bits: usize) -> (bool, [u64; L]) {
+    const { assert!(L == M + 1) };
+    // Each limb takes the pieces of the sums that cover it. At most 8 pieces below 2^64 meet in one.
+    let (mut columns, mut limbs, mut carry) = ([0_i128; 16], [0; L], 0);
+    for (k, &sum) in cell.iter().enumerate() {
+        let (limb, shift) = (k * bits / 64, k * bits % 64);
+        let rest = sum >> (64 - shift);
+        columns[limb] += i128::from((sum as u64) << shift);
+        columns[limb + 1] += i128::from(rest as u64);
+        columns[limb + 2] += rest >> 64;
+    }
+    for (limb, column) in limbs.iter_mut().zip(columns) {
+        carry += column;
+        (*limb, carry) = (carry as u64, carry >> 64);
+    }
+    (limbs::to_magnitude(&mut limbs), limbs)
 }
