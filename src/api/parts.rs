@@ -3,8 +3,9 @@
 use super::{Options, Products, run};
 use crate::error::Result;
 use crate::poly::Poly;
-use crate::product::part::{self, Blocks};
+use crate::product::part;
 use crate::product::settings::Truncation;
+use crate::product::stream::Blocks;
 use crate::text::{self, binary};
 
 /// A product that comes in descending blocks of terms, each within the memory limit.

@@ -173,6 +173,12 @@ impl<'a> Context<'a> {
         Ok(Reservation(self.call, bytes))
     }
 
+    /// Runs `work` with `bytes` of the room to itself, so that jobs side by side cannot each count on all of it.
+    pub fn with_own_limit<R>(self, bytes: f64, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
+        let call = Call { memory_limit: (bytes as u64).into(), safe: 0, ..Call::new(self.call.threads)? };
+        work(Context { call: &call, ..self })
+    }
+
     /// Runs `work` as `share` of the present stage, for the progress callback.
     #[inline]
     pub fn stage<R>(self, share: f64, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {

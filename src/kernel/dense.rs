@@ -96,9 +96,23 @@ impl DenseSeries {
         memory::zeros(self.offsets[self.offsets.len() - 1] as usize + VECTORS * MAX_LANES, ctx)
     }
 
-    /// The operands are finite. The order of the sums depends on neither threads nor lanes.
-    pub fn multiply(&self, a: &[f64], b: &[f64], ctx: Context) -> Result<Vec<f64>> {
+    /// For each outer monomial, whether it has one of `slots`.
+    fn holders(&self, slots: &[u32]) -> Result<Vec<bool>> {
+        let (mut holds, mut held) = (memory::filled(self.offsets.len() - 1, false)?, 0..0);
+        progress::for_each(slots.iter(), |slot| {
+            if !held.contains(slot) {
+                let rank = self.offsets.partition_point(|offset| offset <= slot) - 1;
+                (holds[rank], held) = (true, self.offsets[rank]..self.offsets[rank + 1]);
+            }
+        })?;
+        Ok(holds)
+    }
+
+    /// The product, or at least the slots that are `wanted`. The operands are finite. The order of the sums
+    /// depends on neither threads nor lanes.
+    pub fn multiply(&self, a: &[f64], b: &[f64], wanted: Option<&[u32]>, ctx: Context) -> Result<Vec<f64>> {
         let (tables, degree) = (Tables::new(self, ctx)?, self.outer.degree);
+        let wanted = wanted.map(|slots| self.holders(slots)).transpose()?;
         let mut product = self.zeros(ctx)?;
         let (mut rest, mut tasks) = (product.as_mut_slice(), Vec::new());
         for total in 0..=degree {
@@ -118,7 +132,9 @@ impl DenseSeries {
             |(room, first, out)| {
                 with_lanes!(ctx.isa, |lanes| {
                     for (rank, out) in (first..).zip(out.chunks_exact_mut(self.inner.points(room))) {
-                        self.add_products(lanes, &tables, [a, b], rank, room, out);
+                        if wanted.as_ref().is_none_or(|wanted| wanted[rank]) {
+                            self.add_products(lanes, &tables, [a, b], rank, room, out);
+                        }
                     }
                 });
                 Ok(())

@@ -206,6 +206,19 @@ pub fn positions<'a>(
     })
 }
 
+/// How many of the descending `keys` are at least `least`. That is often a little below `hint`, the answer for the
+/// number before.
+#[inline(always)]
+pub fn count_at_least(keys: &[u64], least: u64, hint: usize) -> usize {
+    const NEAR: usize = 8;
+    match keys.get(hint.wrapping_sub(NEAR)..=hint) {
+        Some(near) if near[0] >= least && near[NEAR] < least => {
+            hint - near[..NEAR].iter().filter(|&&key| key < least).count()
+        }
+        _ => keys.partition_point(|&key| key >= least),
+    }
+}
+
 /// The first index in `start..end` for which `before` fails; it holds on a prefix.
 #[inline]
 pub fn partition_point(mut start: usize, end: usize, before: impl Fn(usize) -> bool) -> usize {

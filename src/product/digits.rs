@@ -59,7 +59,7 @@ impl Expanded {
                 }
             }
             let spans = [&old.spans[..], &[tops[side]]].concat();
-            Ok((Factor { keys: Cow::Owned(new_keys), spans, degrees, kept: None, ..*old }, values))
+            Ok((Factor { keys: Cow::Owned(new_keys), spans, degrees: degrees.into(), kept: None, ..*old }, values))
         };
         let ((a, a_digits), (b, b_digits)) = (expand(0)?, expand(1)?);
         let cut = match &shape.cut {

@@ -39,24 +39,24 @@ pub struct Job<'a> {
 pub struct Forecast {
     pub algorithm: Algorithm,
     pub cost: f64,
+    /// Ranges of the product would each repeat much of the work.
+    pub at_once: bool,
 }
 
 enum Route<'a> {
     Lifted([Lift<'a>; 2], Descent),
     /// The pairs, with the ring's own arithmetic.
     Direct(Choice<'a>),
-    /// A dense series of finite doubles, up to this degree, and its cost.
-    Dense(usize, f64),
 }
 
 impl<'a> Job<'a> {
     pub fn forecast(&self, ctx: Context) -> Result<Forecast> {
         let choice = match self.route(ctx)? {
             Route::Direct(choice) => choice,
-            Route::Dense(_, cost) => return Ok(Forecast { algorithm: Algorithm::Blocked, cost }),
             Route::Lifted(lifts, _) => self.integers(&lifts, ctx)?.choose(self.settings.algorithm, self.known, ctx)?,
         };
-        Ok(Forecast { algorithm: choice.algorithm(), cost: choice.cost })
+        let at_once = choice.algorithm().transforms() || matches!(choice.method, Method::Series(_));
+        Ok(Forecast { algorithm: choice.algorithm(), cost: choice.cost, at_once })
     }
 
     /// The product's terms. Some may be zero, unless [`Self::is_reduced`].
@@ -72,7 +72,7 @@ impl<'a> Job<'a> {
                 let _terms = ctx.reserve((keys.footprint() + values.footprint()) as f64)?;
                 Ok((keys, descent.apply(self.ring, values, self.precision, ctx)?))
             }
-            Route::Dense(degree, _) => {
+            Route::Direct(Choice { method: Method::Series(degree), .. }) => {
                 let [Doubles(a), Doubles(b)] = self.operands else { unreachable!("only doubles take this route") };
                 dense::multiply(self.shape, degree, [a, b], ctx).map(|(keys, values)| (keys, Doubles(values)))
             }
@@ -113,36 +113,20 @@ impl<'a> Job<'a> {
         // The choice between routes changes how floats round, so it must not see the threads.
         let planner =
             Planner { shape: self.shape, forced: self.settings.algorithm, known: self.known, ctx: ctx.serial() };
-        let (direct, lifts);
-        if let Some(precision) = self.ring.base().precision() {
-            let (route, cost) = self.direct_floats(&planner);
-            (direct, lifts) = (Some(route), self.lift_floats(precision, cost, &planner, ctx)?);
-        } else {
-            (direct, lifts) = (None, self.lift_exact(ctx)?);
-        }
-        let Some([mut a, mut b]) = lifts else {
-            return Ok(direct.unwrap_or_else(|| Route::Direct(planner.pairs(self.direct_cost()))));
+        let choose = || match self.operands {
+            [Doubles(a), Doubles(b)] => {
+                planner.doubles(|| [a, b].iter().all(|values| values.iter().fold(true, |all, x| all & x.is_finite())))
+            }
+            _ => planner.pairs(self.direct_cost()),
         };
+        let mut direct = None;
+        let lifts = match self.ring.base().precision() {
+            Some(precision) => self.lift_floats(precision, || direct.insert(choose()).cost, &planner, ctx)?,
+            None => self.lift_exact(ctx)?,
+        };
+        let Some([mut a, mut b]) = lifts else { return Ok(Route::Direct(direct.unwrap_or_else(choose))) };
         let descent = Descent::prepare(self.ring, &mut a, &mut b, ctx)?;
         Ok(Route::Lifted([a, b], descent))
-    }
-
-    /// The best way to sum the pairs of floats, and its cost.
-    fn direct_floats(&self, planner: &Planner<'_, 'a>) -> (Route<'a>, f64) {
-        let finite = |operand: &&Coefficients| matches!(operand, Doubles(values) if values.iter().fold(true, |all, x| all & x.is_finite()));
-        let allowed = matches!(self.settings.algorithm, Algorithm::Auto | Algorithm::Blocked);
-        let dense = dense::price(self.shape, planner.ctx).filter(|_| allowed && self.operands.iter().all(finite));
-        // No other route is below an addition to memory for each pair.
-        if let Some((degree, cost)) = dense.filter(|(_, cost)| *cost < visited_pairs(self.shape)) {
-            return (Route::Dense(degree, cost), cost);
-        }
-        let (pairs_cost, pairs) = {
-            let choice = planner.pairs(self.direct_cost());
-            (choice.cost, Route::Direct(choice))
-        };
-        dense
-            .filter(|(_, cost)| *cost < pairs_cost)
-            .map_or((pairs, pairs_cost), |(degree, cost)| (Route::Dense(degree, cost), cost))
     }
 
     /// Clears denominators, unless the common one is far larger than those of the product (§3.4).
@@ -164,14 +148,14 @@ impl<'a> Job<'a> {
     fn lift_floats(
         &self,
         precision: u32,
-        direct_cost: f64,
+        direct_cost: impl FnOnce() -> f64,
         planner: &Planner,
         ctx: Context,
     ) -> Result<Option<[Lift<'a>; 2]>> {
         let (forced, discrepancy) = (self.settings.algorithm.transforms(), self.settings.discrepancy);
         let mut budget = f64::INFINITY;
         if !forced && discrepancy.is_none() {
-            budget = direct_cost - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
+            budget = direct_cost() - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
             if budget <= 0.0 {
                 return Ok(None);
             }

@@ -84,6 +84,7 @@ impl Line {
         let (values, walked) = (ntt::values_for(length as usize), region::size(shape));
         let estimate = Estimate {
             setup: region::WALK_COST * walked + (1.0 + 0.4 * strides.len() as f64) * shape.terms_in(),
+            per_wide_prime: 0.0,
             per_prime: 3.0 * ntt::cost(values as f64) + PLACE_COST * values as f64 + shape.terms_in(),
             support: walked.min(length as f64),
             bytes: 20.0 * values.next_power_of_two() as f64,

@@ -23,6 +23,7 @@ mod shape;
 mod simplex;
 mod slabs;
 mod split;
+pub mod stream;
 mod sums;
 pub mod support;
 mod tiny;
@@ -114,6 +115,7 @@ fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Setting
     let trivial = Forecast {
         algorithm: if settings.algorithm == Algorithm::Auto { Algorithm::Schoolbook } else { settings.algorithm },
         cost: 0.0,
+        at_once: false,
     };
     if tiny(a, b, truncation, settings, ctx)?.is_some() {
         return Ok(trivial);

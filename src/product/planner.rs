@@ -5,7 +5,7 @@
 use super::blocked::rows::visited_pairs;
 use super::blocked::table::PairTable;
 use super::blocked::window::Window;
-use super::blocked::{Meeting, hashed};
+use super::blocked::{Meeting, dense, hashed};
 use super::evaluate::check_cost;
 use super::kronecker::Line;
 use super::settings::Algorithm;
@@ -55,6 +55,8 @@ pub enum Known<'a> {
 pub enum Method<'a> {
     Schoolbook,
     Blocked(Meeting),
+    /// Finite doubles in the layout of a dense series, up to this degree.
+    Series(usize),
     Kronecker(Line),
     Simplex(Box<Slicing>),
     /// For a product of about this many terms.
@@ -88,7 +90,7 @@ impl Choice<'_> {
     pub fn algorithm(&self) -> Algorithm {
         match self.method {
             Method::Schoolbook | Method::Table(_) => Algorithm::Schoolbook,
-            Method::Blocked(_) => Algorithm::Blocked,
+            Method::Blocked(_) | Method::Series(_) => Algorithm::Blocked,
             Method::Kronecker(_) => Algorithm::Kronecker,
             Method::Simplex(_) => Algorithm::Simplex,
             Method::Cyclic(_) => Algorithm::Cyclic,
@@ -173,7 +175,23 @@ impl<'k> Planner<'_, 'k> {
 
     /// The best way to visit the pairs.
     pub fn pairs(&self, cost: PairCost) -> Choice<'k> {
-        let (shape, pairs) = (self.shape, visited_pairs(self.shape));
+        self.visiting(visited_pairs(self.shape), cost)
+    }
+
+    /// The same for doubles. `finite` is asked only if a dense series is possible.
+    pub fn doubles(&self, finite: impl FnOnce() -> bool) -> Choice<'k> {
+        let allowed = matches!(self.forced, Algorithm::Auto | Algorithm::Blocked);
+        let series = dense::price(self.shape, self.ctx).filter(|_| allowed && finite());
+        let pairs = visited_pairs(self.shape);
+        match series.map(|(degree, cost)| Choice { method: Method::Series(degree), cost }) {
+            // No other route is below an addition to memory for each pair.
+            Some(choice) if choice.cost < pairs => choice,
+            series => self.visiting(pairs, PairCost::DOUBLES).or(series),
+        }
+    }
+
+    fn visiting(&self, pairs: f64, cost: PairCost) -> Choice<'k> {
+        let shape = self.shape;
         if let Known::Prepared { table: Some(table), .. } = self.known {
             return Choice { method: Method::Table(table), cost: table.pairs() as f64 * cost.sorted };
         }
@@ -211,14 +229,15 @@ impl<'k> Planner<'_, 'k> {
             return Ok(self.transform(load, choice.cost)?.unwrap_or(choice));
         }
         // Choosing a window reads the operands again, which a clear winner makes needless.
-        let visited = visited_pairs(self.shape) * pairs.share;
+        let all = visited_pairs(self.shape);
+        let visited = all * pairs.share;
         let sorting = pairs.total(self.shape, &Meeting::Sorted);
         let dense = self.dense_transform(load, visited * sorting)?;
         let floor =
             visited * pairs.in_array.map_or(sorting, |(_, each)| each) + ARRAY_SETUP_COST * self.shape.terms_in();
         let best = match dense {
             Some(choice) if choice.cost < floor => choice,
-            dense => self.pairs(pairs).or(dense),
+            dense => self.visiting(all, pairs).or(dense),
         };
         let cyclic = self.cyclic(load, best.cost)?;
         Ok(best.or(cyclic))

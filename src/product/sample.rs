@@ -10,6 +10,7 @@ use crate::kernel::random::Random;
 use crate::kernel::reducer::WordModulus;
 use crate::kernel::sort::{Entry, Sorter};
 use crate::kernel::{memory, progress};
+use crate::poly::monomials::count_at_least;
 
 /// Distinct keys that give an error of about 7%, and the least classes that even out structure.
 const ENOUGH_KEYS: usize = 200;
@@ -112,15 +113,26 @@ pub fn distinct_share(shape: &Shape) -> f64 {
     /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
     const TERMS_PER_SAMPLE: usize = 32;
     const DRAWS_PER_SAMPLE: usize = 30;
+    /// Past this share, no finer figure would change a choice.
+    const MOSTLY_DISTINCT: f64 = 0.8;
+    const LEAST_SAMPLES: usize = 4;
     let side = usize::from(shape.len(0) > shape.len(1));
     let (short, long, mut random) = (&shape.factors[side].keys, &shape.factors[1 - side].keys, Random::seeded(2));
-    let samples = (long.len() / TERMS_PER_SAMPLE).clamp(4, 24);
+    let samples = (long.len() / TERMS_PER_SAMPLE).clamp(LEAST_SAMPLES, 24);
     let mut draw = |keys: &[u64]| keys[random.below(keys.len() as u64) as usize];
     let keys = (0..DRAWS_PER_SAMPLE * samples).map(|_| draw(short) + draw(long)).filter(|&key| shape.keeps(&[key]));
-    let (taken, sum) = keys.take(samples).fold((0.0, 0.0), |(taken, sum), key| {
-        let rests = short.iter().filter_map(|&left| key.checked_sub(left));
-        let pairs = rests.filter(|&rest| long.get(long.partition_point(|&right| right > rest)) == Some(&rest)).count();
-        (taken + 1.0, sum + 1.0 / pairs as f64)
-    });
+    let (mut taken, mut sum) = (0.0, 0.0);
+    for key in keys.take(samples) {
+        let (mut above, mut pairs) = (0, 0);
+        for &left in &short[short.partition_point(|&left| left > key)..] {
+            above = count_at_least(long, key - left, above);
+            let Some(last) = above.checked_sub(1) else { break };
+            pairs += u32::from(long[last] == key - left);
+        }
+        (taken, sum) = (taken + 1.0, sum + 1.0 / f64::from(pairs));
+        if taken >= LEAST_SAMPLES as f64 && sum > MOSTLY_DISTINCT * taken {
+            break;
+        }
+    }
     if taken == 0.0 { 1.0 } else { sum / taken }
 }

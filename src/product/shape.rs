@@ -7,9 +7,9 @@ use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::memory;
 use crate::poly::layout::{Field, Layout, gcd};
-use crate::poly::monomials::{Keys, Monomials};
+use crate::poly::monomials::{Keys, Monomials, partition_point};
 use std::borrow::Cow;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 /// Engines index terms with 32 bits, and a square's left operand is stored twice.
 const MAX_TERMS: usize = 1 << 31;
@@ -38,11 +38,11 @@ pub struct Factor<'a> {
     /// The largest coordinate of each variable.
     pub spans: Vec<u64>,
     /// Under [`Cut::Degree`], each term's degree, and the least and greatest of them.
-    pub degrees: Vec<u64>,
+    pub degrees: Cow<'a, [u64]>,
     pub least_degree: u64,
     pub greatest_degree: u64,
     /// The operand's terms that these are, if some were dropped.
-    pub kept: Option<Vec<usize>>,
+    pub kept: Option<Cow<'a, [usize]>>,
 }
 
 impl<'a> Factor<'a> {
@@ -59,7 +59,29 @@ impl<'a> Factor<'a> {
             #[inline(always)]
             || degrees.iter().fold((i64::MAX, 0), range),
         );
-        Ok(Self { keys, spans, degrees, least_degree: low.min(high) as u64, greatest_degree: high as u64, kept: None })
+        let (least_degree, greatest_degree) = (low.min(high) as u64, high as u64);
+        Ok(Self { keys, spans, degrees: degrees.into(), least_degree, greatest_degree, kept: None })
+    }
+
+    fn borrowed(&self) -> Factor<'_> {
+        let (keys, degrees) = (Cow::Borrowed(&*self.keys), Cow::Borrowed(&*self.degrees));
+        Factor { keys, degrees, spans: self.spans.clone(), kept: self.kept.as_deref().map(Cow::Borrowed), ..*self }
+    }
+
+    fn into_owned(self) -> Result<Factor<'static>> {
+        fn owned<T: Copy>(list: Cow<[T]>) -> Result<Cow<'static, [T]>> {
+            match list {
+                Cow::Borrowed(list) => memory::copy(list).map(Cow::Owned),
+                Cow::Owned(list) => Ok(Cow::Owned(list)),
+            }
+        }
+        let kept = self.kept.map(owned).transpose()?;
+        Ok(Factor { keys: owned(self.keys)?, degrees: owned(self.degrees)?, kept, spans: self.spans, ..self })
+    }
+
+    fn bytes(&self) -> usize {
+        let owned = |list: &Cow<[u64]>| if let Cow::Owned(list) = list { list.len() } else { 0 };
+        8 * (owned(&self.keys) + owned(&self.degrees) + self.kept.as_ref().map_or(0, |kept| kept.len()))
     }
 }
 
@@ -68,12 +90,17 @@ impl<'a> Factor<'a> {
 pub struct Span {
     pub upper: Option<Vec<u64>>,
     pub lower: Option<Vec<u64>>,
-    /// About its share of the product, and its pairs.
-    pub share: f64,
+    /// An estimate.
     pub pairs: f64,
 }
 
 impl Span {
+    /// Those of the descending `keys` that it has.
+    pub fn among(&self, keys: Keys) -> Range<usize> {
+        let reaching = |bound: &[u64]| partition_point(0, keys.len(), |term| keys.get(term) >= bound);
+        self.upper.as_deref().map_or(0, reaching)..self.lower.as_deref().map_or(keys.len(), reaching)
+    }
+
     /// For keys of one word.
     pub fn words(&self) -> RangeInclusive<u64> {
         self.lower.as_ref().map_or(0, |key| key[0])
@@ -87,7 +114,7 @@ pub struct Shape<'a> {
     pub layout: Layout,
     pub factors: [Factor<'a>; 2],
     pub cut: Cut,
-    /// The only keys that are wanted. Just the pair engines can keep to that.
+    /// The only keys that are wanted. Transforms keep to that only by [`super::slabs`].
     pub span: Option<Span>,
     /// The operands are known to have the same monomials.
     alike: bool,
@@ -135,7 +162,7 @@ impl<'a> Shape<'a> {
         Ok(match Shape::unfiltered([&live[0], &live[1]], truncation, keep_variables, ctx)? {
             Normalised::Shape(shape) => {
                 let mut shape = shape.into_owned()?;
-                shape.factors.iter_mut().zip(kept).for_each(|(factor, kept)| factor.kept = kept);
+                shape.factors.iter_mut().zip(kept).for_each(|(factor, kept)| factor.kept = kept.map(Cow::Owned));
                 Normalised::Shape(Box::new(shape))
             }
             Normalised::Zero => Normalised::Zero,
@@ -188,7 +215,13 @@ impl<'a> Shape<'a> {
                 Cow::Borrowed(keys) => Cow::Borrowed(*keys),
                 Cow::Owned(keys) => Cow::Owned(memory::copy(keys)?),
             };
-            Factor { keys, spans: first.spans.clone(), degrees: memory::copy(&first.degrees)?, kept: None, ..first }
+            Factor {
+                keys,
+                spans: first.spans.clone(),
+                degrees: memory::copy(&first.degrees)?.into(),
+                kept: None,
+                ..first
+            }
         } else {
             factor(operands[1])?
         };
@@ -223,13 +256,7 @@ impl<'a> Shape<'a> {
     }
 
     pub fn into_owned(self) -> Result<Shape<'static>> {
-        let [a, b] = self.factors.map(|factor| -> Result<Factor<'static>> {
-            let keys = match factor.keys {
-                Cow::Borrowed(keys) => memory::collect(keys.iter().copied())?,
-                Cow::Owned(keys) => keys,
-            };
-            Ok(Factor { keys: Cow::Owned(keys), ..factor })
-        });
+        let [a, b] = self.factors.map(Factor::into_owned);
         Ok(Shape { factors: [a?, b?], ..self })
     }
 
@@ -238,15 +265,27 @@ impl<'a> Shape<'a> {
         Self { full: layout.clone(), layout, factors, cut, span: None, alike: false, homogeneous: None }
     }
 
+    /// The same product, of which only `span` is wanted.
+    pub fn within(&self, span: &Span) -> Shape<'_> {
+        let (layout, full, cut) = (self.layout.clone(), self.full.clone(), self.cut.clone());
+        Shape {
+            layout,
+            full,
+            cut,
+            factors: self.factors.each_ref().map(Factor::borrowed),
+            span: Some(span.clone()),
+            ..*self
+        }
+    }
+
     /// The same product without its truncation.
     pub fn uncut(&self) -> Shape<'_> {
-        let factors = [0, 1].map(|side| Factor {
-            keys: Cow::Borrowed(&*self.factors[side].keys),
-            spans: self.factors[side].spans.clone(),
-            degrees: Vec::new(),
+        let factors = self.factors.each_ref().map(|factor| Factor {
+            degrees: Cow::default(),
             least_degree: 0,
             greatest_degree: 0,
             kept: None,
+            ..factor.borrowed()
         });
         Shape::derived(self.layout.clone(), factors, Cut::None)
     }
@@ -276,11 +315,11 @@ impl<'a> Shape<'a> {
         for (side, mut kept) in kept.into_iter().enumerate() {
             let keys = self.keys(side).select(kept.iter().copied())?;
             let factor = &mut self.factors[side];
-            factor.degrees = memory::collect(kept.iter().map(|&term| factor.degrees[term]))?;
+            factor.degrees = memory::collect(kept.iter().map(|&term| factor.degrees[term]))?.into();
             if let Some(before) = &factor.kept {
                 kept.iter_mut().for_each(|term| *term = before[*term]);
             }
-            (factor.keys, factor.kept) = (Cow::Owned(keys), Some(kept));
+            (factor.keys, factor.kept) = (keys.into(), Some(kept.into()));
         }
         self.alike = false;
         Ok(())
@@ -288,12 +327,7 @@ impl<'a> Shape<'a> {
 
     /// The memory that the shape holds beside the operands.
     pub fn bytes(&self) -> f64 {
-        let words = |factor: &Factor| {
-            factor.degrees.len()
-                + factor.kept.as_ref().map_or(0, Vec::len)
-                + if let Cow::Owned(keys) = &factor.keys { keys.len() } else { 0 }
-        };
-        8.0 * self.factors.iter().map(words).sum::<usize>() as f64
+        self.factors.iter().map(Factor::bytes).sum::<usize>() as f64
     }
 
     /// The terms of both operands together.

@@ -26,6 +26,8 @@ const MAX_SLICES: u64 = 1 << 17;
 const MAX_POINTS: f64 = (1_u64 << 31) as f64;
 /// Nanoseconds for one product of vectors in the pointwise step, and for one entry of the triangles.
 const PRODUCT_COST: f64 = 0.4;
+/// Products that cannot be taken in halves cost this share more (Fateman).
+const WIDE_SURCHARGE: f64 = 0.6;
 const TRIANGLE_COST: f64 = 25.0;
 /// Nanoseconds to price and set up any product.
 const LEAST_COST: f64 = 10_000.0;
@@ -306,6 +308,7 @@ fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes:
             + costs.tables
             + 100.0 * blocks.count() as f64 * (1 + axes) as f64
             + 1.5 * (support + shape.terms_in()),
+        per_wide_prime: WIDE_SURCHARGE * width * (if costs.on_roots { 0.0 } else { passes } + PRODUCT_COST * products),
         support,
         bytes: 8.0 * lanes as f64 * (vectors + 2.0 * size(degree as i64)) + 32.0 * (degree * degree) as f64,
         two_adicity: Grid::two_adicity(axes, degree).unwrap_or(0),

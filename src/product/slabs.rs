@@ -29,6 +29,8 @@ const LEAST_STEP_COST: f64 = 8.0;
 const STEP_OVERHEAD: f64 = 1_000.0;
 /// A transform's estimate covers two evaluations, a product and an interpolation.
 const STEPS: f64 = 4.0;
+/// Slabs must promise this gain over the pairs, whose cost is better known.
+const MARGIN: f64 = 1.3;
 /// A part must stay small, whatever the machine has: this many bytes, and as many for each term of the operands.
 const MOST_BYTES: f64 = 128e6;
 const MOST_BYTES_PER_TERM: f64 = 128.0;
@@ -189,8 +191,8 @@ impl<'a> Slabs<'a> {
                     / 3.0
                 + estimate.support * (sums - 1.0) * 8.0 * (2.0 * primes + 2.0);
             if bytes <= MOST_BYTES + MOST_BYTES_PER_TERM * shape.terms_in() && ctx.fits(bytes) {
-                let cost =
-                    choice.cost + primes * (estimate.per_prime / STEPS + STEP_OVERHEAD) * (division.steps() - STEPS);
+                let step = estimate.modular_cost(&load) / STEPS + primes * STEP_OVERHEAD;
+                let cost = MARGIN * (choice.cost + step * (division.steps() - STEPS));
                 if cost < budget {
                     (budget, best) = (cost, Some((Self { shape, span, division, inner, bytes }, choice.method)));
                 }

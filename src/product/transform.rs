@@ -5,6 +5,7 @@ use super::sums::Terms;
 use crate::error::Result;
 use crate::kernel::context::{Context, lock};
 use crate::kernel::crt::Basis;
+use crate::kernel::halves::Halves;
 use crate::kernel::integers::{Integers, Norms};
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::{MAX_PRIME_BITS, Prime};
@@ -43,6 +44,8 @@ pub struct Estimate {
     pub setup: f64,
     /// For each prime: two evaluations, the product and one interpolation.
     pub per_prime: f64,
+    /// What a prime adds to that if it is too wide for [`Halves`].
+    pub per_wide_prime: f64,
     pub support: f64,
     /// The working memory of one prime.
     pub bytes: f64,
@@ -80,6 +83,12 @@ impl Estimate {
         if self.native_prime(load).is_some() { 1 } else { Basis::primes_for(load.bits()) }
     }
 
+    /// The transforms for all primes.
+    pub fn modular_cost(&self, load: &Load) -> f64 {
+        let narrow = self.native_prime(load).and_then(Halves::new).is_some();
+        self.primes(load) as f64 * (self.per_prime + if narrow { 0.0 } else { self.per_wide_prime })
+    }
+
     pub fn basis(&self, load: &Load, ctx: Context) -> Result<Basis> {
         self.native_prime(load).map_or_else(|| Basis::holding(load.bits(), ctx), |prime| Ok(Basis::native(prime)))
     }
@@ -90,7 +99,7 @@ impl Estimate {
         let reduction = terms_in * Basis::reduction_cost(load.norms[0].bits.max(load.norms[1].bits), primes);
         self.setup
             + Basis::setup_cost(primes)
-            + share * (reduction + primes as f64 * self.per_prime)
+            + share * (reduction + self.modular_cost(load))
             + self.support * Basis::reconstruction_cost(primes)
     }
 

@@ -69,6 +69,27 @@ fn parts_of_dense_products_agree_with_their_pairs() {
 }
 
 #[test]
+fn parts_and_blocks_of_doubles_round_as_the_whole_does() {
+    let mut rng = Rng::new(84);
+    for (nvars, degree, holes) in [(2, 60, 50), (3, 25, 1 << 30), (5, 12, 9), (6, 10, 1 << 30), (9, 6, 30)] {
+        let ring = Ring::with_nvars("f64", nvars).unwrap();
+        let [a, b] = [(); 2].map(|()| {
+            let terms = simplex(nvars, degree).into_iter().map(|row| (row, rng.integer(52), rng.below(holes)));
+            poly(&ring, &terms.filter(|term| term.2 > 0).map(|term| (term.0, term.1)).collect())
+        });
+        for truncation in [Truncation::Degree(degree), Truncation::None] {
+            let whole = a.mul_trunc(&b, truncation, &options(Algorithm::Blocked, 1)).unwrap();
+            for (n, threads) in [(2, 1), (7, 3), (60, 2)] {
+                assert!(joined(&ring, &parts(&a, &b, truncation, n, threads)) == whole, "{nvars} variables, {n} parts");
+                let options = options(Algorithm::Blocked, threads).memory_limit(6 << 20);
+                let blocks: Vec<Poly> = a.mul_stream(&b, truncation, &options).unwrap().map(Result::unwrap).collect();
+                assert!(joined(&ring, &blocks) == whole, "{nvars} variables, {threads} threads");
+            }
+        }
+    }
+}
+
+#[test]
 fn parts_are_balanced_in_terms_and_in_pairs() {
     let (mut rng, ring) = (Rng::new(81), Ring::new("ZZ", &["x", "y", "z", "t"]).unwrap());
     let ones = |rows: Vec<Vec<i64>>| poly(&ring, &rows.into_iter().map(|row| (row, 1.into())).collect());

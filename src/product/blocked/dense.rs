@@ -21,7 +21,6 @@ pub fn price(shape: &Shape, ctx: Context) -> Option<(usize, f64)> {
     let (Cut::Degree { weights, bound }, nvars) = (&shape.cut, shape.layout.fields.len()) else { return None };
     let terms = Simplex::size(nvars.next_multiple_of(2), bound - 1);
     let possible = nvars >= 2
-        && shape.span.is_none()
         && weights.iter().all(|&weight| weight == 1)
         && terms <= MAX_TERMS
         && ctx.fits(BYTES_PER_TERM * terms);
@@ -48,8 +47,14 @@ pub fn multiply(shape: &Shape, degree: usize, operands: [&[f64]; 2], ctx: Contex
             .for_each(|(term, &value)| dense[slots[term] as usize] = value);
         Ok(dense)
     })?;
-    let product = series.multiply(&dense[0], &dense[1], ctx)?;
-    let mut values = memory::map(&slots, 1.0, ctx, |slot| product[slot as usize])?;
+    let mut slots = &slots[..];
+    if let Some(span) = &shape.span {
+        let terms = span.among(shape.view(&keys));
+        (keys, slots) =
+            (memory::copy(&keys[terms.start * shape.layout.words..terms.end * shape.layout.words])?, &slots[terms]);
+    }
+    let product = series.multiply(&dense[0], &dense[1], shape.span.as_ref().and(Some(slots)), ctx)?;
+    let mut values = memory::map(slots, 1.0, ctx, |slot| product[slot as usize])?;
     if values.iter().fold(false, |any, &value| any | (value == 0.0)) {
         keys = shape.view(&keys).select((0..values.len()).filter(|&term| values[term] != 0.0))?;
         values.retain(|&value| value != 0.0);

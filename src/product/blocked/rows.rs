@@ -6,7 +6,7 @@ use crate::kernel::context::Context;
 use crate::kernel::random::Random;
 use crate::kernel::sort::{Entry, Sorter};
 use crate::kernel::{memory, progress};
-use crate::poly::monomials::{Keys, partition_point};
+use crate::poly::monomials::{Keys, count_at_least, partition_point};
 use crate::product::shape::{Cut, Shape, Span};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -16,8 +16,9 @@ const DEGREE_BUCKETS: u64 = 1 << 10;
 /// A list for each degree may take this many times the right operand; past that, lists grow by a
 /// quarter, and the few pairs too many are dropped with their terms.
 const LIST_BUDGET: usize = 8;
-/// Samples for each range that is cut out.
-const SAMPLES_PER_RANGE: usize = 8;
+/// Ranges are cut by a sample of one pair in so many, but of at least and at most these for each range.
+const PAIRS_PER_SAMPLE: u64 = 2000;
+const SAMPLES_PER_RANGE: [u64; 2] = [8, 2000];
 
 #[derive(Clone, Copy)]
 pub struct Row {
@@ -224,10 +225,12 @@ impl<'a> Rows<'a> {
         if ranges <= 1 {
             return Ok(Vec::new());
         }
-        let _held = ctx.reserve((8 * ranges * SAMPLES_PER_RANGE * self.words) as f64)?;
-        let keys = self.sample(ranges * SAMPLES_PER_RANGE)?;
+        let [least, most] = SAMPLES_PER_RANGE;
+        let each = (self.pairs() / PAIRS_PER_SAMPLE / ranges as u64).clamp(least, most) as usize;
+        let _held = ctx.reserve((8 * ranges * each * self.words) as f64)?;
+        let keys = self.sample(ranges * each)?;
         let keys = Keys { keys: &keys, words: self.words };
-        let mut order = memory::collect(keys.sorted(ctx)?.into_iter().step_by(SAMPLES_PER_RANGE).skip(1))?;
+        let mut order = memory::collect(keys.sorted(ctx)?.into_iter().step_by(each).skip(1))?;
         order.dedup_by_key(|entry| entry.key);
         keys.select(order.iter().map(|entry| entry.index()))
     }
@@ -377,19 +380,6 @@ impl<'a> Rows<'a> {
             visit(&key, run)?;
         }
         Ok(())
-    }
-}
-
-/// How many of the descending `keys` are at least `least`. That is often a little below `hint`, the answer for
-/// the row before.
-#[inline(always)]
-fn count_at_least(keys: &[u64], least: u64, hint: usize) -> usize {
-    const NEAR: usize = 8;
-    match keys.get(hint.wrapping_sub(NEAR)..=hint) {
-        Some(near) if near[0] >= least && near[NEAR] < least => {
-            hint - near[..NEAR].iter().filter(|&&key| key < least).count()
-        }
-        _ => keys.partition_point(|&key| key >= least),
     }
 }
 

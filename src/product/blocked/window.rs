@@ -91,11 +91,9 @@ impl Window {
     /// The best window for cells of `cell_bytes`, and its nanoseconds apart from the products.
     pub fn choose(shape: &Shape, left: usize, pairs: f64, cell_bytes: usize) -> Option<(Self, f64)> {
         // A long product needs several windows to share among threads. Their number does not depend
-        // on the threads, because the order of floating-point sums depends on it.
+        // on the threads or the span, because the order of floating-point sums depends on it.
         let least_windows = (pairs / TASK_PAIRS).clamp(1.0, LEAST_WINDOWS);
-        let largest = (ARRAY_BYTES / (cell_bytes + 1) as f64)
-            .min(pairs * shape.span.as_ref().map_or(1.0, |span| span.share))
-            .min(shape.box_size() / least_windows);
+        let largest = (ARRAY_BYTES / (cell_bytes + 1) as f64).min(pairs).min(shape.box_size() / least_windows);
         let mut best: Option<(Self, f64)> = None;
         for window in [1.0, 6.0, 36.0].map(|shrink| Self::within(shape, largest / shrink)) {
             if window.half == 1 || best.as_ref().is_some_and(|(best, _)| best.half == window.half) {

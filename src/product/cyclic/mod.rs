@@ -112,6 +112,7 @@ pub fn estimate(shape: &Shape, terms: f64) -> Estimate {
     let maps = FIRST_MAPS as f64 + 0.3;
     Estimate {
         setup: ORDER_COST * terms + maps * (3.0 + shape.layout.words as f64) * (terms + shape.terms_in()) + 20_000.0,
+        per_wide_prime: 0.0,
         per_prime: maps * (3.0 * ntt::cost(values) + 1.5 * values + 2.0 * shape.terms_in()) + PEEL_COST * terms,
         support: terms,
         bytes: maps * (32.0 * values + 12.0 * terms),

@@ -116,6 +116,7 @@ pub fn estimate(shape: &Shape, terms: f64, points: f64, slices: f64) -> Estimate
     let longest = 4.0 * size.max(shape.len(0) as f64).max(shape.len(1) as f64);
     Estimate {
         setup: 40.0 * all,
+        per_wide_prime: 0.0,
         per_prime: ntt::cost(size) * (30.0 * slices + levels * (8.0 + 4.0 * all / size))
             + size * (300.0 + 0.3 * slices * slices)
             + 3.0 * all * products_per_key(&shape.layout, all),
