@@ -45,11 +45,11 @@ impl Factors {
         let stride = digit_count(bits).next_multiple_of(lanes);
         let mut all = memory::filled(values.len() * stride, 0.0)?;
         let kinds = memory::collect(values.iter().map(|int| [int.bits() <= bits, int.negative]))?;
+        let words = &mut [0; MAX_DIGITS][..digit_count(bits)];
         for (index, row) in all.chunks_exact_mut(stride).enumerate().filter(|(index, _)| kinds[*index][0]) {
             progress::poll(index)?;
-            digits::split_short(values.get(index), DIGIT_BITS, &mut row[..digit_count(bits)], |digit| {
-                digit as i64 as f64
-            });
+            digits::split_words(values.get(index), DIGIT_BITS, words);
+            row.iter_mut().zip(&*words).for_each(|(digit, &word)| *digit = word as f64);
         }
         Ok(Self { bits, stride, digits: all, kinds })
     }

@@ -17,40 +17,50 @@ impl SignedSum {
     /// Starts again from zero, for terms of at most `limbs` limbs.
     #[inline]
     pub fn reset(&mut self, limbs: usize) -> Result<()> {
-        for part in &mut self.parts {
+        self.parts.iter_mut().chain([&mut self.scratch]).try_for_each(|part| {
             part.clear();
-            memory::resize(part, limbs + 1, 0)?;
+            memory::grow(part, limbs + 1)
+        })
+    }
+
+    /// A part is one limb longer than its longest term, so short terms beside a long one of the other sign stay cheap.
+    #[inline(always)]
+    fn widened(part: &mut Vec<u64>, limbs: usize) -> &mut [u64] {
+        if part.len() <= limbs {
+            part.resize(limbs + 1, 0);
         }
-        self.scratch.clear();
-        memory::grow(&mut self.scratch, limbs)
+        part
     }
 
     #[inline]
     pub fn add(&mut self, negative: bool, magnitude: &[u64]) {
-        limbs::add(&mut self.parts[usize::from(negative)], magnitude);
+        limbs::add(Self::widened(&mut self.parts[usize::from(negative)], magnitude.len()), magnitude);
     }
 
     /// Adds `int · 2^shift`.
     #[inline]
     pub fn add_shifted(&mut self, int: Int, shift: usize) {
         if !int.limbs().is_empty() {
-            limbs::add_multiple(
-                &mut self.parts[usize::from(int.negative)][shift / 64..],
-                int.limbs(),
-                1 << (shift % 64),
-            );
+            let limbs = (int.bits() as usize + shift).div_ceil(64);
+            let part = Self::widened(&mut self.parts[usize::from(int.negative)], limbs);
+            limbs::add_multiple(&mut part[shift / 64..], int.limbs(), 1 << (shift % 64));
         }
     }
 
     #[inline]
     pub fn add_product(&mut self, a: Int, b: Int) {
         let part = &mut self.parts[usize::from(a.negative != b.negative)];
+        let len = a.limbs().len() + b.limbs().len();
         match (a.limbs(), b.limbs()) {
             ([], _) | (_, []) => {}
-            (&[word], other) | (other, &[word]) => limbs::add_multiple(part, other, word),
+            (a, b) if part.is_empty() => {
+                limbs::push_product(part, a, b);
+                Self::widened(part, len);
+            }
+            (&[word], other) | (other, &[word]) => limbs::add_multiple(Self::widened(part, len), other, word),
             (a, b) => {
                 limbs::push_product(&mut self.scratch, a, b);
-                limbs::add(part, &self.scratch);
+                limbs::add(Self::widened(part, len), &self.scratch);
                 self.scratch.clear();
             }
         }
@@ -60,7 +70,7 @@ impl SignedSum {
     #[inline]
     pub fn total(&mut self) -> (bool, &[u64]) {
         let [positive, negative] = &mut self.parts;
-        let is_negative = limbs::compare(positive, negative).is_lt();
+        let is_negative = limbs::compare(limbs::trimmed(positive), limbs::trimmed(negative)).is_lt();
         let (larger, smaller) = if is_negative { (negative, positive) } else { (positive, negative) };
         limbs::sub(larger, limbs::trimmed(smaller));
         (is_negative, larger)

@@ -22,12 +22,12 @@ fn split(poly: &Poly, ctx: Context) -> Result<Option<[Poly; 2]>> {
     if values.all_inline().is_some() || poly.ring.degree() > 1 || poly.len() < RARITY {
         return Ok(None);
     }
-    let mut sizes = memory::collect(values.iter().map(|int| int.bits()))?;
-    let (_, &mut usual, largest) = sizes.select_nth_unstable(poly.len() - 1 - poly.len() / RARITY);
-    let threshold = 2 * usual + 64;
-    if largest.iter().all(|&bits| bits <= threshold) {
+    let (threshold, largest, rare) = (|usual: u64| 2 * usual + 64, values.bits(), poly.len() / RARITY);
+    if values.iter().filter(|int| threshold(int.bits()) >= largest).nth(rare).is_some() {
         return Ok(None);
     }
+    let mut sizes = memory::collect(values.iter().map(|int| int.bits()))?;
+    let threshold = threshold(*sizes.select_nth_unstable(poly.len() - 1 - rare).1);
     let part = |huge: bool| {
         poly.filter(|term| (values.get(term).bits() > threshold) == huge, ctx).map(|part| part.into_owned())
     };

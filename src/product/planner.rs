@@ -11,7 +11,7 @@ use super::kronecker::Line;
 use super::settings::Algorithm;
 use super::shape::{Cut, Shape};
 use super::simplex::Slicing;
-use super::sums::{self, Width};
+use super::sums::{self, PairEngine, Width};
 use super::transform::{Estimate, Load, Transform};
 use super::{cyclic, digits, sample};
 use crate::error::{Error, Result, error};
@@ -112,19 +112,21 @@ pub struct PairCost {
     pub sorted: f64,
     /// The bytes of a cell and the nanoseconds in an array, if sums have a fixed size.
     pub in_array: Option<(usize, f64)>,
+    /// What sorting saves on a pair that meets no other.
+    pub lone_gain: f64,
     /// The share of the pairs that is visited.
     pub share: f64,
 }
 
 impl PairCost {
-    pub const DOUBLES: Self = Self { sorted: 1.0, in_array: Some((8, 0.6)), share: 1.0 };
+    pub const DOUBLES: Self = Self { sorted: 1.0, in_array: Some((8, 0.6)), lone_gain: 0.0, share: 1.0 };
 
     /// For numbers of these many limbs, with a fixed overhead.
     pub fn of_numbers(overhead: f64, a: f64, b: f64) -> Self {
         let (short, long) = (a.min(b).max(1.0), a.max(b).max(1.0));
         // GMP's products are quadratic, then Toom's, and then nearly linear.
         let per_limb = (0.42 * short).min(2.6 * short.powf(0.47)).min(150.0);
-        Self { sorted: overhead + long * (per_limb + 0.7), in_array: None, share: 1.0 }
+        Self { sorted: overhead + long * (per_limb + 0.7), in_array: None, lone_gain: 0.0, share: 1.0 }
     }
 
     pub fn of_integers(load: &Load, width: Width, halved: bool) -> Self {
@@ -139,7 +141,11 @@ impl PairCost {
                 batched.map_or_else(|| Self::of_numbers(12.0, a, b).sorted, |cost| cost + 0.5 * (a + b))
             }
         };
-        Self { sorted, in_array: width.in_array(), share: if halved { 0.5 } else { 1.0 } }
+        let lone_gain = match width {
+            Width::Digits { count, .. } if count >= sums::LONE_DIGITS => (count * count) as f64,
+            _ => 0.0,
+        };
+        Self { sorted, in_array: width.in_array(), lone_gain, share: if halved { 0.5 } else { 1.0 } }
     }
 
     /// Nanoseconds for a pair.
@@ -193,7 +199,7 @@ impl<'k> Planner<'_, 'k> {
     fn visiting(&self, pairs: f64, cost: PairCost) -> Choice<'k> {
         let shape = self.shape;
         if let Known::Prepared { table: Some(table), .. } = self.known {
-            return Choice { method: Method::Table(table), cost: table.pairs() as f64 * cost.sorted };
+            return Choice { method: Method::Table(table), cost: table.pairs() * cost.sorted };
         }
         let sorting = pairs * cost.share * cost.total(shape, &Meeting::Sorted);
         if self.forced == Algorithm::Schoolbook || (self.forced == Algorithm::Auto && sorting < UNPLANNED) {
@@ -215,8 +221,16 @@ impl<'k> Planner<'_, 'k> {
                 method: Method::Blocked(meeting),
             }
         };
-        let may_win = hashed::is_possible(shape) && hashing(shape.terms_in() / shape.all_pairs()).cost < best.cost;
-        best.or(may_win.then(|| hashing(sample::distinct_share(shape))))
+        let may_win = hashing(shape.terms_in() / shape.all_pairs()).cost < best.cost;
+        let gains_alone = cost.lone_gain > 0.0;
+        if !(hashed::is_possible(shape) && (may_win || gains_alone)) {
+            return best;
+        }
+        let distinct = sample::distinct_share(shape);
+        // If pairs met at random, about this share of them would be alone.
+        let alone = (distinct * distinct * cost.lone_gain * pairs * cost.share).min(sorting / 2.0);
+        best.or(Some(hashing(distinct)))
+            .or(Some(Choice { method: Method::Blocked(Meeting::Sorted), cost: sorting - alone }))
     }
 
     /// The best engine for integers.

@@ -12,6 +12,7 @@ use crate::poly::Poly;
 use crate::poly::layout::Layout;
 use crate::poly::monomials::Monomials;
 use crate::ring::coefficients::Coefficients::Exact;
+use bytemuck::Zeroable;
 
 /// The most terms of an operand, pairs that are sorted, and products of limbs (the sweep).
 const MAX_TERMS: usize = 256;
@@ -21,6 +22,9 @@ const MAX_LIMB_PAIRS: usize = 1 << 16;
 const MAX_CELLS: u64 = 1 << 11;
 const CELLS_PER_PAIR: u64 = 2;
 const MAX_ARRAY_PAIRS: usize = 1 << 13;
+/// With few gaps between the keys, each sum is made at once, in registers. Then this many products of words will do.
+const MAX_LINE_PRODUCTS: u64 = 40_000;
+const LEAST_LINE_PAIRS: usize = 64;
 
 /// Operands that this engine can multiply. The shorter is on the left.
 pub struct Tiny<'a> {
@@ -32,8 +36,16 @@ pub struct Tiny<'a> {
     keys: Vec<u64>,
     reach: Option<Reach>,
     pairs: usize,
-    /// The length of the array, or 0 to sort the pairs.
-    cells: usize,
+    route: Route,
+}
+
+/// How the pairs of a term meet.
+#[derive(Clone, Copy)]
+enum Route {
+    Sorted,
+    /// With the number of keys that can occur.
+    Array(usize),
+    Line(usize),
 }
 
 /// The pairs that a truncation keeps.
@@ -73,6 +85,9 @@ impl<'a> Tiny<'a> {
         let plain = a.ring.degree() == 1 && a.layout().words == 1 && b.layout().words == 1;
         (plain && !a.is_empty() && b.len() <= MAX_TERMS).then_some(())?;
         let layout = Layout::of_product(a.layout(), b.layout()).ok().filter(|layout| layout.words == 1)?;
+        let top: u64 = layout.fields.iter().map(|field| field.span << field.shift).sum();
+        // If the keys that are kept are all those below some number, that number.
+        let mut line = Some(top.saturating_add(1));
         let reach = match truncation {
             Truncation::None => None,
             // At most 64 fields vary, so degrees stay below 2^38.
@@ -81,6 +96,9 @@ impl<'a> Tiny<'a> {
             {
                 let least: i128 = layout.fields.iter().map(|field| i128::from(field.base)).sum();
                 let room = (i128::from(bound) - least).clamp(0, i64::MAX.into()) as i64;
+                let mut varying = layout.varying();
+                let only = varying.next().filter(|_| varying.next().is_none());
+                line = only.map(|(_, field)| (room as u64).div_ceil(field.step).min(top + 1));
                 Some(ctx.isa.vectorize(
                     #[inline(always)]
                     || Reach::new(polys, room),
@@ -92,13 +110,22 @@ impl<'a> Tiny<'a> {
         let bits = [left.bits(), right.bits()];
         let sum_bits = bits[0] + bits[1] + u64::from(a.len().next_power_of_two().ilog2());
         let width = Width::of(bits[0].max(bits[1]), sum_bits, a.len());
-        let top: u64 = layout.fields.iter().map(|field| field.span << field.shift).sum();
         let in_array = width != Width::Large && top < MAX_CELLS.min(CELLS_PER_PAIR * pairs as u64);
         let limb_pairs = (left.bytes() / 8) as f64 * (right.bytes() / 8) as f64 * pairs as f64;
         let few = pairs <= if in_array { MAX_ARRAY_PAIRS } else { MAX_SORTED_PAIRS };
-        (few && limb_pairs <= (MAX_LIMB_PAIRS * a.len() * b.len()) as f64).then_some(())?;
-        let (keys, cells) = (factor_keys(polys, &layout), if in_array { top as usize + 1 } else { 0 });
-        Some(Self { polys, values: [left, right], width, layout, keys, reach, pairs, cells })
+        let line = line.filter(|_| in_array && pairs >= LEAST_LINE_PAIRS);
+        ((few || line.is_some()) && limb_pairs <= (MAX_LIMB_PAIRS * a.len() * b.len()) as f64).then_some(())?;
+        let keys = factor_keys(polys, &layout);
+        let is_full = |_: &u64| {
+            let (places, digits) = ((keys[0] + 1) * (keys[a.len()] + 1), width.digits() as u64);
+            2 * places <= 3 * (a.len() * b.len()) as u64 && places * digits * digits <= MAX_LINE_PRODUCTS
+        };
+        let route = match line.filter(is_full) {
+            Some(len) => Route::Line(len as usize),
+            None if in_array => few.then_some(Route::Array(top as usize + 1))?,
+            None => Route::Sorted,
+        };
+        Some(Self { polys, values: [left, right], width, layout, keys, reach, pairs, route })
     }
 
     pub fn multiply(self, ctx: Context) -> Result<Poly> {
@@ -168,18 +195,43 @@ impl PairEngine for Tiny<'_> {
     }
 
     fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
-        if !self.uses_arrays() {
-            return self.run(fixed, ctx);
-        }
         let (left, right) = self.keys.split_at(self.polys[0].len());
-        let mut cells = memory::filled(self.cells, A::ZERO)?;
-        self.for_each_row(|row, terms| {
-            let (cells, a) = (&mut cells[left[row] as usize..], fixed.left[row]);
-            for (&key, &b) in right[terms.clone()].iter().zip(&fixed.right[terms]) {
-                A::add(&mut cells[key as usize], a, b);
+        let cells = match self.route {
+            Route::Sorted => return self.run(fixed, ctx),
+            Route::Array(len) => {
+                let mut cells = memory::filled(len, A::ZERO)?;
+                self.for_each_row(|row, terms| {
+                    let (cells, a) = (&mut cells[left[row] as usize..], fixed.left[row]);
+                    for (&key, &b) in right[terms.clone()].iter().zip(&fixed.right[terms]) {
+                        A::add(&mut cells[key as usize], a, b);
+                    }
+                });
+                cells
             }
-        });
-        let most = self.cells.min(self.pairs);
+            Route::Line(len) => {
+                // The left factors ascend and the right ones descend, so that the pairs of a key lie side by side.
+                let tops = [left[0] as usize, right[0] as usize];
+                let mut factors = memory::filled(tops[0] + tops[1] + 2, A::Factor::zeroed())?;
+                let (a, b) = factors.split_at_mut(tops[0] + 1);
+                left.iter().zip(fixed.left).for_each(|(&key, &factor)| a[key as usize] = factor);
+                right.iter().zip(fixed.right).for_each(|(&key, &factor)| b[tops[1] - key as usize] = factor);
+                let len = len.min(tops[0] + tops[1] + 1);
+                let mut cells = memory::filled(len, A::ZERO)?;
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || {
+                        for (key, cell) in cells.iter_mut().enumerate() {
+                            let pairs = a[key.saturating_sub(tops[1])..].iter().zip(&b[tops[1].saturating_sub(key)..]);
+                            let mut sum = A::ZERO;
+                            pairs.for_each(|(&a, &b)| A::add(&mut sum, a, b));
+                            *cell = sum;
+                        }
+                    },
+                );
+                cells
+            }
+        };
+        let most = cells.len().min(self.pairs);
         let (mut keys, mut out) = (memory::with_capacity(most)?, A::Out::with_room(most)?);
         for (key, &cell) in cells.iter().enumerate().rev().filter(|(_, cell)| **cell != A::ZERO) {
             if fixed.accumulator.store(cell, &mut out)? {
@@ -189,7 +241,11 @@ impl PairEngine for Tiny<'_> {
         Ok((keys, out))
     }
 
+    fn pairs(&self) -> f64 {
+        self.pairs as f64
+    }
+
     fn uses_arrays(&self) -> bool {
-        self.cells > 0
+        !matches!(self.route, Route::Sorted)
     }
 }

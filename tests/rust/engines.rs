@@ -55,6 +55,20 @@ fn random_small_products() {
 }
 
 #[test]
+fn short_lines_with_gaps_strides_and_bounds() {
+    let mut rng = Rng::new(14);
+    for _ in 0..600 {
+        let (ring, step, bits) = (ring(rng.pick(&RINGS), 2), rng.pick(&[1, 1, 3]), rng.pick(&[2, 28, 62, 100, 300]));
+        let [a, b] = [(); 2].map(|()| {
+            let (first, len) = (rng.range(-4, 4), rng.pick(&[3, 9, 20, 70, 190]));
+            let rows = (0..len).filter(|_| rng.below(12) > 0).map(|k| vec![2, first + step * k]).collect();
+            with_coefficients(rows, || rng.integer(bits))
+        });
+        check(&ring, &a, &b, &Limit::random(&mut rng, 2, 20 * step + b.len() as i64), &[Auto], &[1]);
+    }
+}
+
+#[test]
 fn products_large_enough_for_threads() {
     let mut rng = Rng::new(2);
     for round in 0..18 {

@@ -126,6 +126,10 @@ impl PairEngine for Blocked<'_> {
         }
     }
 
+    fn pairs(&self) -> f64 {
+        self.shape.span.as_ref().map_or_else(|| self.shape.all_pairs(), |span| span.pairs)
+    }
+
     fn uses_arrays(&self) -> bool {
         !matches!(self.meeting, Meeting::Sorted)
     }

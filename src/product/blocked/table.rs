@@ -47,13 +47,13 @@ impl PairTable {
         }
         Ok(Self { words: shape.layout.words, keys, pairs, tasks })
     }
-
-    pub fn pairs(&self) -> usize {
-        self.pairs.len()
-    }
 }
 
 impl PairEngine for PairTable {
+    fn pairs(&self) -> f64 {
+        self.pairs.len() as f64
+    }
+
     fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
         let mut terms = Terms::<S::Out>::default();
         ctx.for_work(self.pairs.len() as f64).measured(1.0).collect(

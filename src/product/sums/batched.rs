@@ -14,12 +14,18 @@ use crate::kernel::{limbs, progress};
 
 /// Batches between two looks at the memory and the callback.
 const WATCHED_BATCHES: usize = 32;
+/// Nanoseconds to make the [`Factors`], and for each of their bytes.
+const SETUP_COST: f64 = 500.0;
+const SETUP_BYTE_COST: f64 = 0.3;
 
 /// Nanoseconds for a product of factors of these many bits, if batches beat GMP on them.
 pub fn cost(bits: [u64; 2], lanes: usize) -> Option<f64> {
-    let by_gmp = 25.0 + 0.5 * bits[0].div_ceil(64) as f64 * bits[1].div_ceil(64) as f64;
     let widest = bits[0].max(bits[1]);
-    Some(Batch::cost(bits, lanes)).filter(|&cost| (64..=batch::MAX_BITS).contains(&widest) && cost < by_gmp)
+    Some(Batch::cost(bits, lanes)).filter(|&cost| (64..=batch::MAX_BITS).contains(&widest) && cost < cost_by_gmp(bits))
+}
+
+fn cost_by_gmp(bits: [u64; 2]) -> f64 {
+    25.0 + 0.5 * bits[0].div_ceil(64) as f64 * bits[1].div_ceil(64) as f64
 }
 
 /// The greatest size that is not far above the mean.
@@ -37,12 +43,13 @@ pub struct BatchedSums<'a> {
 }
 
 impl<'a> BatchedSums<'a> {
-    /// `None` if GMP is faster, or the memory is short.
-    pub fn new(large: &'a LargeSums, ctx: Context<'a>) -> Result<Option<Self>> {
+    /// `None` if GMP is faster on this many `pairs`, or the memory is short.
+    pub fn new(large: &'a LargeSums, pairs: f64, ctx: Context<'a>) -> Result<Option<Self>> {
         let (operands, lanes) = ([large.left, large.right], ctx.isa.lanes());
         let bits = operands.map(usual_bits);
         let bytes = Factors::bytes(operands[0].len(), bits[0]) + Factors::bytes(operands[1].len(), bits[1]);
-        if cost(bits, lanes).is_none() || !ctx.fits(4.0 * bytes) {
+        let setup = SETUP_COST + SETUP_BYTE_COST * bytes;
+        if cost(bits, lanes).is_none_or(|cost| pairs * (cost_by_gmp(bits) - cost) < setup) || !ctx.fits(4.0 * bytes) {
             return Ok(None);
         }
         let _held = ctx.reserve(bytes)?;

@@ -23,8 +23,15 @@ pub struct LargeSums<'a> {
 
 impl LargeSums<'_> {
     #[inline(always)]
-    fn factors(&self, pair: &Entry) -> (Int<'_>, Int<'_>) {
+    pub fn factors(&self, pair: &Entry) -> (Int<'_>, Int<'_>) {
         (self.left.get(pair.left as usize), self.right.get(pair.right as usize))
+    }
+
+    /// Whether [`Integers::push_product`] stores the product of these, which are not huge.
+    #[inline(always)]
+    pub fn can_push(&self, a: Int, b: Int) -> bool {
+        let (a, b) = (a.limbs().len(), b.limbs().len());
+        matches!(self.reducer, Reducer::Exact) && a.min(b) > 0 && a + b > 2
     }
 }
 
@@ -48,9 +55,7 @@ impl Summation for LargeSums<'_> {
                         limbs::mul_double_words(x.unsigned_abs(), y.unsigned_abs()),
                         out,
                     ),
-                    _ if matches!(self.reducer, Reducer::Exact) && !a.limbs().is_empty() && !b.limbs().is_empty() => {
-                        out.push_product(a, b).map(|()| true)
-                    }
+                    _ if self.can_push(a, b) => out.push_product(a, b).map(|()| true),
                     _ => sum
                         .product(a, b)
                         .and_then(|(negative, magnitude)| self.reducer.push_limbs(negative, magnitude, out)),
@@ -78,8 +83,6 @@ impl Summation for LargeSums<'_> {
         } else {
             sum.reset(limbs.max(3))?;
             afford_integer(64.0 * limbs as f64, ctx)?;
-            let negative = limbs::to_magnitude(&mut small);
-            sum.add(negative, limbs::trimmed(&small));
             for pair in pairs {
                 let (a, b) = self.factors(pair);
                 if interruptible
@@ -95,6 +98,8 @@ impl Summation for LargeSums<'_> {
                     progress::checkpoint()?;
                 }
             }
+            let negative = limbs::to_magnitude(&mut small);
+            sum.add(negative, limbs::trimmed(&small));
             sum.total()
         };
         self.reducer.push_limbs(negative, magnitude, out)

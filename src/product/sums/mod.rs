@@ -13,9 +13,11 @@ use crate::kernel::reducer::Reducer;
 use crate::kernel::sort::Entry;
 use batched::BatchedSums;
 pub use batched::cost as batched_cost;
+use bytemuck::Zeroable;
 use large::LargeSums;
 pub use numbers::{FloatSums, FractionSums};
 use std::hint::select_unpredictable;
+pub use words::LONE_DIGITS;
 use words::{DigitSums, Sum64, Sum128, Sum192, USUAL_DIGIT_BITS};
 
 /// Past this many digits, products by vectors win.
@@ -65,7 +67,7 @@ fn sum_each_run<S: Summation + ?Sized>(
 
 /// Sums of a fixed size, which can fill an array.
 pub trait Accumulator: Sync {
-    type Factor: Copy + Send + Sync;
+    type Factor: Copy + Zeroable + Send + Sync;
     type Cell: Copy + PartialEq + Send;
     type Out: Column;
     const ZERO: Self::Cell;
@@ -74,6 +76,12 @@ pub trait Accumulator: Sync {
 
     /// Stores the sum unless it is zero, and tells whether it did.
     fn store(&self, cell: Self::Cell, out: &mut Self::Out) -> Result<bool>;
+
+    /// Stores a term of just one pair if there is a quicker way than by a cell, and tells whether it did.
+    #[inline(always)]
+    fn store_lone(&self, _pair: &Entry, _out: &mut Self::Out) -> Result<bool> {
+        Ok(false)
+    }
 }
 
 pub struct Fixed<'a, A: Accumulator> {
@@ -88,6 +96,11 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
 
     #[inline(always)]
     fn sum(&self, pairs: &[Entry], (): &mut (), out: &mut A::Out, _: Context) -> Result<bool> {
+        if let [pair] = pairs
+            && self.accumulator.store_lone(pair, out)?
+        {
+            return Ok(true);
+        }
         let mut cell = A::ZERO;
         for pair in pairs {
             A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
@@ -138,6 +151,9 @@ pub trait PairEngine {
         self.run(fixed, ctx)
     }
 
+    /// About how many it visits, or more.
+    fn pairs(&self) -> f64;
+
     /// Whether [`Self::run_fixed`] gains enough to pay for cutting integers into digits.
     fn uses_arrays(&self) -> bool {
         false
@@ -174,6 +190,11 @@ impl Width {
         (2..=MAX_DIGITS).find_map(digits).unwrap_or(Self::Large)
     }
 
+    /// The words of a factor in a cell's products.
+    pub fn digits(self) -> usize {
+        if let Self::Digits { count, .. } = self { count } else { 1 }
+    }
+
     /// Whether integers with these mean numbers of limbs fill enough of the digits to gain without an array.
     pub fn suits(self, mean_limbs: [f64; 2]) -> bool {
         matches!(self, Self::Digits { count, .. } if 3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0)
@@ -197,6 +218,7 @@ pub fn integers(
     reducer: &Reducer,
     ctx: Context,
 ) -> Result<Terms<Integers>> {
+    let large = &LargeSums { left, right, reducer };
     match width {
         Width::Words(words) => {
             let (Some(left), Some(right)) = (&left.to_words()?, &right.to_words()?) else {
@@ -212,20 +234,17 @@ pub fn integers(
             if engine.uses_arrays() || width.suits([left, right].map(Integers::mean_limbs)) =>
         {
             match count {
-                2 => DigitSums::<2, 3, 4> { bits, reducer }.run(engine, left, right, ctx),
-                3 => DigitSums::<3, 5, 6> { bits, reducer }.run(engine, left, right, ctx),
-                4 => DigitSums::<4, 7, 8> { bits, reducer }.run(engine, left, right, ctx),
-                5 => DigitSums::<5, 9, 10> { bits, reducer }.run(engine, left, right, ctx),
-                _ => DigitSums::<6, 11, 12> { bits, reducer }.run(engine, left, right, ctx),
+                2 => DigitSums::<2, 3, 4> { bits, large }.run(engine, ctx),
+                3 => DigitSums::<3, 5, 6> { bits, large }.run(engine, ctx),
+                4 => DigitSums::<4, 7, 8> { bits, large }.run(engine, ctx),
+                5 => DigitSums::<5, 9, 10> { bits, large }.run(engine, ctx),
+                _ => DigitSums::<6, 11, 12> { bits, large }.run(engine, ctx),
             }
         }
-        _ => {
-            let large = LargeSums { left, right, reducer };
-            match BatchedSums::new(&large, ctx)? {
-                Some(batched) => engine.run(&batched, ctx),
-                None => engine.run(&large, ctx),
-            }
-        }
+        _ => match BatchedSums::new(large, engine.pairs(), ctx)? {
+            Some(batched) => engine.run(&batched, ctx),
+            None => engine.run(large, ctx),
+        },
     }
 }
 

@@ -1,14 +1,18 @@
 //! Sums of integers in a fixed number of words.
 
+use super::large::LargeSums;
 use super::{Accumulator, Fixed, PairEngine, Terms};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::integers::Integers;
 use crate::kernel::reducer::Reducer;
+use crate::kernel::sort::Entry;
 use crate::kernel::{digits, limbs, memory};
 
 /// Digits of this size are joined with constant shifts.
 pub const USUAL_DIGIT_BITS: usize = 56;
+/// From this many digits on, GMP makes one product faster than digits are multiplied and joined.
+pub const LONE_DIGITS: usize = 4;
 
 /// Sums are below 2^63.
 pub struct Sum64<'a>(pub &'a Reducer);
@@ -77,17 +81,12 @@ impl Accumulator for Sum192<'_> {
 /// See [`super::Width::of`].
 pub struct DigitSums<'a, const N: usize, const M: usize, const L: usize> {
     pub bits: usize,
-    pub reducer: &'a Reducer,
+    pub large: &'a LargeSums<'a>,
 }
 
 impl<const N: usize, const M: usize, const L: usize> DigitSums<'_, N, M, L> {
-    pub fn run(
-        self,
-        engine: &impl PairEngine,
-        left: &Integers,
-        right: &Integers,
-        ctx: Context,
-    ) -> Result<Terms<Integers>> {
+    pub fn run(self, engine: &impl PairEngine, ctx: Context) -> Result<Terms<Integers>> {
+        let LargeSums { left, right, .. } = self.large;
         let split = |values: &Integers| {
             memory::collect(values.iter().map(|int| {
                 let mut digits = [0; N];
@@ -120,7 +119,16 @@ impl<const N: usize, const M: usize, const L: usize> Accumulator for DigitSums<'
             USUAL_DIGIT_BITS => join::<M, L>(&cell, USUAL_DIGIT_BITS),
             bits => join::<M, L>(&cell, bits),
         };
-        self.reducer.push_array(negative, magnitude, out)
+        self.large.reducer.push_array(negative, magnitude, out)
+    }
+
+    #[inline(always)]
+    fn store_lone(&self, pair: &Entry, out: &mut Integers) -> Result<bool> {
+        if N < LONE_DIGITS {
+            return Ok(false);
+        }
+        let (a, b) = self.large.factors(pair);
+        if self.large.can_push(a, b) { out.push_product(a, b).map(|()| true) } else { Ok(false) }
     }
 }
 
