@@ -9,7 +9,7 @@ use super::memory;
 use super::modular::{Prime, ROUNDER, ROW_BLOCK, split_products, times, to_double, to_word};
 use super::primes::{MAX_PRIMES, ntt_prime};
 use super::progress;
-use super::reducer::Reducer;
+use super::reducer::{Reducer, WordModulus};
 use super::simd::{Isa, Lanes, with_lanes};
 use crate::error::Result;
 use rug::Integer;
@@ -203,6 +203,7 @@ impl Basis {
         let k = self.primes.len();
         match reducer {
             Reducer::Large(_) => {}
+            Reducer::Word(modulus) if k > 1 => return self.reduce_modulo(*modulus, residues, range, isa, (out, zeros)),
             _ if k > 1 => {}
             _ => {
                 let (p, modulus) = (self.primes[0].value(), reducer.word().filter(|&n| !self.native && n >> 50 == 0));
@@ -212,20 +213,13 @@ impl Basis {
                 );
             }
         }
-        let (mut digits, mut sums) = (memory::filled(k * TILE, 0.0)?, [0.0; TILE]);
+        let mut digits = memory::filled(k * TILE, 0.0)?;
         // Four places make three limbs, and the last is for the carries and the sign.
         let mut places = memory::filled(if k > 2 { (self.places.len() + 1).next_multiple_of(4) * TILE } else { 0 }, 0)?;
         let mut magnitude = memory::filled(places.len() / TILE / 4 * 3, 0)?;
         for start in range.clone().step_by(TILE) {
             let count = TILE.min(range.end - start);
-            for (i, prime) in self.primes.iter().enumerate() {
-                digits[i * TILE..][..count].copy_from_slice(&residues[i][start..start + count]);
-                if i > 0 {
-                    // A digit modulo a larger prime is below 2^48 too, which is what the sum needs.
-                    prime.weighted_rows(&mut sums, &self.garner[i], &digits, TILE, isa);
-                    digits[i * TILE..][..TILE].copy_from_slice(&sums);
-                }
-            }
+            self.mixed_radix(residues, start..start + count, &mut digits, isa);
             if k > 2 {
                 with_lanes!(isa, |lanes| self.change_radix(lanes, &digits, &mut places));
             }
@@ -256,6 +250,68 @@ impl Basis {
                 };
                 if !stored {
                     memory::push(zeros, start + term)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Garner's digits for up to a tile of positions, a row for each prime.
+    #[inline(always)]
+    fn mixed_radix(&self, residues: &[impl Deref<Target = [f64]>], range: Range<usize>, digits: &mut [f64], isa: Isa) {
+        let mut sums = [0.0; TILE];
+        for (i, prime) in self.primes.iter().enumerate() {
+            digits[i * TILE..][..range.len()].copy_from_slice(&residues[i][range.clone()]);
+            if i > 0 {
+                // A digit modulo a larger prime is below 2^48 too, which is what the sum needs.
+                prime.weighted_rows(&mut sums, &self.garner[i], digits, TILE, isa);
+                digits[i * TILE..][..TILE].copy_from_slice(&sums);
+            }
+        }
+    }
+
+    /// [`Self::reconstruct`] modulo a word. The digits' weights are reduced first, so the integers are never made.
+    fn reduce_modulo(
+        &self,
+        modulus: WordModulus,
+        residues: &[impl Deref<Target = [f64]>],
+        range: Range<usize>,
+        isa: Isa,
+        (out, zeros): (&mut Integers, &mut Vec<usize>),
+    ) -> Result<()> {
+        let mut weight = 1;
+        let weights = memory::collect(self.primes.iter().map(|prime| {
+            let next = modulus.centred_i128(i128::from(weight) * i128::from(prime.value()));
+            std::mem::replace(&mut weight, next)
+        }))?;
+        // The arithmetic of a `Prime` holds for any modulus of its size.
+        let narrow = Reducer::Word(modulus).word().and_then(Prime::checked);
+        let mut digits = memory::filled(weights.len() * TILE, 0.0)?;
+        for start in range.clone().step_by(TILE) {
+            let count = TILE.min(range.end - start);
+            self.mixed_radix(residues, start..start + count, &mut digits, isa);
+            let rows = digits.as_chunks::<TILE>().0.iter().zip(&weights);
+            if let Some(n) = narrow {
+                let mut sums = [0.0; TILE];
+                rows.for_each(|(row, &weight)| n.mul_add_assign(&mut sums, row, &[weight as f64; TILE], isa));
+                isa.vectorize(
+                    #[inline(always)]
+                    || push_centred(&sums[..count], start, n.value(), None, (out, zeros)),
+                )?;
+                continue;
+            }
+            // A product is at most 2^48 · 2^63, and there are fewer than 2^16.
+            const { assert!(MAX_PRIMES < 1 << 16) };
+            let mut sums = [0_i128; TILE];
+            for (row, &weight) in rows {
+                sums.iter_mut()
+                    .zip(row)
+                    .for_each(|(sum, &digit)| *sum += i128::from(digit as i64) * i128::from(weight));
+            }
+            for (position, &sum) in (start..).zip(&sums[..count]) {
+                match modulus.centred_i128(sum) {
+                    0 => memory::push(zeros, position)?,
+                    word => out.push_i64(word)?,
                 }
             }
         }
@@ -367,6 +423,13 @@ mod tests {
                     (found.0, (0..values.len()).filter(|i| !found.1.contains(i)).collect::<Vec<_>>());
                 assert!(found.1.iter().copied().eq((0..values.len()).filter(|&i| values.is_zero(i))));
                 assert!(positions.iter().map(|&i| values.get(i)).eq(back.iter()), "{bits} bits");
+                for n in [1, 2, 16385, 1 << 20, (1 << 31) - 1, (1 << 49) - 2, 1 << 49, (1 << 64) - 1, 1_u128 << 64] {
+                    let (reducer, mut found) = (Reducer::modulo(&n.into()), Default::default());
+                    basis.reconstruct(&residues, 0..values.len(), &reducer, ctx.isa, &mut found).unwrap();
+                    let expected = reducer.reduce_all(values.clone()).unwrap();
+                    assert!(found.1.iter().copied().eq((0..values.len()).filter(|&i| expected.is_zero(i))));
+                    assert!(expected.iter().filter(|int| int.bits() > 0).eq(found.0.iter()), "{bits} bits, n = {n}");
+                }
             }
         });
     }
