@@ -13,12 +13,13 @@ const PRIME: u64 = (1 << 61) - 1;
 
 type Named = (&'static str, fn() -> Input);
 
-const SPLIT: [Named; 7] = [
+const SPLIT: [Named; 8] = [
     ("Pearce 16", || Input::pearce(16)),
     ("Fateman 30", || Input::fateman("ZZ", 4, "(1+x1+x2+x3+x4)^30")),
     ("random 5000²", || Input::random("ZZ", 5, 5000, 1000, 30)),
     ("series n=6 d=22", || Input::series(6, 22)),
-    ("the same, in doubles", || Input::on_rows("f64", 6, [&simplex(6, 22); 2], 60, Some(22))),
+    ("doubles n=6 d=22", || Input::on_rows("f64", 6, [&simplex(6, 22); 2], 60, Some(22))),
+    ("doubles n=6 d=30", || Input::on_rows("f64", 6, [&simplex(6, 30); 2], 60, Some(30))),
     ("only the last variable varies", || {
         let rows: Vec<i64> = Rng(6).rows(1, 5000, 1 << 40).into_iter().flat_map(|e| [3, 5, e]).collect();
         Input::on_rows("ZZ", 3, [&rows, &rows[300..]], 30, None)

@@ -111,8 +111,9 @@ impl DenseSeries {
     /// The product, or at least the slots that are `wanted`. The operands are finite. The order of the sums
     /// depends on neither threads nor lanes.
     pub fn multiply(&self, a: &[f64], b: &[f64], wanted: Option<&[u32]>, ctx: Context) -> Result<Vec<f64>> {
-        let (tables, degree) = (Tables::new(self, ctx)?, self.outer.degree);
-        let wanted = wanted.map(|slots| self.holders(slots)).transpose()?;
+        let holders = wanted.map(|slots| self.holders(slots)).transpose()?;
+        let tables = Tables::new(self, |rank| holders.as_ref().is_none_or(|holds| holds[rank]), ctx)?;
+        let degree = self.outer.degree;
         let mut product = self.zeros(ctx)?;
         let (mut rest, mut tasks) = (product.as_mut_slice(), Vec::new());
         for total in 0..=degree {
@@ -132,7 +133,7 @@ impl DenseSeries {
             |(room, first, out)| {
                 with_lanes!(ctx.isa, |lanes| {
                     for (rank, out) in (first..).zip(out.chunks_exact_mut(self.inner.points(room))) {
-                        if wanted.as_ref().is_none_or(|wanted| wanted[rank]) {
+                        if tables.starts[rank] < tables.starts[rank + 1] {
                             self.add_products(lanes, &tables, [a, b], rank, room, out);
                         }
                     }
@@ -192,7 +193,8 @@ impl DenseSeries {
     /// The first unknown of a system, one outer monomial after the other. Those before it give their share as
     /// in a product, while it is still zero itself; its own inner monomials then follow one by one.
     pub fn solve(&self, system: &[Equation<f64>], inputs: &[Vec<f64>], ctx: Context) -> Result<Vec<f64>> {
-        let (tables, mut terms, mut sums, mut unknowns) = (Tables::new(self, ctx)?, Vec::new(), Vec::new(), Vec::new());
+        let (tables, mut terms, mut sums, mut unknowns) =
+            (Tables::new(self, |_| true, ctx)?, Vec::new(), Vec::new(), Vec::new());
         for (index, equation) in system.iter().enumerate() {
             for &(known, unknown) in &equation.terms {
                 terms.push((index, self.known(known, inputs, ctx)?, unknown));
@@ -249,16 +251,22 @@ struct Tables {
 }
 
 impl Tables {
-    fn new(series: &DenseSeries, ctx: Context) -> Result<Self> {
+    /// Only the `wanted` outer monomials get their ways.
+    fn new(series: &DenseSeries, wanted: impl Fn(usize) -> bool, ctx: Context) -> Result<Self> {
         let (outer, offsets) = (Sums::new(&series.outer)?, &series.offsets);
         // A counting sort.
         let mut ends = memory::filled(offsets.len(), 0)?;
-        progress::for_each(outer.ranks.iter(), |&rank| ends[rank as usize + 1] += 1)?;
+        let kept = |rank: &u32| wanted(*rank as usize);
+        progress::for_each(outer.ranks.iter(), |rank| {
+            if kept(rank) {
+                ends[*rank as usize + 1] += 1;
+            }
+        })?;
         (1..ends.len()).for_each(|rank| ends[rank] += ends[rank - 1]);
-        let (starts, mut ways) = (memory::copy(&ends)?, memory::zeros(outer.ranks.len(), ctx)?);
+        let (starts, mut ways) = (memory::copy(&ends)?, memory::zeros(ends[ends.len() - 1], ctx)?);
         for (left, &offset) in offsets[..offsets.len() - 1].iter().enumerate() {
             progress::checkpoint()?;
-            for (&rank, &other) in outer.row(left).iter().zip(offsets) {
+            for (&rank, &other) in outer.row(left).iter().zip(offsets).filter(|(rank, _)| kept(rank)) {
                 ways[ends[rank as usize]] = [offset, other];
                 ends[rank as usize] += 1;
             }

@@ -273,6 +273,14 @@ impl Integers {
         self.push_limbs(int.negative, int.limbs())
     }
 
+    #[inline(always)]
+    pub fn push_from(&mut self, other: &Self, index: usize) -> Result<()> {
+        match other.inline(index) {
+            Some(word) => memory::push(&mut self.words, word),
+            None => self.push(other.get(index)),
+        }
+    }
+
     pub fn push_integer(&mut self, value: &Integer) -> Result<()> {
         self.push_limbs(value.is_negative(), value.as_limbs())
     }
@@ -315,10 +323,7 @@ impl Integers {
         let mut list = Self::with_capacity(indices.size_hint().0)?;
         for index in indices {
             progress::poll(list.len())?;
-            match self.inline(index) {
-                Some(word) => memory::push(&mut list.words, word)?,
-                None => list.push(self.get(index))?,
-            }
+            list.push_from(self, index)?;
         }
         Ok(list)
     }

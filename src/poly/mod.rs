@@ -2,6 +2,7 @@
 
 pub mod layout;
 pub mod monomials;
+mod sum;
 
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
@@ -163,26 +164,6 @@ impl Poly {
             monomials: self.monomials.select(0..self.len())?,
             coefficients: coefficients()?,
         })
-    }
-
-    /// The sum of polynomials of `ring`.
-    pub(crate) fn sum(ring: &Ring, summands: &[&Self], ctx: Context) -> Result<Self> {
-        let summands = memory::try_collect(summands.iter().copied().filter(|poly| !poly.is_empty()).map(Ok))?;
-        match summands[..] {
-            [] => return Self::zero(ring),
-            [only] => return only.duplicate(ctx),
-            _ => {}
-        }
-        let layout = Layout::of_union(&summands.iter().map(|poly| poly.layout()).collect::<Vec<_>>())?;
-        let words = summands.iter().map(|poly| poly.len()).sum::<usize>() * layout.words;
-        let _held =
-            ctx.reserve(8.0 * words as f64 + summands.iter().map(|poly| poly.coefficients.bytes()).sum::<f64>())?;
-        let mut keys = memory::with_capacity(words)?;
-        for poly in &summands {
-            memory::extend(&mut keys, &poly.monomials.keys_in(&layout, ctx)?)?;
-        }
-        let lists: Vec<&Coefficients> = summands.iter().map(|poly| &poly.coefficients).collect();
-        Self::from_unsorted(ring, Monomials { layout, keys }, Coefficients::concatenate(&lists, ctx)?, ctx)
     }
 
     /// Replaces each exponent e of variable v by `factor`·e + `shift(v)`, for `factor` ≥ 1.

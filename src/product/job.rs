@@ -114,9 +114,7 @@ impl<'a> Job<'a> {
         let planner =
             Planner { shape: self.shape, forced: self.settings.algorithm, known: self.known, ctx: ctx.serial() };
         let choose = || match self.operands {
-            [Doubles(a), Doubles(b)] => {
-                planner.doubles(|| [a, b].iter().all(|values| values.iter().fold(true, |all, x| all & x.is_finite())))
-            }
+            [Doubles(a), Doubles(b)] => planner.doubles(|| are_finite(a, ctx) && are_finite(b, ctx)),
             _ => planner.pairs(self.direct_cost()),
         };
         let mut direct = None;
@@ -215,4 +213,11 @@ impl<'a> Job<'a> {
             }
         }
     }
+}
+
+fn are_finite(values: &[f64], ctx: Context) -> bool {
+    ctx.isa.vectorize(
+        #[inline(always)]
+        || values.iter().fold(0, |any, x| any | u64::from(!x.is_finite())) == 0,
+    )
 }

@@ -67,18 +67,7 @@ pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings,
         return tiny.multiply(ctx);
     }
     if let Some(parts) = outliers::separate(a, b, truncation, settings, ctx)? {
-        let (small, mut held) = (outliers::small(a, &parts[0]), vec![ctx.reserve(a.bytes() + b.bytes())?]);
-        let pairs = [
-            Some((small, outliers::small(b, &parts[1]))),
-            parts[0].as_ref().map(|[_, huge]| (huge, b)),
-            parts[1].as_ref().map(|[_, huge]| (small, huge)),
-        ];
-        let products = memory::try_collect(pairs.into_iter().flatten().map(|(a, b)| {
-            let product = ctx.stage(1.0 / 3.0, |ctx| multiply(a, b, truncation, settings, ctx))?;
-            held.push(ctx.reserve(product.bytes())?);
-            Ok(product)
-        }))?;
-        return Poly::sum(&a.ring, &products.iter().collect::<Vec<_>>(), ctx);
+        return outliers::multiply([a, b], &parts, truncation, settings, ctx);
     }
     match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Poly::zero(&a.ring),

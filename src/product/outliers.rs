@@ -54,6 +54,29 @@ pub fn separate(
     Ok((LEAST_GAIN * cost(small(a, &parts[0]), small(b, &parts[1]))? < cost(a, b)?).then_some(parts))
 }
 
+/// The product from the `parts` that [`separate`] gave.
+pub fn multiply(
+    [a, b]: [&Poly; 2],
+    parts: &[Option<[Poly; 2]>; 2],
+    truncation: Truncation,
+    settings: &Settings,
+    ctx: Context,
+) -> Result<Poly> {
+    let (small_a, _parts) = (small(a, &parts[0]), ctx.reserve(a.bytes() + b.bytes())?);
+    // The longest product is the last, so that it is added just once.
+    let factors = [
+        parts[0].as_ref().map(|[_, huge]| (huge, b)),
+        parts[1].as_ref().map(|[_, huge]| (small_a, huge)),
+        Some((small_a, small(b, &parts[1]))),
+    ];
+    factors.into_iter().flatten().try_fold(Poly::zero(&a.ring)?, |sum, (x, y)| {
+        let _sum = ctx.reserve(sum.bytes())?;
+        let product = ctx.stage(1.0 / 3.0, |ctx| super::multiply(x, y, truncation, settings, ctx))?;
+        let _product = ctx.reserve(product.bytes())?;
+        if sum.is_empty() { Ok(product) } else { Poly::sum(&a.ring, &[&sum, &product], ctx) }
+    })
+}
+
 pub fn small<'a>(whole: &'a Poly, parts: &'a Option<[Poly; 2]>) -> &'a Poly {
     parts.as_ref().map_or(whole, |[small, _]| small)
 }

@@ -9,6 +9,7 @@ use crate::poly::monomials::positions;
 use crate::product::region::{self, Numbering};
 use crate::product::shape::{Cut, Shape};
 use crate::product::sums::Terms;
+use std::ops::Range;
 
 const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// Bytes for each term of a dense series in one variable more: operands, tables and result.
@@ -81,5 +82,14 @@ impl Numbering for Places<'_> {
     #[inline]
     fn slot(&self, state: u64) -> Option<u32> {
         Some(state as u32)
+    }
+
+    #[inline]
+    fn run(&self, state: u64, variable: usize, coordinates: Range<u64>) -> Option<impl Iterator<Item = u32>> {
+        let (first, inner) = (self.step(state, variable, coordinates.start), &self.0.inner);
+        let counts =
+            &inner.counts(inner.axes)[(first >> 32) as usize..][..(coordinates.end - coordinates.start) as usize];
+        let base = first as u32 - counts[0] as u32;
+        Some(counts.iter().rev().map(move |&count| base + count as u32))
     }
 }
