@@ -302,13 +302,15 @@ fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes:
     let placed: f64 = (0..shape.supports()).map(|side| shape.len(side) as f64).filter(|&len| len != support).sum();
     // Costs are for vectors of four; those of eight take a little longer, and hold twice as much.
     let width = (lanes as f64 / 4.0).powf(0.7).max(0.75);
+    // The rival NTT is priced for four lanes, so with fewer this engine is priced too high beside it as it is.
+    let surcharge = if lanes < 4 { 0.0 } else { WIDE_SURCHARGE };
     Estimate {
         setup: (region::WALK_COST + 3.0) * support + (2.0 + 1.5 * axes as f64) * placed + 2.0 * size(degree as i64),
         per_prime: width * (passes + PRODUCT_COST * products + 3.0 * vectors)
             + costs.tables
             + 100.0 * blocks.count() as f64 * (1 + axes) as f64
             + 1.5 * (support + shape.terms_in()),
-        per_wide_prime: WIDE_SURCHARGE * width * (if costs.on_roots { 0.0 } else { passes } + PRODUCT_COST * products),
+        per_wide_prime: surcharge * width * (if costs.on_roots { 0.0 } else { passes } + PRODUCT_COST * products),
         support,
         bytes: 8.0 * lanes as f64 * (vectors + 2.0 * size(degree as i64)) + 32.0 * (degree * degree) as f64,
         two_adicity: Grid::two_adicity(axes, degree).unwrap_or(0),
