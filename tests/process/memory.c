@@ -126,6 +126,34 @@ static void leaner_engine(void) {
     CHECK(!pmx_mul(f, f, options, &product) && equal(product, expected));
 }
 
+static int count_terms(void *total, const pmx_poly *block) { return *(size_t *)total += pmx_poly_len(block), 0; }
+
+/* The blocks of all threads together keep to a limit that the whole product is far over. */
+static void streamed(const char *coefficients, size_t threads) {
+    pmx_ring *ring = ring_of(coefficients, 4);
+    pmx_poly *a = parsed(ring, SPARSE_A), *b = parsed(ring, "(1+t^31+z^37*x+2*y^2+3*x^23+y^71*z^9)^9"), *whole = NULL;
+    pmx_options *options = NULL;
+    long before = live, size;
+    OK(pmx_options_new(&options));
+    OK(pmx_options_set_threads(options, threads));
+    /* This also starts the threads, which stay. */
+    OK(pmx_mul(a, b, options, &whole));
+    size = live - before;
+    for (long limit = size / 2; limit >= size / 8; limit /= 2) {
+        pmx_stream *stream = NULL;
+        size_t total = 0;
+        OK(pmx_options_set_memory_limit(options, (uint64_t)limit));
+        before = peak = live;
+        OK(pmx_stream_new(a, b, options, &stream));
+        OK(pmx_stream_each(stream, count_terms, &total));
+        pmx_stream_free(stream);
+        printf("%s, streamed on %zu threads: limit %ld, peak %ld\n", coefficients, threads, limit, peak - before);
+        CHECK(total == pmx_poly_len(whole));
+        CHECK(peak - before <= limit && live - before < 16 << 10);
+    }
+    pmx_poly_free(whole), pmx_poly_free(b), pmx_poly_free(a), pmx_options_free(options), pmx_ring_free(ring);
+}
+
 /* With a number, only that call is tried. */
 int main(int argc, char **argv) {
     /* Every large block is a mapping of its own, so that the address space follows what is in use. */
@@ -153,6 +181,7 @@ int main(int argc, char **argv) {
     }
     if (argc == 1) {
         leaner_engine();
+        streamed("ZZ", 1), streamed("ZZ", 4), streamed("f64", 2);
     }
     return 0;
 }
