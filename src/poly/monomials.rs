@@ -157,19 +157,9 @@ impl<'a> Keys<'a> {
 
     /// Σ `weights[v]` · coordinate v, modulo 2^64, for each key.
     pub fn linear_form(self, layout: &Layout, weights: &[u64], ctx: Context) -> Result<Vec<u64>> {
-        if layout.fields.iter().zip(weights).all(|(field, weight)| (field.span | weight) >> 32 == 0) {
-            // AVX2 multiplies 32 by 32 bits in one step.
-            let product = |a: u64, b: u64| u64::from(a as u32) * u64::from(b as u32);
-            return self.fold_fields(
-                &layout.fields,
-                &[0],
-                |_| 0,
-                ctx,
-                |v| {
-                    let weight = weights[v];
-                    move |sum: u64, c| sum.wrapping_add(product(weight, c))
-                },
-            );
+        if self.words == 1 && layout.fields.iter().zip(weights).all(|(field, weight)| (field.span | weight) >> 32 == 0)
+        {
+            return self.short_linear_form(layout, weights, ctx);
         }
         self.fold_fields(
             &layout.fields,
@@ -182,6 +172,39 @@ impl<'a> Keys<'a> {
             },
         )
     }
+
+    /// For keys of one word. Sums stay in registers, and AVX2 multiplies 32 by 32 bits in one step.
+    fn short_linear_form(self, layout: &Layout, weights: &[u64], ctx: Context) -> Result<Vec<u64>> {
+        const GROUP: usize = 16;
+        let fields: Vec<_> =
+            layout.varying().map(|(v, field)| (field.shift, field.mask as u32, weights[v] as u32)).collect();
+        let ctx = ctx.for_work(FIELD_COST * (self.keys.len() * fields.len()) as f64 / 2.0);
+        let (mut values, stretch) = (memory::zeros(self.keys.len(), ctx)?, TILE * TILES_PER_TASK);
+        ctx.each(self.keys.chunks(stretch).zip(values.chunks_mut(stretch)), |(keys, values)| {
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    let ((groups, rest), (sums, last)) = (keys.as_chunks::<GROUP>(), values.as_chunks_mut());
+                    groups.iter().zip(sums).for_each(|(keys, sums)| *sums = weighted_sums(keys, &fields));
+                    rest.iter().zip(last).for_each(|(&key, sum)| [*sum] = weighted_sums(&[key], &fields));
+                },
+            );
+            Ok(())
+        })?;
+        Ok(values)
+    }
+}
+
+/// `fields` are shifts, masks and weights.
+#[inline(always)]
+fn weighted_sums<const N: usize>(keys: &[u64; N], fields: &[(u32, u32, u32)]) -> [u64; N] {
+    let mut sums = [0_u64; N];
+    for &(shift, mask, weight) in fields {
+        for (sum, key) in sums.iter_mut().zip(keys) {
+            *sum = sum.wrapping_add((key >> shift & u64::from(mask)) * u64::from(weight));
+        }
+    }
+    sums
 }
 
 /// For each of the descending `keys`, its index among the descending `all`; or, if it is missing, its own.

@@ -1,6 +1,6 @@
 //! One product's coefficients, from any ring to an engine and back (§3).
 
-use super::blocked::rows::visited_pairs;
+use super::blocked::census::visited_pairs;
 use super::blocked::{Blocked, Meeting, dense};
 use super::integers::IntegerProduct;
 use super::planner::{Choice, Known, Method, PairCost, Planner};
@@ -154,7 +154,7 @@ impl<'a> Job<'a> {
         let mut budget = f64::INFINITY;
         if !forced && discrepancy.is_none() {
             budget = direct_cost() - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
-            if budget <= 0.0 {
+            if budget <= 0.0 || self.settings.algorithm != Algorithm::Auto {
                 return Ok(None);
             }
         }

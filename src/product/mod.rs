@@ -30,7 +30,6 @@ mod tiny;
 mod transform;
 pub mod vandermonde;
 
-pub use blocked::dense::Places as DensePlaces;
 pub use simplex::MAX_DEGREE as MAX_SIMPLEX_DEGREE;
 pub use transform::without_zeros;
 

@@ -1,6 +1,7 @@
 //! Parts of a product: ranges of its terms that are computed alone.
 
-use super::blocked::rows::{range_bounds, visited_pairs};
+use super::blocked::census::visited_pairs;
+use super::blocked::rows::range_bounds;
 use super::planner::Known;
 use super::settings::{Algorithm, Settings, Truncation};
 use super::shape::{Cut, Normalised, Shape, Span};

@@ -1,6 +1,6 @@
 //! Plans (Remark 2): all the work that depends on the supports alone, done once for many products.
 
-use super::blocked::rows::visited_pairs;
+use super::blocked::census::visited_pairs;
 use super::blocked::table::PairTable;
 use super::integers;
 use super::job::Job;

@@ -2,7 +2,7 @@
 //! cheapest that fits the memory wins. Engines are priced in the order of what pricing them costs,
 //! and only while they can still win.
 
-use super::blocked::rows::visited_pairs;
+use super::blocked::census::visited_pairs;
 use super::blocked::table::PairTable;
 use super::blocked::window::Window;
 use super::blocked::{Meeting, dense, hashed};

@@ -10,6 +10,7 @@ use crate::poly::layout::{Field, Layout, gcd};
 use crate::poly::monomials::{Keys, Monomials, partition_point};
 use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 /// Engines index terms with 32 bits, and a square's left operand is stored twice.
 const MAX_TERMS: usize = 1 << 31;
@@ -38,7 +39,7 @@ pub struct Factor<'a> {
     /// The largest coordinate of each variable.
     pub spans: Vec<u64>,
     /// Under [`Cut::Degree`], each term's degree, and the least and greatest of them.
-    pub degrees: Cow<'a, [u64]>,
+    pub degrees: Arc<Vec<u64>>,
     pub least_degree: u64,
     pub greatest_degree: u64,
     /// The operand's terms that these are, if some were dropped.
@@ -64,7 +65,7 @@ impl<'a> Factor<'a> {
     }
 
     fn borrowed(&self) -> Factor<'_> {
-        let (keys, degrees) = (Cow::Borrowed(&*self.keys), Cow::Borrowed(&*self.degrees));
+        let (keys, degrees) = (Cow::Borrowed(&*self.keys), self.degrees.clone());
         Factor { keys, degrees, spans: self.spans.clone(), kept: self.kept.as_deref().map(Cow::Borrowed), ..*self }
     }
 
@@ -76,12 +77,12 @@ impl<'a> Factor<'a> {
             }
         }
         let kept = self.kept.map(owned).transpose()?;
-        Ok(Factor { keys: owned(self.keys)?, degrees: owned(self.degrees)?, kept, spans: self.spans, ..self })
+        Ok(Factor { keys: owned(self.keys)?, kept, ..self })
     }
 
     fn bytes(&self) -> usize {
-        let owned = |list: &Cow<[u64]>| if let Cow::Owned(list) = list { list.len() } else { 0 };
-        8 * (owned(&self.keys) + owned(&self.degrees) + self.kept.as_ref().map_or(0, |kept| kept.len()))
+        let keys = if let Cow::Owned(keys) = &self.keys { keys.len() } else { 0 };
+        8 * (keys + self.degrees.len() + self.kept.as_ref().map_or(0, |kept| kept.len()))
     }
 }
 
@@ -215,13 +216,7 @@ impl<'a> Shape<'a> {
                 Cow::Borrowed(keys) => Cow::Borrowed(*keys),
                 Cow::Owned(keys) => Cow::Owned(memory::copy(keys)?),
             };
-            Factor {
-                keys,
-                spans: first.spans.clone(),
-                degrees: memory::copy(&first.degrees)?.into(),
-                kept: None,
-                ..first
-            }
+            Factor { keys, spans: first.spans.clone(), degrees: first.degrees.clone(), kept: None, ..first }
         } else {
             factor(operands[1])?
         };
@@ -281,7 +276,7 @@ impl<'a> Shape<'a> {
     /// The same product without its truncation.
     pub fn uncut(&self) -> Shape<'_> {
         let factors = self.factors.each_ref().map(|factor| Factor {
-            degrees: Cow::default(),
+            degrees: Arc::default(),
             least_degree: 0,
             greatest_degree: 0,
             kept: None,

@@ -3,7 +3,7 @@
 //! Pairs are sampled directly. Terms are sampled by residue classes of their keys (see [`super::sample`]), so
 //! that each is as likely as any other. Nothing here depends on the processor, the threads or the memory.
 
-use super::blocked::rows::{Partners, Rows};
+use super::blocked::census::Census;
 use super::planner::Planner;
 use super::region::{self, Numbering};
 use super::sample::Classes;
@@ -15,6 +15,7 @@ use crate::kernel::{memory, progress};
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
+use twox_hash::XxHash3_64;
 
 /// Sampled terms for each part, which make its size known to about 7%.
 const SAMPLES: usize = 200;
@@ -40,7 +41,9 @@ thread_local! {
 pub fn boundaries(shape: &Shape, parts: usize, ctx: Context) -> Result<Rc<Vec<u64>>> {
     let mut hasher = DefaultHasher::new();
     (parts, shape.layout.words, &shape.cut, &shape.layout.fields).hash(&mut hasher);
-    shape.factors[..shape.supports()].iter().for_each(|factor| factor.keys.hash(&mut hasher));
+    for factor in &shape.factors[..shape.supports()] {
+        XxHash3_64::oneshot(bytemuck::cast_slice(&factor.keys)).hash(&mut hasher);
+    }
     let hash = hasher.finish();
     if let Ok(Some((_, keys))) = LAST.try_with(|last| last.borrow().clone().filter(|last| last.0 == hash)) {
         return Ok(keys);
@@ -64,13 +67,13 @@ fn choose(shape: &Shape, parts: usize, ctx: Context) -> Result<Vec<u64>> {
 
 /// The load of the fullest part, as a multiple of the mean, and the boundaries.
 fn cut(shape: &Shape, parts: usize, samples: [usize; 2], ctx: Context) -> Result<(f64, Vec<u64>)> {
-    let (left, _held) = (Planner::left(shape), ctx.reserve(64.0 * shape.terms_in())?);
-    let rows = Rows::of_terms(shape, left, &Partners::new(shape, left)?, false)?;
-    let mut keys = sample_terms(shape, rows.pairs() as f64, samples.map(|each| each.saturating_mul(parts)), ctx)?;
+    let _held = ctx.reserve(64.0 * shape.terms_in())?;
+    let census = Census::new(shape, Planner::left(shape))?;
+    let mut keys = sample_terms(shape, census.pairs as f64, samples.map(|each| each.saturating_mul(parts)), ctx)?;
     let (terms, pairs) =
-        (shape.view(&keys).len(), (2 * samples[1]).saturating_mul(parts).min(4 * rows.pairs() as usize));
+        (shape.view(&keys).len(), (2 * samples[1]).saturating_mul(parts).min(4 * census.pairs as usize));
     let _keys = ctx.reserve(16.0 * (terms + pairs) as f64 * shape.layout.words as f64)?;
-    memory::extend(&mut keys, &rows.sample(pairs)?)?;
+    memory::extend(&mut keys, &census.sample(pairs)?)?;
     let order = shape.view(&keys).sorted(ctx)?;
     // For each distinct key: one of its entries, and its shares of the terms and of the pairs.
     let runs = memory::try_collect(order.chunk_by(|a, b| a.key == b.key).map(|run| {

@@ -15,11 +15,12 @@ use crate::kernel::recurrence::{Equation, solve_at_points};
 use crate::poly::Poly;
 use crate::poly::layout::{Field, Layout};
 use crate::poly::monomials::{Keys, Monomials, positions};
+use crate::product::MAX_SIMPLEX_DEGREE;
 use crate::product::region::{self, Numbering};
 use crate::product::settings::Algorithm;
-use crate::product::{DensePlaces, MAX_SIMPLEX_DEGREE};
 use crate::ring::Base;
 use crate::ring::coefficients::Coefficients::{Doubles, Exact};
+use std::ops::Range;
 use std::sync::Arc;
 
 const MAX_TERMS: f64 = (1_u64 << 30) as f64;
@@ -109,7 +110,7 @@ impl Problem<'_> {
             if let Doubles(values) = &poly.coefficients { values.first().copied().unwrap_or(0.0) } else { 0.0 }
         };
         let series = DenseSeries::new(self.count, self.degree)?;
-        let (keys, slots) = region::walk_simplex(&self.layout, self.degree as u64, &DensePlaces(&series), ctx)?;
+        let (keys, slots) = region::walk_simplex(&self.layout, self.degree as u64, &Places(&series), ctx)?;
         let inputs = memory::try_collect(self.inputs.iter().map(|input| {
             let (Doubles(values), mut dense) = (&input.coefficients, series.zeros(ctx)?) else {
                 unreachable!("the ring is f64")
@@ -207,5 +208,36 @@ impl Numbering for Points<'_> {
     #[inline]
     fn slot(&self, state: u64) -> Option<u64> {
         Some(state + ((self.padding as u64) << 32))
+    }
+}
+
+/// A state holds a rank in its low half, and in its high half the partial sum of the outer variables or
+/// of the inner ones.
+struct Places<'a>(&'a DenseSeries);
+
+impl Numbering for Places<'_> {
+    type State = u64;
+    type Slot = u32;
+
+    #[inline(always)]
+    fn step(&self, state: u64, variable: usize, coordinate: u64) -> u64 {
+        let DenseSeries { outer, inner, offsets } = self.0;
+        let state = if variable == outer.axes { offsets[state as u32 as usize].into() } else { state };
+        let (simplex, axis) = if variable < outer.axes { (outer, variable) } else { (inner, variable - outer.axes) };
+        state + (coordinate << 32) + simplex.below(axis + 1, ((state >> 32) + coordinate) as usize) as u64
+    }
+
+    #[inline]
+    fn slot(&self, state: u64) -> Option<u32> {
+        Some(state as u32)
+    }
+
+    #[inline]
+    fn run(&self, state: u64, variable: usize, coordinates: Range<u64>) -> Option<impl Iterator<Item = u32>> {
+        let (first, inner) = (self.step(state, variable, coordinates.start), &self.0.inner);
+        let counts =
+            &inner.counts(inner.axes)[(first >> 32) as usize..][..(coordinates.end - coordinates.start) as usize];
+        let base = first as u32 - counts[0] as u32;
+        Some(counts.iter().rev().map(move |&count| base + count as u32))
     }
 }

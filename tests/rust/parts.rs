@@ -89,6 +89,31 @@ fn parts_and_blocks_of_doubles_round_as_the_whole_does() {
     }
 }
 
+/// Small integers sum exactly, so ZZ tells what they must be.
+#[test]
+fn parts_of_dense_series_of_doubles_agree_with_the_integers() {
+    let mut rng = Rng::new(85);
+    for (nvars, degree) in [(2, 90), (3, 30), (4, 16), (7, 9), (24, 4), (45, 3)] {
+        for (holes, short) in [(1 << 30, nvars), (6, nvars), (1 << 30, 0), (20, nvars - 1)] {
+            // One variable may stop well below the degree.
+            let terms = [degree - 1, degree].map(|degree| {
+                let rows =
+                    simplex(nvars, degree).into_iter().filter(|row| row.get(short).is_none_or(|&e| e < degree / 2));
+                let terms = rows.map(|row| (row, rng.integer(3), rng.below(holes)));
+                terms.filter(|term| term.2 > 0).map(|term| (term.0, term.1)).collect()
+            });
+            let [exact, found] = [("ZZ", 1), ("f64", rng.pick(&[1, 5, 33]))].map(|(name, n)| {
+                let ring = Ring::with_nvars(name, nvars).unwrap();
+                let [a, b] = terms.each_ref().map(|terms| poly(&ring, terms));
+                joined(&ring, &parts(&a, &b, Truncation::Degree(degree), n, 2))
+            });
+            let expected = exact.coefficients::<i64>(..).unwrap().into_iter().map(|value| value as f64).collect();
+            let (expected, found) = ((rows(&exact), expected), (rows(&found), found.coefficients::<f64>(..).unwrap()));
+            assert!(found == expected, "{nvars} variables, one hole in {holes}, variable {short} is short");
+        }
+    }
+}
+
 #[test]
 fn parts_are_balanced_in_terms_and_in_pairs() {
     let (mut rng, ring) = (Rng::new(81), Ring::new("ZZ", &["x", "y", "z", "t"]).unwrap());

@@ -5,6 +5,7 @@
 //!
 //! The `schoolbook` engine is the sorting route on one thread.
 
+pub mod census;
 pub mod dense;
 pub mod hashed;
 pub mod rows;

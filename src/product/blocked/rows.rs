@@ -1,18 +1,16 @@
 //! The pairs of a product as rows: one left term with a descending run of right terms. The pairs
 //! whose keys fall in a range are then a piece of each row.
 
+use super::census::{DEGREE_BUCKETS, Histogram, sample_rows};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::random::Random;
+use crate::kernel::memory;
 use crate::kernel::sort::{Entry, Sorter};
-use crate::kernel::{memory, progress};
 use crate::poly::monomials::{Keys, count_at_least, partition_point};
 use crate::product::shape::{Cut, Shape, Span};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// Degrees are counted in at most this many buckets.
-const DEGREE_BUCKETS: u64 = 1 << 10;
 /// A list for each degree may take this many times the right operand; past that, lists grow by a
 /// quarter, and the few pairs too many are dropped with their terms.
 const LIST_BUDGET: usize = 8;
@@ -51,45 +49,6 @@ pub struct Partners {
     pub exact: bool,
 }
 
-/// How many right terms have a degree up to each bucket of degrees.
-struct Histogram {
-    shift: u32,
-    /// The largest degree that a pair may have, less the right operand's least.
-    room: u64,
-    least: u64,
-    up_to: Vec<usize>,
-}
-
-impl Histogram {
-    fn new(shape: &Shape, right: usize, bound: u64, stride: usize) -> Self {
-        let factor = &shape.factors[right];
-        let (least, range) = (factor.least_degree, bound - 1 - shape.least_degree());
-        let shift = (range / DEGREE_BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
-        let mut up_to = vec![0; (range >> shift) as usize + 1];
-        factor.degrees.iter().step_by(stride).for_each(|degree| up_to[((degree - least) >> shift) as usize] += 1);
-        (1..up_to.len()).for_each(|bucket| up_to[bucket] += up_to[bucket - 1]);
-        Self { shift, room: bound - 1 - least, least, up_to }
-    }
-
-    /// The last bucket that a left term of this degree pairs with.
-    fn reach(&self, degree: u64) -> usize {
-        ((self.room - degree) >> self.shift) as usize
-    }
-}
-
-/// About how many pairs the engines visit.
-pub fn visited_pairs(shape: &Shape) -> f64 {
-    let Cut::Degree { bound, .. } = shape.cut else { return shape.all_pairs() };
-    // A long operand is sampled, at a stride that shares no small factor with its structure.
-    let strides =
-        [0, 1].map(|side| [61, 13, 1].into_iter().find(|stride| shape.len(side) >= 500 * stride).unwrap_or(1));
-    let histogram = Histogram::new(shape, 1, bound, strides[1]);
-    let reached =
-        shape.factors[0].degrees.iter().step_by(strides[0]).map(|&degree| histogram.up_to[histogram.reach(degree)]);
-    // Every term pairs with the other operand's lowest, which a sample may miss.
-    ((reached.sum::<usize>() * strides[0] * strides[1]) as f64).max(shape.terms_in() - 1.0)
-}
-
 impl Partners {
     pub fn new(shape: &Shape, left: usize) -> Result<Self> {
         let (right, len) = (1 - left, shape.len(1 - left));
@@ -108,9 +67,7 @@ impl Partners {
             if size < longer.len() && (every_degree || 5 * size <= 4 * longer.len()) {
                 memory::grow(&mut terms, size)?;
                 for place in longer.clone() {
-                    if (shape.factors[right].degrees[terms[place] as usize] - histogram.least) >> histogram.shift
-                        <= bucket as u64
-                    {
+                    if histogram.bucket(shape.factors[right].degrees[terms[place] as usize]) <= bucket {
                         terms.push(terms[place]);
                     }
                 }
@@ -204,21 +161,6 @@ impl<'a> Rows<'a> {
         self.rows.iter().map(|row| (row.end - row.start) as u64).sum()
     }
 
-    /// The keys of `samples` pairs, the same in every run. Each row gives its share.
-    pub fn sample(&self, samples: usize) -> Result<Vec<u64>> {
-        let (pairs, mut random, mut seen) = (self.pairs(), Random::seeded(0), 0);
-        let mut keys = memory::with_capacity(samples * self.words)?;
-        for row in self.rows.iter().filter(|row| row.start < row.end) {
-            seen += (row.end - row.start) as u64;
-            while (keys.len() / self.words) < (u128::from(seen) * samples as u128 / u128::from(pairs)) as usize {
-                progress::poll(keys.len() / self.words)?;
-                let right = self.right().get(row.start + random.below((row.end - row.start) as u64) as usize);
-                keys.extend(self.left().get(row.key as usize).iter().zip(right).map(|(a, b)| a + b));
-            }
-        }
-        Ok(keys)
-    }
-
     /// Descending keys that cut the pairs into about `ranges` equal parts. The sample is fixed, so
     /// they depend on the operands alone.
     pub fn splitters(&self, ranges: usize, ctx: Context) -> Result<Vec<u64>> {
@@ -228,7 +170,8 @@ impl<'a> Rows<'a> {
         let [least, most] = SAMPLES_PER_RANGE;
         let each = (self.pairs() / PAIRS_PER_SAMPLE / ranges as u64).clamp(least, most) as usize;
         let _held = ctx.reserve((8 * ranges * each * self.words) as f64)?;
-        let keys = self.sample(ranges * each)?;
+        let rows = self.rows.iter().map(|row| (self.left().get(row.key as usize), row.start..row.end));
+        let keys = sample_rows(rows, self.right(), self.pairs(), ranges * each)?;
         let keys = Keys { keys: &keys, words: self.words };
         let mut order = memory::collect(keys.sorted(ctx)?.into_iter().step_by(each).skip(1))?;
         order.dedup_by_key(|entry| entry.key);

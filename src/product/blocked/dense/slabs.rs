@@ -1,0 +1,158 @@
+//! Between sorted terms and the arrays of a dense series.
+
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::dense::{DenseSeries, OVERREAD};
+use crate::kernel::grid::Simplex;
+use crate::kernel::{memory, progress};
+use crate::poly::monomials::{partition_point, positions};
+use crate::product::region::{self, Numbering};
+use crate::product::shape::Shape;
+use std::ops::Range;
+
+/// Where an operand has each outer monomial's first inner ones, and a spare value for those that are not needed.
+pub struct Places {
+    lens: Vec<u32>,
+    pub offsets: Vec<u32>,
+    pub end: usize,
+}
+
+impl Places {
+    pub fn new(lens: Vec<u32>) -> Result<Self> {
+        let mut end = 0;
+        let offsets = memory::collect(lens.iter().map(|&len| {
+            end += len + u32::from(len > 0);
+            end - len - u32::from(len > 0)
+        }))?;
+        Ok(Self { lens, offsets, end: end as usize })
+    }
+}
+
+/// The product's region, as descending outer monomials. Each has a slab of the inner ones that it leaves room for.
+pub struct Slabs<'a> {
+    shape: &'a Shape<'a>,
+    keys: Vec<u64>,
+    outer: Vec<Point>,
+    /// By the degree of the outer monomial.
+    inner: Vec<Inner>,
+}
+
+/// Descending inner monomials.
+pub struct Inner {
+    keys: Vec<u64>,
+    pub ranks: Vec<u32>,
+}
+
+impl<'a> Slabs<'a> {
+    pub fn new(shape: &'a Shape<'a>, series: &DenseSeries, ctx: Context) -> Result<Self> {
+        let walk = |simplex: &Simplex, first| {
+            region::walk(shape, &Half { simplex, first }, simplex.points(simplex.degree) as f64, ctx)
+        };
+        let ((keys, outer), (inner_keys, points)) = (walk(&series.outer, 0)?, walk(&series.inner, series.outer.axes)?);
+        let mut inner =
+            vec![Inner { keys: inner_keys, ranks: memory::collect(points.iter().map(|point| point.rank))? }];
+        for room in (0..series.inner.degree).rev() {
+            let (Inner { keys, ranks }, end) = (&inner[inner.len() - 1], series.inner.points(room) as u32);
+            let kept = memory::try_collect((0..ranks.len()).filter(|&term| ranks[term] < end).map(Ok))?;
+            let ranks = memory::collect(kept.iter().map(|&term| ranks[term]))?;
+            let keys = shape.view(keys).select(kept.into_iter())?;
+            memory::push(&mut inner, Inner { keys, ranks })?;
+        }
+        Ok(Self { shape, keys, outer, inner })
+    }
+
+    pub fn rank(&self, slab: usize) -> usize {
+        self.outer[slab].rank as usize
+    }
+
+    pub fn room(&self, slab: usize) -> usize {
+        self.inner.len() - 1 - self.outer[slab].degree as usize
+    }
+
+    pub fn inner(&self, slab: usize) -> &Inner {
+        &self.inner[self.outer[slab].degree as usize]
+    }
+
+    /// A slab's outer monomial is its least, so one more than those in the span may reach into it.
+    pub fn meeting_span(&self) -> Range<usize> {
+        let Some(span) = &self.shape.span else { return 0..self.outer.len() };
+        let inside = span.among(self.shape.view(&self.keys));
+        inside.start..self.outer.len().min(inside.end + 1)
+    }
+
+    pub fn append_keys(&self, slab: usize, keys: &mut Vec<u64>) -> Result<()> {
+        let inner = &self.inner(slab).keys;
+        memory::grow(keys, inner.len())?;
+        match self.shape.view(&self.keys).get(slab) {
+            [outer] => keys.extend(inner.iter().map(|inner| outer | inner)),
+            outer => keys.extend(inner.iter().zip(outer.iter().cycle()).map(|(inner, outer)| outer | inner)),
+        }
+        Ok(())
+    }
+
+    /// An operand's terms are among the region's, and in the same order.
+    pub fn place(&self, side: usize, values: &[f64], places: &Places, ctx: Context) -> Result<Vec<f64>> {
+        let (mut dense, own) = (memory::zeros(places.end + OVERREAD, ctx)?, self.shape.keys(side));
+        let (mut all, mut end) = (Vec::new(), 0);
+        for (slab, least) in self.shape.view(&self.keys).iter().enumerate() {
+            progress::checkpoint()?;
+            let (ranks, start, len) = (&self.inner(slab).ranks, end, places.lens[self.rank(slab)]);
+            end = own.len().min(start + ranks.len());
+            if end > start && own.get(end - 1) < least {
+                end = partition_point(start, end, |term| own.get(term) >= least);
+            }
+            if len == 0 || end == start {
+                continue;
+            }
+            let dense = &mut dense[places.offsets[self.rank(slab)] as usize..][..=len as usize];
+            let put = |(&rank, &value): (&u32, &f64)| dense[rank.min(len) as usize] = value;
+            if end - start == ranks.len() {
+                ranks.iter().zip(&values[start..]).for_each(put);
+            } else {
+                all.clear();
+                self.append_keys(slab, &mut all)?;
+                let present = self.shape.view(&own.keys[start * own.words..end * own.words]);
+                let found = positions(present, self.shape.view(&all)).flatten();
+                found.map(|term| &ranks[term]).zip(&values[start..]).for_each(put);
+            }
+        }
+        Ok(dense)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Point {
+    rank: u32,
+    degree: u32,
+}
+
+/// Numbers the monomials in the outer variables alone, or in the inner ones.
+struct Half<'a> {
+    simplex: &'a Simplex,
+    first: usize,
+}
+
+impl Half<'_> {
+    fn axis(&self, variable: usize) -> Option<usize> {
+        variable.checked_sub(self.first).filter(|&axis| axis < self.simplex.axes)
+    }
+}
+
+impl Numbering for Half<'_> {
+    type State = Point;
+    type Slot = Point;
+
+    fn limit(&self, _: Point, variable: usize) -> u64 {
+        self.axis(variable).map_or(0, |_| u64::MAX)
+    }
+
+    fn step(&self, point: Point, variable: usize, coordinate: u64) -> Point {
+        let Some(axis) = self.axis(variable) else { return point };
+        let degree = point.degree + coordinate as u32;
+        Point { rank: point.rank + self.simplex.below(axis + 1, degree as usize) as u32, degree }
+    }
+
+    fn slot(&self, point: Point) -> Option<Point> {
+        Some(point)
+    }
+}
