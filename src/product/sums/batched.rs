@@ -7,7 +7,7 @@ use crate::kernel::batch::{self, Batch, Factors, Jobs};
 use crate::kernel::context::{Context, Reservation};
 use crate::kernel::digits::SignedSum;
 use crate::kernel::integers::Integers;
-use crate::kernel::memory::Column;
+use crate::kernel::memory::{self, Column};
 use crate::kernel::simd::MAX_LANES;
 use crate::kernel::sort::Entry;
 use crate::kernel::{limbs, progress};
@@ -36,7 +36,7 @@ fn usual_bits(values: &Integers) -> u64 {
 }
 
 pub struct BatchedSums<'a> {
-    /// For the terms that an unusually large coefficient takes part in.
+    /// For the pairs that an unusually large coefficient takes part in.
     large: &'a LargeSums<'a>,
     factors: [Factors; 2],
     _held: Reservation<'a>,
@@ -56,6 +56,19 @@ impl<'a> BatchedSums<'a> {
         let factors = [Factors::new(operands[0], bits[0], lanes)?, Factors::new(operands[1], bits[1], lanes)?];
         Ok(Some(Self { large, factors, _held }))
     }
+
+    /// Completes a sum in which the unusual factors counted as zero. Those are over 64 bits, so none is inline.
+    #[inline(never)]
+    fn add_unusual(&self, pairs: &[Entry], scratch: &mut Scratch, out: &mut Integers, ctx: Context) -> Result<bool> {
+        let Scratch { sum, large, unusual, .. } = scratch;
+        unusual.clear();
+        for pair in pairs.iter().filter(|pair| !(self.factors[0].holds(pair.left) && self.factors[1].holds(pair.right)))
+        {
+            memory::push(unusual, *pair)?;
+        }
+        let (negative, limbs) = (limbs::to_magnitude(sum), unusual.iter().map(|pair| self.large.limbs(pair)).max());
+        self.large.sum_onto((negative, limbs::trimmed(sum)), unusual, limbs.unwrap_or(0), large, out, ctx)
+    }
 }
 
 #[derive(Default)]
@@ -64,6 +77,7 @@ pub struct Scratch {
     /// Two's complement, with a limb more than a product.
     sum: Vec<u64>,
     large: SignedSum,
+    unusual: Vec<Entry>,
 }
 
 impl Summation for BatchedSums<'_> {
@@ -114,8 +128,10 @@ impl Summation for BatchedSums<'_> {
                 if !ends_run {
                     continue;
                 }
-                let nonzero = if !usual {
-                    self.sum(&pairs[start..=at], scratch, out, ctx)?
+                let nonzero = if !usual && at == start {
+                    self.sum(&pairs[at..=at], scratch, out, ctx)?
+                } else if !usual {
+                    self.add_unusual(&pairs[start..=at], scratch, out, ctx)?
                 } else if at == start {
                     reducer.push_limbs(jobs.negate[lane] != 0, product, out)?
                 } else {

@@ -13,6 +13,11 @@ use crate::kernel::{limbs, progress};
 use crate::product::integers::interruptible_product;
 use crate::ring::scalar::afford_integer;
 
+/// Products of this many limbs take long enough, and much enough, to look up from.
+const WATCHED_LIMBS: usize = 64;
+/// From this size on, GMP takes tens of milliseconds.
+const INTERRUPTED_LIMBS: usize = 1 << 17;
+
 /// Integers of any size. A sum is as long as its own products, so one huge coefficient slows only
 /// the terms that it takes part in.
 pub struct LargeSums<'a> {
@@ -33,6 +38,56 @@ impl LargeSums<'_> {
         let (a, b) = (a.limbs().len(), b.limbs().len());
         matches!(self.reducer, Reducer::Exact) && a.min(b) > 0 && a + b > 2
     }
+
+    #[inline(always)]
+    pub fn limbs(&self, pair: &Entry) -> usize {
+        let (a, b) = self.factors(pair);
+        a.limbs().len() + b.limbs().len()
+    }
+
+    /// Like [`Summation::sum`], for products of at most `limbs` limbs. `rest` is the sign and magnitude of what the
+    /// term has besides, with the pairs whose factors are both inline.
+    #[inline]
+    pub fn sum_onto(
+        &self,
+        rest: (bool, &[u64]),
+        pairs: &[Entry],
+        limbs: usize,
+        sum: &mut SignedSum,
+        out: &mut Integers,
+        ctx: Context,
+    ) -> Result<bool> {
+        if limbs >= WATCHED_LIMBS {
+            progress::checkpoint()?;
+            ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads) as f64)?;
+        }
+        let interruptible = limbs >= INTERRUPTED_LIMBS && progress::is_watched();
+        let (negative, magnitude) = if let ([pair], [], false) = (pairs, rest.1, interruptible) {
+            afford_integer(64.0 * limbs as f64, ctx)?;
+            sum.product(self.factors(pair).0, self.factors(pair).1)?
+        } else {
+            sum.reset(limbs.max(rest.1.len()))?;
+            afford_integer(64.0 * limbs as f64, ctx)?;
+            for pair in pairs {
+                let (a, b) = self.factors(pair);
+                if interruptible
+                    && a.limbs().len().min(b.limbs().len()) >= WATCHED_LIMBS
+                    && a.limbs().len() + b.limbs().len() >= INTERRUPTED_LIMBS
+                {
+                    let product = ctx.serial().stage(f64::MIN_POSITIVE, |ctx| interruptible_product([a, b], ctx))?;
+                    sum.add(product.get(0).negative, product.get(0).limbs());
+                } else if self.left.inline(pair.left as usize).and(self.right.inline(pair.right as usize)).is_none() {
+                    sum.add_product(a, b);
+                }
+                if limbs >= WATCHED_LIMBS {
+                    progress::checkpoint()?;
+                }
+            }
+            sum.add(rest.0, rest.1);
+            sum.total()
+        };
+        self.reducer.push_limbs(negative, magnitude, out)
+    }
 }
 
 impl Summation for LargeSums<'_> {
@@ -41,10 +96,6 @@ impl Summation for LargeSums<'_> {
 
     #[inline]
     fn sum(&self, pairs: &[Entry], sum: &mut SignedSum, out: &mut Integers, ctx: Context) -> Result<bool> {
-        /// Products of this many limbs take long enough, and much enough, to look up from.
-        const WATCHED_LIMBS: usize = 64;
-        /// From this size on, GMP takes tens of milliseconds.
-        const INTERRUPTED_LIMBS: usize = 1 << 17;
         if let [pair] = pairs {
             let (a, b) = self.factors(pair);
             if a.limbs().len() + b.limbs().len() < WATCHED_LIMBS {
@@ -66,42 +117,13 @@ impl Summation for LargeSums<'_> {
         for pair in pairs {
             match (self.left.inline(pair.left as usize), self.right.inline(pair.right as usize)) {
                 (Some(a), Some(b)) => Sum192::add(&mut small, a, b),
-                _ => limbs = limbs.max(self.factors(pair).0.limbs().len() + self.factors(pair).1.limbs().len()),
+                _ => limbs = limbs.max(self.limbs(pair)),
             }
         }
         if limbs == 0 {
             return Sum192(self.reducer).store(small, out);
         }
-        if limbs >= WATCHED_LIMBS {
-            progress::checkpoint()?;
-            ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads) as f64)?;
-        }
-        let interruptible = limbs >= INTERRUPTED_LIMBS && progress::is_watched();
-        let (negative, magnitude) = if let ([pair], false) = (pairs, interruptible) {
-            afford_integer(64.0 * limbs as f64, ctx)?;
-            sum.product(self.factors(pair).0, self.factors(pair).1)?
-        } else {
-            sum.reset(limbs.max(3))?;
-            afford_integer(64.0 * limbs as f64, ctx)?;
-            for pair in pairs {
-                let (a, b) = self.factors(pair);
-                if interruptible
-                    && a.limbs().len().min(b.limbs().len()) >= WATCHED_LIMBS
-                    && a.limbs().len() + b.limbs().len() >= INTERRUPTED_LIMBS
-                {
-                    let product = ctx.serial().stage(f64::MIN_POSITIVE, |ctx| interruptible_product([a, b], ctx))?;
-                    sum.add(product.get(0).negative, product.get(0).limbs());
-                } else if self.left.inline(pair.left as usize).and(self.right.inline(pair.right as usize)).is_none() {
-                    sum.add_product(a, b);
-                }
-                if limbs >= WATCHED_LIMBS {
-                    progress::checkpoint()?;
-                }
-            }
-            let negative = limbs::to_magnitude(&mut small);
-            sum.add(negative, limbs::trimmed(&small));
-            sum.total()
-        };
-        self.reducer.push_limbs(negative, magnitude, out)
+        let negative = limbs::to_magnitude(&mut small);
+        self.sum_onto((negative, limbs::trimmed(&small)), pairs, limbs, sum, out, ctx)
     }
 }
