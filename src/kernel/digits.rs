@@ -20,7 +20,12 @@ impl SignedSum {
         self.parts.iter_mut().chain([&mut self.scratch]).try_for_each(|part| {
             part.clear();
             memory::grow(part, limbs + 1)
-        })
+        })?;
+        // Huge parts are cleared now, in steps that report progress.
+        if limbs > progress::STRETCH {
+            self.parts.iter_mut().try_for_each(|part| memory::resize(part, limbs + 1, 0))?;
+        }
+        Ok(())
     }
 
     /// A part is one limb longer than its longest term, so short terms beside a long one of the other sign stay cheap.
