@@ -24,5 +24,6 @@ pub mod recurrence;
 pub mod reducer;
 pub mod simd;
 pub mod slices;
+pub mod slot;
 pub mod sort;
 pub mod system;

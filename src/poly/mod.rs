@@ -8,10 +8,12 @@ use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::integers::Integers;
 use crate::kernel::memory;
+use crate::kernel::slot::Slot;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use layout::Layout;
 use monomials::Monomials;
+use std::any::Any;
 use std::borrow::Cow;
 
 /// A sparse Laurent polynomial. Its terms are distinct, nonzero and in descending lexicographic
@@ -23,9 +25,16 @@ pub struct Poly {
     pub(crate) monomials: Monomials,
     /// [`Ring::degree`] elements a term.
     pub(crate) coefficients: Coefficients,
+    /// What the parts of a product share, for the last product that had this on the left, and on the right.
+    pub(crate) splits: [Slot<dyn Any + Send + Sync>; 2],
 }
 
 impl Poly {
+    #[inline]
+    pub(crate) fn new(ring: &Ring, monomials: Monomials, coefficients: Coefficients) -> Self {
+        Self { ring: ring.clone(), monomials, coefficients, splits: Default::default() }
+    }
+
     /// The ring that the polynomial is in.
     pub fn ring(&self) -> &Ring {
         &self.ring
@@ -52,7 +61,7 @@ impl Poly {
     }
 
     pub(crate) fn zero(ring: &Ring) -> Result<Self> {
-        Ok(Self { ring: ring.clone(), monomials: Monomials::none(ring.nvars())?, coefficients: ring.no_coefficients() })
+        Ok(Self::new(ring, Monomials::none(ring.nvars())?, ring.no_coefficients()))
     }
 
     pub(crate) fn one(ring: &Ring, ctx: Context) -> Result<Self> {
@@ -90,7 +99,7 @@ impl Poly {
         ctx: Context,
     ) -> Result<Self> {
         if monomials.view().is_strictly_descending() {
-            return Self { ring: ring.clone(), monomials, coefficients }.without_zeros(false, ctx);
+            return Self::new(ring, monomials, coefficients).without_zeros(false, ctx);
         }
         let _held = ctx.reserve(2.0 * (8.0 * monomials.keys.len() as f64 + coefficients.bytes()))?;
         let order = monomials.view().sorted(ctx)?;
@@ -104,7 +113,7 @@ impl Poly {
                 coefficients.sum_runs(ring, runs)?.compact(ctx)?,
             )
         };
-        Self { ring: ring.clone(), monomials, coefficients }.without_zeros(false, ctx)
+        Self::new(ring, monomials, coefficients).without_zeros(false, ctx)
     }
 
     /// From distinct descending terms, which may be zero, in any layout.
@@ -114,7 +123,7 @@ impl Poly {
         coefficients: Coefficients,
         ctx: Context,
     ) -> Result<Self> {
-        Self { ring: ring.clone(), monomials, coefficients }.without_zeros(true, ctx)
+        Self::new(ring, monomials, coefficients).without_zeros(true, ctx)
     }
 
     fn without_zeros(mut self, loose: bool, ctx: Context) -> Result<Self> {
@@ -145,7 +154,7 @@ impl Poly {
         let mut monomials = self.monomials.select(indices.iter().copied())?;
         monomials.tighten(ctx)?;
         let coefficients = self.coefficients.select_terms(indices.iter().copied(), self.ring.degree())?.compact(ctx)?;
-        Ok(Self { ring: self.ring.clone(), monomials, coefficients })
+        Ok(Self::new(&self.ring, monomials, coefficients))
     }
 
     /// A copy whose allocations may fail.
@@ -159,11 +168,7 @@ impl Poly {
 
     fn with_coefficients(&self, ctx: Context, coefficients: impl FnOnce() -> Result<Coefficients>) -> Result<Self> {
         ctx.afford(self.bytes())?;
-        Ok(Self {
-            ring: self.ring.clone(),
-            monomials: self.monomials.select(0..self.len())?,
-            coefficients: coefficients()?,
-        })
+        Ok(Self::new(&self.ring, self.monomials.select(0..self.len())?, coefficients()?))
     }
 
     /// Replaces each exponent e of variable v by `factor`·e + `shift(v)`, for `factor` ≥ 1.

@@ -34,7 +34,7 @@ impl Poly {
             let (keys, values) = merge([&keys[0], &keys[1]], [left, right], ring.reducer())?;
             let mut monomials = Monomials { layout, keys };
             monomials.tighten(ctx)?;
-            return Ok(Self { ring: ring.clone(), monomials, coefficients: Exact(values, None) });
+            return Ok(Self::new(ring, monomials, Exact(values, None)));
         }
         let mut keys = memory::with_capacity(words)?;
         for poly in &summands {

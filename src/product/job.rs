@@ -17,6 +17,7 @@ use crate::kernel::system;
 use crate::ring::coefficients::Coefficients::{self, Doubles, Floats, Fractions};
 use crate::ring::lift::{BitRange, Descent, Lift};
 use crate::ring::{Base, Ring};
+use std::sync::Arc;
 
 /// Nanoseconds for a pair of MPFR floats or of fractions apart from their limbs, and to take one
 /// float to an integer or back.
@@ -74,7 +75,15 @@ impl<'a> Job<'a> {
             }
             Route::Direct(Choice { method: Method::Series(degree), .. }) => {
                 let [Doubles(a), Doubles(b)] = self.operands else { unreachable!("only doubles take this route") };
-                dense::multiply(self.shape, degree, [a, b], ctx).map(|(keys, values)| (keys, Doubles(values)))
+                let _held = ctx.reserve(dense::bytes(self.shape, degree))?;
+                let operands = match self.placed() {
+                    Some(operands) => operands,
+                    None => Arc::new(dense::Operands::new(self.shape, degree, [a, b], ctx)?),
+                };
+                if let Known::Part(slot) = self.known {
+                    slot.set(operands.clone());
+                }
+                operands.multiply(self.shape, ctx).map(|(keys, values)| (keys, Doubles(values)))
             }
             Route::Direct(Choice { method: Method::Table(table), .. }) => self.direct(table, 0, ctx),
             Route::Direct(Choice { method, .. }) => {
@@ -103,6 +112,11 @@ impl<'a> Job<'a> {
         ring.degree() == 1 && ring.base().precision().is_none()
     }
 
+    /// The operands as an earlier part left them.
+    fn placed(&self) -> Option<Arc<dense::Operands>> {
+        if let Known::Part(slot) = self.known { slot.get() } else { None }
+    }
+
     fn integers<'l>(&'l self, lifts: &'l [Lift; 2], ctx: Context) -> Result<IntegerProduct<'l>> {
         let reducer = Descent::reducer(self.ring);
         let prime = self.ring.prime().and(reducer.word());
@@ -114,7 +128,9 @@ impl<'a> Job<'a> {
         let planner =
             Planner { shape: self.shape, forced: self.settings.algorithm, known: self.known, ctx: ctx.serial() };
         let choose = || match self.operands {
-            [Doubles(a), Doubles(b)] => planner.doubles(|| are_finite(a, ctx) && are_finite(b, ctx)),
+            [Doubles(a), Doubles(b)] => {
+                planner.doubles(|| self.placed().is_some() || (are_finite(a, ctx) && are_finite(b, ctx)))
+            }
             _ => planner.pairs(self.direct_cost()),
         };
         let mut direct = None;

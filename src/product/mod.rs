@@ -167,5 +167,5 @@ fn multiply_shape(polys: [&Poly; 2], shape: &Shape, settings: &Settings, known: 
     if !(ring.is_domain() && matches!(shape.cut, Cut::None) && shape.span.is_none()) {
         monomials.tighten(ctx)?;
     }
-    Ok(Poly { ring: ring.clone(), monomials, coefficients })
+    Ok(Poly::new(ring, monomials, coefficients))
 }

@@ -1,6 +1,7 @@
 //! Parts of a product: ranges of its terms that are computed alone.
 
 use super::blocked::census::visited_pairs;
+use super::blocked::dense::Operands;
 use super::blocked::rows::range_bounds;
 use super::planner::Known;
 use super::settings::{Algorithm, Settings, Truncation};
@@ -8,10 +9,12 @@ use super::shape::{Cut, Normalised, Shape, Span};
 use super::split;
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
+use crate::kernel::slot::Slot;
 use crate::kernel::{memory, progress};
 use crate::poly::Poly;
 use crate::ring::coefficients::Coefficients::Doubles;
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 /// The settings for a range of keys, which only the pair engines can keep to.
 pub fn by_pairs(settings: &Settings) -> Result<Settings> {
@@ -26,6 +29,47 @@ pub fn by_pairs(settings: &Settings) -> Result<Settings> {
 
 pub fn slice(poly: &Poly, terms: Range<usize>, ctx: Context) -> Result<Poly> {
     poly.select(&memory::collect(terms)?, ctx)
+}
+
+/// What the parts of one product share. The operands hold it, so that only the first part reads them in full.
+struct Split {
+    request: Request,
+    /// Detached from the operands.
+    shape: Shape<'static>,
+    bytes: f64,
+    boundaries: Arc<Vec<u64>>,
+    pairs: f64,
+    series: Slot<Operands>,
+}
+
+/// The number of parts, and the truncation in numbers.
+#[derive(PartialEq)]
+struct Request(usize, Option<i64>, Vec<u64>, Vec<i64>);
+
+impl Request {
+    fn new(parts: usize, truncation: Truncation) -> Self {
+        match truncation {
+            Truncation::Weighted(bound, weights) => Self(parts, Some(bound), weights.to_vec(), Vec::new()),
+            Truncation::PerVariable(bounds) => Self(parts, None, Vec::new(), bounds.to_vec()),
+            Truncation::None | Truncation::Degree(_) => Self(parts, truncation.degree_bound(), Vec::new(), Vec::new()),
+        }
+    }
+}
+
+impl Split {
+    fn recall([a, b]: [&Poly; 2], request: &Request) -> Option<Arc<Self>> {
+        let (left, right) = (a.splits[0].get()?, b.splits[1].get()?);
+        let split = Arc::ptr_eq(&left, &right).then_some(left)?.downcast::<Self>().ok()?;
+        (split.request == *request).then_some(split)
+    }
+
+    fn remember([a, b]: [&Poly; 2], shape: Shape, request: Request, ctx: Context) -> Result<Arc<Self>> {
+        let (boundaries, pairs) = (split::boundaries(&shape, request.0, ctx)?, visited_pairs(&shape));
+        let (bytes, shape) = (shape.bytes(), shape.detached()?);
+        let split = Arc::new(Self { request, shape, bytes, boundaries, pairs, series: Slot::default() });
+        [&a.splits[0], &b.splits[1]].into_iter().for_each(|slot| slot.set(split.clone()));
+        Ok(split)
+    }
 }
 
 /// Part `k` of `n`.
@@ -44,25 +88,29 @@ pub fn multiply_part(
     let paired = by_pairs(settings)?;
     // Exact results are the same by any engine, so those parts may take slabs.
     let settings = if a.ring.base().precision().is_none() { settings } else { &paired };
-    let mut shape = match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
-        Normalised::Zero => return Poly::zero(&a.ring),
-        Normalised::Shape(shape) => shape,
-        // Such pairs have no keys to cut by.
-        Normalised::Extreme => {
-            let whole = super::multiply(a, b, truncation, settings, ctx)?;
-            let edge = |k: usize| (whole.len() as u128 * k as u128 / n as u128) as usize;
-            return slice(&whole, edge(k)..edge(k + 1), ctx);
-        }
+    let (request, supports) = (Request::new(n, truncation), [&a.monomials, &b.monomials]);
+    let split = match Split::recall([a, b], &request) {
+        Some(split) => split,
+        None => match Shape::normalise(supports, truncation, false, ctx)? {
+            Normalised::Zero => return Poly::zero(&a.ring),
+            Normalised::Shape(shape) => Split::remember([a, b], *shape, request, ctx)?,
+            // Such pairs have no keys to cut by.
+            Normalised::Extreme => {
+                let whole = super::multiply(a, b, truncation, settings, ctx)?;
+                let edge = |k: usize| (whole.len() as u128 * k as u128 / n as u128) as usize;
+                return slice(&whole, edge(k)..edge(k + 1), ctx);
+            }
+        },
     };
-    let boundaries = split::boundaries(&shape, n, ctx)?;
-    if k > shape.view(&boundaries).len() {
+    let boundaries = split.shape.view(&split.boundaries);
+    if k > boundaries.len() {
         return Poly::zero(&a.ring);
     }
-    let (upper, lower) = range_bounds(shape.view(&boundaries), k);
+    let (upper, lower) = range_bounds(boundaries, k);
     let [upper, lower] = [upper, lower].map(|key| key.map(<[u64]>::to_vec));
-    let span = Span { upper, lower, pairs: visited_pairs(&shape) / n as f64 };
-    let (keys, _kept) = (span.words(), ctx.reserve(8.0 * shape.terms_in())?);
-    shape.span = Some(span);
+    let span = Span { upper, lower, pairs: split.pairs / n as f64 };
+    let (keys, mut shape) = (span.words(), split.shape.attached(supports, &span));
+    let _kept = ctx.reserve(split.bytes + 8.0 * shape.terms_in())?;
     // Fewer terms could change the order of the sums, and doubles must round as in the whole product.
     let doubles = matches!(a.coefficients, Doubles(_));
     if let (&Cut::Degree { bound, .. }, 1, false) = (&shape.cut, shape.layout.words, doubles) {
@@ -74,7 +122,8 @@ pub fn multiply_part(
             if shape.supports() == 1 { memory::copy(&first)? } else { terms_in_reach(&shape, 1, &keys, bound)? };
         shape.keep_terms([first, second])?;
     }
-    super::multiply_shape([a, b], &shape, settings, Known::Nothing, ctx)
+    let known = if doubles && settings.scaling.is_empty() { Known::Part(&split.series) } else { Known::Nothing };
+    super::multiply_shape([a, b], &shape, settings, known, ctx)
 }
 
 /// The terms of one side that have a pair with its key in `keys` and its degree below `bound`. Most terms of a

@@ -18,6 +18,7 @@ use crate::error::{Error, Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::crt::{self, Basis};
 use crate::kernel::integers::Norms;
+use crate::kernel::slot::Slot;
 use crate::kernel::system;
 
 /// Below this many nanoseconds, planning cannot win back its own cost.
@@ -48,6 +49,8 @@ pub enum Known<'a> {
     Support(&'a [u64]),
     /// The engine is for a plan, so its set-up does not count.
     Reused,
+    /// Where the parts of a dense series of doubles keep their operands.
+    Part(&'a Slot<dense::Operands>),
     /// A plan's work.
     Prepared { table: Option<&'a PairTable>, transform: Option<&'a (Algorithm, Transform)> },
 }

@@ -82,7 +82,9 @@ impl<'a> Factor<'a> {
 
     fn bytes(&self) -> usize {
         let keys = if let Cow::Owned(keys) = &self.keys { keys.len() } else { 0 };
-        8 * (keys + self.degrees.len() + self.kept.as_ref().map_or(0, |kept| kept.len()))
+        let kept = if let Some(Cow::Owned(kept)) = &self.kept { kept.len() } else { 0 };
+        // Each holder of shared degrees counts its share.
+        8 * (keys + kept + self.degrees.len() / Arc::strong_count(&self.degrees))
     }
 }
 
@@ -253,6 +255,22 @@ impl<'a> Shape<'a> {
     pub fn into_owned(self) -> Result<Shape<'static>> {
         let [a, b] = self.factors.map(Factor::into_owned);
         Ok(Shape { factors: [a?, b?], ..self })
+    }
+
+    /// Lets go of the keys that are the operands' own. [`Self::attached`] takes them back.
+    pub fn detached(mut self) -> Result<Shape<'static>> {
+        for factor in self.factors.iter_mut().filter(|factor| matches!(factor.keys, Cow::Borrowed(_))) {
+            factor.keys = Cow::default();
+        }
+        self.into_owned()
+    }
+
+    pub fn attached<'s>(&'s self, operands: [&'s Monomials; 2], span: &Span) -> Shape<'s> {
+        let mut shape = self.within(span);
+        for (factor, operand) in shape.factors.iter_mut().zip(operands).filter(|(factor, _)| factor.keys.is_empty()) {
+            factor.keys = Cow::Borrowed(&operand.keys);
+        }
+        shape
     }
 
     /// The product of other factors in `layout`, whose keys are only for the engines' caller.

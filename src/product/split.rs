@@ -14,7 +14,7 @@ use crate::kernel::primes::next_prime;
 use crate::kernel::{memory, progress};
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::rc::Rc;
+use std::sync::Arc;
 use twox_hash::XxHash3_64;
 
 /// Sampled terms for each part, which make its size known to about 7%.
@@ -33,12 +33,13 @@ const LEAST_CLASS_PAIRS: f64 = 1000.0;
 const FULL: f64 = 0.98;
 
 thread_local! {
-    /// The last boundaries, by a hash of all that they depend on. Each part would otherwise sample again.
-    static LAST: RefCell<Option<(u64, Rc<Vec<u64>>)>> = const { RefCell::new(None) };
+    /// The last boundaries, by a hash of all that they depend on. A worker that gets new copies of the
+    /// operands for each part would otherwise sample again.
+    static LAST: RefCell<Option<(u64, Arc<Vec<u64>>)>> = const { RefCell::new(None) };
 }
 
 /// At most `parts` − 1 descending keys. Part k has the keys below boundary k − 1, down to boundary k.
-pub fn boundaries(shape: &Shape, parts: usize, ctx: Context) -> Result<Rc<Vec<u64>>> {
+pub fn boundaries(shape: &Shape, parts: usize, ctx: Context) -> Result<Arc<Vec<u64>>> {
     let mut hasher = DefaultHasher::new();
     (parts, shape.layout.words, &shape.cut, &shape.layout.fields).hash(&mut hasher);
     for factor in &shape.factors[..shape.supports()] {
@@ -48,7 +49,7 @@ pub fn boundaries(shape: &Shape, parts: usize, ctx: Context) -> Result<Rc<Vec<u6
     if let Ok(Some((_, keys))) = LAST.try_with(|last| last.borrow().clone().filter(|last| last.0 == hash)) {
         return Ok(keys);
     }
-    let keys = Rc::new(if parts > 1 { choose(shape, parts, ctx)? } else { Vec::new() });
+    let keys = Arc::new(if parts > 1 { choose(shape, parts, ctx)? } else { Vec::new() });
     // The slot is gone while a thread's destructors run.
     let _ = LAST.try_with(|last| last.replace(Some((hash, keys.clone()))));
     Ok(keys)

@@ -85,7 +85,7 @@ pub fn sum_of(
     let ring = Ring::from_parts(Base::Integers, None, Base::Integers.to_string(), ring.names().to_vec())?;
     let ones = |monomials: &Monomials| -> Result<Poly> {
         let coefficients = Coefficients::Exact(Integers::from_words(&memory::filled(monomials.len(), 1)?)?, None);
-        Ok(Poly { ring: ring.clone(), monomials: monomials.select(0..monomials.len())?, coefficients })
+        Ok(Poly::new(&ring, monomials.select(0..monomials.len())?, coefficients))
     };
     Ok(super::multiply(&ones(supports[0])?, &ones(supports[1])?, truncation, settings, ctx)?.monomials)
 }

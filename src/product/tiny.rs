@@ -135,7 +135,7 @@ impl<'a> Tiny<'a> {
         if self.pairs < self.polys[0].len() * self.polys[1].len() || !ring.is_domain() {
             monomials.tighten(ctx)?;
         }
-        Ok(Poly { ring: ring.clone(), monomials, coefficients: Exact(values, None) })
+        Ok(Poly::new(ring, monomials, Exact(values, None)))
     }
 
     /// Calls `visit` with each left term and runs of its partners, last first.

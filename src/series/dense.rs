@@ -179,7 +179,7 @@ impl Problem<'_> {
         let (keys, values) = crate::product::without_zeros(keys, self.layout.words, found);
         let mut monomials = Monomials { layout: self.layout, keys };
         monomials.tighten(ctx)?;
-        Ok(Poly { ring: ring.clone(), monomials, coefficients: Exact(values, None) })
+        Ok(Poly::new(ring, monomials, Exact(values, None)))
     }
 }
 
@@ -221,7 +221,7 @@ impl Numbering for Places<'_> {
 
     #[inline(always)]
     fn step(&self, state: u64, variable: usize, coordinate: u64) -> u64 {
-        let DenseSeries { outer, inner, offsets } = self.0;
+        let DenseSeries { outer, inner, offsets, .. } = self.0;
         let state = if variable == outer.axes { offsets[state as u32 as usize].into() } else { state };
         let (simplex, axis) = if variable < outer.axes { (outer, variable) } else { (inner, variable - outer.axes) };
         state + (coordinate << 32) + simplex.below(axis + 1, ((state >> 32) + coordinate) as usize) as u64

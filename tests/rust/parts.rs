@@ -33,12 +33,46 @@ fn parts_and_streams_make_up_the_product() {
         let whole = a.mul_trunc(b, limit.get(), &Options::new()).unwrap();
         let found = parts(&a, b, limit.get(), n, 1);
         assert!(joined(&ring, &found) == whole, "round {round}");
-        // Another thread has no remembered boundaries.
-        let again = std::thread::scope(|scope| scope.spawn(|| parts(&a, b, limit.get(), n, 3)).join().unwrap());
+        // Copies on another thread have no remembered boundaries.
+        let copies = || parts(&a.clone(), &b.clone(), limit.get(), n, 3);
+        let again = std::thread::scope(|scope| scope.spawn(copies).join().unwrap());
         assert!(found == again, "round {round}");
         let stream = a.mul_stream(b, limit.get(), &options(Algorithm::Blocked, 2).memory_limit(3 << 20)).unwrap();
         let blocks: Vec<Poly> = stream.map(Result::unwrap).collect();
         assert!(joined(&ring, &blocks) == whole && !blocks.iter().any(Poly::is_empty), "round {round}");
+    }
+}
+
+/// Operands remember their last split, which must serve no other product.
+#[test]
+fn parts_of_different_products_may_take_turns() {
+    let mut rng = Rng::new(86);
+    for name in ["f64", "ZZ"] {
+        let ring = Ring::with_nvars(name, 4).unwrap();
+        let polys =
+            [(); 3].map(|()| poly(&ring, &simplex(4, 10).into_iter().map(|row| (row, rng.integer(50))).collect()));
+        let truncations = [
+            Truncation::None,
+            Truncation::Degree(11),
+            Truncation::Degree(9),
+            Truncation::Weighted(11, &[1, 2, 1, 1]),
+            Truncation::Weighted(11, &[2, 1, 1, 1]),
+            Truncation::PerVariable(&[5, 6, 7, 8]),
+            Truncation::PerVariable(&[8, 7, 6, 5]),
+        ];
+        let scalings: &[&[f64]] = if name == "f64" { &[&[], &[], &[3.0, 0.5, 1.0, 7.0]] } else { &[&[]] };
+        let counts = [3, 3, truncations.len(), 3, scalings.len()];
+        let mut request = [0, 1, 1, 2, 0];
+        for round in 0..400 {
+            // Each request differs from the last in one thing at most.
+            let changed = rng.below(5) as usize;
+            request[changed] =
+                if round % 8 == 0 { 1 % counts[changed] } else { rng.below(counts[changed] as u64) as usize };
+            let [a, b, truncation, n, scaling] = request;
+            let (k, options) = (rng.below(n as u64 + 2) as usize, Options::new().scaling(scalings[scaling]).unwrap());
+            let part = |a: &Poly, b: &Poly| a.mul_part(b, truncations[truncation], k, n + 2, &options).unwrap();
+            assert!(part(&polys[a], &polys[b]) == part(&polys[a].clone(), &polys[b].clone()), "{name}, {request:?}");
+        }
     }
 }
 

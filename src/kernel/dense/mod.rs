@@ -19,13 +19,22 @@ use tables::{Steps, Sums};
 /// Vectors of sums in registers.
 const VECTORS: usize = 4;
 /// The values that vectors may read past the end of a series.
-pub const OVERREAD: usize = VECTORS * MAX_LANES;
+const OVERREAD: usize = VECTORS * MAX_LANES;
 
 pub struct DenseSeries {
     pub outer: Simplex,
     pub inner: Simplex,
     /// Where each outer monomial's inner simplex starts, and then the length of a series.
     pub offsets: Vec<u32>,
+    steps: Steps,
+    sums: Sums,
+}
+
+/// The pairs of outer monomials that make one.
+#[derive(Default)]
+pub struct Ways {
+    divisors: Vec<u32>,
+    offsets: Vec<[u32; 2]>,
 }
 
 impl DenseSeries {
@@ -47,7 +56,9 @@ impl DenseSeries {
                 offsets.push(end);
             }
         }
-        Ok(Self { outer, inner, offsets })
+        let steps = Steps::new(&outer)?;
+        let sums = if nvars % 2 == 0 { Sums::new(&inner, &steps) } else { Sums::new(&inner, &Steps::new(&inner)?) }?;
+        Ok(Self { outer, inner, offsets, steps, sums })
     }
 
     pub fn zeros(&self, ctx: Context) -> Result<Vec<f64>> {
@@ -81,7 +92,7 @@ impl DenseSeries {
     /// The first unknown of a system, one outer monomial after the other. Those before it give their share as
     /// in a product, while it is still zero itself; its own inner monomials then follow one by one.
     pub fn solve(&self, system: &[Equation<f64>], inputs: &[Vec<f64>], ctx: Context) -> Result<Vec<f64>> {
-        let (pairs, mut ways) = (Pairs::new(self, self.inner.degree)?, Ways::default());
+        let mut ways = Ways::default();
         let (mut terms, mut sums, mut unknowns) = (Vec::new(), Vec::new(), Vec::new());
         for (index, equation) in system.iter().enumerate() {
             for &(known, unknown) in &equation.terms {
@@ -94,11 +105,11 @@ impl DenseSeries {
         for (rank, outer) in self.outer_monomials() {
             let (room, first) = (self.outer.degree - outer, self.offsets[rank] as usize);
             ctx.stage(share, |_| progress::checkpoint())?;
-            pairs.find_ways(rank as u32, &self.offsets, &mut ways)?;
+            self.find_ways(rank as u32, &mut ways)?;
             with_lanes!(ctx.isa, |lanes| {
                 for (index, known, unknown) in &terms {
                     let operands = [&known[..], &unknowns[unknown.index][usize::from(unknown.euler)]];
-                    pairs.add_products(lanes, operands, &ways, room, &mut sums[*index][first..]);
+                    self.add_products(lanes, operands, &ways, room, &mut sums[*index][first..]);
                 }
                 for inner in 0..=room {
                     let (degree, layer) =
@@ -117,7 +128,7 @@ impl DenseSeries {
                         let (sums, values) =
                             (&mut sums[*index][first..], &unknowns[unknown.index][usize::from(unknown.euler)][first..]);
                         for single in layer.clone() {
-                            let ranks = &pairs.sums.row(single)[..self.inner.points(room - inner)];
+                            let ranks = &self.sums.row(single)[..self.inner.points(room - inner)];
                             ranks
                                 .iter()
                                 .zip(known)
@@ -130,32 +141,11 @@ impl DenseSeries {
         }
         Ok(std::mem::take(&mut unknowns[0][0]))
     }
-}
 
-/// The pairs of monomials that make each one of a product.
-pub struct Pairs<'a> {
-    inner: &'a Simplex,
-    sums: Sums,
-    pub outer: Steps,
-}
-
-/// The pairs of outer monomials that make one.
-#[derive(Default)]
-pub struct Ways {
-    divisors: Vec<u32>,
-    offsets: Vec<[u32; 2]>,
-}
-
-impl<'a> Pairs<'a> {
-    /// For the outer monomials that leave the inner ones at most `room`.
-    pub fn new(DenseSeries { outer, inner, .. }: &'a DenseSeries, room: usize) -> Result<Self> {
-        Ok(Self { inner, sums: Sums::new(inner, room)?, outer: Steps::new(outer, outer.degree)? })
-    }
-
-    /// For operands that have each outer monomial's inner simplex at its place in `offsets`.
-    pub fn find_ways(&self, rank: u32, offsets: &[u32], ways: &mut Ways) -> Result<()> {
-        self.outer.divisors(rank, &mut ways.divisors)?;
-        let places = ways.divisors.iter().map(|&rank| offsets[rank as usize]);
+    /// The pairs of outer monomials that make the one of this rank.
+    pub fn find_ways(&self, rank: u32, ways: &mut Ways) -> Result<()> {
+        self.steps.divisors(rank, &mut ways.divisors)?;
+        let places = ways.divisors.iter().map(|&rank| self.offsets[rank as usize]);
         ways.offsets.clear();
         memory::grow(&mut ways.offsets, places.len())?;
         ways.offsets.extend(places.clone().zip(places.rev()).map(<[u32; 2]>::from));

@@ -14,8 +14,9 @@ pub struct Steps {
 }
 
 impl Steps {
-    pub fn new(simplex: &Simplex, degree: usize) -> Result<Self> {
-        let (axes, inside) = (simplex.axes, simplex.below(simplex.axes, degree));
+    pub fn new(simplex: &Simplex) -> Result<Self> {
+        let (axes, degree) = (simplex.axes, simplex.degree);
+        let inside = simplex.below(axes, degree);
         let (mut next, mut origins) =
             (memory::filled(axes * inside, 0)?, memory::filled(simplex.points(degree), [0; 2])?);
         let mut sums = vec![0; axes + 1];
@@ -57,26 +58,17 @@ impl Steps {
         }
         Ok(())
     }
-
-    /// Raises each point's value to the greatest among its multiples.
-    pub fn pass_to_divisors(&self, values: &mut [u32]) {
-        for next in self.next.chunks(self.inside.max(1)) {
-            for (rank, &next) in next.iter().enumerate().rev() {
-                values[rank] = values[rank].max(values[next as usize]);
-            }
-        }
-    }
 }
 
-/// For each point, the ranks of its sums with all the points that keep them within a degree.
+/// For each point, the ranks of its sums with all the points that keep them within the simplex.
 pub struct Sums {
     ranks: Vec<u32>,
     starts: Vec<usize>,
 }
 
 impl Sums {
-    pub fn new(simplex: &Simplex, degree: usize) -> Result<Self> {
-        let (axes, points, steps) = (simplex.axes, simplex.points(degree), Steps::new(simplex, degree)?);
+    pub fn new(simplex: &Simplex, steps: &Steps) -> Result<Self> {
+        let (axes, degree, points) = (simplex.axes, simplex.degree, simplex.points(simplex.degree));
         let (mut ranks, mut starts) = (memory::collect(0..points as u32)?, vec![0, points]);
         memory::grow(&mut ranks, Simplex::size(2 * axes, degree as u64) as usize + 1 - points)?;
         for total in 1..=degree {

@@ -24,10 +24,11 @@ impl Histogram {
         let factor = &shape.factors[right];
         let (least, range) = (factor.least_degree, bound - 1 - shape.least_degree());
         let shift = (range / DEGREE_BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
+        let buckets = Self { shift, room: bound - 1 - least, least, up_to: Vec::new() };
         let mut up_to = vec![0; (range >> shift) as usize + 1];
-        factor.degrees.iter().step_by(stride).for_each(|degree| up_to[((degree - least) >> shift) as usize] += 1);
+        factor.degrees.iter().step_by(stride).for_each(|&degree| up_to[buckets.bucket(degree)] += 1);
         (1..up_to.len()).for_each(|bucket| up_to[bucket] += up_to[bucket - 1]);
-        Self { shift, room: bound - 1 - least, least, up_to }
+        Self { up_to, ..buckets }
     }
 
     #[inline]

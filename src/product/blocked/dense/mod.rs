@@ -1,17 +1,17 @@
 //! Dense series of doubles, in the layout of [`DenseSeries`].
 
-mod slabs;
+mod arrangement;
 
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::dense::{DenseSeries, Pairs, Ways};
+use crate::kernel::dense::{DenseSeries, Ways};
 use crate::kernel::grid::Simplex;
 use crate::kernel::memory;
 use crate::kernel::simd::with_lanes;
 use crate::product::region;
 use crate::product::shape::{Cut, Shape};
 use crate::product::sums::Terms;
-use slabs::{Places, Slabs};
+use arrangement::Arrangement;
 
 const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// Bytes for each term of a dense series in one variable more: operands, tables and result.
@@ -28,54 +28,65 @@ pub fn price(shape: &Shape, ctx: Context) -> Option<(usize, f64)> {
     let possible = nvars >= 2
         && weights.iter().all(|&weight| weight == 1)
         && terms <= MAX_TERMS
-        && ctx.fits(BYTES_PER_TERM * terms);
+        && ctx.fits(bytes(shape, *bound as usize - 1));
     let places = shape.terms_in() + Simplex::size(nvars, bound - 1);
     possible.then(|| (*bound as usize - 1, DenseSeries::cost(nvars, bound - 1) + PLACE_COST * nvars as f64 * places))
 }
 
-/// The operands are finite, so an absent term may count as zero. A span reads only the terms that divide its own.
-pub fn multiply(shape: &Shape, degree: usize, operands: [&[f64]; 2], ctx: Context) -> Result<Terms<Vec<f64>>> {
-    let nvars = shape.layout.fields.len();
-    let _held = ctx.reserve(BYTES_PER_TERM * Simplex::size(nvars.next_multiple_of(2), degree as u64))?;
-    let series = DenseSeries::new(nvars, degree)?;
-    let slabs = Slabs::new(shape, &series, ctx)?;
-    let wanted = slabs.meeting_span();
-    let pairs = Pairs::new(&series, wanted.clone().map(|slab| slabs.room(slab)).max().unwrap_or(0))?;
-    let mut lens = memory::filled(series.outer.points(degree), 0)?;
-    wanted.clone().for_each(|slab| lens[slabs.rank(slab)] = series.inner.points(slabs.room(slab)) as u32);
-    pairs.outer.pass_to_divisors(&mut lens);
-    let places = Places::new(lens)?;
-    let dense =
-        ctx.map(2.0 * places.end as f64, [0, 1], |side, ctx| slabs.place(side, operands[side], &places, ctx))?;
+pub fn bytes(shape: &Shape, degree: usize) -> f64 {
+    BYTES_PER_TERM * Simplex::size(shape.layout.fields.len().next_multiple_of(2), degree as u64)
+}
 
-    let (mut starts, mut len, mut next) = (Vec::new(), 0, 0);
-    for slab in wanted.clone() {
-        if len >= next {
-            memory::push(&mut starts, slab)?;
-            next = len + TASK_VALUES;
-        }
-        len += slabs.inner(slab).ranks.len();
+/// Both operands in arrays. They are finite, so an absent term may count as zero.
+pub struct Operands {
+    series: DenseSeries,
+    slabs: Arrangement,
+    values: Vec<Vec<f64>>,
+}
+
+impl Operands {
+    pub fn new(shape: &Shape, degree: usize, operands: [&[f64]; 2], ctx: Context) -> Result<Self> {
+        let series = DenseSeries::new(shape.layout.fields.len(), degree)?;
+        let slabs = Arrangement::new(shape, &series, ctx)?;
+        let place = |side, ctx: Context| slabs.place(shape.keys(side), operands[side], &series, ctx);
+        let values = ctx.map(shape.terms_in(), [0, 1], place)?;
+        Ok(Self { series, slabs, values })
     }
-    memory::push(&mut starts, wanted.end)?;
-    let mut terms = (memory::with_capacity(len * shape.layout.words)?, memory::with_capacity(len)?);
-    let ctx = ctx.for_work(DenseSeries::cost(nvars, degree as u64) / 2.0 * len as f64 / region::size(shape));
-    ctx.already_counted().measured(1.0).collect(
-        &mut terms,
-        starts.len() - 1,
-        |(ways, sums): &mut (Ways, Vec<f64>), task, (keys, values)| {
-            (starts[task]..starts[task + 1]).try_for_each(|slab| {
-                let (room, ranks) = (slabs.room(slab), &slabs.inner(slab).ranks);
-                pairs.find_ways(slabs.rank(slab) as u32, &places.offsets, ways)?;
-                sums.clear();
-                memory::resize(sums, series.inner.points(room), 0.0)?;
-                with_lanes!(ctx.isa, |lanes| pairs.add_products(lanes, [&dense[0], &dense[1]], ways, room, sums));
-                memory::grow(values, ranks.len())?;
-                values.extend(ranks.iter().map(|&rank| sums[rank as usize]));
-                slabs.append_keys(slab, keys)
-            })
-        },
-    )?;
-    without_others(shape, terms)
+
+    /// `shape` is the one that these were made for, with any span.
+    pub fn multiply(&self, shape: &Shape, ctx: Context) -> Result<Terms<Vec<f64>>> {
+        let Self { series, slabs, values: operands } = self;
+        let wanted = slabs.meeting(shape.span.as_ref());
+        let (mut starts, mut len, mut next) = (Vec::new(), 0, 0);
+        for slab in wanted.clone() {
+            if len >= next {
+                memory::push(&mut starts, slab)?;
+                next = len + TASK_VALUES;
+            }
+            len += slabs.inner(slab).ranks.len();
+        }
+        memory::push(&mut starts, wanted.end)?;
+        let mut terms = (memory::with_capacity(len * shape.layout.words)?, memory::with_capacity(len)?);
+        let cost = DenseSeries::cost(shape.layout.fields.len(), series.inner.degree as u64);
+        ctx.for_work(cost / 2.0 * len as f64 / region::size(shape)).already_counted().measured(1.0).collect(
+            &mut terms,
+            starts.len() - 1,
+            |(ways, sums): &mut (Ways, Vec<f64>), task, (keys, values)| {
+                (starts[task]..starts[task + 1]).try_for_each(|slab| {
+                    let (room, ranks) = (slabs.room(slab), &slabs.inner(slab).ranks);
+                    series.find_ways(slabs.rank(slab) as u32, ways)?;
+                    sums.clear();
+                    memory::resize(sums, series.inner.points(room), 0.0)?;
+                    let operands = [&operands[0][..], &operands[1][..]];
+                    with_lanes!(ctx.isa, |lanes| series.add_products(lanes, operands, ways, room, sums));
+                    memory::grow(values, ranks.len())?;
+                    values.extend(ranks.iter().map(|&rank| sums[rank as usize]));
+                    slabs.append_keys(slab, keys)
+                })
+            },
+        )?;
+        without_others(shape, terms)
+    }
 }
 
 /// Drops the zeros, and the terms outside the span.

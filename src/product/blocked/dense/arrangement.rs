@@ -2,35 +2,17 @@
 
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::dense::{DenseSeries, OVERREAD};
+use crate::kernel::dense::DenseSeries;
 use crate::kernel::grid::Simplex;
 use crate::kernel::{memory, progress};
-use crate::poly::monomials::{partition_point, positions};
+use crate::poly::monomials::{Keys, partition_point, positions};
 use crate::product::region::{self, Numbering};
-use crate::product::shape::Shape;
+use crate::product::shape::{Shape, Span};
 use std::ops::Range;
 
-/// Where an operand has each outer monomial's first inner ones, and a spare value for those that are not needed.
-pub struct Places {
-    lens: Vec<u32>,
-    pub offsets: Vec<u32>,
-    pub end: usize,
-}
-
-impl Places {
-    pub fn new(lens: Vec<u32>) -> Result<Self> {
-        let mut end = 0;
-        let offsets = memory::collect(lens.iter().map(|&len| {
-            end += len + u32::from(len > 0);
-            end - len - u32::from(len > 0)
-        }))?;
-        Ok(Self { lens, offsets, end: end as usize })
-    }
-}
-
 /// The product's region, as descending outer monomials. Each has a slab of the inner ones that it leaves room for.
-pub struct Slabs<'a> {
-    shape: &'a Shape<'a>,
+pub struct Arrangement {
+    words: usize,
     keys: Vec<u64>,
     outer: Vec<Point>,
     /// By the degree of the outer monomial.
@@ -43,8 +25,8 @@ pub struct Inner {
     pub ranks: Vec<u32>,
 }
 
-impl<'a> Slabs<'a> {
-    pub fn new(shape: &'a Shape<'a>, series: &DenseSeries, ctx: Context) -> Result<Self> {
+impl Arrangement {
+    pub fn new(shape: &Shape, series: &DenseSeries, ctx: Context) -> Result<Self> {
         let walk = |simplex: &Simplex, first| {
             region::walk(shape, &Half { simplex, first }, simplex.points(simplex.degree) as f64, ctx)
         };
@@ -58,7 +40,11 @@ impl<'a> Slabs<'a> {
             let keys = shape.view(keys).select(kept.into_iter())?;
             memory::push(&mut inner, Inner { keys, ranks })?;
         }
-        Ok(Self { shape, keys, outer, inner })
+        Ok(Self { words: shape.layout.words, keys, outer, inner })
+    }
+
+    fn view<'k>(&self, keys: &'k [u64]) -> Keys<'k> {
+        Keys { keys, words: self.words }
     }
 
     pub fn rank(&self, slab: usize) -> usize {
@@ -74,16 +60,16 @@ impl<'a> Slabs<'a> {
     }
 
     /// A slab's outer monomial is its least, so one more than those in the span may reach into it.
-    pub fn meeting_span(&self) -> Range<usize> {
-        let Some(span) = &self.shape.span else { return 0..self.outer.len() };
-        let inside = span.among(self.shape.view(&self.keys));
+    pub fn meeting(&self, span: Option<&Span>) -> Range<usize> {
+        let Some(span) = span else { return 0..self.outer.len() };
+        let inside = span.among(self.view(&self.keys));
         inside.start..self.outer.len().min(inside.end + 1)
     }
 
     pub fn append_keys(&self, slab: usize, keys: &mut Vec<u64>) -> Result<()> {
         let inner = &self.inner(slab).keys;
         memory::grow(keys, inner.len())?;
-        match self.shape.view(&self.keys).get(slab) {
+        match self.view(&self.keys).get(slab) {
             [outer] => keys.extend(inner.iter().map(|inner| outer | inner)),
             outer => keys.extend(inner.iter().zip(outer.iter().cycle()).map(|(inner, outer)| outer | inner)),
         }
@@ -91,28 +77,27 @@ impl<'a> Slabs<'a> {
     }
 
     /// An operand's terms are among the region's, and in the same order.
-    pub fn place(&self, side: usize, values: &[f64], places: &Places, ctx: Context) -> Result<Vec<f64>> {
-        let (mut dense, own) = (memory::zeros(places.end + OVERREAD, ctx)?, self.shape.keys(side));
-        let (mut all, mut end) = (Vec::new(), 0);
-        for (slab, least) in self.shape.view(&self.keys).iter().enumerate() {
+    pub fn place(&self, own: Keys, values: &[f64], series: &DenseSeries, ctx: Context) -> Result<Vec<f64>> {
+        let (mut dense, mut all, mut end) = (series.zeros(ctx)?, Vec::new(), 0);
+        for (slab, least) in self.view(&self.keys).iter().enumerate() {
             progress::checkpoint()?;
-            let (ranks, start, len) = (&self.inner(slab).ranks, end, places.lens[self.rank(slab)]);
+            let (ranks, start) = (&self.inner(slab).ranks, end);
             end = own.len().min(start + ranks.len());
             if end > start && own.get(end - 1) < least {
                 end = partition_point(start, end, |term| own.get(term) >= least);
             }
-            if len == 0 || end == start {
+            if end == start {
                 continue;
             }
-            let dense = &mut dense[places.offsets[self.rank(slab)] as usize..][..=len as usize];
-            let put = |(&rank, &value): (&u32, &f64)| dense[rank.min(len) as usize] = value;
+            let dense = &mut dense[series.offsets[self.rank(slab)] as usize..];
+            let put = |(&rank, &value): (&u32, &f64)| dense[rank as usize] = value;
             if end - start == ranks.len() {
                 ranks.iter().zip(&values[start..]).for_each(put);
             } else {
                 all.clear();
                 self.append_keys(slab, &mut all)?;
-                let present = self.shape.view(&own.keys[start * own.words..end * own.words]);
-                let found = positions(present, self.shape.view(&all)).flatten();
+                let present = self.view(&own.keys[start * own.words..end * own.words]);
+                let found = positions(present, self.view(&all)).flatten();
                 found.map(|term| &ranks[term]).zip(&values[start..]).for_each(put);
             }
         }

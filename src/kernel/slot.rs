@@ -1,0 +1,37 @@
+//! A place for work that later calls may reuse.
+
+use std::sync::{Arc, Mutex};
+
+/// It never waits, since a fork can leave a lock held for good: the work is then done again. A copy is empty,
+/// and what it holds does not count in comparisons.
+pub struct Slot<T: ?Sized>(Mutex<Option<Arc<T>>>);
+
+impl<T: ?Sized> Slot<T> {
+    pub fn get(&self) -> Option<Arc<T>> {
+        self.0.try_lock().ok()?.clone()
+    }
+
+    pub fn set(&self, value: Arc<T>) {
+        // The old value is freed after the lock is given back.
+        let _old = self.0.try_lock().map(|mut held| held.replace(value));
+    }
+}
+
+impl<T: ?Sized> Default for Slot<T> {
+    #[inline]
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl<T: ?Sized> Clone for Slot<T> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<T: ?Sized> PartialEq for Slot<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
