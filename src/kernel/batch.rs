@@ -5,22 +5,25 @@ use super::context::Context;
 use super::integers::Integers;
 use super::memory::{self, Aligned};
 use super::modular::{ROUNDER, split_products};
+use super::places::PLACE_BITS;
 use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use super::{digits, progress};
 use crate::error::Result;
 
 /// Past this size of a factor, GMP's subquadratic products catch up.
 pub const MAX_BITS: u64 = 12_000;
-const DIGIT_BITS: usize = 48;
+const DIGIT_BITS: usize = PLACE_BITS;
+/// Cuts a product of digits into two places.
+pub const SPLITTER: f64 = ROUNDER * (1_u64 << DIGIT_BITS) as f64;
 const MAX_DIGITS: usize = digit_count(MAX_BITS);
 /// Columns that are summed together. They make three limbs.
 const COLUMNS: usize = 4;
 /// A product of digits is at most 2^94, so this many keep the splitter's binade, and their low parts stay
 /// below 2^51. A whole column, of at most [`MAX_DIGITS`] products, stays below 2^57.
-const TERMS: usize = 15;
+pub const TERMS: usize = 15;
 
 /// One bit is for the sign, and one for the carry that balances the digits.
-const fn digit_count(bits: u64) -> usize {
+pub const fn digit_count(bits: u64) -> usize {
     (bits as usize + 2).div_ceil(DIGIT_BITS)
 }
 
@@ -156,7 +159,6 @@ fn lanewise<S: Lanes>(mut a: S::f64s, b: S::f64s, combine: impl Fn(i64, i64) -> 
 #[inline(always)]
 fn convolve<S: Lanes>(lanes: S, left: &[S::f64s], right: &[S::f64s], negate: S::f64s, limbs: &mut [S::f64s]) {
     const MASK: i64 = (1 << DIGIT_BITS) - 1;
-    const SPLITTER: f64 = ROUNDER * (1_u64 << DIGIT_BITS) as f64;
     let zero = lanes.splat_f64s(0.0);
     let mut carry = zero;
     for (block, limbs) in limbs.as_chunks_mut::<3>().0.iter_mut().enumerate() {

@@ -4,9 +4,9 @@
 use super::context::Context;
 use super::digits;
 use super::integers::{Int, Integers};
-use super::limbs;
 use super::memory;
 use super::modular::{Prime, ROUNDER, ROW_BLOCK, split_products, times, to_double, to_word};
+use super::places::{self, PLACE_BITS};
 use super::primes::{MAX_PRIMES, ntt_prime};
 use super::progress;
 use super::reducer::{Reducer, WordModulus};
@@ -18,7 +18,7 @@ use std::ops::{Deref, Range};
 /// Terms converted at once.
 const TILE: usize = 2 * ROW_BLOCK;
 /// Digits of this many bits are no larger than reduced residues.
-const DIGIT_BITS: usize = 48;
+const DIGIT_BITS: usize = PLACE_BITS;
 /// The most bits that a [`Basis`] can hold.
 pub const MAX_BITS: u64 = 48 * MAX_PRIMES as u64;
 
@@ -214,9 +214,8 @@ impl Basis {
             }
         }
         let mut digits = memory::filled(k * TILE, 0.0)?;
-        // Four places make three limbs, and the last is for the carries and the sign.
-        let mut places = memory::filled(if k > 2 { (self.places.len() + 1).next_multiple_of(4) * TILE } else { 0 }, 0)?;
-        let mut magnitude = memory::filled(places.len() / TILE / 4 * 3, 0)?;
+        let mut places = memory::filled(if k > 2 { places::rows_for(self.places.len()) * TILE } else { 0 }, 0)?;
+        let mut scratch = Vec::new();
         for start in range.clone().step_by(TILE) {
             let count = TILE.min(range.end - start);
             self.mixed_radix(residues, start..start + count, &mut digits, isa);
@@ -224,11 +223,6 @@ impl Basis {
                 with_lanes!(isa, |lanes| self.change_radix(lanes, &digits, &mut places));
             }
             for term in 0..count {
-                let limbs = |group: &[i64]| {
-                    let place = |place: usize| group[place * TILE + term] as u64;
-                    let (a, b, c, d) = (place(0), place(1), place(2), place(3));
-                    [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16]
-                };
                 let stored = if k <= 2 {
                     let high = if k == 2 { to_word(digits[TILE + term]) } else { 0 };
                     reducer.push_i128(
@@ -236,17 +230,8 @@ impl Basis {
                             + i128::from(to_word(digits[term])),
                         out,
                     )?
-                } else if k == 3 {
-                    reducer.push_signed(limbs(&places), out)?
-                } else if magnitude.len() == 6 {
-                    let ([a, b, c], [d, e, f]) = (limbs(&places), limbs(&places[4 * TILE..]));
-                    reducer.push_signed([a, b, c, d, e, f], out)?
                 } else {
-                    for (target, group) in magnitude.as_chunks_mut().0.iter_mut().zip(places.chunks_exact(4 * TILE)) {
-                        *target = limbs(group);
-                    }
-                    let negative = limbs::to_magnitude(&mut magnitude);
-                    reducer.push_limbs(negative, &magnitude, out)?
+                    places::push(&places, TILE, term, &mut scratch, reducer, out)?
                 };
                 if !stored {
                     memory::push(zeros, start + term)?;
@@ -351,12 +336,7 @@ impl Basis {
                 }
             }
         }
-        let mut carries = [0; TILE];
-        for row in places.as_chunks_mut::<TILE>().0 {
-            for (place, carry) in row.iter_mut().zip(&mut carries) {
-                (*place, *carry) = ((*place + *carry) & ((1 << DIGIT_BITS) - 1), (*place + *carry) >> DIGIT_BITS);
-            }
-        }
+        places::carry(places, TILE);
     }
 }
 

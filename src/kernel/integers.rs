@@ -141,7 +141,7 @@ impl Integers {
     }
 
     /// The largest bit length.
-    #[inline]
+    #[inline(always)]
     pub fn bits(&self) -> u64 {
         match self.all_inline() {
             Some(words) => {

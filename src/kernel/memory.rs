@@ -5,6 +5,7 @@ use super::context::Context;
 use super::{progress, system};
 use crate::error::{Error, Result, error};
 use bytemuck::Pod;
+use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -100,14 +101,25 @@ pub fn extend<T: Copy>(vec: &mut Vec<T>, values: &[T]) -> Result<()> {
     grow(vec, values.len())?;
     // Keys and most large integers are this short, and a call to memcpy would dominate them.
     match *values {
-        [a] => vec.push(a),
-        [a, b] => vec.extend([a, b]),
-        [a, b, c] => vec.extend([a, b, c]),
-        [a, b, c, d] => vec.extend([a, b, c, d]),
+        [a] => append_array(vec, [a]),
+        [a, b] => append_array(vec, [a, b]),
+        [a, b, c] => append_array(vec, [a, b, c]),
+        [a, b, c, d] => append_array(vec, [a, b, c, d]),
+        [a, b, c, d, e, f] => append_array(vec, [a, b, c, d, e, f]),
         _ if values.len() <= progress::STRETCH => vec.extend_from_slice(values),
         _ => return extend_in_steps(vec, values),
     }
     Ok(())
+}
+
+/// For a vector with room. `Vec::extend` is not always inlined, and then calls memcpy.
+#[inline(always)]
+fn append_array<T, const N: usize>(vec: &mut Vec<T>, values: [T; N]) {
+    for (slot, value) in vec.spare_capacity_mut()[..N].iter_mut().zip(values) {
+        slot.write(value);
+    }
+    // SAFETY: the next `N` elements were just written.
+    unsafe { vec.set_len(vec.len() + N) };
 }
 
 #[inline(never)]
@@ -312,6 +324,31 @@ impl<A: Column, B: Column> Column for (A, B) {
         let (firsts, seconds) = pieces.into_iter().map(|(a, b)| (a, b)).unzip();
         self.0.drain_from(firsts, ctx)?;
         self.1.drain_from(seconds, ctx)
+    }
+}
+
+/// Scratch space that is on the stack up to `N` elements.
+pub struct Short<T, const N: usize> {
+    inline: [MaybeUninit<T>; N],
+    heap: Vec<T>,
+}
+
+impl<T: Pod, const N: usize> Short<T, N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { inline: [const { MaybeUninit::uninit() }; N], heap: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn zeros(&mut self, len: usize) -> Result<&mut [T]> {
+        if len > N {
+            self.heap = filled(len, T::zeroed())?;
+            return Ok(&mut self.heap);
+        }
+        // All of it, since a fixed size needs no call.
+        self.inline = [MaybeUninit::zeroed(); N];
+        // SAFETY: `len` elements were just zeroed, and all-zero bytes are a valid `T`.
+        Ok(unsafe { std::slice::from_raw_parts_mut(self.inline.as_mut_ptr().cast(), len) })
     }
 }
 

@@ -3,6 +3,7 @@
 
 pub mod batch;
 pub mod context;
+pub mod convolution;
 pub mod crt;
 pub mod dense;
 pub mod digits;
@@ -16,6 +17,7 @@ pub mod modular;
 pub mod montgomery;
 pub mod ntt;
 mod parallel;
+mod places;
 mod pool;
 pub mod primes;
 pub mod progress;

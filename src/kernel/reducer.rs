@@ -131,6 +131,33 @@ impl Reducer {
         }
     }
 
+    /// Stores the reduced words that are not zero, moves their keys to the front, and returns their number.
+    #[inline(always)]
+    pub fn push_words(&self, keys: &mut [u64], words: &mut [i64], out: &mut Integers) -> Result<usize> {
+        let (keys, mut kept) = (&mut keys[..words.len()], 0);
+        match self {
+            Self::Exact => {}
+            &Self::Word(modulus) => words.iter_mut().for_each(|word| *word = modulus.centred_i64(*word)),
+            Self::Large(n) => {
+                for (index, &word) in words.iter().enumerate() {
+                    keys[kept] = keys[index];
+                    kept += usize::from(push_large(n, &Integer::from(word), out)?);
+                }
+                return Ok(kept);
+            }
+        }
+        if words.iter().fold(false, |any, &word| any | (word == 0)) {
+            // Zeros may be every other word, so nothing branches on them.
+            for index in 0..words.len() {
+                (keys[kept], words[kept]) = (keys[index], words[index]);
+                kept += usize::from(words[index] != 0);
+            }
+        } else {
+            kept = words.len();
+        }
+        out.extend_words(words[..kept].iter().copied()).map(|()| kept)
+    }
+
     /// As [`Self::push_i128`]. The magnitude need not be trimmed.
     #[inline(always)]
     pub fn push_limbs(&self, negative: bool, magnitude: &[u64], out: &mut Integers) -> Result<bool> {

@@ -47,27 +47,31 @@ use shape::{Cut, Normalised, Shape};
 use std::borrow::Cow;
 use tiny::Tiny;
 
+/// Calls `work` if the product is tiny, and the settings allow that engine.
 #[inline]
-fn tiny<'a>(
-    a: &'a Poly,
-    b: &'a Poly,
+fn if_tiny<R>(
+    polys: [&Poly; 2],
     truncation: Truncation,
     settings: &Settings,
     ctx: Context,
-) -> Result<Option<Tiny<'a>>> {
-    a.ring.check_same(&b.ring)?;
-    truncation.check(a.ring.nvars())?;
+    work: impl FnOnce(Tiny) -> Result<R>,
+) -> Option<Result<R>> {
     let allowed = matches!(settings.algorithm, Algorithm::Auto | Algorithm::Schoolbook);
-    Ok(if allowed { Tiny::new(a, b, truncation, ctx) } else { None })
+    if allowed { tiny::attempt(polys, truncation, ctx, work) } else { None }
 }
 
+#[inline]
 pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
-    if let Some(tiny) = tiny(a, b, truncation, settings, ctx)? {
-        return tiny.multiply(ctx);
-    }
+    a.ring.check_same(&b.ring)?;
+    truncation.check(a.ring.nvars())?;
     if let Some(parts) = outliers::separate(a, b, truncation, settings, ctx)? {
         return outliers::multiply([a, b], &parts, truncation, settings, ctx);
     }
+    if_tiny([a, b], truncation, settings, ctx, |tiny| tiny.multiply(ctx))
+        .unwrap_or_else(|| multiply_planned(a, b, truncation, settings, ctx))
+}
+
+fn multiply_planned(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
     match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Poly::zero(&a.ring),
         Normalised::Shape(shape) => multiply_shape([a, b], &shape, settings, Known::Nothing, ctx),
@@ -91,6 +95,7 @@ pub fn algorithm(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings
 
 fn forecast(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Forecast> {
     a.ring.check_same(&b.ring)?;
+    truncation.check(a.ring.nvars())?;
     match outliers::separate(a, b, truncation, settings, ctx)? {
         Some(parts) => {
             forecast(outliers::small(a, &parts[0]), outliers::small(b, &parts[1]), truncation, settings, ctx)
@@ -105,8 +110,10 @@ fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Setting
         cost: 0.0,
         at_once: false,
     };
-    if tiny(a, b, truncation, settings, ctx)?.is_some() {
-        return Ok(trivial);
+    if let Some(forecast) =
+        if_tiny([a, b], truncation, settings, ctx, |tiny| Ok(Forecast { cost: tiny.cost, ..trivial }))
+    {
+        return forecast;
     }
     match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Ok(trivial),

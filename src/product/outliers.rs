@@ -4,60 +4,82 @@
 use super::settings::{Algorithm, Settings, Truncation};
 use crate::error::Result;
 use crate::kernel::context::Context;
+use crate::kernel::integers::Integers;
 use crate::kernel::memory;
 use crate::poly::Poly;
 use crate::poly::layout::Layout;
 use crate::ring::coefficients::Coefficients::Exact;
 
-/// Fewer pairs than this do not pay for three products and a sum.
-const LEAST_PAIRS: usize = 10_000;
+/// Fewer pairs or nanoseconds than these do not pay for three products and a sum.
+const LEAST_PAIRS: usize = 200;
+const LEAST_COST: f64 = 8_000.0;
+const LEAST_COST_PER_TERM: f64 = 120.0;
 /// At most one term in this many is an outlier.
-const RARITY: usize = 32;
+const RARITY: usize = 12;
 /// The small terms' product must be this many times cheaper than the whole.
 const LEAST_GAIN: f64 = 3.0;
 
+/// For each operand that has both, its small and its huge terms.
+type Parts = [Option<[Poly; 2]>; 2];
+
+/// Coefficients of more bits than this are huge beside one of `usual` bits.
+fn threshold(usual: u64) -> u64 {
+    2 * usual + 64
+}
+
+/// The coefficients, if a few of them are huge.
+#[inline]
+fn uneven(poly: &Poly) -> Option<&Integers> {
+    let Exact(values, _) = &poly.coefficients else { return None };
+    (values.all_inline().is_none() && poly.ring.degree() == 1 && poly.len() >= RARITY).then_some(())?;
+    let largest = values.bits();
+    values.iter().filter(|int| threshold(int.bits()) >= largest).nth(poly.len() / RARITY).is_none().then_some(values)
+}
+
 /// The small terms and the huge ones.
 fn split(poly: &Poly, ctx: Context) -> Result<Option<[Poly; 2]>> {
-    let Exact(values, _) = &poly.coefficients else { return Ok(None) };
-    if values.all_inline().is_some() || poly.ring.degree() > 1 || poly.len() < RARITY {
-        return Ok(None);
-    }
-    let (threshold, largest, rare) = (|usual: u64| 2 * usual + 64, values.bits(), poly.len() / RARITY);
-    if values.iter().filter(|int| threshold(int.bits()) >= largest).nth(rare).is_some() {
-        return Ok(None);
-    }
+    let Some(values) = uneven(poly) else { return Ok(None) };
     let mut sizes = memory::collect(values.iter().map(|int| int.bits()))?;
-    let threshold = threshold(*sizes.select_nth_unstable(poly.len() - 1 - rare).1);
+    let threshold = threshold(*sizes.select_nth_unstable(poly.len() - 1 - poly.len() / RARITY).1);
     let part = |huge: bool| {
         poly.filter(|term| (values.get(term).bits() > threshold) == huge, ctx).map(|part| part.into_owned())
     };
     Ok(Some([part(false)?, part(true)?]))
 }
 
-/// The small and the huge terms of each operand that has both, if it pays to take them apart.
+/// `None` unless it pays to take the huge terms apart.
+#[inline]
 pub fn separate(
     a: &Poly,
     b: &Poly,
     truncation: Truncation,
     settings: &Settings,
     ctx: Context,
-) -> Result<Option<[Option<[Poly; 2]>; 2]>> {
+) -> Result<Option<Box<Parts>>> {
     if settings.algorithm != Algorithm::Auto || a.len().saturating_mul(b.len()) < LEAST_PAIRS {
         return Ok(None);
     }
-    let parts = [split(a, ctx)?, split(b, ctx)?];
-    if parts.iter().all(Option::is_none) || Layout::of_product(a.layout(), b.layout()).is_err() {
+    weigh(a, b, truncation, settings, ctx)
+}
+
+fn weigh(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Option<Box<Parts>>> {
+    if uneven(a).or(uneven(b)).is_none() || Layout::of_product(a.layout(), b.layout()).is_err() {
         return Ok(None);
     }
     let cost =
         |a: &Poly, b: &Poly| super::forecast_whole(a, b, truncation, settings, ctx).map(|forecast| forecast.cost);
-    Ok((LEAST_GAIN * cost(small(a, &parts[0]), small(b, &parts[1]))? < cost(a, b)?).then_some(parts))
+    let whole = cost(a, b)?;
+    if whole < LEAST_COST + LEAST_COST_PER_TERM * (a.len() + b.len()) as f64 {
+        return Ok(None);
+    }
+    let parts = [split(a, ctx)?, split(b, ctx)?];
+    Ok((LEAST_GAIN * cost(small(a, &parts[0]), small(b, &parts[1]))? < whole).then(|| Box::new(parts)))
 }
 
 /// The product from the `parts` that [`separate`] gave.
 pub fn multiply(
     [a, b]: [&Poly; 2],
-    parts: &[Option<[Poly; 2]>; 2],
+    parts: &Parts,
     truncation: Truncation,
     settings: &Settings,
     ctx: Context,

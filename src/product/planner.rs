@@ -24,7 +24,7 @@ use crate::kernel::system;
 /// Below this many nanoseconds, planning cannot win back its own cost.
 const UNPLANNED: f64 = 6_000.0;
 /// Nanoseconds to list and sort a pair, for each word of its key past the first, and to store a term.
-const SORT_COST: f64 = 8.0;
+pub const SORT_COST: f64 = 8.0;
 const SORT_WORD_COST: f64 = 7.0;
 const STORE_COST: f64 = 3.0;
 /// Nanoseconds for each term of the operands, to set up an array; and to set up a hash table.
@@ -132,18 +132,21 @@ impl PairCost {
         Self { sorted: overhead + long * (per_limb + 0.7), in_array: None, lone_gain: 0.0, share: 1.0 }
     }
 
-    pub fn of_integers(load: &Load, width: Width, halved: bool) -> Self {
-        let sorted = match width {
+    /// [`Self::sorted`] for integers with these mean numbers of limbs.
+    #[inline]
+    pub fn of_sorted(width: Width, limbs @ [a, b]: [f64; 2]) -> f64 {
+        match width {
             Width::Words(_) => 1.0,
-            Width::Digits { count, .. } if width.suits(load.norms.map(|norms| norms.mean_limbs)) => {
-                count as f64 * (1.5 + 0.65 * count as f64)
-            }
+            Width::Digits { count, .. } if width.suits(limbs) => count as f64 * (1.5 + 0.65 * count as f64),
             _ => {
-                let [a, b] = load.norms.map(|norms| norms.mean_limbs);
-                let batched = sums::batched_cost([a, b].map(|limbs| (64.0 * limbs) as u64), 4);
+                let batched = sums::batched_cost(limbs.map(|limbs| (64.0 * limbs) as u64), 4);
                 batched.map_or_else(|| Self::of_numbers(12.0, a, b).sorted, |cost| cost + 0.5 * (a + b))
             }
-        };
+        }
+    }
+
+    pub fn of_integers(load: &Load, width: Width, halved: bool) -> Self {
+        let sorted = Self::of_sorted(width, load.norms.map(|norms| norms.mean_limbs));
         let lone_gain = match width {
             Width::Digits { count, .. } if count >= sums::LONE_DIGITS => (count * count) as f64,
             _ => 0.0,

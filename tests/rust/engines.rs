@@ -68,6 +68,42 @@ fn short_lines_with_gaps_strides_and_bounds() {
     }
 }
 
+/// The largest digits of 48 bits, of one sign, bring each kind of sum on a line to its bound.
+#[test]
+fn lopsided_lines_at_the_bounds_of_their_digits() {
+    let mut rng = Rng::new(31);
+    let sizes = [1, 4, 20, 23, 24, 25, 27, 31, 44, 45, 46, 47, 48, 49, 62, 63, 94, 95, 96, 142, 143, 144, 500];
+    for _ in 0..250 {
+        let (ring, negative) = (ring(rng.pick(&RINGS), 1), rng.below(2) == 0);
+        let [a, b] = [rng.pick(&[7, 15, 16, 17, 31, 33, 120]), rng.pick(&[16, 47, 130, 700])].map(|len| {
+            let (bits, gap) = (rng.pick(&sizes), rng.pick(&[1, 1, 2]));
+            let halves = (1..=bits / 48).fold(BigInt::zero(), |sum, k| sum + (BigInt::one() << (48 * k - 1)));
+            let value = rng.pick(&[(BigInt::one() << bits) - 1, halves.max(BigInt::one())]);
+            let rows = (0..len).map(|k| vec![k * gap + k / 9 * (gap - 1)]).collect();
+            with_coefficients(rows, || if negative && len % 2 == 1 { -&value } else { value.clone() })
+        });
+        let limit = rng.pick(&[Limit::None, Limit::None, Limit::Degree(b.len() as i64), Limit::Degree(17)]);
+        check(&ring, &a, &b, &limit, &[Auto], &[1]);
+    }
+}
+
+/// Bounds on both sides of the one up to which degrees are counted, and outliers among few terms.
+#[test]
+fn tiny_series_of_every_degree() {
+    let mut rng = Rng::new(32);
+    for bound in (-1..70).chain([300, 1 << 33]) {
+        for (nvars, bits) in [(2, 20), (3, 60), (9, 130)] {
+            let (ring, spread) = (ring(rng.pick(&RINGS), nvars), 2 + 3 * bound.max(0) as u64 / (2 * nvars as u64));
+            let [mut a, b] = [24, 256].map(|most| {
+                let len = 1 + rng.below(most) as usize;
+                with_coefficients(rng.sparse(nvars, len, spread), || rng.integer(bits))
+            });
+            a.insert(vec![0; nvars], rng.integer(if bound % 3 == 0 { 7000 } else { bits }));
+            check(&ring, &a, &b, &Limit::Degree(bound), &[Auto], &[1]);
+        }
+    }
+}
+
 #[test]
 fn products_large_enough_for_threads() {
     let mut rng = Rng::new(2);

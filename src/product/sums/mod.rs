@@ -77,6 +77,17 @@ pub trait Accumulator: Sync {
     /// Stores the sum unless it is zero, and tells whether it did.
     fn store(&self, cell: Self::Cell, out: &mut Self::Out) -> Result<bool>;
 
+    /// Stores the sums that are not zero, moves their keys to the front, and returns their number.
+    #[inline(always)]
+    fn store_all(&self, keys: &mut [u64], cells: &mut [Self::Cell], out: &mut Self::Out) -> Result<usize> {
+        let mut kept = 0;
+        for (index, &cell) in cells.iter().enumerate() {
+            keys[kept] = keys[index];
+            kept += usize::from(self.store(cell, out)?);
+        }
+        Ok(kept)
+    }
+
     /// Stores a term of just one pair if there is a quicker way than by a cell, and tells whether it did.
     #[inline(always)]
     fn store_lone(&self, _pair: &Entry, _out: &mut Self::Out) -> Result<bool> {

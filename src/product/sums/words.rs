@@ -32,6 +32,11 @@ impl Accumulator for Sum64<'_> {
     fn store(&self, cell: i64, out: &mut Integers) -> Result<bool> {
         self.0.push_i64(cell, out)
     }
+
+    #[inline(always)]
+    fn store_all(&self, keys: &mut [u64], cells: &mut [i64], out: &mut Integers) -> Result<usize> {
+        self.0.push_words(keys, cells, out)
+    }
 }
 
 /// Sums are below 2^127.

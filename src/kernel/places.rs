@@ -1,0 +1,55 @@
+//! Tiles of integers in radix 2^48: a row for each place, least significant first, and a column for each integer.
+
+use super::integers::Integers;
+use super::reducer::Reducer;
+use super::{limbs, memory};
+use crate::error::Result;
+
+pub const PLACE_BITS: usize = 48;
+/// The most integers in a tile.
+pub const MAX_WIDTH: usize = 64;
+
+/// The rows for sums in this many places, with one for their carries and their sign. Four make three limbs.
+pub const fn rows_for(places: usize) -> usize {
+    (places + 1).next_multiple_of(4)
+}
+
+/// From signed sums below 2^62 to two's complement.
+#[inline(always)]
+pub fn carry(rows: &mut [i64], width: usize) {
+    let mut carries = [0; MAX_WIDTH];
+    for row in rows.chunks_exact_mut(width) {
+        for (place, carry) in row.iter_mut().zip(&mut carries[..width]) {
+            (*place, *carry) = ((*place + *carry) & ((1 << PLACE_BITS) - 1), (*place + *carry) >> PLACE_BITS);
+        }
+    }
+}
+
+/// Stores a column after [`carry`] unless it is zero once reduced, and tells whether it did.
+#[inline(always)]
+pub fn push(
+    rows: &[i64],
+    width: usize,
+    column: usize,
+    scratch: &mut Vec<u64>,
+    reducer: &Reducer,
+    out: &mut Integers,
+) -> Result<bool> {
+    let limbs = |group: &[i64]| {
+        let place = |place: usize| group[place * width + column] as u64;
+        let (a, b, c, d) = (place(0), place(1), place(2), place(3));
+        [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16]
+    };
+    if rows.len() == 4 * width {
+        return reducer.push_signed(limbs(rows), out);
+    } else if rows.len() == 8 * width {
+        let ([a, b, c], [d, e, f]) = (limbs(rows), limbs(&rows[4 * width..]));
+        return reducer.push_signed([a, b, c, d, e, f], out);
+    }
+    memory::resize(scratch, rows.len() / width / 4 * 3, 0)?;
+    for (target, group) in scratch.as_chunks_mut().0.iter_mut().zip(rows.chunks_exact(4 * width)) {
+        *target = limbs(group);
+    }
+    let negative = limbs::to_magnitude(scratch);
+    reducer.push_limbs(negative, scratch, out)
+}

@@ -1,0 +1,198 @@
+//! The `schoolbook` engine for exact products of a few microseconds, with no planning and next to
+//! no allocation.
+
+mod pairs;
+mod reach;
+
+use super::planner::{PairCost, SORT_COST};
+use super::settings::Truncation;
+use super::sums::{self, Width};
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::convolution::{Convolution, Operand};
+use crate::kernel::crt::Basis;
+use crate::kernel::integers::Integers;
+use crate::kernel::memory::{Column, Short};
+use crate::kernel::ntt;
+use crate::poly::Poly;
+use crate::poly::layout::Layout;
+use crate::poly::monomials::Monomials;
+use crate::ring::coefficients::Coefficients::Exact;
+use pairs::Pairs;
+use reach::{MAX_TERMS, Reach};
+
+/// The most pairs that are sorted, and products of limbs (the sweep).
+const MAX_SORTED_PAIRS: usize = 1 << 10;
+const MAX_LIMB_PAIRS: usize = 1 << 16;
+/// With few keys in all, and few for each pair, sums go to an array and more pairs will do.
+const MAX_ARRAY_BYTES: u64 = 1 << 17;
+const CELLS_PER_PAIR: u64 = 4;
+const MAX_ARRAY_PAIRS: usize = 1 << 14;
+/// The most terms and nanoseconds of a convolution. Past that, threads would help.
+const MAX_LINE_TERMS: usize = 1 << 14;
+const MAX_LINE_COST: f64 = 120_000.0;
+const LEAST_LINE_PAIRS: usize = 64;
+/// Nanoseconds that the planned engines take to start.
+const PLANNING_COST: f64 = 5_000.0;
+/// Keys that are worked on together.
+const GROUP: usize = 8;
+
+/// A product that this engine takes. The shorter operand is on the left.
+pub struct Tiny<'a> {
+    polys: [&'a Poly; 2],
+    layout: &'a mut Layout,
+    route: Route<'a>,
+    /// The truncation may drop some pairs.
+    is_cut: bool,
+    /// Nanoseconds.
+    pub cost: f64,
+}
+
+enum Route<'a> {
+    Pairs(Pairs<'a>, [&'a Integers; 2], Width),
+    Line(Convolution<'a>),
+}
+
+/// Calls `work` if this engine takes the product.
+#[inline(never)]
+pub fn attempt<R>(
+    [a, b]: [&Poly; 2],
+    truncation: Truncation,
+    ctx: Context,
+    work: impl FnOnce(Tiny) -> Result<R>,
+) -> Option<Result<R>> {
+    let polys @ [a, b] = if a.len() <= b.len() { [a, b] } else { [b, a] };
+    let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return None };
+    let plain = a.ring.degree() == 1 && a.layout().words == 1 && b.layout().words == 1;
+    (plain && !a.is_empty() && b.len() <= MAX_LINE_TERMS).then_some(())?;
+    let mut layout = Layout::of_product(a.layout(), b.layout()).ok().filter(|layout| layout.words == 1)?;
+    let mut scratch = Short::<u64, 64>::new();
+    let (route, is_cut, cost) = ctx.isa.vectorize(
+        #[inline(always)]
+        || choose(polys, [left, right], &layout, truncation, &mut scratch, ctx.isa.lanes()),
+    )?;
+    Some(work(Tiny { polys, layout: &mut layout, route, is_cut, cost }))
+}
+
+/// The cheapest route, whether pairs are dropped, and its cost.
+#[inline(always)]
+fn choose<'a>(
+    polys @ [a, b]: [&Poly; 2],
+    values: [&'a Integers; 2],
+    layout: &Layout,
+    truncation: Truncation,
+    scratch: &'a mut Short<u64, 64>,
+    lanes: usize,
+) -> Option<(Route<'a>, bool, f64)> {
+    let (mut least, mut widths, mut varying, mut step) = (0, 0, 0, 1);
+    for field in &layout.fields {
+        (least, widths) = (least + i128::from(field.base), widths | field.top().abs_diff(field.base));
+        (varying, step) = if field.span > 0 { (varying + 1, field.step) } else { (varying, step) };
+    }
+    (varying == 1 || b.len() <= MAX_TERMS).then_some(())?;
+    let room = match truncation {
+        Truncation::None => None,
+        // At most 64 fields vary, so degrees stay below 2^38.
+        Truncation::Degree(bound) if widths >> 32 == 0 => {
+            Some((i128::from(bound) - least).clamp(0, i64::MAX.into()) as u64)
+        }
+        _ => return None,
+    };
+    let lens = polys.map(|poly| poly.len().next_multiple_of(GROUP));
+    let (keys, degrees) = scratch.zeros(2 * (lens[0] + lens[1])).ok()?.split_at_mut(lens[0] + lens[1]);
+    let ((left, right), (left_degrees, right_degrees)) = (keys.split_at_mut(lens[0]), degrees.split_at_mut(lens[0]));
+    as_factor(&a.monomials, layout, left, left_degrees);
+    as_factor(&b.monomials, layout, right, right_degrees);
+    let (keys, bits) = ([&left[..a.len()], &right[..b.len()]], [values[0].bits(), values[1].bits()]);
+    let (top, all) = (keys[0][0] + keys[1][0], a.len() * b.len());
+    let sum_bits = bits[0] + bits[1] + u64::from(a.len().next_power_of_two().ilog2());
+    let width = Width::of(bits[0].max(bits[1]), sum_bits, a.len());
+    let limbs = [values[0].mean_limbs(), values[1].mean_limbs()];
+    let (mut sorted, array) = (SORT_COST + PairCost::of_sorted(width, limbs), width.in_array());
+    let array = |pairs: usize| {
+        let (bytes, each) = array?;
+        (top < (MAX_ARRAY_BYTES / bytes as u64).min(CELLS_PER_PAIR * pairs as u64))
+            .then(|| pairs as f64 * each + top as f64 * (1.0 + bytes as f64 / 16.0))
+    };
+    let by_pairs = |pairs: usize, sorted: f64| array(pairs).unwrap_or(f64::INFINITY).min(pairs as f64 * sorted);
+
+    // The keys that are kept must be all those below some number.
+    if all >= LEAST_LINE_PAIRS && top < MAX_LINE_COST as u64 && (room.is_none() || varying == 1) {
+        let len = room.map_or(top + 1, |room| room.div_ceil(step).min(top + 1));
+        let operand = |side: usize| Operand { exponents: keys[side], values: values[side], bits: bits[side] };
+        let line = Convolution { left: operand(0), right: operand(1), len: len as usize };
+        let kept = (all as f64 * line.share()) as usize;
+        let wins = |&cost: &f64| {
+            cost < by_pairs(kept, sorted).min(MAX_LINE_COST)
+                && (cost < PLANNING_COST || cost < transform_cost(top, sum_bits, varying))
+        };
+        if let Some(cost) = line.cost(lanes).filter(wins) {
+            return Some((Route::Line(line), len <= top, cost));
+        }
+    }
+
+    (b.len() <= MAX_TERMS).then_some(())?;
+    let reach = room.map(|room| Reach::new(&mut left_degrees[..a.len()], &mut right_degrees[..b.len()], room));
+    let count = reach.as_ref().map_or(all, Reach::pairs);
+    // Most terms are in no pair then, and are not worth cutting into digits.
+    let width = if width.digits() > 1 && count < a.len() + b.len() { Width::Large } else { width };
+    if width == Width::Large {
+        sorted = SORT_COST + PairCost::of_sorted(width, limbs);
+    }
+    let in_array = array(count).filter(|&cost| width != Width::Large && cost < count as f64 * sorted);
+    let limb_pairs = (values[0].bytes() / 8) as f64 * (values[1].bytes() / 8) as f64 * count as f64;
+    let few = count <= if in_array.is_some() { MAX_ARRAY_PAIRS } else { MAX_SORTED_PAIRS };
+    let pairs = Pairs { keys, reach, count, cells: in_array.map(|_| top as usize + 1) };
+    (few && limb_pairs <= (MAX_LIMB_PAIRS * all) as f64)
+        .then(|| (Route::Pairs(pairs, values, width), count < all, in_array.unwrap_or(count as f64 * sorted)))
+}
+
+/// About what `kronecker` takes. Keys leave up to half of each field but the first unused, and its line does not.
+fn transform_cost(top: u64, sum_bits: u64, varying: i32) -> f64 {
+    let (primes, len) = (Basis::primes_for(sum_bits), (top + 1) as f64 / 1.4_f64.powi(varying - 1));
+    PLANNING_COST
+        + Basis::setup_cost(primes)
+        + primes as f64 * (3.0 * ntt::cost(len) + 4.0 * len)
+        + len * (3.0 + Basis::reconstruction_cost(primes))
+}
+
+/// Fills zeros with the keys in the product's layout, and with the degrees above that of the least exponents, which
+/// are right if no field is 2^32 wide.
+#[inline(always)]
+fn as_factor(own: &Monomials, layout: &Layout, keys: &mut [u64], degrees: &mut [u64]) {
+    let groups = keys.as_chunks_mut::<GROUP>().0.iter_mut().zip(degrees.as_chunks_mut::<GROUP>().0);
+    for (index, (keys, degrees)) in groups.enumerate() {
+        let last = own.keys.len() - 1;
+        let old: [u64; GROUP] = std::array::from_fn(|k| own.keys[last.min(index * GROUP + k)]);
+        let (mut new, mut sums) = ([0; GROUP], [0_u64; GROUP]);
+        for (field, target) in own.layout.fields.iter().zip(&layout.fields).filter(|(field, _)| field.span > 0) {
+            let coordinates = old.map(|key| key >> field.shift & field.mask);
+            for k in 0..GROUP {
+                sums[k] = sums[k].wrapping_add(u64::from(coordinates[k] as u32) * u64::from(field.step as u32));
+            }
+            if field.step == target.step {
+                (0..GROUP).for_each(|k| new[k] += coordinates[k] << target.shift);
+            } else {
+                (0..GROUP).for_each(|k| new[k] += coordinates[k] * (target.steps(field.step) << target.shift));
+            }
+        }
+        (*keys, *degrees) = (new, sums);
+    }
+}
+
+impl Tiny<'_> {
+    #[inline(always)]
+    pub fn multiply(self, ctx: Context) -> Result<Poly> {
+        let ring = &self.polys[0].ring;
+        let (keys, values) = match &self.route {
+            Route::Pairs(pairs, values, width) => sums::integers(pairs, *values, *width, ring.reducer(), ctx)?,
+            Route::Line(line) => line.multiply(ring.reducer(), ctx.isa)?,
+        };
+        let layout = Layout { fields: std::mem::take(&mut self.layout.fields), words: 1 };
+        let mut monomials = Monomials { layout, keys };
+        if self.is_cut || !ring.is_domain() {
+            monomials.tighten(ctx)?;
+        }
+        Ok(Poly::new(ring, monomials, Exact(values, None)))
+    }
+}

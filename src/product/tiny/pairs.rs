@@ -1,0 +1,78 @@
+//! The pairs of a tiny product, brought together by a sort or in an array.
+
+use super::reach::Reach;
+use crate::error::Result;
+use crate::kernel::context::Context;
+use crate::kernel::memory::{self, Column, Short};
+use crate::kernel::sort::{Entry, Sorter};
+use crate::product::sums::{Accumulator, Fixed, PairEngine, Summation, Terms};
+
+pub struct Pairs<'a> {
+    pub keys: [&'a [u64]; 2],
+    /// `None` for all pairs.
+    pub reach: Option<Reach<'a>>,
+    pub count: usize,
+    /// The number of keys that can occur, if sums go to an array.
+    pub cells: Option<usize>,
+}
+
+impl PairEngine for Pairs<'_> {
+    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
+        let ([left, right], mut room) = (self.keys, Short::<Entry, 16>::new());
+        let pairs = room.zeros(self.count)?;
+        let mut rest = &mut *pairs;
+        for (row, &key) in left.iter().enumerate() {
+            let len = self.reach.as_ref().map_or(right.len(), |reach| reach.counts[row] as usize);
+            let own = rest.split_off_mut(..len).expect("the pairs were counted").iter_mut();
+            let pair = |term: usize| Entry { key: key + right[term], left: row as u32, right: term as u32 };
+            match &self.reach {
+                None => own.zip(0..right.len()).for_each(|(slot, term)| *slot = pair(term)),
+                Some(reach) => own.zip(reach.partners).for_each(|(slot, &term)| *slot = pair(term as usize)),
+            }
+        }
+        Sorter::default().sort(pairs)?;
+        let len = pairs.len().min(1) + pairs.windows(2).filter(|next| next[0].key != next[1].key).count();
+        let (mut keys, mut out) = (memory::with_capacity(len)?, S::Out::with_room(len)?);
+        summation.sum_runs(pairs, &mut S::Scratch::default(), &mut out, ctx, |key| memory::push(&mut keys, key))?;
+        Ok((keys, out))
+    }
+
+    fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
+        let Some(len) = self.cells else { return self.run(fixed, ctx) };
+        let ([left, right], mut cells) = (self.keys, memory::filled(len, A::ZERO)?);
+        // Cells count down from the greatest key.
+        for (row, (&key, &a)) in left.iter().zip(fixed.left).enumerate() {
+            let (cells, top) = (&mut cells[(left[0] - key) as usize..], right[0]);
+            let mut add = |key: u64, b: A::Factor| A::add(&mut cells[(top - key) as usize], a, b);
+            match &self.reach {
+                None => right.iter().zip(fixed.right).for_each(|(&key, &b)| add(key, b)),
+                Some(reach) => {
+                    let partners = reach.partners[..reach.counts[row] as usize].iter();
+                    partners.for_each(|&term| add(right[term as usize], fixed.right[term as usize]));
+                }
+            }
+        }
+        let (mut keys, mut kept) = (memory::filled(len.min(self.count + 1), 0)?, 0);
+        for place in 0..len {
+            let cell = cells[place];
+            // Small cells are quicker to copy than to branch on.
+            if size_of::<A::Cell>() <= 16 || cell != A::ZERO {
+                (keys[kept], cells[kept]) = ((len - 1 - place) as u64, cell);
+                kept += usize::from(cell != A::ZERO);
+            }
+        }
+        let mut out = A::Out::with_room(kept)?;
+        let stored = fixed.accumulator.store_all(&mut keys[..kept], &mut cells[..kept], &mut out)?;
+        keys.truncate(stored);
+        memory::shrink(&mut keys);
+        Ok((keys, out))
+    }
+
+    fn pairs(&self) -> f64 {
+        self.count as f64
+    }
+
+    fn uses_arrays(&self) -> bool {
+        self.cells.is_some()
+    }
+}
