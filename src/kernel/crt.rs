@@ -15,8 +15,8 @@ use crate::error::Result;
 use rug::Integer;
 use std::ops::{Deref, Range};
 
-/// Terms converted at once.
-const TILE: usize = 2 * ROW_BLOCK;
+/// Terms converted at once. With more, the rows of many primes would crowd into a few sets of the L1 cache.
+const TILE: usize = ROW_BLOCK;
 /// Digits of this many bits are no larger than reduced residues.
 const DIGIT_BITS: usize = PLACE_BITS;
 /// The most bits that a [`Basis`] can hold.
@@ -129,7 +129,7 @@ impl Basis {
     /// Nanoseconds to reconstruct one integer from `primes` residues.
     pub fn reconstruction_cost(primes: usize) -> f64 {
         let k = primes as f64;
-        if primes <= 2 { 3.0 * k } else { 4.0 * k + 0.09 * k * k }
+        if primes <= 2 { 3.0 * k } else { 3.0 * k + 0.165 * k * k }
     }
 
     /// Prepares the residues of `values`, which have at most `bits` bits.
@@ -218,7 +218,7 @@ impl Basis {
         let mut scratch = Vec::new();
         for start in range.clone().step_by(TILE) {
             let count = TILE.min(range.end - start);
-            self.mixed_radix(residues, start..start + count, &mut digits, isa);
+            self.mixed_radix(residues, start, &mut digits, isa);
             if k > 2 {
                 with_lanes!(isa, |lanes| self.change_radix(lanes, &digits, &mut places));
             }
@@ -241,12 +241,18 @@ impl Basis {
         Ok(())
     }
 
-    /// Garner's digits for up to a tile of positions, a row for each prime.
+    /// Garner's digits for a tile of positions from `start` on, a row for each prime.
     #[inline(always)]
-    fn mixed_radix(&self, residues: &[impl Deref<Target = [f64]>], range: Range<usize>, digits: &mut [f64], isa: Isa) {
+    fn mixed_radix(&self, residues: &[impl Deref<Target = [f64]>], start: usize, digits: &mut [f64], isa: Isa) {
         let mut sums = [0.0; TILE];
         for (i, prime) in self.primes.iter().enumerate() {
-            digits[i * TILE..][..range.len()].copy_from_slice(&residues[i][range.clone()]);
+            let (row, source) = (&mut digits[i * TILE..][..TILE], &residues[i][start..]);
+            match source.first_chunk::<TILE>() {
+                Some(whole) => row.copy_from_slice(whole),
+                None => row[..source.len()].copy_from_slice(source),
+            }
+            // The processor does not follow this many streams by itself.
+            (0..TILE).step_by(8).for_each(|offset| memory::prefetch(source, 2 * TILE + offset));
             if i > 0 {
                 // A digit modulo a larger prime is below 2^48 too, which is what the sum needs.
                 prime.weighted_rows(&mut sums, &self.garner[i], digits, TILE, isa);
@@ -274,7 +280,7 @@ impl Basis {
         let mut digits = memory::filled(weights.len() * TILE, 0.0)?;
         for start in range.clone().step_by(TILE) {
             let count = TILE.min(range.end - start);
-            self.mixed_radix(residues, start..start + count, &mut digits, isa);
+            self.mixed_radix(residues, start, &mut digits, isa);
             let rows = digits.as_chunks::<TILE>().0.iter().zip(&weights);
             if let Some(n) = narrow {
                 let mut sums = [0.0; TILE];

@@ -7,7 +7,7 @@ use crate::error::Result;
 
 pub const PLACE_BITS: usize = 48;
 /// The most integers in a tile.
-pub const MAX_WIDTH: usize = 64;
+pub const MAX_WIDTH: usize = 32;
 
 /// The rows for sums in this many places, with one for their carries and their sign. Four make three limbs.
 pub const fn rows_for(places: usize) -> usize {

@@ -6,7 +6,7 @@
 
 use super::region::{self, Numbering};
 use super::shape::{Cut, Shape};
-use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values, scale_values};
+use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Aligned};
@@ -198,14 +198,14 @@ impl Evaluator for (Arc<Kronecker>, Ntt) {
         let (line, prime) = (&mut *values[0], self.1.prime);
         self.1.inverse(line, self.0.values, ctx)?;
         let scale = self.1.scale(line.len());
-        let line = &*line;
-        let mut residues = memory::map(
+        // With no bounds to check, the loop is vectorised.
+        let (line, last) = (&*line, line.len().checked_sub(1).expect("a transform is not empty"));
+        memory::map(
             &self.0.slots,
             1.0,
             ctx,
             #[inline(always)]
-            move |slot| line[slot as usize],
-        )?;
-        scale_values(prime, &mut residues, scale, ctx).map(|()| residues)
+            move |slot| prime.mul(line[(slot as usize).min(last)], scale),
+        )
     }
 }

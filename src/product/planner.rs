@@ -39,6 +39,8 @@ const CYCLIC_LEAST_PER_TERM: f64 = 100.0;
 const CYCLIC_SERIAL_SHARE: f64 = 0.25;
 /// Coefficients too large for Chinese remaindering are cut into digits of this many bits.
 pub const DIGIT_BITS: usize = 440;
+/// Or of this many, if fewer digits make up for more primes.
+const LONG_DIGIT_BITS: usize = 645;
 
 /// What is known beyond the shape.
 #[derive(Clone, Copy, Default)]
@@ -295,7 +297,9 @@ impl<'k> Planner<'_, 'k> {
         let mut best = Choice { method: Method::Schoolbook, cost: budget };
         if let Some(line) = Line::choose(shape).filter(|_| allows(Algorithm::Kronecker)) {
             let estimate = line.estimate;
-            best = best.or(self.in_digits(&estimate, load, budget));
+            for bits in [DIGIT_BITS, LONG_DIGIT_BITS].into_iter().filter(|&bits| load.bits() > 4 * bits as u64) {
+                best = best.or(self.in_digits(&estimate, load, bits, budget));
+            }
             best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0, budget).filter(|_| !huge));
         }
         if allows(Algorithm::Simplex)
@@ -331,11 +335,11 @@ impl<'k> Planner<'_, 'k> {
     }
 
     /// Kronecker's line with the digits of the coefficients innermost.
-    fn in_digits(&self, line: &Estimate, load: &Load, budget: f64) -> Option<Choice<'k>> {
-        let counts = load.norms.map(|norms| digits::count(norms.bits, DIGIT_BITS) as f64);
+    fn in_digits(&self, line: &Estimate, load: &Load, bits: usize, budget: f64) -> Option<Choice<'k>> {
+        let counts = load.norms.map(|norms| digits::count(norms.bits, bits) as f64);
         let (places, terms_in) = (counts[0] + counts[1] - 1.0, self.shape.terms_in() * counts[0].max(counts[1]));
         let digits = Load::new(
-            [0, 1].map(|side| Norms::uniform(DIGIT_BITS as u64, self.shape.len(side) * counts[side] as usize)),
+            [0, 1].map(|side| Norms::uniform(bits as u64, self.shape.len(side) * counts[side] as usize)),
             None,
             false,
         );
@@ -351,7 +355,7 @@ impl<'k> Planner<'_, 'k> {
             && cost < budget
             && !matches!(self.known, Known::Reused)
             && self.fits(estimate.peak_bytes(&digits, terms_in, self.shape.layout.words, self.ctx));
-        fits.then_some(Choice { method: Method::Digits(Algorithm::Kronecker, DIGIT_BITS), cost })
+        fits.then_some(Choice { method: Method::Digits(Algorithm::Kronecker, bits), cost })
     }
 
     fn cyclic(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {

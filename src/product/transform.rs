@@ -269,11 +269,3 @@ pub fn multiply_values(prime: Prime, a: &mut [f64], b: &[f64], len: usize, ctx: 
         Ok(())
     })
 }
-
-/// `values[i] *= factor`, on all threads.
-pub fn scale_values(prime: Prime, values: &mut [f64], factor: f64, ctx: Context) -> Result<()> {
-    ctx.for_work(0.3 * values.len() as f64).each(values.chunks_mut(TASK_VALUES), |values| {
-        prime.scale(values, factor, ctx.isa);
-        Ok(())
-    })
-}
