@@ -13,6 +13,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 const HUGE_PAGE_BYTES: usize = 4 << 20;
 /// glibc's first threshold for mapping a block of its own.
 const MAPPED_BYTES: usize = 128 << 10;
+/// Its last one. Larger blocks grow without a copy.
+const HEAP_BYTES: usize = 32 << 20;
 /// The most bytes that one task fills.
 const BYTES_PER_TASK: usize = 8 << 20;
 /// Items, perhaps of a microsecond each, between two checkpoints.
@@ -43,6 +45,17 @@ fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
         prefer_the_heap();
     }
     let (ample, lean) = (more.max(len / 2).max(len.min(4096) + 256 / size.max(8)), more.max(len / 16));
+    let large = len.saturating_add(ample).saturating_mul(size) >= HUGE_PAGE_BYTES;
+    if large && !confined && (1..HEAP_BYTES).contains(&(len * size)) && ample > len {
+        // `realloc` would copy such a block before it could be advised, and fault in small pages.
+        let mut fresh = Vec::new();
+        if fresh.try_reserve_exact(len.saturating_add(ample)).is_ok() {
+            advise_huge_pages(&fresh);
+            fresh.append(vec);
+            *vec = fresh;
+            return Ok(());
+        }
+    }
     let mut reserve = |more: usize| vec.try_reserve_exact(more).is_ok() && (!confined || system::can_map(0));
     if !((!confined && reserve(ample)) || reserve(lean)) {
         return Err(exhausted(len.saturating_add(lean), size));
@@ -60,7 +73,7 @@ fn prefer_the_heap() {
     if cfg!(target_env = "gnu") && !DONE.load(Relaxed) && !system::is_confined() && !DONE.swap(true, Relaxed) {
         let mut block = Vec::<u8>::new();
         // Without that much memory, there is nothing to tune.
-        let _ = block.try_reserve_exact(31 << 20);
+        let _ = block.try_reserve_exact(HEAP_BYTES - (1 << 20));
         drop(std::hint::black_box(block));
     }
 }

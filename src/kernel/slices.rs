@@ -3,13 +3,15 @@
 
 use super::context::Context;
 use super::halves::Halves;
-use super::memory::Aligned;
+use super::memory::{self, Aligned};
 use super::modular::{Field, Prime};
 use super::simd::{Lanes, with_lanes};
 use crate::error::Result;
 
 /// Slices of the product that are summed together, to hide the latency of the sums.
 const SUMS: usize = 4;
+/// Points are fetched this far ahead, since the processor does not follow so many blocks.
+const AHEAD: usize = 16;
 /// Products in one task.
 const TASK_PRODUCTS: usize = 1 << 18;
 
@@ -82,6 +84,7 @@ impl<'a> Lines<'a> {
         let stale = std::mem::take(&mut self.len);
         for (index, (square, block)) in squares.zip(self.slices.blocks).enumerate() {
             let points = lanes.vectors(block).get(first..).unwrap_or_default();
+            (0..S::N * S::N).step_by(8).for_each(|offset| memory::prefetch(block, (first + AHEAD) * S::N + offset));
             if let Some(points) = points.get(..S::N) {
                 square.copy_from_slice(points);
             } else if !points.is_empty() || index * S::N < stale {
@@ -121,13 +124,16 @@ fn multiply<S: Lanes>(
             continue;
         }
         let others = &right[reach + 1 - start - len..][..len + SUMS - 1];
+        // SAFETY: both kinds of `dot` ask only for k below `len`. The compiler would check each of the loads.
+        let window = |k: usize| unsafe { others.as_ptr().add(k).cast::<[S::f64s; SUMS]>().read() };
         sums.copy_from_slice(&if let Some((halves, cut)) = cut {
             let factors = &cut[start..][..len];
             halves.dot(
                 f,
                 len,
                 #[inline(always)]
-                |k| (factors[len - 1 - k], [others[k], others[k + 1], others[k + 2], others[k + 3]]),
+                // SAFETY: as above.
+                |k| (unsafe { *factors.get_unchecked(len - 1 - k) }, window(k)),
             )
         } else {
             let factors = &left[SUMS + start..][..len];
@@ -135,8 +141,9 @@ fn multiply<S: Lanes>(
                 len,
                 #[inline(always)]
                 |k| {
-                    let factor = factors[len - 1 - k];
-                    [(factor, others[k]), (factor, others[k + 1]), (factor, others[k + 2]), (factor, others[k + 3])]
+                    // SAFETY: as above.
+                    let (factor, window) = (unsafe { *factors.get_unchecked(len - 1 - k) }, window(k));
+                    [(factor, window[0]), (factor, window[1]), (factor, window[2]), (factor, window[3])]
                 },
             )
         });

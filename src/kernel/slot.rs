@@ -7,6 +7,10 @@ use std::sync::{Arc, Mutex};
 pub struct Slot<T: ?Sized>(Mutex<Option<Arc<T>>>);
 
 impl<T: ?Sized> Slot<T> {
+    pub const fn new() -> Self {
+        Self(Mutex::new(None))
+    }
+
     pub fn get(&self) -> Option<Arc<T>> {
         self.0.try_lock().ok()?.clone()
     }
@@ -20,7 +24,7 @@ impl<T: ?Sized> Slot<T> {
 impl<T: ?Sized> Default for Slot<T> {
     #[inline]
     fn default() -> Self {
-        Self(Mutex::new(None))
+        Self::new()
     }
 }
 

@@ -1,6 +1,7 @@
 //! A stable radix sort of keyed entries, most significant digit first, adapted to the keys' range.
 //! Entries that come as a few sorted runs are merged.
 
+use super::context::Context;
 use super::{memory, progress};
 use crate::error::Result;
 use bytemuck::{Pod, Zeroable};
@@ -37,6 +38,57 @@ const STREAMED_DIGIT: u32 = 10;
 const CACHED_ENTRIES: usize = 1 << 15;
 /// Entries that do not are cut into buckets of about this many, which fit the L1 cache.
 const STREAMED_BUCKET: usize = 512;
+
+/// Nanoseconds to sort an entry, as far as threads gain by it.
+const SHARED_COST: f64 = 3.0;
+/// Keys that each thread offers for the cuts between their shares.
+const SAMPLES: usize = 64;
+
+/// [`Sorter::sort_words`] on all threads. Each sorts a stretch, and then merges a range of keys from all stretches.
+pub fn sort_shared(
+    mut entries: Vec<Entry>,
+    words: usize,
+    ctx: Context,
+    word: impl Fn(Entry, usize) -> u64 + Sync,
+) -> Result<Vec<Entry>> {
+    let ctx = ctx.for_work(SHARED_COST * entries.len() as f64);
+    if ctx.threads == 1 {
+        return Sorter::default().sort_words(&mut entries, words, word).map(|()| entries);
+    }
+    let stretch = entries.len().div_ceil(ctx.threads);
+    ctx.each(entries.chunks_mut(stretch), |entries| Sorter::default().sort(entries))?;
+    let (mut merged, lens) = regroup(&entries, stretch, ctx)?;
+    drop(entries);
+    let (mut rest, total) = (&mut merged[..], lens.iter().sum::<usize>());
+    let ranges = lens.into_iter().map(|len| (total - rest.len(), rest.split_off_mut(..len).unwrap_or_default()));
+    ctx.each(ranges, |(start, range)| {
+        Sorter::default().sort_words(range, words, &word)?;
+        if words > 1 {
+            // The labels of longer keys count from 1 in each range.
+            range.iter_mut().for_each(|entry| entry.key += start as u64);
+        }
+        Ok(())
+    })?;
+    Ok(merged)
+}
+
+/// From sorted stretches to descending ranges of keys, one for each thread, with their lengths.
+fn regroup(entries: &[Entry], stretch: usize, ctx: Context) -> Result<(Vec<Entry>, Vec<usize>)> {
+    let mut samples = memory::collect(entries.iter().step_by(stretch / SAMPLES + 1).map(|entry| entry.key))?;
+    samples.sort_unstable();
+    let (mut stretches, mut pieces, mut lens) = (entries.chunks(stretch).collect::<Vec<_>>(), Vec::new(), Vec::new());
+    for range in (0..ctx.threads).rev() {
+        let (least, first) = (if range == 0 { 0 } else { samples[range * samples.len() / ctx.threads] }, pieces.len());
+        for own in &mut stretches {
+            let (piece, rest) = own.split_at(own.partition_point(|entry| entry.key >= least));
+            memory::push(&mut pieces, piece)?;
+            *own = rest;
+        }
+        lens.push(pieces[first..].iter().map(|piece| piece.len()).sum());
+    }
+    let mut grouped = Vec::new();
+    memory::concatenate(&mut grouped, &pieces, ctx, |_, entry| entry).map(|()| (grouped, lens))
+}
 
 /// Reusable scratch space.
 #[derive(Default)]
@@ -241,7 +293,23 @@ fn merge(mut a: &[Entry], mut b: &[Entry], mut out: &mut [Entry]) -> Result<()> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::random::Random;
+    use crate::kernel::{context::Call, random::Random};
+
+    #[test]
+    fn threads_sort_as_one_does() {
+        let mut random = Random::seeded(7);
+        for (threads, spread) in [(2, u64::MAX), (3, 1), (3, 2), (5, 1000)] {
+            let keys: Vec<_> = (0..200_000).map(|_| [random.below(spread), random.below(spread.min(3))]).collect();
+            for words in [1, 2] {
+                let (call, key) = (Call::new(threads).unwrap(), |entry: &Entry| &keys[entry.index()][..words]);
+                let mut expected: Vec<_> = (0..keys.len()).map(|index| Entry::indexed(keys[index][0], index)).collect();
+                let found = sort_shared(expected.clone(), words, call.context(), |entry, k| key(&entry)[k]).unwrap();
+                expected.sort_by_key(|entry| std::cmp::Reverse(key(entry)));
+                assert!(found.iter().map(|entry| entry.index()).eq(expected.iter().map(|entry| entry.index())));
+                assert!(found.windows(2).all(|two| (two[0].key == two[1].key) == (key(&two[0]) == key(&two[1]))));
+            }
+        }
+    }
 
     #[test]
     fn sorting_is_stable_for_any_number_of_runs() {

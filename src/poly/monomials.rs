@@ -3,7 +3,7 @@
 use super::layout::{Field, Layout, gcd};
 use crate::error::Result;
 use crate::kernel::context::{Context, lock};
-use crate::kernel::sort::{Entry, Sorter};
+use crate::kernel::sort::{Entry, sort_shared};
 use crate::kernel::{memory, progress};
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -85,9 +85,8 @@ impl<'a> Keys<'a> {
     /// The indices by descending key. Neighbours have equal `key` just if their keys are equal.
     pub fn sorted(self, ctx: Context) -> Result<Vec<Entry>> {
         let _held = ctx.reserve((2 * size_of::<Entry>() * self.len()) as f64)?;
-        let mut entries = memory::collect(self.iter().enumerate().map(|(index, key)| Entry::indexed(key[0], index)))?;
-        Sorter::default().sort_words(&mut entries, self.words, |entry, word| self.get(entry.index())[word])?;
-        Ok(entries)
+        let entries = memory::collect(self.iter().enumerate().map(|(index, key)| Entry::indexed(key[0], index)))?;
+        sort_shared(entries, self.words, ctx, |entry, word| self.get(entry.index())[word])
     }
 
     /// Sorted, and each key once.

@@ -24,6 +24,8 @@ const HALVED_TERMS: usize = 24;
 /// Nanoseconds that the pair engines add under a span, for a pair in an array and for a term of the operands.
 const SPAN_PAIR_COST: f64 = 1.0;
 const SPAN_TERM_COST: f64 = 50.0;
+/// From this many terms on, two threads measure the operands.
+const SHARED_NORMS: usize = 100_000;
 /// GMP's scratch space for products of this size fits the headroom.
 const SHARED_BITS: u64 = 1 << 18;
 
@@ -48,8 +50,12 @@ impl<'a> IntegerProduct<'a> {
         let square = shape.factors[0].keys == shape.factors[1].keys
             && (std::ptr::eq(operands[0], operands[1]) || operands[0].iter().eq(operands[1].iter()));
         let norms = |side: usize| progress::checkpoint().map(|()| operands[side].norms(ctx));
-        let first = norms(0)?;
-        let load = Load::new([first, if square { first } else { norms(1)? }], prime, square);
+        let norms = match operands[0].len().min(operands[1].len()) {
+            _ if square => [norms(0)?; 2],
+            ..SHARED_NORMS => [norms(0)?, norms(1)?],
+            len => ctx.map(len as f64, 0..2, |side, _| norms(side)).map(|both| [both[0], both[1]])?,
+        };
+        let load = Load::new(norms, prime, square);
         afford_integer(load.bits() as f64, ctx)?;
         Ok(Self { shape, operands, load, reducer })
     }

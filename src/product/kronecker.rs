@@ -175,12 +175,12 @@ struct Kronecker {
 
 impl Scheme for Kronecker {
     fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
-        let ntt = Ntt::new(prime, self.values.next_power_of_two(), ctx.isa)?;
+        let ntt = Ntt::shared(prime, self.values.next_power_of_two(), ctx.isa)?;
         Ok(Arc::new((self, ntt)))
     }
 }
 
-impl Evaluator for (Arc<Kronecker>, Ntt) {
+impl Evaluator for (Arc<Kronecker>, Arc<Ntt>) {
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
         let ((places, length), values) = (&self.0.operands[side % self.0.operands.len()], self.0.values);
         let mut line = Aligned::zeros(values.next_power_of_two(), ctx)?;

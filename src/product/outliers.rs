@@ -17,7 +17,7 @@ const LEAST_COST_PER_TERM: f64 = 120.0;
 /// At most one term in this many is an outlier.
 const RARITY: usize = 12;
 /// The small terms' product must be this many times cheaper than the whole.
-const LEAST_GAIN: f64 = 3.0;
+const LEAST_GAIN: f64 = 2.0;
 
 /// For each operand that has both, its small and its huge terms.
 type Parts = [Option<[Poly; 2]>; 2];

@@ -15,6 +15,7 @@ use crate::poly::monomials::count_at_least;
 /// Distinct keys that give an error of about 7%, and the least classes that even out structure.
 const ENOUGH_KEYS: usize = 200;
 const LEAST_CLASSES: usize = 4;
+const RECENT_BITS: u32 = 8;
 /// Nanoseconds for one term and one class.
 const TERM_COST: f64 = 15.0;
 
@@ -65,19 +66,22 @@ impl<'a> Classes<'a> {
         let (target, most) = (target as usize, 16 * (self.links.len() + 1000));
         progress::checkpoint()?;
         self.sums.clear();
+        // Most pairs may repeat a key, and those that are noticed here need no sorting.
+        let (mut recent, mut pairs) = ([u64::MAX; 1 << RECENT_BITS], 0);
+        let most = most.max(16 * self.rows.len() * self.links.len() / self.count);
         for (row, &(class, left)) in self.rows.iter().enumerate() {
             let mut term = self.heads[target + if class > target { self.count } else { 0 } - class];
             // The cap only binds on a support whose keys share their residue.
-            while term != 0 && self.sums.len() < most.max(16 * self.rows.len() * self.links.len() / self.count) {
+            while term != 0 && pairs < most {
                 let (next, right) = self.links[term as usize - 1];
                 if self.cut.is_some_and(|([rows, links], bound)| rows[row] + links[term as usize - 1] >= bound) {
                     break;
                 }
-                memory::push(
-                    &mut self.sums,
-                    Entry { key: left.wrapping_add(right), left: row as u32, right: term - 1 },
-                )?;
-                term = next;
+                let key = left.wrapping_add(right);
+                if std::mem::replace(&mut recent[(key >> (64 - RECENT_BITS)) as usize], key) != key {
+                    memory::push(&mut self.sums, Entry { key, left: row as u32, right: term - 1 })?;
+                }
+                (term, pairs) = (next, pairs + 1);
             }
         }
         self.sorter.sort(&mut self.sums)?;

@@ -148,23 +148,32 @@ impl Slicing {
             return Ok(None);
         }
         let on_axes: Vec<u64> = (0..weights.len()).map(|v| u64::from(v != dropped)).collect();
-        let profile = |side: usize| -> Result<Vec<i64>> {
+        let profile = |side: usize, ctx: Context| -> Result<Vec<i64>> {
             // Both sums fit 32 bits, so one pass makes them.
             let both: Vec<u64> = weights.iter().zip(&on_axes).map(|(weight, axis)| weight << 32 | axis).collect();
-            let mut degrees = vec![-1; slices as usize];
-            for keys in shape.keys(side).keys.chunks(PLACES_TILE * shape.layout.words) {
-                for sums in shape.view(keys).linear_form(&shape.layout, &both, ctx.serial())? {
-                    let degree = &mut degrees[((sums >> 32) as u32).wrapping_sub(offsets[side] as u32) as usize];
-                    if *degree < i64::from(sums as u32) {
-                        *degree = (sums as u32).into();
+            let ctx = ctx.for_work((shape.len(side) * weights.len()) as f64 / 2.0);
+            let mut shares = memory::try_collect((0..ctx.threads).map(|_| memory::filled(slices as usize, -1)))?;
+            ctx.each_with(
+                &mut shares,
+                shape.keys(side).keys.chunks(PLACES_TILE * shape.layout.words),
+                |degrees, keys| {
+                    for sums in shape.view(keys).linear_form(&shape.layout, &both, ctx.serial())? {
+                        let degree = &mut degrees[((sums >> 32) as u32).wrapping_sub(offsets[side] as u32) as usize];
+                        if *degree < i64::from(sums as u32) {
+                            *degree = (sums as u32).into();
+                        }
                     }
-                }
+                    Ok(())
+                },
+            )?;
+            let mut degrees = shares.swap_remove(0);
+            for share in shares {
+                degrees.iter_mut().zip(share).for_each(|(degree, other)| *degree = other.max(*degree));
             }
             degrees.truncate(degrees.iter().rposition(|&degree| degree >= 0).unwrap_or(0) + 1);
             Ok(degrees)
         };
-        let mut profiles =
-            ctx.map(shape.terms_in() * weights.len() as f64 / 4.0, 0..shape.supports(), |side, _| profile(side))?;
+        let mut profiles = ctx.map(shape.terms_in() * weights.len() as f64 / 4.0, 0..shape.supports(), profile)?;
         let (b, a) = (memory::copy(&profiles[shape.supports() - 1])?, profiles.swap_remove(0));
         let product = max_plus(&a, &b, (a.len() + b.len() - 1).min(slices as usize), ctx)?;
         let mut stacks = [a, b, product].map(|degrees| Stack::new(degrees, lanes));

@@ -9,8 +9,9 @@ use crate::kernel::context::Context;
 use crate::kernel::memory::Aligned;
 use crate::kernel::modular::{Field, Prime};
 use crate::kernel::simd::{Isa, Lanes, MAX_LANES, with_lanes};
+use std::sync::Arc;
 
-pub struct Columns(Ntt);
+pub struct Columns(Arc<Ntt>);
 
 impl Columns {
     /// The power of two that must divide p − 1, for up to `points` values.
@@ -24,7 +25,7 @@ impl Columns {
     }
 
     pub fn new(prime: Prime, points: usize, isa: Isa) -> Result<Self> {
-        Ntt::new(prime, 1 << Self::two_adicity(points), isa).map(Self)
+        Ntt::shared(prime, 1 << Self::two_adicity(points), isa).map(Self)
     }
 
     /// From `known` vectors of reduced coefficients to as many vectors of reduced values as `data` holds.

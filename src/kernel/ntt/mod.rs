@@ -11,9 +11,11 @@ use super::modular::Prime;
 use super::primes::root_of_unity;
 use super::progress;
 use super::simd::{Isa, MAX_LANES, with_lanes};
+use super::slot::Slot;
 use crate::error::Result;
 use butterflies::{Twiddles, quarters, radix4, transform};
 pub use columns::Columns;
+use std::sync::Arc;
 use truncated::{Passes, Step, apply};
 
 /// The shortest transform: one square of vectors.
@@ -24,6 +26,9 @@ const TASK_BLOCK: usize = 1 << 16;
 const TASK_STREAM: usize = 1 << 13;
 /// A truncated length is a multiple of this fraction of its power of two.
 const LENGTH_STEPS: usize = 16;
+/// Tables that outlive a call: 1 MiB in all on AVX2. Their number is a prime, which spreads our primes.
+const KEPT_TABLES: usize = 31;
+const MAX_KEPT_SIZE: usize = 1 << 13;
 /// Nanoseconds for one value on one level (one variable, 10^6 terms, AVX2).
 const LEVEL_COST: f64 = 0.125;
 
@@ -40,6 +45,7 @@ pub fn cost(values: f64) -> f64 {
 /// Tables for transforms up to a given size.
 pub struct Ntt {
     pub prime: Prime,
+    size: usize,
     isa: Isa,
     forward: Twiddles,
     inverse: Twiddles,
@@ -73,7 +79,24 @@ impl Ntt {
         let root = root_of_unity(prime, size);
         let forward = twiddles(prime, root, size, isa)?;
         let inverse = twiddles(prime, prime.invert(root), size, isa)?;
-        Ok(Self { prime, isa, forward, inverse })
+        Ok(Self { prime, size, isa, forward, inverse })
+    }
+
+    /// Like [`Self::new`]. Short tables take as long as a transform to make, so the last few are kept.
+    pub fn shared(prime: Prime, size: usize, isa: Isa) -> Result<Arc<Self>> {
+        static KEPT: [Slot<Ntt>; KEPT_TABLES] = [const { Slot::new() }; KEPT_TABLES];
+        let slot = &KEPT[(prime.value() % KEPT_TABLES as u64) as usize];
+        // Longer tables start with the shorter ones.
+        let serves =
+            |ntt: &Arc<Self>| ntt.prime.value() == prime.value() && ntt.size >= size && ntt.isa.lanes() == isa.lanes();
+        if let Some(ntt) = slot.get().filter(serves) {
+            return Ok(ntt);
+        }
+        let ntt = Arc::new(Self::new(prime, size, isa)?);
+        if size <= MAX_KEPT_SIZE {
+            slot.set(ntt.clone());
+        }
+        Ok(ntt)
     }
 
     /// What the result of [`Self::inverse`] on `size` values must be multiplied by.

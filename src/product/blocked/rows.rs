@@ -228,17 +228,22 @@ impl<'a> Rows<'a> {
         } else {
             for (index, (row, place)) in self.rows.iter().zip(places).enumerate() {
                 let first = self.left_keys[row.key as usize * self.words];
-                while *place < row.end && lower.is_none_or(|lower| self.reaches(row, *place, lower)) {
-                    let key = first + self.right_keys[*place * self.words];
-                    memory::push(entries, Entry { key, left: index as u32, right: (*place - row.start) as u32 })?;
-                    *place += 1;
-                }
+                let end = lower.map_or(row.end, |lower| {
+                    (*place..row.end).find(|&place| !self.reaches(row, place, lower)).unwrap_or(row.end)
+                });
+                memory::grow(entries, end - *place)?;
+                entries.extend((std::mem::replace(place, end)..end).map(|place| Entry {
+                    key: first + self.right_keys[place * self.words],
+                    left: index as u32,
+                    right: (place - row.start) as u32,
+                }));
             }
         }
         ctx.afford((2 * ctx.threads * size_of_val(entries.as_slice())) as f64)?;
         sorter.sort_words(entries, self.words, |entry, word| {
             let row = &self.rows[entry.left as usize];
-            self.left().get(row.key as usize)[word] + self.right().get(row.start + entry.right as usize)[word]
+            let [left, right] = [row.key as usize, row.start + entry.right as usize].map(|key| key * self.words + word);
+            self.left_keys[left] + self.right_keys[right]
         })
     }
 

@@ -217,7 +217,9 @@ impl Search<'_> {
             ctx.each(maps.iter_mut(), |map| self.subtract(map, &progress.found))?;
             progress.maps.append(&mut maps);
             self.peel(&mut progress, ctx)?;
-            let left = progress.maps.iter().map(|map| self.terms_left(map)).fold(0.0, f64::max);
+            let work = progress.maps[0].sums.len() as f64;
+            let left =
+                ctx.map(work, &progress.maps, |map, _| Ok(self.terms_left(map)))?.into_iter().fold(0.0, f64::max);
             if left == 0.0 {
                 return Ok(Some(progress));
             }
@@ -284,7 +286,7 @@ impl Search<'_> {
     fn peel(&self, Progress { maps, found, runs }: &mut Progress, ctx: Context) -> Result<()> {
         // Each true term is found once. Far more means that mixtures chase each other.
         let most = found.0.len() + 2 * self.count() * maps.iter().map(|map| map.projection.bins).sum::<usize>();
-        let (mut fresh, mut bins) = (Found::default(), Vec::new());
+        let (mut news, mut bins) = ((Found::default(), Vec::new()), Vec::new());
         while let Some(index) = (0..maps.len())
             .max_by_key(|&index| maps[index].changed.len())
             .filter(|&index| !maps[index].changed.is_empty())
@@ -293,25 +295,30 @@ impl Search<'_> {
             std::mem::swap(&mut bins, &mut map.changed);
             progress::for_each(bins.iter(), |&bin| map.is_changed[bin as usize] = false)?;
             ctx.for_work(20.0 * bins.len() as f64).collect(
-                &mut fresh,
+                &mut news,
                 bins.len().div_ceil(TASK_BINS),
-                |(): &mut (), task, fresh| {
-                    self.test(map, &bins[task * TASK_BINS..bins.len().min((task + 1) * TASK_BINS)], fresh, ctx)
+                |(): &mut (), task, news| {
+                    self.test(map, &bins[task * TASK_BINS..bins.len().min((task + 1) * TASK_BINS)], news, ctx)
                 },
             )?;
-            let terms = fresh.0.len() / self.count();
-            ctx.for_work(30.0 * terms as f64).each(
-                maps.iter_mut().map(Ok).chain([Err(&mut *found)]),
-                |job| match job {
-                    Ok(map) => self.subtract(map, &fresh),
-                    Err(found) => {
-                        memory::extend(&mut found.0, &fresh.0).and_then(|()| memory::extend(&mut found.1, &fresh.1))
-                    }
-                },
-            )?;
+            let (fresh, emptied) = &mut news;
+            let terms = emptied.len();
+            // The map that gave the terms only has to empty their bins. That short job comes last, and keeps them.
+            let source = maps.len() - 1;
+            let mut jobs: Vec<_> = maps.iter_mut().map(|map| (map, None)).collect();
+            jobs.swap(index, source);
+            jobs[source].1 = Some(&mut *found);
+            ctx.for_work(20.0 * terms as f64).each(jobs.into_iter(), |(map, found)| {
+                let Some(found) = found else { return self.subtract(map, fresh) };
+                let width = 1 + self.count();
+                progress::for_each(emptied.iter(), |&bin| map.sums[bin as usize * width..][..width].fill(0))?;
+                memory::extend(&mut map.bins.product, emptied)?;
+                memory::extend(&mut found.0, &fresh.0).and_then(|()| memory::extend(&mut found.1, &fresh.1))
+            })?;
             memory::push(runs, (terms, index))?;
             fresh.0.clear();
             fresh.1.clear();
+            emptied.clear();
             bins.clear();
             if found.0.len() > most {
                 break;
@@ -320,8 +327,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Appends the terms of those `bins` that look like one term.
-    fn test(&self, map: &Map, bins: &[u32], fresh: &mut Found, ctx: Context) -> Result<()> {
+    /// Appends the terms of those `bins` that look like one term, and their bins.
+    fn test(&self, map: &Map, bins: &[u32], (fresh, emptied): &mut (Found, Vec<u32>), ctx: Context) -> Result<()> {
         let (width, prime, len) = (1 + self.count(), self.prime, bins.len());
         let sums = |bin: u32| &map.sums[bin as usize * width..][..width];
         let mut rows = memory::filled(width * len, 0.0)?;
@@ -354,6 +361,7 @@ impl Search<'_> {
             if sums(bins[k])[0] != 0 && map.projection.bin(&key) == bins[k] {
                 memory::extend(&mut fresh.0, &key)?;
                 memory::extend(&mut fresh.1, sums(bins[k]))?;
+                memory::push(emptied, bins[k])?;
             }
         }
         Ok(())
