@@ -57,7 +57,8 @@ impl DenseSeries {
             }
         }
         let steps = Steps::new(&outer)?;
-        let sums = if nvars % 2 == 0 { Sums::new(&inner, &steps) } else { Sums::new(&inner, &Steps::new(&inner)?) }?;
+        let sums =
+            if nvars.is_multiple_of(2) { Sums::new(&inner, &steps) } else { Sums::new(&inner, &Steps::new(&inner)?) }?;
         Ok(Self { outer, inner, offsets, steps, sums })
     }
 
