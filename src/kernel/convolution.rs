@@ -81,7 +81,7 @@ impl Convolution<'_> {
         let steps = terms as f64 * (right.exponents[0] as f64 / block * self.share() + 1.0);
         let step = self.whole_terms().map_or(2.6, |terms| 1.2 + 4.0 / terms as f64);
         let each = if a + b > 2 { 6.0 + 2.0 * (a + b) as f64 } else { 1.5 };
-        Some(100.0 + (a * b) as f64 * (step * steps + 4.0 * (len / block + 1.0)) + (each + 0.5) * len)
+        Some(100.0 + (a * b) as f64 * (step * steps + 4.0 * (len / block + 3.0)) + (each + 0.5) * len)
     }
 
     /// Descending exponents and their nonzero coefficients.

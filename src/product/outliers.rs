@@ -14,10 +14,12 @@ use crate::ring::coefficients::Coefficients::Exact;
 const LEAST_PAIRS: usize = 200;
 const LEAST_COST: f64 = 8_000.0;
 const LEAST_COST_PER_TERM: f64 = 120.0;
+/// With keys of several words, that sum takes a sort.
+const LEAST_WIDE_PAIRS: usize = 10_000;
 /// At most one term in this many is an outlier.
 const RARITY: usize = 12;
 /// The small terms' product must be this many times cheaper than the whole.
-const LEAST_GAIN: f64 = 2.0;
+const LEAST_GAIN: f64 = 3.0;
 
 /// For each operand that has both, its small and its huge terms.
 type Parts = [Option<[Poly; 2]>; 2];
@@ -63,7 +65,8 @@ pub fn separate(
 }
 
 fn weigh(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Option<Box<Parts>>> {
-    if uneven(a).or(uneven(b)).is_none() || Layout::of_product(a.layout(), b.layout()).is_err() {
+    let may_pay = |layout: Layout| layout.words == 1 || a.len().saturating_mul(b.len()) >= LEAST_WIDE_PAIRS;
+    if uneven(a).or(uneven(b)).is_none() || !Layout::of_product(a.layout(), b.layout()).is_ok_and(may_pay) {
         return Ok(None);
     }
     let cost =

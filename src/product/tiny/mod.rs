@@ -30,10 +30,10 @@ const CELLS_PER_PAIR: u64 = 4;
 const MAX_ARRAY_PAIRS: usize = 1 << 14;
 /// The most terms and nanoseconds of a convolution. Past that, threads would help.
 const MAX_LINE_TERMS: usize = 1 << 14;
-const MAX_LINE_COST: f64 = 120_000.0;
+const MAX_LINE_COST: f64 = 300_000.0;
 const LEAST_LINE_PAIRS: usize = 64;
-/// The prices of pairs are those of long products. Short ones cost this much more.
-const PAIRS_SURCHARGE: f64 = 1.3;
+/// Sorted pairs are priced for long products. Short ones cost this much more.
+const SORT_SURCHARGE: f64 = 1.3;
 /// Nanoseconds that the planned engines take to start.
 const PLANNING_COST: f64 = 5_000.0;
 /// Keys that are worked on together.
@@ -125,7 +125,7 @@ fn choose<'a>(
         let line = Convolution { left: operand(0), right: operand(1), len: len as usize };
         let kept = (all as f64 * line.share()) as usize;
         let wins = |&cost: &f64| {
-            cost < (PAIRS_SURCHARGE * by_pairs(kept, sorted)).min(MAX_LINE_COST)
+            cost < by_pairs(kept, SORT_SURCHARGE * sorted).min(MAX_LINE_COST)
                 && (cost < PLANNING_COST || cost < transform_cost(top, sum_bits, varying))
         };
         if let Some(cost) = line.cost(lanes).filter(wins) {
