@@ -377,7 +377,8 @@ enum pmx_status pmx_options_set_scaling(struct pmx_options *options, size_t nvar
 
 /*
  Part `k` of `n` of the product, counted from 0 and computed alone. The parts are disjoint, descend, and
- together are the product. Where they are cut depends only on the operands and `n`.
+ together are the product. Where they are cut depends only on the operands and `n`. The operands keep what
+ the parts share, in memory of about their own size.
  */
 enum pmx_status pmx_mul_part(const struct pmx_poly *a,
                              const struct pmx_poly *b,

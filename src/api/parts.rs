@@ -41,7 +41,8 @@ impl Iterator for Stream {
 
 impl Poly {
     /// Part `k` of `n` of the product, counted from 0. The parts are disjoint, descend, and together are
-    /// the product. Where they are cut depends only on the operands, the truncation and `n`.
+    /// the product. Where they are cut depends only on the operands, the truncation and `n`. The operands keep
+    /// what the parts share, in memory of about their own size.
     pub fn mul_part(
         &self,
         other: &Self,

@@ -8,7 +8,8 @@ use crate::{Poly, Truncation};
 use std::ffi::{c_int, c_void};
 
 /// Part `k` of `n` of the product, counted from 0 and computed alone. The parts are disjoint, descend, and
-/// together are the product. Where they are cut depends only on the operands and `n`.
+/// together are the product. Where they are cut depends only on the operands and `n`. The operands keep what
+/// the parts share, in memory of about their own size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_mul_part(
     a: *const pmx_poly,

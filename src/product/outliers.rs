@@ -14,8 +14,8 @@ use crate::ring::coefficients::Coefficients::Exact;
 const LEAST_PAIRS: usize = 200;
 const LEAST_COST: f64 = 8_000.0;
 const LEAST_COST_PER_TERM: f64 = 120.0;
-/// With keys of several words, that sum takes a sort.
-const LEAST_WIDE_PAIRS: usize = 10_000;
+/// Where most pairs may give a term of their own, that sum is longer.
+const LEAST_SPARSE_PAIRS: f64 = 10_000.0;
 /// At most one term in this many is an outlier.
 const RARITY: usize = 12;
 /// The small terms' product must be this many times cheaper than the whole.
@@ -65,8 +65,12 @@ pub fn separate(
 }
 
 fn weigh(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Option<Box<Parts>>> {
-    let may_pay = |layout: Layout| layout.words == 1 || a.len().saturating_mul(b.len()) >= LEAST_WIDE_PAIRS;
-    if uneven(a).or(uneven(b)).is_none() || !Layout::of_product(a.layout(), b.layout()).is_ok_and(may_pay) {
+    if uneven(a).or(uneven(b)).is_none() || Layout::of_product(a.layout(), b.layout()).is_err() {
+        return Ok(None);
+    }
+    let (pairs, fields) = (a.len() as f64 * b.len() as f64, a.layout().fields.iter().zip(&b.layout().fields));
+    let keys: f64 = fields.map(|(a, b)| a.span as f64 + b.span as f64 + 1.0).product();
+    if pairs < LEAST_SPARSE_PAIRS && keys > 2.0 * pairs {
         return Ok(None);
     }
     let cost =

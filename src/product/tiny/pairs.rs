@@ -54,11 +54,11 @@ impl PairEngine for Pairs<'_> {
         }
         let (mut keys, mut kept) = (memory::filled(len.min(self.count + 1), 0)?, 0);
         for place in 0..len {
-            let cell = cells[place];
+            let is_term = cells[place] != A::ZERO;
             // Small cells are quicker to copy than to branch on.
-            if size_of::<A::Cell>() <= 16 || cell != A::ZERO {
-                (keys[kept], cells[kept]) = ((len - 1 - place) as u64, cell);
-                kept += usize::from(cell != A::ZERO);
+            if size_of::<A::Cell>() <= 16 || is_term {
+                (keys[kept], cells[kept]) = ((len - 1 - place) as u64, cells[place]);
+                kept += usize::from(is_term);
             }
         }
         let mut out = A::Out::with_room(kept)?;
