@@ -84,6 +84,14 @@ impl Convolution<'_> {
         Some(100.0 + (a * b) as f64 * (step * steps + 4.0 * (len / block + 3.0)) + (each + 0.5) * len)
     }
 
+    /// The memory for the digits and the result.
+    #[inline(always)]
+    pub fn bytes(&self) -> f64 {
+        let [a, b] = [self.left.bits, self.right.bits].map(digit_count);
+        let digits = a * self.left.exponents.len() + b * self.right.exponents[0] as usize;
+        8.0 * (digits + (a + b + 1) * self.len) as f64
+    }
+
     /// Descending exponents and their nonzero coefficients.
     pub fn multiply(&self, reducer: &Reducer, isa: Isa) -> Result<(Vec<u64>, Integers)> {
         with_lanes!(isa, |lanes| self.multiply_on(lanes, reducer))

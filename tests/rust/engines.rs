@@ -87,6 +87,14 @@ fn lopsided_lines_at_the_bounds_of_their_digits() {
     }
 }
 
+#[test]
+fn a_long_line_keeps_to_the_memory_limit() {
+    let zz = ring("ZZ", 1);
+    let [a, b] = [7, 16_000].map(|len| poly(&zz, &with_coefficients(simplex(1, len - 1), BigInt::one)));
+    assert_eq!(a.mul_algorithm(&b, Truncation::None, &Options::new()).unwrap(), Schoolbook);
+    assert_eq!(kind(a.mul(&b, &Options::new().memory_limit(100_000))), Some(ErrorKind::Limit));
+}
+
 /// Bounds on both sides of the one up to which degrees are counted, and outliers among few terms.
 #[test]
 fn tiny_series_of_every_degree() {

@@ -28,7 +28,7 @@ const MAX_LIMB_PAIRS: usize = 1 << 16;
 const MAX_ARRAY_BYTES: u64 = 1 << 17;
 const CELLS_PER_PAIR: u64 = 4;
 const MAX_ARRAY_PAIRS: usize = 1 << 14;
-/// The most terms and nanoseconds of a convolution. Past that, threads would help.
+/// The most terms of the longer operand, and nanoseconds, of a convolution. Past that, threads would help.
 const MAX_LINE_TERMS: usize = 1 << 14;
 const MAX_LINE_COST: f64 = 300_000.0;
 const LEAST_LINE_PAIRS: usize = 64;
@@ -66,12 +66,12 @@ pub fn attempt<R>(
     let polys @ [a, b] = if a.len() <= b.len() { [a, b] } else { [b, a] };
     let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return None };
     let plain = a.ring.degree() == 1 && a.layout().words == 1 && b.layout().words == 1;
-    (plain && !a.is_empty() && b.len() <= MAX_LINE_TERMS).then_some(())?;
+    (plain && (1..=MAX_TERMS).contains(&a.len()) && b.len() <= MAX_LINE_TERMS).then_some(())?;
     let mut layout = Layout::of_product(a.layout(), b.layout()).ok().filter(|layout| layout.words == 1)?;
     let mut scratch = Short::<u64, 64>::new();
     let (route, is_cut, cost) = ctx.isa.vectorize(
         #[inline(always)]
-        || choose(polys, [left, right], &layout, truncation, &mut scratch, ctx.isa.lanes()),
+        || choose(polys, [left, right], &layout, truncation, &mut scratch, ctx),
     )?;
     Some(work(Tiny { polys, layout: &mut layout, route, is_cut, cost }))
 }
@@ -84,7 +84,7 @@ fn choose<'a>(
     layout: &Layout,
     truncation: Truncation,
     scratch: &'a mut Short<u64, 64>,
-    lanes: usize,
+    ctx: Context,
 ) -> Option<(Route<'a>, bool, f64)> {
     let (mut least, mut widths, mut varying, mut step) = (0, 0, 0, 1);
     for field in &layout.fields {
@@ -128,7 +128,7 @@ fn choose<'a>(
             cost < by_pairs(kept, SORT_SURCHARGE * sorted).min(MAX_LINE_COST)
                 && (cost < PLANNING_COST || cost < transform_cost(top, sum_bits, varying))
         };
-        if let Some(cost) = line.cost(lanes).filter(wins) {
+        if let Some(cost) = line.cost(ctx.isa.lanes()).filter(wins).filter(|_| ctx.fits(line.bytes())) {
             return Some((Route::Line(line), len <= top, cost));
         }
     }
