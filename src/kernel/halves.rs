@@ -11,7 +11,8 @@ const LEAST_TERMS: u64 = 24;
 pub struct Halves {
     /// A residue is low + radix·high.
     radix: f64,
-    terms: usize,
+    /// The most products between two reductions.
+    pub terms: usize,
 }
 
 impl Halves {
@@ -38,22 +39,35 @@ impl Halves {
         self,
         f: Field<S>,
         len: usize,
+        factors: impl Fn(usize) -> ([S::f64s; 2], [S::f64s; U]) + Copy,
+    ) -> [S::f64s; U] {
+        let (mut sums, mut start) = ([f.splat(0.0); U], 0);
+        while start < len {
+            sums = self.run(f, sums, start..len.min(start + self.terms), factors);
+            start += self.terms;
+        }
+        sums
+    }
+
+    /// Like [`Self::dot`], for a `range` of at most `terms` products, on top of reduced sums.
+    #[inline(always)]
+    pub fn run<S: Lanes, const U: usize>(
+        self,
+        f: Field<S>,
+        mut low: [S::f64s; U],
+        range: std::ops::Range<usize>,
         factors: impl Fn(usize) -> ([S::f64s; 2], [S::f64s; U]),
     ) -> [S::f64s; U] {
-        let (mut low, mut start) = ([f.splat(0.0); U], 0);
-        while start < len {
-            let (mut high, end) = ([f.splat(0.0); U], len.min(start + self.terms));
-            for k in start..end {
-                let (halves, others) = factors(k);
-                for u in 0..U {
-                    low[u] = f.lanes.mul_add_f64s(halves[0], others[u], low[u]);
-                    high[u] = f.lanes.mul_add_f64s(halves[1], others[u], high[u]);
-                }
-            }
+        let mut high = [f.splat(0.0); U];
+        for k in range {
+            let (halves, others) = factors(k);
             for u in 0..U {
-                low[u] = f.reduce(f.lanes.mul_add_f64s(f.reduce(high[u]), f.splat(self.radix), low[u]));
+                low[u] = f.lanes.mul_add_f64s(halves[0], others[u], low[u]);
+                high[u] = f.lanes.mul_add_f64s(halves[1], others[u], high[u]);
             }
-            start = end;
+        }
+        for u in 0..U {
+            low[u] = f.reduce(f.lanes.mul_add_f64s(f.reduce(high[u]), f.splat(self.radix), low[u]));
         }
         low
     }

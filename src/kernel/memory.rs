@@ -118,11 +118,15 @@ pub fn extend<T: Copy>(vec: &mut Vec<T>, values: &[T]) -> Result<()> {
         [a, b] => append_array(vec, [a, b]),
         [a, b, c] => append_array(vec, [a, b, c]),
         [a, b, c, d] => append_array(vec, [a, b, c, d]),
-        [a, b, c, d, e, f] => append_array(vec, [a, b, c, d, e, f]),
         _ if values.len() <= progress::STRETCH => vec.extend_from_slice(values),
         _ => return extend_in_steps(vec, values),
     }
     Ok(())
+}
+
+#[inline(always)]
+pub fn extend_array<T, const N: usize>(vec: &mut Vec<T>, values: [T; N]) -> Result<()> {
+    grow(vec, N).map(|()| append_array(vec, values))
 }
 
 /// For a vector with room. `Vec::extend` is not always inlined, and then calls memcpy.
@@ -362,6 +366,34 @@ impl<T: Pod, const N: usize> Short<T, N> {
         self.inline = [MaybeUninit::zeroed(); N];
         // SAFETY: `len` elements were just zeroed, and all-zero bytes are a valid `T`.
         Ok(unsafe { std::slice::from_raw_parts_mut(self.inline.as_mut_ptr().cast(), len) })
+    }
+}
+
+/// Scratch space like [`Aligned`], which is on the stack if it is short.
+#[repr(C, align(64))]
+pub struct Padded {
+    inline: [MaybeUninit<f64>; 2048],
+    heap: Aligned,
+}
+
+impl Padded {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { inline: [const { MaybeUninit::uninit() }; _], heap: Aligned::default() }
+    }
+
+    /// A copy of `values`, followed by zeros up to `len`.
+    #[inline(always)]
+    pub fn copy(&mut self, values: &[f64], len: usize, ctx: Context) -> Result<&mut [f64]> {
+        let Some(room) = self.inline.get_mut(..len) else {
+            self.heap = Aligned::padded(values, len, ctx)?;
+            return Ok(&mut self.heap);
+        };
+        let (copy, zeros) = room.split_at_mut(values.len());
+        copy.iter_mut().zip(values).for_each(|(slot, &value)| _ = slot.write(value));
+        zeros.fill(MaybeUninit::new(0.0));
+        // SAFETY: all `len` elements were just written.
+        Ok(unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), len) })
     }
 }
 

@@ -11,7 +11,7 @@ use super::shape::{Cut, Shape};
 use super::transform::{Estimate, Evaluator, Scheme, Transform, Values};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::grid::{Grid, Simplex, Spares};
+use crate::kernel::grid::{Grid, Simplex};
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::Prime;
 use crate::kernel::ntt::Columns;
@@ -28,7 +28,7 @@ const MAX_POINTS: f64 = (1_u64 << 31) as f64;
 const PRODUCT_COST: f64 = 0.4;
 /// Products that cannot be taken in halves cost this share more (Fateman).
 const WIDE_SURCHARGE: f64 = 0.6;
-const TRIANGLE_COST: f64 = 25.0;
+const TRIANGLE_COST: f64 = 12.0;
 /// Nanoseconds to price and set up any product.
 const LEAST_COST: f64 = 10_000.0;
 /// Keys that are worked on at once.
@@ -148,7 +148,13 @@ impl Slicing {
             return Ok(None);
         }
         let on_axes: Vec<u64> = (0..weights.len()).map(|v| u64::from(v != dropped)).collect();
+        let by_total_degree = graded && axes > 0 && weights.iter().all(|&weight| weight == 1);
         let profile = |side: usize, ctx: Context| -> Result<Vec<i64>> {
+            // A dense series has all monomials up to its degree, so each slice reaches its own.
+            let top = shape.factors[side].greatest_degree;
+            if by_total_degree && (Simplex::size(axes + 1, top) - shape.len(side) as f64).abs() < 0.5 {
+                return memory::collect((0..top as u32 + 1).map(i64::from));
+            }
             // Both sums fit 32 bits, so one pass makes them.
             let both: Vec<u64> = weights.iter().zip(&on_axes).map(|(weight, axis)| weight << 32 | axis).collect();
             let ctx = ctx.for_work((shape.len(side) * weights.len()) as f64 / 2.0);
@@ -314,14 +320,15 @@ fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes:
     // The rival NTT is priced for four lanes, so with fewer this engine is priced too high beside it as it is.
     let surcharge = if lanes < 4 { 0.0 } else { WIDE_SURCHARGE };
     Estimate {
-        setup: (region::WALK_COST + 3.0) * support + (2.0 + 1.5 * axes as f64) * placed + 2.0 * size(degree as i64),
+        setup: (region::WALK_COST + 3.0) * support + (2.0 + 1.5 * axes as f64) * placed,
         per_prime: width * (passes + PRODUCT_COST * products + 3.0 * vectors)
             + costs.tables
+            + 2.0 * size(degree as i64)
             + 100.0 * blocks.count() as f64 * (1 + axes) as f64
             + 1.5 * (support + shape.terms_in()),
         per_wide_prime: surcharge * width * (if costs.on_roots { 0.0 } else { passes } + PRODUCT_COST * products),
         support,
-        bytes: 8.0 * lanes as f64 * (vectors + 2.0 * size(degree as i64)) + 32.0 * (degree * degree) as f64,
+        bytes: 8.0 * lanes as f64 * vectors + 16.0 * (size(degree as i64) + (degree * degree) as f64),
         two_adicity: Grid::two_adicity(axes, degree).unwrap_or(0),
         least_prime: degree as f64,
     }
@@ -439,16 +446,16 @@ impl OnGrid {
         stack: usize,
         values: &mut Values,
         ctx: Context,
-        transform: impl Fn(&mut [f64], usize, usize, &Spares, Context) -> Result<()> + Sync,
+        transform: impl Fn(&mut [f64], usize, usize, Context) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (slicing, spares) = (&self.scheme.slicing, Spares::default());
+        let slicing = &self.scheme.slicing;
         let mut jobs: Vec<_> =
             values.iter_mut().zip(&slicing.stacks[stack].blocks).filter(|(block, _)| !block.is_empty()).collect();
         jobs.sort_by_key(|(_, degrees)| -degrees.0);
         let degree = slicing.degree as u64;
         let work = GridCosts::new(slicing.axes, degree).block(degree, degree) / 2.0;
         ctx.measured(1.0).spread(work, jobs.into_iter(), |(block, &(degree, reach)), ctx| {
-            transform(block, degree as usize, reach as usize, &spares, ctx)
+            transform(block, degree as usize, reach as usize, ctx)
         })
     }
 }
@@ -460,8 +467,8 @@ impl Evaluator for OnGrid {
         progress::for_each(self.scheme.places[side].iter().zip(residues), |(&place, &residue)| {
             blocks[(place >> BLOCK_SHIFT) as usize][(place % (1 << BLOCK_SHIFT)) as usize] = residue;
         })?;
-        self.each_block(side, &mut values, ctx, |block, degree, reach, spares, ctx| {
-            self.grid.evaluate(block, degree, reach, spares, ctx)
+        self.each_block(side, &mut values, ctx, |block, degree, reach, ctx| {
+            self.grid.evaluate(block, degree, reach, ctx)
         })?;
         Ok(values)
     }
@@ -474,9 +481,7 @@ impl Evaluator for OnGrid {
     }
 
     fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
-        self.each_block(2, &mut values, ctx, |block, degree, _, spares, ctx| {
-            self.grid.interpolate(block, degree, spares, ctx)
-        })?;
+        self.each_block(2, &mut values, ctx, |block, degree, _, ctx| self.grid.interpolate(block, degree, ctx))?;
         let blocks: Vec<&[f64]> = memory::collect(values.iter().map(|block| &**block))?;
         let blocks = blocks.as_slice();
         memory::map(

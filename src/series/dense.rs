@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::crt::{Basis, Residues};
 use crate::kernel::dense::DenseSeries;
-use crate::kernel::grid::{Grid, Simplex, Spares};
+use crate::kernel::grid::{Grid, Simplex};
 use crate::kernel::integers::Integers;
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::Prime;
@@ -145,7 +145,6 @@ impl Problem<'_> {
         };
         let (grid, work) =
             (Grid::new(simplex.clone(), prime, ctx.isa)?, Simplex::pass_cost(self.count - 1, self.degree as u64));
-        let spares = Spares::default();
         let zeros = |reach: usize| {
             ctx.map(work / 20.0, &degrees, |&degree, ctx| {
                 Aligned::zeros(simplex.points(degree.max(reach)) * lanes, ctx)
@@ -162,7 +161,7 @@ impl Problem<'_> {
             })?;
             let jobs = blocks.iter_mut().zip(&degrees).rev();
             ctx.measured(0.5 / self.inputs.len() as f64)
-                .spread(work, jobs, |(block, &degree), ctx| grid.evaluate(block, degree, self.degree, &spares, ctx))?;
+                .spread(work, jobs, |(block, &degree), ctx| grid.evaluate(block, degree, self.degree, ctx))?;
             Ok(blocks)
         }))?;
         let constant = |poly: &Poly| if poly.is_empty() { 0.0 } else { poly.coefficients.fraction(0).to_f64() };
@@ -171,7 +170,7 @@ impl Problem<'_> {
         solve_at_points(prime, &system, &inputs, &mut blocks, padding, ctx.measured(0.2))?;
         drop(inputs);
         ctx.measured(0.25).spread(work, blocks.iter_mut().zip(&degrees).rev(), |(block, &degree), ctx| {
-            grid.interpolate(block, degree, &spares, ctx)
+            grid.interpolate(block, degree, ctx)
         })?;
         let values = [memory::map(&slots, 2.0, ctx, |slot| blocks[place(slot).0][place(slot).1])?];
         let mut found = (Integers::with_capacity(slots.len())?, Vec::new());

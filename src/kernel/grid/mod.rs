@@ -2,6 +2,7 @@
 //! A polynomial of degree j is fixed by its values on the simplex of degree j.
 
 mod integers;
+mod lines;
 mod simplex;
 mod triangle;
 
@@ -11,7 +12,6 @@ use super::ntt::Columns;
 use super::simd::Isa;
 use crate::error::Result;
 use integers::IntegerGrid;
-pub use integers::Spares;
 pub use simplex::Simplex;
 use std::sync::Arc;
 
@@ -40,17 +40,17 @@ impl Grid {
 
     /// From reduced coefficients of total degree at most `degree`, followed by zeros, to reduced values
     /// on the simplex of degree `reach` ≥ `degree`. `data` holds a vector for each of its points.
-    pub fn evaluate(&self, data: &mut [f64], degree: usize, reach: usize, spares: &Spares, ctx: Context) -> Result<()> {
+    pub fn evaluate(&self, data: &mut [f64], degree: usize, reach: usize, ctx: Context) -> Result<()> {
         match self {
-            Self::Integers(grid) => grid.evaluate(data, degree, reach, spares, ctx),
+            Self::Integers(grid) => grid.evaluate(data, degree, reach, ctx),
             Self::Roots(columns) => columns.evaluate(data, degree + 1, ctx),
         }
     }
 
     /// The inverse of [`Self::evaluate`] with `reach` equal to `degree`.
-    pub fn interpolate(&self, data: &mut [f64], degree: usize, spares: &Spares, ctx: Context) -> Result<()> {
+    pub fn interpolate(&self, data: &mut [f64], degree: usize, ctx: Context) -> Result<()> {
         match self {
-            Self::Integers(grid) => grid.interpolate(data, degree, spares, ctx),
+            Self::Integers(grid) => grid.interpolate(data, degree, ctx),
             Self::Roots(columns) => columns.interpolate(data, ctx),
         }
     }

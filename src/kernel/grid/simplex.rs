@@ -3,22 +3,13 @@
 use crate::error::Result;
 use crate::kernel::memory;
 
-/// The inner axes are as many as have at most this many points, but three at least: their simplex and
-/// a copy then stay in the L2 cache (dense series, n = 6, d = 27).
-const INNER_POINTS: f64 = 5000.0;
-
 /// The points of N^axes of degree at most `degree`, ranked by degree and then by the rank of the
 /// point without its last coordinate. Every smaller simplex is a prefix.
 pub struct Simplex {
     pub axes: usize,
     pub degree: usize,
-    /// The first few axes, which are transformed together in the cache.
-    pub inner_axes: usize,
     /// See [`Self::below`].
     counts: Vec<usize>,
-    /// For the inner axes alone, the rank of each point after its last coordinate is moved to the
-    /// front. A permutation of the points of each degree.
-    pub(super) rotation: Vec<u32>,
 }
 
 impl Simplex {
@@ -31,7 +22,7 @@ impl Simplex {
     /// Nanoseconds for the passes of one triangle over a simplex of vectors.
     pub fn pass_cost(axes: usize, degree: u64) -> f64 {
         let mean_line = degree as f64 / (axes + 1) as f64;
-        Self::size(axes, degree) * axes as f64 * (1.1 + 0.27 * mean_line)
+        Self::size(axes, degree) * axes as f64 * (0.8 + 0.14 * mean_line)
     }
 
     /// The simplex must have fewer than 2^32 points.
@@ -42,20 +33,30 @@ impl Simplex {
         for i in (width..counts.len()).filter(|i| i % width != 0) {
             counts[i] = counts[i - 1] + counts[i - width];
         }
-        let inner_axes = (4..=axes)
-            .take_while(|&inner| Self::size(inner, degree as u64) <= INNER_POINTS)
-            .last()
-            .unwrap_or(axes.min(3));
-        let mut simplex = Self { axes, degree, inner_axes, counts, rotation: (0..=degree as u32).collect() };
-        for dimension in 2..=inner_axes {
-            simplex.rotation = simplex.rotation_in(dimension)?;
-        }
-        Ok(simplex)
+        Ok(Self { axes, degree, counts })
     }
 
+    /// The sum of the first `axes` coordinates of each point in `dimension` dimensions.
+    pub fn partial_sums(&self, axes: usize, dimension: usize) -> Result<Vec<u16>> {
+        let mut sums = memory::with_capacity(self.below(dimension, self.degree + 1))?;
+        if axes == dimension {
+            (0..=self.degree).for_each(|total| sums.resize(self.below(axes, total + 1), total as u16));
+        } else {
+            let fewer = self.partial_sums(axes, dimension - 1)?;
+            self.counts(dimension - 1)[1..].iter().for_each(|&len| sums.extend_from_slice(&fewer[..len]));
+        }
+        Ok(sums)
+    }
+
+    /// The rank of each point in `dimension` dimensions after its last coordinate is moved to the front.
+    ///
     /// With x' for x without its last two coordinates, (x', y, z) turns into (z, x', y), whose rank
     /// within its degree is that of (x', z) turned in one dimension less.
-    fn rotation_in(&self, dimension: usize) -> Result<Vec<u32>> {
+    pub fn rotation(&self, dimension: usize) -> Result<Vec<u32>> {
+        if dimension < 2 {
+            return memory::collect(0..self.below(dimension, self.degree + 1) as u32);
+        }
+        let fewer = self.rotation(dimension - 1)?;
         let mut rotation = memory::with_capacity(self.below(dimension, self.degree + 1))?;
         for total in 0..=self.degree {
             let layer = u32::try_from(self.below(dimension, total)).expect("the caller bounds the size");
@@ -63,7 +64,7 @@ impl Simplex {
                 for inner in 0..=if dimension == 2 { 0 } else { without_z } {
                     let start = self.below(dimension - 1, inner + total - without_z);
                     let run = start + self.below(dimension - 2, inner)..start + self.below(dimension - 2, inner + 1);
-                    rotation.extend(self.rotation[run].iter().map(|rank| layer + rank));
+                    rotation.extend(fewer[run].iter().map(|rank| layer + rank));
                 }
             }
         }

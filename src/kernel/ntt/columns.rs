@@ -6,7 +6,7 @@ use super::truncated::{Passes, Step, apply};
 use super::{MIN_SIZE, Ntt};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory::Aligned;
+use crate::kernel::memory::Padded;
 use crate::kernel::modular::{Field, Prime};
 use crate::kernel::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use std::sync::Arc;
@@ -30,12 +30,12 @@ impl Columns {
 
     /// From `known` vectors of reduced coefficients to as many vectors of reduced values as `data` holds.
     pub fn evaluate(&self, data: &mut [f64], known: usize, ctx: Context) -> Result<()> {
-        let len = known * ctx.isa.lanes();
-        let mut padded = Aligned::padded(&data[..len], data.len().next_power_of_two(), ctx)?;
+        let (len, mut scratch) = (known * ctx.isa.lanes(), Padded::new());
+        let padded = scratch.copy(&data[..len], data.len().next_power_of_two(), ctx)?;
         with_lanes!(ctx.isa, |lanes| {
             let passes = self.on(lanes);
-            passes.forward(&mut padded, 0, len, data.len())?;
-            for (target, &value) in lanes.vectors_mut(data).iter_mut().zip(lanes.vectors(&padded)) {
+            passes.forward(padded, 0, len, data.len())?;
+            for (target, &value) in lanes.vectors_mut(data).iter_mut().zip(lanes.vectors(padded)) {
                 *target = passes.f.reduce(value);
             }
             Ok(())
@@ -44,12 +44,13 @@ impl Columns {
 
     /// The inverse of [`Self::evaluate`], with as many coefficients as values.
     pub fn interpolate(&self, data: &mut [f64], ctx: Context) -> Result<()> {
-        let mut padded = Aligned::padded(data, data.len().next_power_of_two(), ctx)?;
+        let mut scratch = Padded::new();
+        let padded = scratch.copy(data, data.len().next_power_of_two(), ctx)?;
         let scale = self.0.scale(padded.len() / ctx.isa.lanes());
         with_lanes!(ctx.isa, |lanes| {
             let passes @ InLanes { f, .. } = self.on(lanes);
-            passes.inverse(&mut padded, 0, data.len())?;
-            for (target, &value) in lanes.vectors_mut(data).iter_mut().zip(lanes.vectors(&padded)) {
+            passes.inverse(padded, 0, data.len())?;
+            for (target, &value) in lanes.vectors_mut(data).iter_mut().zip(lanes.vectors(padded)) {
                 *target = f.reduce(f.mul(value, f.splat(scale)));
             }
             Ok(())
