@@ -5,7 +5,7 @@ use super::context::Context;
 use super::integers::Integers;
 use super::memory::{self, Aligned};
 use super::modular::{ROUNDER, split_products};
-use super::places::PLACE_BITS;
+use super::places::{PLACE_BITS, SPLITTER};
 use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use super::{digits, progress};
 use crate::error::Result;
@@ -13,8 +13,6 @@ use crate::error::Result;
 /// Past this size of a factor, GMP's subquadratic products catch up.
 pub const MAX_BITS: u64 = 12_000;
 const DIGIT_BITS: usize = PLACE_BITS;
-/// Cuts a product of digits into two places.
-pub const SPLITTER: f64 = ROUNDER * (1_u64 << DIGIT_BITS) as f64;
 const MAX_DIGITS: usize = digit_count(MAX_BITS);
 /// Columns that are summed together. They make three limbs.
 const COLUMNS: usize = 4;

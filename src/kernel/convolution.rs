@@ -2,12 +2,12 @@
 //! so a left term meets a whole stretch of the right operand at once. Coefficients are digits in doubles, as in
 //! [`super::batch`].
 
-use super::batch::{self, SPLITTER, TERMS, digit_count};
+use super::batch::{self, TERMS, digit_count};
 use super::digits;
 use super::integers::Integers;
 use super::memory::{self, Short};
 use super::modular::{ROUNDER, split_products};
-use super::places::{self, PLACE_BITS};
+use super::places::{self, PLACE_BITS, SPLITTER};
 use super::reducer::Reducer;
 use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use crate::error::Result;
@@ -22,6 +22,7 @@ const WHOLE_BITS: u64 = 51;
 /// ... which pays if they hold 2 to this power products.
 const LEAST_WHOLE_TERM_BITS: u64 = 3;
 const MAX_BLOCK: usize = VECTORS * MAX_LANES;
+const _: () = assert!(MAX_BLOCK <= places::MAX_WIDTH);
 
 pub struct Operand<'a> {
     /// Descending, and not empty.
@@ -54,6 +55,8 @@ pub struct Convolution<'a> {
     pub left: Operand<'a>,
     pub right: Operand<'a>,
     pub len: usize,
+    /// Sums are below 2 to this power.
+    pub sum_bits: u64,
 }
 
 impl Convolution<'_> {
@@ -74,7 +77,7 @@ impl Convolution<'_> {
     /// Nanoseconds (the sweep), unless the sums could overflow.
     #[inline(always)]
     pub fn cost(&self, lanes: usize) -> Option<f64> {
-        let Self { left, right, len } = self;
+        let Self { left, right, len, .. } = self;
         let ([a, b], terms) = ([left.bits, right.bits].map(digit_count), left.exponents.len());
         (left.bits.max(right.bits) <= batch::MAX_BITS && a.min(b) * terms <= MAX_PRODUCTS).then_some(())?;
         let (block, len) = ((VECTORS * lanes) as f64, *len as f64);
@@ -99,7 +102,7 @@ impl Convolution<'_> {
 
     #[inline(always)]
     fn multiply_on<S: Lanes>(&self, lanes: S, reducer: &Reducer) -> Result<(Vec<u64>, Integers)> {
-        let (Self { left, right, len }, block) = (self, VECTORS * S::N);
+        let (Self { left, right, len, .. }, block) = (self, VECTORS * S::N);
         let (counts, terms, top) = ([left.bits, right.bits].map(digit_count), left.exponents.len(), right.exponents[0]);
         // A row for each digit. The right ones are dense, with a block of zeros at either end.
         let stride = top as usize + 2 * block;
@@ -107,10 +110,9 @@ impl Convolution<'_> {
         let (factors, lines) = digits.zeros(counts[0] * terms + counts[1] * stride)?.split_at_mut(counts[0] * terms);
         left.spread(factors, terms, 0..terms)?;
         right.spread(&mut lines[block..], stride, right.exponents.iter().map(|&exponent| exponent as usize))?;
-        let sum_bits = left.bits + right.bits + u64::from(terms.next_power_of_two().ilog2());
-        let places = (counts[0] + counts[1] - 1).max(sum_bits as usize / PLACE_BITS);
+        let places = (counts[0] + counts[1] - 1).max(self.sum_bits as usize / PLACE_BITS);
         let sums = sums.zeros(if counts == [1, 1] { 2 } else { places::rows_for(places) } * block)?;
-        let mut out = Output::new(*len, sum_bits, reducer)?;
+        let mut out = Output::new(*len, self.sum_bits, reducer)?;
         let (mut near, whole_terms) = (0..0, self.whole_terms());
         for first in (0..len.div_ceil(block)).rev().map(|index| index * block) {
             // The left terms that meet the block.
@@ -142,23 +144,19 @@ struct Meeting<'a, S> {
     line: &'a [f64],
     /// Where the stretch of the line starts for an exponent of 0.
     start: usize,
-    /// The last place where a stretch can start.
-    last: usize,
 }
 
 impl<'a, S: Lanes> Meeting<'a, S> {
     #[inline(always)]
     fn new(lanes: S, exponents: &'a [u64], factors: &'a [f64], line: &'a [f64], start: usize) -> Self {
-        let last = line.len().checked_sub(VECTORS * S::N).expect("a line has zeros at its ends");
-        Self { lanes, exponents, factors: &factors[..exponents.len()], line, start, last }
+        Self { lanes, exponents, factors: &factors[..exponents.len()], line, start }
     }
 
     #[inline(always)]
     fn pairs(&self, term: usize) -> [(S::f64s, S::f64s); VECTORS] {
-        // The minimum never binds, and costs less than the checks that it saves.
-        let start = self.start.wrapping_sub(self.exponents[term] as usize).min(self.last);
-        // SAFETY: by `new`, the line has a whole stretch from `last` on.
-        let stretch = unsafe { self.line.get_unchecked(start..start + VECTORS * S::N) };
+        let start = self.start.wrapping_sub(self.exponents[term] as usize);
+        // One comparison, whose right side is the same for all terms.
+        let stretch = self.line.windows(VECTORS * S::N).nth(start).expect("a line has zeros at its ends");
         let pair = |u: usize| (self.lanes.splat_f64s(self.factors[term]), self.lanes.load(stretch, u * S::N));
         [pair(0), pair(1), pair(2), pair(3)]
     }

@@ -6,7 +6,7 @@ use super::digits;
 use super::integers::{Int, Integers};
 use super::memory;
 use super::modular::{Prime, ROUNDER, ROW_BLOCK, split_products, times, to_double, to_word};
-use super::places::{self, PLACE_BITS};
+use super::places::{self, PLACE_BITS, SPLITTER};
 use super::primes::{MAX_PRIMES, ntt_prime};
 use super::progress;
 use super::reducer::{Reducer, WordModulus};
@@ -316,7 +316,7 @@ impl Basis {
     #[inline(always)]
     fn change_radix<S: Lanes>(&self, lanes: S, digits: &[f64], places: &mut [i64]) {
         const TERMS: usize = 14;
-        let (splitter, digits) = (ROUNDER * (1_u64 << DIGIT_BITS) as f64, lanes.vectors(digits));
+        let digits = lanes.vectors(digits);
         places.fill(0);
         for (place, (first, weights)) in self.places.iter().enumerate() {
             let (here, above) = places[place * TILE..][..2 * TILE].split_at_mut(TILE);
@@ -329,7 +329,7 @@ impl Basis {
                         |k: usize| times(lanes, weights[k], &digits[(first + k) * TILE / S::N + 4 * column..]);
                     let high = split_products(
                         lanes,
-                        lanes.splat_f64s(splitter),
+                        lanes.splat_f64s(SPLITTER),
                         &mut low,
                         start..weights.len().min(start + TERMS),
                         &factors,
@@ -337,7 +337,7 @@ impl Basis {
                     let (low, high): (&[f64], &[f64]) = (bytemuck::cast_slice(&low), bytemuck::cast_slice(&high));
                     for lane in 0..4 * S::N {
                         here[lane] += to_word(low[lane]);
-                        above[lane] += high[lane].to_bits().wrapping_sub(splitter.to_bits()) as i64;
+                        above[lane] += high[lane].to_bits().wrapping_sub(SPLITTER.to_bits()) as i64;
                     }
                 }
             }

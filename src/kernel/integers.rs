@@ -253,7 +253,7 @@ impl Integers {
             return self.push_i64(if negative { -(magnitude[0] as i64) } else { magnitude[0] as i64 });
         }
         let offset = self.arena.len();
-        memory::extend(&mut self.arena, &magnitude)?;
+        memory::extend_array(&mut self.arena, magnitude)?;
         self.arena.truncate(offset + size);
         self.push_reference(negative, offset, size)
     }

@@ -1,13 +1,16 @@
 //! Tiles of integers in radix 2^48: a row for each place, least significant first, and a column for each integer.
 
 use super::integers::Integers;
+use super::modular::{ROUNDER, ROW_BLOCK};
 use super::reducer::Reducer;
 use super::{limbs, memory};
 use crate::error::Result;
 
 pub const PLACE_BITS: usize = 48;
+/// Cuts a product of doubles into two places.
+pub const SPLITTER: f64 = ROUNDER * (1_u64 << PLACE_BITS) as f64;
 /// The most integers in a tile.
-pub const MAX_WIDTH: usize = 32;
+pub const MAX_WIDTH: usize = ROW_BLOCK;
 
 /// The rows for sums in this many places, with one for their carries and their sign. Four make three limbs.
 pub const fn rows_for(places: usize) -> usize {

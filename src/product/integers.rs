@@ -14,7 +14,7 @@ use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::integers::{Int, Integers};
 use crate::kernel::reducer::Reducer;
-use crate::kernel::{memory, progress, system};
+use crate::kernel::{memory, system};
 use crate::poly::layout::Layout;
 use crate::poly::monomials::Monomials;
 use crate::ring::scalar::afford_integer;
@@ -24,8 +24,6 @@ const HALVED_TERMS: usize = 24;
 /// Nanoseconds that the pair engines add under a span, for a pair in an array and for a term of the operands.
 const SPAN_PAIR_COST: f64 = 1.0;
 const SPAN_TERM_COST: f64 = 50.0;
-/// From this many terms on, two threads measure the operands.
-const SHARED_NORMS: usize = 100_000;
 /// GMP's scratch space for products of this size fits the headroom.
 const SHARED_BITS: u64 = 1 << 18;
 
@@ -49,13 +47,11 @@ impl<'a> IntegerProduct<'a> {
     ) -> Result<Self> {
         let square = shape.factors[0].keys == shape.factors[1].keys
             && (std::ptr::eq(operands[0], operands[1]) || operands[0].iter().eq(operands[1].iter()));
-        let norms = |side: usize| progress::checkpoint().map(|()| operands[side].norms(ctx));
-        let norms = match operands[0].len().min(operands[1].len()) {
-            _ if square => [norms(0)?; 2],
-            ..SHARED_NORMS => [norms(0)?, norms(1)?],
-            len => ctx.map(len as f64, 0..2, |side, _| norms(side)).map(|both| [both[0], both[1]])?,
-        };
-        let load = Load::new(norms, prime, square);
+        let norms =
+            ctx.map(operands[0].len().min(operands[1].len()) as f64, 0..2 - usize::from(square), |side, ctx| {
+                Ok(operands[side].norms(ctx))
+            })?;
+        let load = Load::new([norms[0], norms[norms.len() - 1]], prime, square);
         afford_integer(load.bits() as f64, ctx)?;
         Ok(Self { shape, operands, load, reducer })
     }

@@ -78,11 +78,8 @@ impl<'a> Job<'a> {
                 let _held = ctx.reserve(dense::bytes(self.shape, degree))?;
                 let operands = match self.placed() {
                     Some(operands) => operands,
-                    None => Arc::new(dense::Operands::new(self.shape, degree, [a, b], ctx)?),
+                    None => self.place(dense::Operands::new(self.shape, degree, [a, b], ctx)?),
                 };
-                if let Known::Part(slot) = self.known {
-                    slot.set(operands.clone());
-                }
                 operands.multiply(self.shape, ctx).map(|(keys, values)| (keys, Doubles(values)))
             }
             Route::Direct(Choice { method: Method::Table(table), .. }) => self.direct(table, 0, ctx),
@@ -115,6 +112,15 @@ impl<'a> Job<'a> {
     /// The operands as an earlier part left them.
     fn placed(&self) -> Option<Arc<dense::Operands>> {
         if let Known::Part(slot) = self.known { slot.get() } else { None }
+    }
+
+    /// Leaves the operands to later parts.
+    fn place(&self, operands: dense::Operands) -> Arc<dense::Operands> {
+        let operands = Arc::new(operands);
+        if let Known::Part(slot) = self.known {
+            slot.set(operands.clone());
+        }
+        operands
     }
 
     fn integers<'l>(&'l self, lifts: &'l [Lift; 2], ctx: Context) -> Result<IntegerProduct<'l>> {

@@ -198,14 +198,13 @@ impl Evaluator for (Arc<Kronecker>, Arc<Ntt>) {
         let (line, prime) = (&mut *values[0], self.1.prime);
         self.1.inverse(line, self.0.values, ctx)?;
         let scale = self.1.scale(line.len());
-        // With no bounds to check, the loop is vectorised.
-        let (line, last) = (&*line, line.len().checked_sub(1).expect("a transform is not empty"));
+        let line = &*line;
         memory::map(
             &self.0.slots,
             1.0,
             ctx,
             #[inline(always)]
-            move |slot| prime.mul(line[(slot as usize).min(last)], scale),
+            move |slot| prime.mul(line[slot as usize], scale),
         )
     }
 }

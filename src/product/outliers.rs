@@ -39,14 +39,13 @@ fn uneven(poly: &Poly) -> Option<&Integers> {
 }
 
 /// The small terms and the huge ones.
-fn split(poly: &Poly, ctx: Context) -> Result<Option<[Poly; 2]>> {
-    let Some(values) = uneven(poly) else { return Ok(None) };
+fn split(poly: &Poly, values: &Integers, ctx: Context) -> Result<[Poly; 2]> {
     let mut sizes = memory::collect(values.iter().map(|int| int.bits()))?;
     let threshold = threshold(*sizes.select_nth_unstable(poly.len() - 1 - poly.len() / RARITY).1);
     let part = |huge: bool| {
         poly.filter(|term| (values.get(term).bits() > threshold) == huge, ctx).map(|part| part.into_owned())
     };
-    Ok(Some([part(false)?, part(true)?]))
+    Ok([part(false)?, part(true)?])
 }
 
 /// `None` unless it pays to take the huge terms apart.
@@ -65,7 +64,8 @@ pub fn separate(
 }
 
 fn weigh(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Option<Box<Parts>>> {
-    if uneven(a).or(uneven(b)).is_none() || Layout::of_product(a.layout(), b.layout()).is_err() {
+    let values = [a, b].map(uneven);
+    if values.iter().all(Option::is_none) || Layout::of_product(a.layout(), b.layout()).is_err() {
         return Ok(None);
     }
     let (pairs, fields) = (a.len() as f64 * b.len() as f64, a.layout().fields.iter().zip(&b.layout().fields));
@@ -79,7 +79,8 @@ fn weigh(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: C
     if whole < LEAST_COST + LEAST_COST_PER_TERM * (a.len() + b.len()) as f64 {
         return Ok(None);
     }
-    let parts = [split(a, ctx)?, split(b, ctx)?];
+    let part = |side: usize| values[side].map(|values| split([a, b][side], values, ctx)).transpose();
+    let parts = [part(0)?, part(1)?];
     Ok((LEAST_GAIN * cost(small(a, &parts[0]), small(b, &parts[1]))? < whole).then(|| Box::new(parts)))
 }
 

@@ -44,15 +44,21 @@ struct Split {
 
 /// The number of parts, and the truncation in numbers.
 #[derive(PartialEq)]
-struct Request(usize, Option<i64>, Vec<u64>, Vec<i64>);
+struct Request {
+    parts: usize,
+    degree: Option<i64>,
+    weights: Vec<u64>,
+    bounds: Vec<i64>,
+}
 
 impl Request {
     fn new(parts: usize, truncation: Truncation) -> Self {
-        match truncation {
-            Truncation::Weighted(bound, weights) => Self(parts, Some(bound), weights.to_vec(), Vec::new()),
-            Truncation::PerVariable(bounds) => Self(parts, None, Vec::new(), bounds.to_vec()),
-            Truncation::None | Truncation::Degree(_) => Self(parts, truncation.degree_bound(), Vec::new(), Vec::new()),
-        }
+        let (weights, bounds) = match truncation {
+            Truncation::Weighted(_, weights) => (weights, &[][..]),
+            Truncation::PerVariable(bounds) => (&[][..], bounds),
+            Truncation::None | Truncation::Degree(_) => Default::default(),
+        };
+        Self { parts, degree: truncation.degree_bound(), weights: weights.to_vec(), bounds: bounds.to_vec() }
     }
 }
 
@@ -64,7 +70,7 @@ impl Split {
     }
 
     fn remember([a, b]: [&Poly; 2], shape: Shape, request: Request, ctx: Context) -> Result<Arc<Self>> {
-        let (boundaries, pairs) = (split::boundaries(&shape, request.0, ctx)?, visited_pairs(&shape));
+        let (boundaries, pairs) = (split::boundaries(&shape, request.parts, ctx)?, visited_pairs(&shape));
         let (bytes, shape) = (shape.bytes(), shape.detached()?);
         let split = Arc::new(Self { request, shape, bytes, boundaries, pairs, series: Slot::default() });
         [&a.splits[0], &b.splits[1]].into_iter().for_each(|slot| slot.set(split.clone()));

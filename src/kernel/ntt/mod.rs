@@ -26,7 +26,8 @@ const TASK_BLOCK: usize = 1 << 16;
 const TASK_STREAM: usize = 1 << 13;
 /// A truncated length is a multiple of this fraction of its power of two.
 const LENGTH_STEPS: usize = 16;
-/// Tables that outlive a call: 32 KiB each on AVX2, and twice that with one lane. Their number is a prime, which spreads our primes.
+/// Tables that outlive a call: 32 KiB each on AVX2, and twice that with one lane.
+/// Their number is a prime, which spreads our primes.
 const KEPT_TABLES: usize = 31;
 const MAX_KEPT_SIZE: usize = 1 << 13;
 /// Nanoseconds for one value on one level (one variable, 10^6 terms, AVX2).

@@ -122,7 +122,7 @@ fn choose<'a>(
     if all >= LEAST_LINE_PAIRS && top < MAX_LINE_COST as u64 && (room.is_none() || varying == 1) {
         let len = room.map_or(top + 1, |room| room.div_ceil(step).min(top + 1));
         let operand = |side: usize| Operand { exponents: keys[side], values: values[side], bits: bits[side] };
-        let line = Convolution { left: operand(0), right: operand(1), len: len as usize };
+        let line = Convolution { left: operand(0), right: operand(1), len: len as usize, sum_bits };
         let kept = (all as f64 * line.share()) as usize;
         let wins = |&cost: &f64| {
             cost < by_pairs(kept, SORT_SURCHARGE * sorted).min(MAX_LINE_COST)
