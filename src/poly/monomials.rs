@@ -54,17 +54,15 @@ impl<'a> Keys<'a> {
 
     /// Like [`Self::select`], on all threads.
     pub fn gather(self, indices: &[u32], ctx: Context) -> Result<Vec<u64>> {
+        const AHEAD: usize = 32;
         let mut keys = memory::zeros(indices.len() * self.words, ctx)?;
         let stretch = TILE * TILES_PER_TASK;
         ctx.for_work(3.0 * keys.len() as f64).each(
             keys.chunks_mut(stretch * self.words).zip(indices.chunks(stretch)),
             |(keys, indices)| {
-                for word in 0..self.words {
-                    keys[word..]
-                        .iter_mut()
-                        .step_by(self.words)
-                        .zip(indices)
-                        .for_each(|(slot, &index)| *slot = self.keys[index as usize * self.words + word]);
+                for (step, (key, &index)) in keys.chunks_exact_mut(self.words).zip(indices).enumerate() {
+                    memory::prefetch(self.keys, indices[(step + AHEAD).min(indices.len() - 1)] as usize * self.words);
+                    key.iter_mut().zip(self.get(index as usize)).for_each(|(slot, &word)| *slot = word);
                 }
                 Ok(())
             },

@@ -1,7 +1,7 @@
 //! Runs the planner's choice on integer coefficients.
 
 use super::blocked::{Blocked, Meeting};
-use super::evaluate::is_product;
+use super::check::is_product;
 use super::planner::{Choice, DIGIT_BITS, Known, Method, PairCost, Planner};
 use super::settings::{Algorithm, Truncation};
 use super::shape::{Normalised, Shape, Span};

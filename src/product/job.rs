@@ -156,8 +156,8 @@ impl<'a> Job<'a> {
         {
             // A term's denominator grows with the pairs that meet in it.
             let pairs = visited_pairs(self.shape);
-            growth =
-                2.0 * (pairs / sample::output_terms(self.shape, pairs)?.min(super::region::size(self.shape))).max(1.0);
+            growth = 2.0
+                * (pairs / sample::output_terms(self.shape, pairs, ctx)?.min(super::region::size(self.shape))).max(1.0);
         }
         let Some(a) = Lift::exact(self.operands[0], growth, ctx)? else { return Ok(None) };
         Ok(Lift::exact(self.operands[1], growth, ctx)?.map(|b| [a, b]))

@@ -2,6 +2,7 @@
 //! plan ([`planner`]), run one engine, and bring the coefficients back.
 
 mod blocked;
+mod check;
 mod cyclic;
 mod digits;
 pub mod evaluate;

@@ -6,14 +6,13 @@ use super::blocked::census::visited_pairs;
 use super::blocked::table::PairTable;
 use super::blocked::window::Window;
 use super::blocked::{Meeting, dense, hashed};
-use super::evaluate::check_cost;
 use super::kronecker::Line;
 use super::settings::Algorithm;
 use super::shape::{Cut, Shape};
 use super::simplex::Slicing;
 use super::sums::{self, PairEngine, Width};
 use super::transform::{Estimate, Load, Transform};
-use super::{cyclic, digits, sample};
+use super::{check, cyclic, digits, sample};
 use crate::error::{Error, Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::crt::{self, Basis};
@@ -368,8 +367,11 @@ impl<'k> Planner<'_, 'k> {
         let price = |terms: f64, given: bool| {
             let (estimate, load) =
                 (cyclic::estimate(shape, terms), Load { prime: load.prime.filter(|_| !given), ..*load });
-            let search =
-                if given { check_cost(shape, terms + shape.terms_in()) } else { cyclic::discover::cost(shape, terms) };
+            let search = if given {
+                check::cost(shape, terms + shape.terms_in(), load.bits())
+            } else {
+                cyclic::discover::cost(shape, terms)
+            };
             let feasible = || terms <= cyclic::MAX_TERMS && (given || self.fits(cyclic::discover::bytes(shape, terms)));
             let choice = self.priced(Method::Cyclic(terms), &estimate, &load, search, budget).filter(|_| feasible())?;
             Some(Choice { cost: choice.cost * (1.0 + CYCLIC_SERIAL_SHARE * (threads - 1.0)), ..choice })
@@ -380,6 +382,6 @@ impl<'k> Planner<'_, 'k> {
         if price(shape.terms_in(), false).is_none_or(|choice| choice.cost > budget) {
             return Ok(None);
         }
-        Ok(price(sample::output_terms(shape, SAMPLING_SHARE * budget)?, false))
+        Ok(price(sample::output_terms(shape, SAMPLING_SHARE * budget, self.ctx)?, false))
     }
 }

@@ -5,12 +5,14 @@
 
 use super::shape::{Cut, Shape};
 use crate::error::Result;
+use crate::kernel::context::Context;
 use crate::kernel::primes::next_prime;
 use crate::kernel::random::Random;
 use crate::kernel::reducer::WordModulus;
 use crate::kernel::sort::{Entry, Sorter};
 use crate::kernel::{memory, progress};
 use crate::poly::monomials::count_at_least;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Distinct keys that give an error of about 7%, and the least classes that even out structure.
 const ENOUGH_KEYS: usize = 200;
@@ -30,6 +32,11 @@ pub struct Classes<'a> {
     links: Vec<(u32, u64)>,
     /// Both sides' degrees and their bound, if pairs past it are left out. Chains then ascend by degree.
     cut: Option<([&'a [u64]; 2], u64)>,
+}
+
+/// A thread's buffers.
+#[derive(Default)]
+pub struct Scratch {
     sums: Vec<Entry>,
     sorter: Sorter,
 }
@@ -58,14 +65,19 @@ impl<'a> Classes<'a> {
             links[term] = (std::mem::replace(&mut heads[class(key)], term as u32 + 1), fingerprint(key));
         })?;
         let rows = memory::collect(short.iter().map(|key| (class(key), fingerprint(key))))?;
-        Ok(Self { count: count as usize, side, rows, heads, links, cut, sums: Vec::new(), sorter: Sorter::default() })
+        Ok(Self { count: count as usize, side, rows, heads, links, cut })
     }
 
     /// Calls `visit` for each key of a class, with the terms of one of its pairs.
-    pub fn visit(&mut self, target: u64, mut visit: impl FnMut([usize; 2]) -> Result<()>) -> Result<()> {
+    pub fn visit(
+        &self,
+        target: u64,
+        Scratch { sums, sorter }: &mut Scratch,
+        mut visit: impl FnMut([usize; 2]) -> Result<()>,
+    ) -> Result<()> {
         let (target, most) = (target as usize, 16 * (self.links.len() + 1000));
         progress::checkpoint()?;
-        self.sums.clear();
+        sums.clear();
         // Most pairs may repeat a key, and those that are noticed here need no sorting.
         let (mut recent, mut pairs) = ([u64::MAX; 1 << RECENT_BITS], 0);
         let most = most.max(16 * self.rows.len() * self.links.len() / self.count);
@@ -79,13 +91,13 @@ impl<'a> Classes<'a> {
                 }
                 let key = left.wrapping_add(right);
                 if std::mem::replace(&mut recent[(key >> (64 - RECENT_BITS)) as usize], key) != key {
-                    memory::push(&mut self.sums, Entry { key, left: row as u32, right: term - 1 })?;
+                    memory::push(sums, Entry { key, left: row as u32, right: term - 1 })?;
                 }
                 (term, pairs) = (next, pairs + 1);
             }
         }
-        self.sorter.sort(&mut self.sums)?;
-        self.sums.chunk_by(|a, b| a.key == b.key).try_for_each(|run| {
+        sorter.sort(sums)?;
+        sums.chunk_by(|a, b| a.key == b.key).try_for_each(|run| {
             let terms = [run[0].left as usize, run[0].right as usize];
             visit([terms[self.side], terms[1 - self.side]])
         })
@@ -94,20 +106,27 @@ impl<'a> Classes<'a> {
 
 /// The terms of the untruncated product, with no cancellation. It stops early, with a rougher
 /// figure, after about `budget` nanoseconds. The same operands always give the same figure.
-pub fn output_terms(shape: &Shape, budget: f64) -> Result<f64> {
+pub fn output_terms(shape: &Shape, budget: f64, ctx: Context) -> Result<f64> {
     let (short, long) = (shape.len(0).min(shape.len(1)), shape.len(0).max(shape.len(1)) as u64);
     let mut random = Random::seeded(1);
     let r = next_prime(long + random.below(long / 4 + 16) + 2);
     let most = ((budget / (TERM_COST * short as f64)) as usize).clamp(LEAST_CLASSES, ENOUGH_KEYS);
-    let (mut classes, mut taken, mut distinct) = (Classes::new(shape, r, false)?, 0, 0);
-    while taken < LEAST_CLASSES || (taken < most && distinct < ENOUGH_KEYS) {
-        classes.visit(random.below(r), |_| {
-            distinct += 1;
+    let (classes, mut taken, distinct) = (Classes::new(shape, r, false)?, 0, AtomicUsize::new(0));
+    let ctx = ctx.for_work(LEAST_CLASSES as f64 * TERM_COST * short as f64);
+    let mut scratch: Vec<Scratch> = (0..ctx.threads.min(LEAST_CLASSES)).map(|_| Scratch::default()).collect();
+    while taken < most && distinct.load(Relaxed) < ENOUGH_KEYS {
+        ctx.each_with(&mut scratch, (0..LEAST_CLASSES).map(|_| random.below(r)), |scratch, class| {
+            let mut keys = 0;
+            classes.visit(class, scratch, |_| {
+                keys += 1;
+                Ok(())
+            })?;
+            distinct.fetch_add(keys, Relaxed);
             Ok(())
         })?;
-        taken += 1;
+        taken += LEAST_CLASSES;
     }
-    let estimate = r as f64 * distinct as f64 / taken as f64;
+    let estimate = r as f64 * distinct.into_inner() as f64 / taken as f64;
     Ok(estimate.max(shape.terms_in() - 1.0).min(shape.all_pairs()).min(shape.box_size()))
 }
 

@@ -6,7 +6,7 @@
 use super::blocked::census::Census;
 use super::planner::Planner;
 use super::region::{self, Numbering};
-use super::sample::Classes;
+use super::sample::{Classes, Scratch};
 use super::shape::Shape;
 use crate::error::Result;
 use crate::kernel::context::Context;
@@ -115,7 +115,7 @@ fn sample_terms(shape: &Shape, pairs: f64, [least, wanted]: [usize; 2], ctx: Con
     // The product has at least the terms of an operand, and the first classes should not give far too many.
     let enough = shape.terms_in() * LEAST_CLASSES as f64 / (3.0 * least as f64);
     let count = next_prime((pairs / class_pairs).max(enough).min(4.0 * shape.terms_in()) as u64);
-    let (mut classes, mut keys) = (Classes::new(shape, count, true)?, Vec::new());
+    let (classes, mut scratch, mut keys) = (Classes::new(shape, count, true)?, Scratch::default(), Vec::new());
     // Steps of the golden section keep the classes evenly spread, wherever they stop.
     let step = ((0.618_034 * count as f64) as u64).max(1);
     for taken in 0..count {
@@ -124,7 +124,7 @@ fn sample_terms(shape: &Shape, pairs: f64, [least, wanted]: [usize; 2], ctx: Con
         {
             break;
         }
-        classes.visit((u128::from(taken) * u128::from(step) % u128::from(count)) as u64, |[a, b]| {
+        classes.visit((u128::from(taken) * u128::from(step) % u128::from(count)) as u64, &mut scratch, |[a, b]| {
             let start = keys.len();
             memory::grow(&mut keys, shape.layout.words)?;
             keys.extend(shape.keys(0).get(a).iter().zip(shape.keys(1).get(b)).map(|(a, b)| a + b));

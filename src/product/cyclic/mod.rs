@@ -2,13 +2,15 @@
 //!
 //! A random linear map sends exponents to Z/r, and a dense product modulo u^r − 1 gives each bin the
 //! sum of the terms that land in it. A bin with one unknown term gives that term, which is then
-//! subtracted from the other maps. Three maps of about 0.42·t bins peel completely; where a
-//! structured support stalls them, more and smaller maps are added.
+//! subtracted from the other maps. Three maps of about 0.42·t bins peel completely; where they
+//! stall, more and smaller maps are added.
 //!
 //! [`discover`] finds the support that way, and with it an order of peeling. For a given support, the
 //! order comes from counting. The coefficients then follow in that order, with no randomness.
 
+mod bins;
 pub mod discover;
+mod projection;
 
 use super::shape::{Cut, Shape};
 use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
@@ -17,12 +19,10 @@ use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
-use crate::kernel::primes::is_prime;
 use crate::kernel::progress;
 use crate::kernel::random::Random;
-use crate::kernel::reducer::WordModulus;
-
-use crate::poly::monomials::Keys;
+use projection::Projection;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Bins for each term in each of the first three maps; the threshold of peeling is 0.407.
@@ -36,42 +36,24 @@ pub const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// Nanoseconds for each term of the support: to fix the order of peeling, and to peel for one prime.
 const ORDER_COST: f64 = 20.0;
 const PEEL_COST: f64 = 9.0;
+/// Bins are fetched from memory this many steps before they are needed.
+const AHEAD: usize = 32;
 
-/// A random linear map from the words of a key to Z/r, for a prime r: powers of two lose to structure.
-#[derive(Clone)]
-struct Projection {
-    bins: usize,
-    modulus: WordModulus,
-    multipliers: Vec<u64>,
+/// Lists the terms whose `bins` are in a `shard`, each with its bin counted from the shard's first.
+fn select(bins: &[u32], shard: Range<usize>, terms: &mut Vec<[u32; 2]>) -> Result<()> {
+    memory::resize(terms, bins.len(), [0; 2])?;
+    let mut len = 0;
+    for (term, &bin) in (0..).zip(bins) {
+        terms[len] = [term, bin.wrapping_sub(shard.start as u32)];
+        len += usize::from(shard.contains(&(bin as usize)));
+    }
+    terms.truncate(len);
+    Ok(())
 }
 
-impl Projection {
-    /// About `bins` bins, and as many more as the same transform holds.
-    fn new(words: usize, bins: f64, taken: impl Fn(usize) -> bool, random: &mut Random) -> Self {
-        let most = ntt::values_for(2 * bins as usize).max(4 * ntt::MIN_SIZE) / 2;
-        let start = most - random.below(most as u64 / 64) as usize;
-        let bins = (2..=start).rfind(|&r| is_prime(r as u64) && !taken(r)).unwrap_or(start - 1);
-        Self {
-            bins,
-            modulus: WordModulus::new(bins as u64),
-            multipliers: (0..words).map(|_| 1 + random.below(bins as u64 - 1)).collect(),
-        }
-    }
-
-    #[inline(always)]
-    fn bin(&self, key: &[u64]) -> u32 {
-        // At most 2^21 products of 64 by 31 bits.
-        let sum: u128 = key
-            .iter()
-            .zip(&self.multipliers)
-            .map(|(&word, &multiplier)| u128::from(word) * u128::from(multiplier))
-            .sum();
-        self.modulus.residue(&[sum as u64, (sum >> 64) as u64]) as u32
-    }
-
-    fn bins_of(&self, keys: Keys) -> Result<Vec<u32>> {
-        memory::collect(keys.iter().map(|key| self.bin(key)))
-    }
+/// The shards of each of `maps` maps that keep the threads busy.
+fn shards_for(maps: usize, ctx: Context) -> usize {
+    ctx.threads.div_ceil(maps.max(1))
 }
 
 /// The values of a transform for products of `bins` coefficients.
@@ -149,11 +131,13 @@ pub fn on_support(shape: &Shape, support: &[u64], ctx: Context) -> Result<Option
     while order.len() < terms {
         let bins =
             if maps.len() < FIRST_MAPS { FIRST_LOAD * terms as f64 } else { LATER_LOAD * (terms - order.len()) as f64 };
-        let projection = Projection::new(keys.words, bins, |r| maps.iter().any(|map| map.size == r), &mut random);
+        let taken = |r| maps.iter().any(|map| map.size == r);
+        let projection =
+            Projection::new(&[shape.keys(0), shape.keys(1)][..shape.supports()], bins, taken, &mut random)?;
         if maps.len() == MAX_MAPS {
             return Ok(None);
         }
-        let (product, mut counts) = (projection.bins_of(keys)?, memory::filled(projection.bins, [0; 2])?);
+        let (product, mut counts) = (projection.bins_of(support)?, memory::filled(projection.bins, [0; 2])?);
         for (term, (&bin, _)) in (0..).zip(product.iter().zip(&slots)).filter(|(_, (_, slot))| **slot == u32::MAX) {
             progress::poll(term as usize)?;
             counts[bin as usize] = [counts[bin as usize][0] + 1, counts[bin as usize][1] ^ term];
@@ -162,7 +146,7 @@ pub fn on_support(shape: &Shape, support: &[u64], ctx: Context) -> Result<Option
         unknown.push(counts);
         maps.push(Map {
             size: projection.bins,
-            operands: [projection.bins_of(shape.keys(0))?, projection.bins_of(shape.keys(1))?],
+            operands: [projection.bins_of(shape.keys(0).keys)?, projection.bins_of(shape.keys(1).keys)?],
             product,
         });
         while let Some(source) =
@@ -227,7 +211,7 @@ impl Cyclic {
         Ok(checks.into_iter().all(|holds| holds))
     }
 
-    fn ranges(&self) -> impl Iterator<Item = (std::ops::Range<usize>, usize)> {
+    fn ranges(&self) -> impl Iterator<Item = (Range<usize>, usize)> {
         self.runs.iter().scan(0, |start, &(len, source)| Some((std::mem::replace(start, *start + len)..*start, source)))
     }
 
@@ -268,28 +252,45 @@ impl Evaluator for (Arc<Cyclic>, Ntt) {
         })?;
         let mut coefficients = memory::with_capacity(cyclic.maps[0].product.len())?;
         for (terms, source) in cyclic.ranges() {
-            let line = &*lines[source];
-            coefficients.extend(cyclic.maps[source].product[terms.clone()].iter().map(|&bin| line[bin as usize]));
+            let (line, ctx) = (&*lines[source], ctx.for_work(PEEL_COST * terms.len() as f64));
+            let alone = memory::map(&cyclic.maps[source].product[terms.clone()], 2.0, ctx, |bin| line[bin as usize])?;
+            memory::extend(&mut coefficients, &alone)?;
             let others = lines.iter_mut().zip(&cyclic.maps).enumerate().filter(|(map, _)| *map != source);
-            ctx.for_work(3.0 * terms.len() as f64).each(others, |(_, (line, map))| {
-                let line = &mut **line;
-                let bins = map.product[terms.clone()].chunks(progress::STRETCH);
-                for (bins, coefficients) in bins.zip(coefficients[terms.clone()].chunks(progress::STRETCH)) {
-                    progress::checkpoint()?;
-                    ctx.isa.vectorize(
-                        #[inline(always)]
-                        || {
-                            for (&bin, coefficient) in bins.iter().zip(coefficients) {
-                                line[bin as usize] = prime.reduce(line[bin as usize] - coefficient);
-                            }
-                        },
-                    );
-                }
-                Ok(())
-            })?;
+            let shards = others.flat_map(|(_, (line, map))| {
+                let len = map.size.div_ceil(shards_for(cyclic.maps.len() - 1, ctx));
+                let bins = &map.product[terms.clone()];
+                (0..).step_by(len).zip(line[..map.size].chunks_mut(len)).map(move |shard| (shard, bins))
+            });
+            ctx.each(shards, |(shard, bins)| subtract(prime, shard, bins, &alone, ctx))?;
         }
         memory::map(&cyclic.slots, 2.0, ctx, |slot| coefficients[slot as usize])
     }
+}
+
+/// Subtracts `coefficients` from those of their `bins` that are in a shard of a line, from `first` on.
+fn subtract(
+    prime: Prime,
+    (first, line): (usize, &mut [f64]),
+    bins: &[u32],
+    coefficients: &[f64],
+    ctx: Context,
+) -> Result<()> {
+    const TILE: usize = 1 << 10;
+    let mut terms = Vec::new();
+    for (bins, coefficients) in bins.chunks(TILE).zip(coefficients.chunks(TILE)) {
+        progress::checkpoint()?;
+        select(bins, first..first + line.len(), &mut terms)?;
+        ctx.isa.vectorize(
+            #[inline(always)]
+            || {
+                for (step, &[term, bin]) in terms.iter().enumerate() {
+                    memory::prefetch(line, terms[(step + AHEAD).min(terms.len() - 1)][1] as usize);
+                    line[bin as usize] = prime.reduce(line[bin as usize] - coefficients[term as usize]);
+                }
+            },
+        );
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -303,7 +304,7 @@ mod tests {
     /// A failed search falls back to another engine, so products alone would not show one.
     #[test]
     fn structured_supports_peel_even_from_a_poor_estimate() {
-        let (ring, call) = (Ring::new("ZZ", &["x", "y", "z"]).unwrap(), Call::new(2).unwrap());
+        let (ring, call) = (Ring::new("ZZ", &["x", "y", "z"]).unwrap(), Call::new(5).unwrap());
         for text in [
             "x + 1",
             "(1+x)^2000",
