@@ -300,8 +300,9 @@ pub fn split_products<S: Lanes, const U: usize>(
     high
 }
 
+/// One step of [`split_products`].
 #[inline(always)]
-fn split_step<S: Lanes, const U: usize>(
+pub fn split_step<S: Lanes, const U: usize>(
     lanes: S,
     high: &mut [S::f64s; U],
     low: &mut [S::f64s; U],

@@ -3,17 +3,16 @@
 use super::Summation;
 use super::large::LargeSums;
 use crate::error::Result;
-use crate::kernel::batch::{self, Batch, Factors, Jobs};
+use crate::kernel::batch::{self, Batch, Factors, JOBS, Jobs};
 use crate::kernel::context::{Context, Reservation};
 use crate::kernel::digits::SignedSum;
 use crate::kernel::integers::Integers;
 use crate::kernel::memory::{self, Column};
-use crate::kernel::simd::MAX_LANES;
 use crate::kernel::sort::Entry;
 use crate::kernel::{limbs, progress};
 
 /// Batches between two looks at the memory and the callback.
-const WATCHED_BATCHES: usize = 32;
+const WATCHED_BATCHES: usize = 4;
 /// Nanoseconds to make the [`Factors`], and for each of their bytes.
 const SETUP_COST: f64 = 500.0;
 const SETUP_BYTE_COST: f64 = 0.3;
@@ -65,7 +64,8 @@ impl<'a> BatchedSums<'a> {
     fn add_unusual(&self, pairs: &[Entry], scratch: &mut Scratch, out: &mut Integers, ctx: Context) -> Result<bool> {
         let Scratch { sum, large, unusual, .. } = scratch;
         unusual.clear();
-        for pair in pairs.iter().filter(|pair| !(self.factors[0].holds(pair.left) && self.factors[1].holds(pair.right)))
+        for pair in
+            pairs.iter().filter(|pair| !(self.factors[0].kind(pair.left).held && self.factors[1].kind(pair.right).held))
         {
             memory::push(unusual, *pair)?;
         }
@@ -100,35 +100,36 @@ impl Summation for BatchedSums<'_> {
         ctx: Context,
         mut stored: impl FnMut(u64) -> Result<()>,
     ) -> Result<()> {
-        let ([left, right], reducer, lanes) = (&self.factors, self.large.reducer, ctx.isa.lanes());
+        let ([left, right], reducer) = (&self.factors, self.large.reducer);
         let len = scratch.batch.prepare(&self.factors, ctx)?;
         scratch.sum.resize(len + 1, 0);
-        let (mut start, mut usual, mut previous) = (0, true, pairs.first().map_or(0, |pair| !pair.key));
-        for (index, batch) in pairs.chunks(lanes).enumerate() {
+        let (mut start, mut usual, mut jobs, mut ended) = (0, true, Jobs::default(), true);
+        for (index, batch) in pairs.chunks(JOBS).enumerate() {
             if index % WATCHED_BATCHES == 0 {
                 progress::checkpoint()?;
                 ctx.afford(out.footprint() as f64)?;
             }
-            let (first, mut jobs, mut ends_run) = (index * lanes, Jobs::default(), [false; MAX_LANES]);
-            for (lane, (pair, ends_run)) in batch.iter().zip(&mut ends_run).enumerate() {
-                *ends_run = pairs.get(first + lane + 1).is_none_or(|next| next.key != pair.key);
-                (jobs.indices[0][lane], jobs.indices[1][lane]) = (pair.left, pair.right);
+            let (first, mut ends_run, mut held) = (index * JOBS, [false; JOBS], [false; JOBS]);
+            for (job, pair) in (0..JOBS).zip(batch) {
+                ends_run[job] = pairs.get(first + job + 1).is_none_or(|next| next.key != pair.key);
+                (jobs.indices[0][job], jobs.indices[1][job]) = (pair.left, pair.right);
+                let (a, b) = (left.kind(pair.left), right.kind(pair.right));
                 // A lone product is made as a magnitude, which is how it is stored.
-                let negative = left.is_negative(pair.left) != right.is_negative(pair.right);
-                jobs.negate[lane] = -i64::from(*ends_run & (pair.key != previous) & negative);
-                previous = pair.key;
+                let negate = ended & ends_run[job] & (a.negative != b.negative);
+                (jobs.signs[job], held[job]) = (f64::from_bits(u64::from(negate) << 63), a.held & b.held);
+                ended = ends_run[job];
             }
-            scratch.batch.multiply(&self.factors, &jobs, ctx.isa);
-            for (lane, (pair, ends_run)) in batch.iter().zip(ends_run).enumerate() {
-                let (at, product) = (first + lane, scratch.batch.product(lane));
-                usual &= left.holds(pair.left) & right.holds(pair.right);
+            scratch.batch.multiply(&self.factors, &jobs, batch.len(), ctx.isa);
+            for (job, pair) in (0..JOBS).zip(batch) {
+                let (at, product) = (first + job, scratch.batch.product(job));
+                usual &= held[job];
                 if at > start {
                     limbs::add_signed(&mut scratch.sum, product);
-                } else if !ends_run {
+                } else if !ends_run[job] {
                     scratch.sum[..len].copy_from_slice(product);
                     scratch.sum[len] = limbs::sign_mask(product);
                 }
-                if !ends_run {
+                if !ends_run[job] {
                     continue;
                 }
                 let nonzero = if !usual && at == start {
@@ -136,7 +137,7 @@ impl Summation for BatchedSums<'_> {
                 } else if !usual {
                     self.add_unusual(&pairs[start..=at], scratch, out, ctx)?
                 } else if at == start {
-                    reducer.push_limbs(jobs.negate[lane] != 0, product, out)?
+                    reducer.push_limbs(jobs.signs[job].is_sign_negative(), product, out)?
                 } else {
                     let negative = limbs::to_magnitude(&mut scratch.sum);
                     reducer.push_limbs(negative, &scratch.sum, out)?
