@@ -104,6 +104,9 @@ impl Norms {
 }
 
 impl Integers {
+    /// The limbs of both factors together that [`Self::push_product`] takes.
+    pub const PRODUCT_LIMBS: std::ops::Range<usize> = 3..1 << SIZE_BITS;
+
     pub fn with_capacity(len: usize) -> Result<Self> {
         Ok(Self { words: memory::with_capacity(len)?, arena: Vec::new() })
     }
@@ -295,11 +298,11 @@ impl Integers {
         self.push_reference(negative, offset, size)
     }
 
-    /// Appends the product of two nonzero integers, one of them of two limbs or more. It is made in place.
+    /// Appends the product of two nonzero integers. It is made in place.
     #[inline(always)]
     pub fn push_product(&mut self, a: Int, b: Int) -> Result<()> {
         let (offset, most) = (self.arena.len(), a.limbs().len() + b.limbs().len());
-        assert!(most > 2 && most >> SIZE_BITS == 0);
+        assert!(Self::PRODUCT_LIMBS.contains(&most));
         memory::grow(&mut self.arena, most)?;
         limbs::push_product(&mut self.arena, a.limbs(), b.limbs());
         self.push_reference(a.negative != b.negative, offset, self.arena.len() - offset)

@@ -229,7 +229,7 @@ pub fn positions<'a>(
 /// How many of the descending `keys` are at least `least`. That is often a little below `hint`, the answer for the
 /// number before.
 #[inline(always)]
-pub fn count_at_least(keys: &[u64], least: u64, hint: usize) -> usize {
+pub fn count_at_least<K: Copy + Ord>(keys: &[K], least: K, hint: usize) -> usize {
     const NEAR: usize = 8;
     match keys.get(hint.wrapping_sub(NEAR)..=hint) {
         Some(near) if near[0] >= least && near[NEAR] < least => {

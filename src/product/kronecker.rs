@@ -81,16 +81,7 @@ impl Line {
     }
 
     fn new(shape: &Shape, strides: Vec<u64>, offsets: [u64; 2], length: u64) -> Self {
-        let (values, walked) = (ntt::values_for(length as usize), region::size(shape));
-        let estimate = Estimate {
-            setup: region::WALK_COST * walked + (1.0 + 0.4 * strides.len() as f64) * shape.terms_in(),
-            per_wide_prime: 0.0,
-            per_prime: 3.0 * ntt::cost(values as f64) + PLACE_COST * values as f64 + shape.terms_in(),
-            support: walked.min(length as f64),
-            bytes: 20.0 * values.next_power_of_two() as f64,
-            two_adicity: values.next_power_of_two().ilog2(),
-            least_prime: 0.0,
-        };
+        let estimate = estimate(length, region::size(shape), shape.terms_in(), strides.len());
         Self { strides, offsets, length, estimate }
     }
 
@@ -121,6 +112,20 @@ impl Line {
             shape.layout.words,
             self.estimate,
         ))
+    }
+}
+
+/// For a line of `length` places, whose product is read off `walked` monomials.
+pub fn estimate(length: u64, walked: f64, terms_in: f64, variables: usize) -> Estimate {
+    let values = ntt::values_for(length as usize);
+    Estimate {
+        setup: region::WALK_COST * walked + (1.0 + 0.4 * variables as f64) * terms_in,
+        per_wide_prime: 0.0,
+        per_prime: 3.0 * ntt::cost(values as f64) + PLACE_COST * values as f64 + terms_in,
+        support: walked.min(length as f64),
+        bytes: 20.0 * values.next_power_of_two() as f64,
+        two_adicity: values.next_power_of_two().ilog2(),
+        least_prime: 0.0,
     }
 }
 

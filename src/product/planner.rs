@@ -159,7 +159,7 @@ impl PairCost {
     pub fn total(self, shape: &Shape, meeting: &Meeting) -> f64 {
         match (meeting, self.in_array) {
             (Meeting::InArray(_), Some((_, cost))) => cost,
-            (Meeting::Hashed(distinct), Some((_, cost))) => cost + hashed::cost(*distinct),
+            (Meeting::Hashed(distinct), Some((_, cost))) => cost + hashed::cost(*distinct, shape.layout.words),
             _ => self.sorted + SORT_COST + SORT_WORD_COST * (shape.layout.words - 1) as f64,
         }
     }

@@ -157,11 +157,13 @@ fn the_largest_digits_in_sparse_sums_that_collide() {
         let (count, bits) = (1 + round % 6, rng.pick(&[56, 59, 60, 61, 62, 63]));
         let low_digits: BigInt = (1..count).map(|k| BigInt::one() << (k * bits - 1)).sum();
         let value: BigInt = (BigInt::one() << (count * bits - 2)) - low_digits - rng.below(2);
-        let rows = |len: i64| (0..len).map(|k| vec![k % 8 * 1_000_003 + k / 8, k / 8 * 999_983 + k % 8]).collect();
+        // Keys take one word or two.
+        let wide = rng.pick(&[1_000_000, 1 << 40]);
+        let rows = |len: i64| (0..len).map(|k| vec![k % 8 * (wide + 3) + k / 8, k / 8 * (wide - 17) + k % 8]).collect();
         let a = with_coefficients(rows(len), || value.clone());
         let sign = rng.pick(&[-1, 1]);
         let b = with_coefficients(rows(len + round as i64 % 2 * 3000 / len), || &value * sign);
-        check(&ring, &a, &b, &Limit::random(&mut rng, 2, 20_000_000), &[Auto, Schoolbook, Blocked], &[1, 3]);
+        check(&ring, &a, &b, &Limit::random(&mut rng, 2, 20 * wide), &[Auto, Schoolbook, Blocked], &[1, 3]);
     }
 }
 

@@ -212,7 +212,7 @@ impl<'a> Rows<'a> {
         let Cursors { places, sorter, entries } = cursors;
         entries.clear();
         if self.words == 1 {
-            self.for_each_piece(lower, places, |first, left, places| {
+            self.for_each_piece(lower, places, |[first], left, places| {
                 let (keys, entry) = (&self.right_keys[places.clone()], |(&key, right): (&u64, u32)| Entry {
                     key: first + key,
                     left,
@@ -247,19 +247,23 @@ impl<'a> Rows<'a> {
         })
     }
 
-    /// For keys of one word, moves past the next pairs down to the key `lower`. Calls `visit` with the left key, the
+    /// For keys of `W` words, moves past the next pairs down to the key `lower`. Calls `visit` with the left key, the
     /// left term and the places of each row's share.
     #[inline(always)]
-    pub fn for_each_piece(
+    pub fn for_each_piece<const W: usize>(
         &self,
         lower: Option<&[u64]>,
         places: &mut [usize],
-        mut visit: impl FnMut(u64, u32, Range<usize>) -> Result<()>,
+        mut visit: impl FnMut([u64; W], u32, Range<usize>) -> Result<()>,
     ) -> Result<()> {
+        const { assert!(W <= 2) };
+        let number = |key: &[u64; W]| key.iter().fold(0, |high, &word| high << 64 | u128::from(word));
+        let lower = lower.and_then(<[u64]>::first_chunk).map_or(0, number);
+        let (left, right) = (self.left_keys.as_chunks().0, self.right_keys.as_chunks().0);
         for (row, place) in self.rows.iter().zip(places) {
-            let (first, keys) = (self.left_keys[row.key as usize], &self.right_keys[*place..row.end]);
-            let least = lower.map_or(0, |lower| lower[0].saturating_sub(first));
-            let len = if least == 0 { keys.len() } else { keys.iter().take_while(|&&key| key >= least).count() };
+            let (first, keys) = (left[row.key as usize], &right[*place..row.end]);
+            let least = lower.saturating_sub(number(&first));
+            let len = if least == 0 { keys.len() } else { keys.iter().take_while(|key| number(key) >= least).count() };
             if len > 0 {
                 visit(first, row.left, *place..*place + len)?;
                 *place += len;
@@ -329,6 +333,12 @@ impl<'a> Rows<'a> {
         }
         Ok(())
     }
+}
+
+/// The key of a pair.
+#[inline(always)]
+pub fn sum<const W: usize>(a: [u64; W], b: [u64; W]) -> [u64; W] {
+    std::array::from_fn(|word| a[word] + b[word])
 }
 
 /// The bounds of range `index` among those that `splitters` cut: keys below the first, down to the second.

@@ -45,9 +45,6 @@ impl<'a> BatchedSums<'a> {
     /// `None` if GMP is faster on this many `pairs`, or the memory is short.
     pub fn new(large: &'a LargeSums, pairs: f64, ctx: Context<'a>) -> Result<Option<Self>> {
         let (operands, lanes) = ([large.left, large.right], ctx.isa.lanes());
-        if pairs < (large.left.len() + large.right.len()) as f64 {
-            return Ok(None);
-        }
         let bits = operands.map(usual_bits);
         let bytes = Factors::bytes(operands[0].len(), bits[0]) + Factors::bytes(operands[1].len(), bits[1]);
         let setup = SETUP_COST + SETUP_BYTE_COST * bytes;
@@ -86,6 +83,10 @@ pub struct Scratch {
 impl Summation for BatchedSums<'_> {
     type Out = Integers;
     type Scratch = Scratch;
+
+    fn output(&self, terms: usize, pairs: usize) -> Result<Integers> {
+        self.large.output(terms, pairs)
+    }
 
     #[inline(never)]
     fn sum(&self, pairs: &[Entry], scratch: &mut Scratch, out: &mut Integers, ctx: Context) -> Result<bool> {

@@ -32,11 +32,11 @@ impl LargeSums<'_> {
         (self.left.get(pair.left as usize), self.right.get(pair.right as usize))
     }
 
-    /// Whether [`Integers::push_product`] stores the product of these, which are not huge.
+    /// Whether [`Integers::push_product`] stores the product of these.
     #[inline(always)]
     pub fn can_push(&self, a: Int, b: Int) -> bool {
         let (a, b) = (a.limbs().len(), b.limbs().len());
-        matches!(self.reducer, Reducer::Exact) && a.min(b) > 0 && a + b > 2
+        matches!(self.reducer, Reducer::Exact) && a.min(b) > 0 && Integers::PRODUCT_LIMBS.contains(&(a + b))
     }
 
     #[inline(always)]
@@ -64,7 +64,11 @@ impl LargeSums<'_> {
         let interruptible = limbs >= INTERRUPTED_LIMBS && progress::is_watched();
         let (negative, magnitude) = if let ([pair], [], false) = (pairs, rest.1, interruptible) {
             afford_integer(64.0 * limbs as f64, ctx)?;
-            sum.product(self.factors(pair).0, self.factors(pair).1)?
+            let (a, b) = self.factors(pair);
+            if self.can_push(a, b) {
+                return out.push_product(a, b).map(|()| true);
+            }
+            sum.product(a, b)?
         } else {
             sum.reset(limbs.max(rest.1.len()))?;
             afford_integer(64.0 * limbs as f64, ctx)?;
@@ -93,6 +97,14 @@ impl LargeSums<'_> {
 impl Summation for LargeSums<'_> {
     type Out = Integers;
     type Scratch = SignedSum;
+
+    #[inline]
+    fn output(&self, terms: usize, pairs: usize) -> Result<Integers> {
+        let (mut out, limbs) = (Integers::with_capacity(terms)?, self.left.mean_limbs() + self.right.mean_limbs());
+        // A term is as long as its longest pair, and that is seldom far above the mean in more than a few.
+        let limbs = self.reducer.limbs(64 * (limbs as u64 + 1)) * pairs.min(2 * terms);
+        out.reserve(0, limbs).map(|()| out)
+    }
 
     #[inline]
     fn sum(&self, pairs: &[Entry], sum: &mut SignedSum, out: &mut Integers, ctx: Context) -> Result<bool> {

@@ -31,6 +31,12 @@ pub trait Summation: Sync {
     type Out: Column;
     type Scratch: Default + Send;
 
+    /// A list with room for the sums of a few `pairs` in `terms` terms.
+    #[inline(always)]
+    fn output(&self, terms: usize, _pairs: usize) -> Result<Self::Out> {
+        Self::Out::with_room(terms)
+    }
+
     /// Stores Σ left·right over `pairs` unless it is zero, and tells whether it did.
     fn sum(&self, pairs: &[Entry], scratch: &mut Self::Scratch, out: &mut Self::Out, ctx: Context) -> Result<bool>;
 
@@ -201,11 +207,6 @@ impl Width {
         (2..=MAX_DIGITS).find_map(digits).unwrap_or(Self::Large)
     }
 
-    /// The words of a factor in a cell's products.
-    pub fn digits(self) -> usize {
-        if let Self::Digits { count, .. } = self { count } else { 1 }
-    }
-
     /// Whether integers with these mean numbers of limbs fill enough of the digits to gain without an array.
     pub fn suits(self, mean_limbs: [f64; 2]) -> bool {
         matches!(self, Self::Digits { count, .. } if 3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0)
@@ -241,6 +242,8 @@ pub fn integers(
                 _ => engine.run_fixed(&Fixed { accumulator: Sum192(reducer), left, right }, ctx),
             }
         }
+        // Most terms are in no pair then, and are not worth cutting into digits.
+        _ if engine.pairs() < (left.len() + right.len()) as f64 => engine.run(large, ctx),
         Width::Digits { count, bits }
             if engine.uses_arrays() || width.suits([left, right].map(Integers::mean_limbs)) =>
         {

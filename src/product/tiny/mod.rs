@@ -1,6 +1,7 @@
 //! The `schoolbook` engine for exact products of a few microseconds, with no planning and next to
 //! no allocation.
 
+mod line;
 mod pairs;
 mod reach;
 
@@ -10,10 +11,8 @@ use super::sums::{self, Width};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::convolution::{Convolution, Operand};
-use crate::kernel::crt::Basis;
 use crate::kernel::integers::Integers;
 use crate::kernel::memory::{Column, Short};
-use crate::kernel::ntt;
 use crate::poly::Poly;
 use crate::poly::layout::Layout;
 use crate::poly::monomials::Monomials;
@@ -28,14 +27,8 @@ const MAX_LIMB_PAIRS: usize = 1 << 16;
 const MAX_ARRAY_BYTES: u64 = 1 << 17;
 const CELLS_PER_PAIR: u64 = 4;
 const MAX_ARRAY_PAIRS: usize = 1 << 14;
-/// The most terms of the longer operand, and nanoseconds, of a convolution. Past that, threads would help.
-const MAX_LINE_TERMS: usize = 1 << 14;
-const MAX_LINE_COST: f64 = 300_000.0;
-const LEAST_LINE_PAIRS: usize = 64;
 /// Sorted pairs are priced for long products. Short ones cost this much more.
 const SORT_SURCHARGE: f64 = 1.3;
-/// Nanoseconds that the planned engines take to start.
-const PLANNING_COST: f64 = 5_000.0;
 /// Keys that are worked on together.
 const GROUP: usize = 8;
 
@@ -66,7 +59,7 @@ pub fn attempt<R>(
     let polys @ [a, b] = if a.len() <= b.len() { [a, b] } else { [b, a] };
     let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return None };
     let plain = a.ring.degree() == 1 && a.layout().words == 1 && b.layout().words == 1;
-    (plain && (1..=MAX_TERMS).contains(&a.len()) && b.len() <= MAX_LINE_TERMS).then_some(())?;
+    (plain && (1..=MAX_TERMS).contains(&a.len()) && b.len() <= line::MAX_TERMS).then_some(())?;
     let mut layout = Layout::of_product(a.layout(), b.layout()).ok().filter(|layout| layout.words == 1)?;
     let mut scratch = Short::<u64, 64>::new();
     let (route, is_cut, cost) = ctx.isa.vectorize(
@@ -103,32 +96,28 @@ fn choose<'a>(
     let lens = polys.map(|poly| poly.len().next_multiple_of(GROUP));
     let (keys, degrees) = scratch.zeros(2 * (lens[0] + lens[1])).ok()?.split_at_mut(lens[0] + lens[1]);
     let ((left, right), (left_degrees, right_degrees)) = (keys.split_at_mut(lens[0]), degrees.split_at_mut(lens[0]));
-    as_factor(&a.monomials, layout, left, left_degrees);
-    as_factor(&b.monomials, layout, right, right_degrees);
+    as_factor(&a.monomials, layout, left, room.map(|_| &mut *left_degrees));
+    as_factor(&b.monomials, layout, right, room.map(|_| &mut *right_degrees));
     let (keys, bits) = ([&left[..a.len()], &right[..b.len()]], [values[0].bits(), values[1].bits()]);
     let (top, all) = (keys[0][0] + keys[1][0], a.len() * b.len());
     let sum_bits = bits[0] + bits[1] + u64::from(a.len().next_power_of_two().ilog2());
     let width = Width::of(bits[0].max(bits[1]), sum_bits, a.len());
     let limbs = [values[0].mean_limbs(), values[1].mean_limbs()];
-    let (mut sorted, array) = (SORT_COST + PairCost::of_sorted(width, limbs), width.in_array());
+    let sorted = SORT_COST + PairCost::of_sorted(width, limbs);
     let array = |pairs: usize| {
-        let (bytes, each) = array?;
+        let (bytes, each) = width.in_array()?;
         (top < (MAX_ARRAY_BYTES / bytes as u64).min(CELLS_PER_PAIR * pairs as u64))
             .then(|| pairs as f64 * each + top as f64 * (1.0 + bytes as f64 / 16.0))
     };
-    let by_pairs = |pairs: usize, sorted: f64| array(pairs).unwrap_or(f64::INFINITY).min(pairs as f64 * sorted);
 
     // The keys that are kept must be all those below some number.
-    if all >= LEAST_LINE_PAIRS && top < MAX_LINE_COST as u64 && (room.is_none() || varying == 1) {
+    if all >= line::LEAST_PAIRS && top < line::MAX_COST as u64 && (room.is_none() || varying == 1) {
         let len = room.map_or(top + 1, |room| room.div_ceil(step).min(top + 1));
         let operand = |side: usize| Operand { exponents: keys[side], values: values[side], bits: bits[side] };
         let line = Convolution { left: operand(0), right: operand(1), len: len as usize, sum_bits };
         let kept = (all as f64 * line.share()) as usize;
-        let wins = |&cost: &f64| {
-            cost < by_pairs(kept, SORT_SURCHARGE * sorted).min(MAX_LINE_COST)
-                && (cost < PLANNING_COST || cost < transform_cost(top, sum_bits, varying))
-        };
-        if let Some(cost) = line.cost(ctx.isa.lanes()).filter(wins).filter(|_| ctx.fits(line.bytes())) {
+        let by_pairs = array(kept).unwrap_or(f64::INFINITY).min(kept as f64 * SORT_SURCHARGE * sorted);
+        if let Some(cost) = line::cost_if_best(&line, varying, by_pairs, ctx) {
             return Some((Route::Line(line), len <= top, cost));
         }
     }
@@ -136,12 +125,7 @@ fn choose<'a>(
     (b.len() <= MAX_TERMS).then_some(())?;
     let reach = room.map(|room| Reach::new(&mut left_degrees[..a.len()], &mut right_degrees[..b.len()], room));
     let count = reach.as_ref().map_or(all, Reach::pairs);
-    // Most terms are in no pair then, and are not worth cutting into digits.
-    let width = if width.digits() > 1 && count < a.len() + b.len() { Width::Large } else { width };
-    if width == Width::Large {
-        sorted = SORT_COST + PairCost::of_sorted(width, limbs);
-    }
-    let in_array = array(count).filter(|&cost| width != Width::Large && cost < count as f64 * sorted);
+    let in_array = array(count).filter(|&cost| cost < count as f64 * sorted);
     let limb_pairs = (values[0].bytes() / 8) as f64 * (values[1].bytes() / 8) as f64 * count as f64;
     let few = count <= if in_array.is_some() { MAX_ARRAY_PAIRS } else { MAX_SORTED_PAIRS };
     let pairs = Pairs { keys, reach, count, cells: in_array.map(|_| top as usize + 1) };
@@ -149,28 +133,20 @@ fn choose<'a>(
         .then(|| (Route::Pairs(pairs, values, width), count < all, in_array.unwrap_or(count as f64 * sorted)))
 }
 
-/// About what `kronecker` takes. Keys leave up to half of each field but the first unused, and its line does not.
-fn transform_cost(top: u64, sum_bits: u64, varying: i32) -> f64 {
-    let (primes, len) = (Basis::primes_for(sum_bits), (top + 1) as f64 / 1.4_f64.powi(varying - 1));
-    PLANNING_COST
-        + Basis::setup_cost(primes)
-        + primes as f64 * (3.0 * ntt::cost(len) + 4.0 * len)
-        + len * (3.0 + Basis::reconstruction_cost(primes))
-}
-
 /// Fills zeros with the keys in the product's layout, and with the degrees above that of the least exponents, which
 /// are right if no field is 2^32 wide.
 #[inline(always)]
-fn as_factor(own: &Monomials, layout: &Layout, keys: &mut [u64], degrees: &mut [u64]) {
-    let groups = keys.as_chunks_mut::<GROUP>().0.iter_mut().zip(degrees.as_chunks_mut::<GROUP>().0);
-    for (index, (keys, degrees)) in groups.enumerate() {
+fn as_factor(own: &Monomials, layout: &Layout, keys: &mut [u64], mut degrees: Option<&mut [u64]>) {
+    for (index, keys) in keys.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
         let last = own.keys.len() - 1;
         let old: [u64; GROUP] = std::array::from_fn(|k| own.keys[last.min(index * GROUP + k)]);
         let (mut new, mut sums) = ([0; GROUP], [0_u64; GROUP]);
         for (field, target) in own.layout.fields.iter().zip(&layout.fields).filter(|(field, _)| field.span > 0) {
             let coordinates = old.map(|key| key >> field.shift & field.mask);
-            for k in 0..GROUP {
-                sums[k] = sums[k].wrapping_add(u64::from(coordinates[k] as u32) * u64::from(field.step as u32));
+            if degrees.is_some() {
+                for k in 0..GROUP {
+                    sums[k] = sums[k].wrapping_add(u64::from(coordinates[k] as u32) * u64::from(field.step as u32));
+                }
             }
             if field.step == target.step {
                 (0..GROUP).for_each(|k| new[k] += coordinates[k] << target.shift);
@@ -178,7 +154,10 @@ fn as_factor(own: &Monomials, layout: &Layout, keys: &mut [u64], degrees: &mut [
                 (0..GROUP).for_each(|k| new[k] += coordinates[k] * (target.steps(field.step) << target.shift));
             }
         }
-        (*keys, *degrees) = (new, sums);
+        *keys = new;
+        if let Some(degrees) = &mut degrees {
+            degrees.as_chunks_mut().0[index] = sums;
+        }
     }
 }
 
@@ -186,10 +165,11 @@ impl Tiny<'_> {
     #[inline(always)]
     pub fn multiply(self, ctx: Context) -> Result<Poly> {
         let ring = &self.polys[0].ring;
-        let (keys, values) = match &self.route {
+        let (keys, mut values) = match &self.route {
             Route::Pairs(pairs, values, width) => sums::integers(pairs, *values, *width, ring.reducer(), ctx)?,
             Route::Line(line) => line.multiply(ring.reducer(), ctx.isa)?,
         };
+        values.shrink();
         let layout = Layout { fields: std::mem::take(&mut self.layout.fields), words: 1 };
         let mut monomials = Monomials { layout, keys };
         if self.is_cut || !ring.is_domain() {

@@ -32,7 +32,7 @@ impl PairEngine for Pairs<'_> {
         }
         Sorter::default().sort(pairs)?;
         let len = pairs.len().min(1) + pairs.windows(2).filter(|next| next[0].key != next[1].key).count();
-        let (mut keys, mut out) = (memory::with_capacity(len)?, S::Out::with_room(len)?);
+        let (mut keys, mut out) = (memory::with_capacity(len)?, summation.output(len, pairs.len())?);
         summation.sum_runs(pairs, &mut S::Scratch::default(), &mut out, ctx, |key| memory::push(&mut keys, key))?;
         Ok((keys, out))
     }
