@@ -8,6 +8,7 @@ const AES_FIELD: &str = "GF(2)[a]/(a^8+a^4+a^3+a+1)";
 const CUBIC_FIELD: &str = "GF(3221225473)[a]/(a^3-5)";
 
 const ROUNDS: usize = 3;
+const THREAD_ROUNDS: usize = 8;
 const PATIENCE: f64 = 0.4;
 /// A peer that takes more seconds than this gets one round.
 const LONG: f64 = 1.0;
@@ -70,11 +71,26 @@ pub const CASES: [Case; 37] = [
     case("neighbours", "one variable, 600000 terms", (0.5, 1.2), || Input::cube(1, 600_000, 64)),
 ];
 
+/// Our time on two threads against one. They take turns, and no peer comes between them.
+fn speed_ups(selection: &Selection) {
+    let mut table = Table::new("case | one thread | two | speed-up | serial share");
+    for case in CASES.iter().filter(|case| case.section == "cases" && selection.has("threads", case.name)) {
+        let (input, mut least) = ((case.input)(), [f64::INFINITY; 2]);
+        for turn in 0..2 * THREAD_ROUNDS {
+            least[turn % 2] = input.time(&selection.engine, 1 + turn % 2, PATIENCE / 4.0).0.min(least[turn % 2]);
+        }
+        let speed_up = least[0] / least[1];
+        let share = format!("{:.0}%", 100.0 * (2.0 / speed_up - 1.0).clamp(0.0, 1.0));
+        table.row(&[case.name.into(), seconds(least[0]), seconds(least[1]), figure(speed_up), share]);
+    }
+}
+
 pub fn run(selection: &Selection) {
+    speed_ups(selection);
     let mut table =
-        Table::new("case | terms | engine | threads | polymix | FLINT | ratio | first | goal | meets | speed-up");
+        Table::new("case | terms | engine | threads | polymix | FLINT | ratio | first | goal | meets");
     for case in CASES.iter().filter(|case| selection.has(case.section, case.name)) {
-        let (input, mut serial) = ((case.input)(), None);
+        let input = (case.input)();
         for &threads in &selection.threads {
             flint::set_threads(threads);
             // The two take turns, so that a slow spell of the machine does not fall on one of them.
@@ -88,7 +104,6 @@ pub fn run(selection: &Selection) {
                     break;
                 }
             }
-            let speed_up = *serial.get_or_insert(ours) / ours;
             let ((first, goal), ratio) = (case.targets, theirs.map(|theirs| theirs / ours));
             table.row(&[
                 case.name.into(),
@@ -111,7 +126,6 @@ pub fn run(selection: &Selection) {
                         }
                     })
                     .into(),
-                if threads > 1 { figure(speed_up) } else { String::new() },
             ]);
         }
     }

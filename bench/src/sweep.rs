@@ -9,6 +9,8 @@ const SHAPES: u64 = 300;
 const SHOWN: usize = 8;
 const ENGINES: [&str; 6] = ["schoolbook", "blocked", "kronecker", "simplex", "vandermonde", "cyclic"];
 const ROUNDS: usize = 5;
+/// A shape that is near an aim gets up to this many times the rounds, for all sides.
+const MORE_ROUNDS: usize = 4;
 const PATIENCE: f64 = 0.005;
 /// A product that takes more seconds than this gets one round.
 const LONG: f64 = 0.02;
@@ -172,7 +174,12 @@ pub fn run(selection: &Selection) {
         let mut forced: Vec<_> = engines.map(|engine| (engine, f64::INFINITY)).collect();
         let (mut time, mut flint) = (first, f64::NAN);
         // All take turns, so that a slow spell of the machine does not fall on one of them.
-        for _ in 0..if first < LONG { ROUNDS } else { 1 } {
+        let rounds = if first < LONG { ROUNDS } else { 1 };
+        for round in 0..MORE_ROUNDS * rounds {
+            let best = forced.iter().fold(f64::INFINITY, |best, forced| forced.1.min(best));
+            if round >= rounds && time < 1.25 * best && (selection.alone || flint > time) {
+                break;
+            }
             for (engine, least) in &mut forced {
                 let (time, other) = input.time(engine, 1, PATIENCE);
                 assert!(other == product, "{engine} differs");

@@ -96,8 +96,9 @@ impl Basis {
             row[i] = inverse;
             Ok(row)
         }))?;
-        let mut places =
-            vec![(0, Vec::new()); if primes.len() > 2 { (primes.len() * 49).div_ceil(DIGIT_BITS) } else { 0 }];
+        // The greatest weight lacks the last prime. Its balanced digits need two bits more.
+        let len = if primes.len() > 2 { (49 * (primes.len() - 1) + 2).div_ceil(DIGIT_BITS) } else { 0 };
+        let mut places = vec![(0, Vec::new()); len];
         let (mut weight, mut words) = (Integer::from(1), vec![0; places.len()]);
         for prime in &primes {
             progress::checkpoint()?;

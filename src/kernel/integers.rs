@@ -157,6 +157,16 @@ impl Integers {
         }
     }
 
+    /// At least [`Self::bits`], and at most a limb above it. It seldom reads the limbs.
+    pub fn rough_bits(&self) -> u64 {
+        // A size of 0 stands for more than the field holds.
+        let size = |&word: &i64| if word < LEAST_INLINE { ((word >> 1) as u16).wrapping_sub(1) } else { 0 };
+        match self.words.iter().map(size).max() {
+            Some(u16::MAX) => self.bits(),
+            most => 64 * (u64::from(most.unwrap_or(0)) + 1),
+        }
+    }
+
     /// Each integer's number of limbs, at least one, and its top two limbs.
     #[inline(always)]
     fn tops(&self) -> impl Iterator<Item = (usize, u64, u64)> {
@@ -251,10 +261,10 @@ impl Integers {
     /// Like [`Self::push_limbs`], with no branch on the length.
     #[inline(always)]
     pub fn push_array<const N: usize>(&mut self, negative: bool, magnitude: [u64; N]) -> Result<()> {
-        let size = (1..N).fold(1, |size, k| if magnitude[k] == 0 { size } else { k + 1 });
-        if size == 1 && magnitude[0] < 1 << 63 {
+        if magnitude[1..].iter().fold(magnitude[0] >> 63, |high, limb| high | limb) == 0 {
             return self.push_i64(if negative { -(magnitude[0] as i64) } else { magnitude[0] as i64 });
         }
+        let size = (1..N).fold(1, |size, k| std::hint::select_unpredictable(magnitude[k] == 0, size, k + 1));
         let offset = self.arena.len();
         memory::extend_array(&mut self.arena, magnitude)?;
         self.arena.truncate(offset + size);

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, error};
 use bytemuck::Pod;
 use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// From this size on, page faults cost more than the arithmetic, so we ask for huge pages.
 const HUGE_PAGE_BYTES: usize = 4 << 20;
@@ -239,6 +239,40 @@ pub fn map<T: Copy + Sync, R: Copy + Send>(
     // SAFETY: the tasks above all succeeded, and together they wrote a result for each value.
     unsafe { vec.set_len(values.len()) };
     Ok(vec)
+}
+
+/// Doubles that threads may write side by side.
+#[derive(Clone, Copy)]
+pub struct Targets<'a>(&'a [AtomicU64]);
+
+impl<'a> Targets<'a> {
+    pub fn new(values: &'a mut [f64]) -> Self {
+        const { assert!(align_of::<AtomicU64>() == align_of::<f64>()) };
+        // SAFETY: the types have the same layout and take any bits, and the borrow is exclusive.
+        Self(unsafe { std::slice::from_raw_parts(values.as_mut_ptr().cast(), values.len()) })
+    }
+
+    #[inline(always)]
+    pub fn set(self, index: usize, value: f64) {
+        self.0[index].store(value.to_bits(), Relaxed);
+    }
+}
+
+/// Calls `put` with each place and its value, on all threads.
+#[inline(always)]
+pub fn scatter<P: Copy + Sync>(
+    places: &[P],
+    values: &[f64],
+    ctx: Context,
+    put: impl Fn(P, f64) + Sync + Copy,
+) -> Result<()> {
+    let stretches = places.chunks(progress::STRETCH).zip(values.chunks(progress::STRETCH));
+    ctx.measured(0.0).for_work(places.len() as f64).each(stretches, |(places, values)| {
+        // A local copy cannot alias the output, so its captures stay in registers.
+        let local = put;
+        places.iter().zip(values).for_each(|(&place, &value)| local(place, value));
+        Ok(())
+    })
 }
 
 /// Appends `adjust(k, value)` for each value of each piece `k`, on all threads.

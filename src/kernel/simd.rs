@@ -20,6 +20,9 @@ pub enum Isa {
     Avx512(V4),
     #[cfg(target_arch = "aarch64")]
     Neon(Neon),
+    /// Eight lanes in plain code, so that any processor can test the kernels at the width of AVX-512.
+    #[cfg(test)]
+    Emulated(pulp::Scalar512b),
 }
 
 /// Runs `$body` compiled for `$isa`, with `$lanes` bound to its token. Only code that is inlined
@@ -47,6 +50,11 @@ macro_rules! with_lanes {
                 #[inline(always)]
                 || $body,
             ),
+            #[cfg(test)]
+            Isa::Emulated($lanes) => $lanes.enter(
+                #[inline(always)]
+                || $body,
+            ),
         }
     }};
 }
@@ -56,10 +64,12 @@ pub(crate) use with_lanes;
 const CEILINGS: [(&str, usize); 4] = [("scalar", 1), ("neon", 2), ("avx2", 4), ("avx512", 8)];
 
 impl Isa {
-    /// Every back end of this processor, narrowest first.
+    /// Every back end of this processor, slowest first.
     pub fn available() -> Vec<Self> {
         let candidates = [
             Some(Self::Scalar(Scalar)),
+            #[cfg(test)]
+            Some(Self::Emulated(pulp::Scalar512b)),
             #[cfg(target_arch = "x86_64")]
             V3::try_new().map(Self::Avx2),
             #[cfg(target_arch = "x86_64")]
@@ -150,6 +160,13 @@ pub trait Lanes: Simd {
 
 impl Lanes for Scalar {
     #[inline(always)]
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+#[cfg(test)]
+impl Lanes for pulp::Scalar512b {
     fn enter<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }

@@ -9,10 +9,9 @@ use super::shape::{Cut, Shape};
 use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory::{self, Aligned};
+use crate::kernel::memory::{self, Aligned, Targets};
 use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
-use crate::kernel::progress;
 use crate::poly::layout::Field;
 use std::ops::Range;
 use std::sync::Arc;
@@ -189,9 +188,9 @@ impl Evaluator for (Arc<Kronecker>, Arc<Ntt>) {
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
         let ((places, length), values) = (&self.0.operands[side % self.0.operands.len()], self.0.values);
         let mut line = Aligned::zeros(values.next_power_of_two(), ctx)?;
-        let data = &mut *line;
-        progress::for_each(places.iter().zip(residues), |(&place, &residue)| data[place as usize] = residue)?;
-        self.1.forward(data, *length, values, ctx)?;
+        let targets = Targets::new(&mut line);
+        memory::scatter(places, residues, ctx, move |place, residue| targets.set(place as usize, residue))?;
+        self.1.forward(&mut line, *length, values, ctx)?;
         Ok(vec![line])
     }
 

@@ -34,8 +34,9 @@ fn threshold(usual: u64) -> u64 {
 fn uneven(poly: &Poly) -> Option<&Integers> {
     let Exact(values, _) = &poly.coefficients else { return None };
     (values.all_inline().is_none() && poly.ring.degree() == 1 && poly.len() >= RARITY).then_some(())?;
-    let largest = values.bits();
-    values.iter().filter(|int| threshold(int.bits()) >= largest).nth(poly.len() / RARITY).is_none().then_some(values)
+    let is_rare =
+        |largest| values.iter().filter(|int| threshold(int.bits()) >= largest).nth(poly.len() / RARITY).is_none();
+    (is_rare(values.rough_bits()) && is_rare(values.bits())).then_some(values)
 }
 
 /// The small terms and the huge ones.

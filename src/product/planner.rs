@@ -35,7 +35,7 @@ const SAMPLING_SHARE: f64 = 0.02;
 const CYCLIC_LEAST: f64 = 100_000.0;
 const CYCLIC_LEAST_PER_TERM: f64 = 100.0;
 /// The share of the cyclic engine that runs on one thread.
-const CYCLIC_SERIAL_SHARE: f64 = 0.25;
+const CYCLIC_SERIAL_SHARE: f64 = 0.15;
 /// Coefficients too large for Chinese remaindering are cut into digits of this many bits.
 pub const DIGIT_BITS: usize = 440;
 /// Or of this many, if fewer digits make up for more primes.
@@ -303,7 +303,7 @@ impl<'k> Planner<'_, 'k> {
         }
         if allows(Algorithm::Simplex)
             && !huge
-            && let Some(slicing) = Slicing::choose(shape, best.cost / primes as f64, self.ctx)?
+            && let Some(slicing) = Slicing::choose(shape, load.prime, best.cost / primes as f64, self.ctx)?
         {
             let estimate = slicing.estimate;
             best = best.or(self.priced(Method::Simplex(Box::new(slicing)), &estimate, load, 0.0, budget));

@@ -12,7 +12,7 @@ use super::transform::{Estimate, Evaluator, Scheme, Transform, Values};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::grid::{Grid, Simplex};
-use crate::kernel::memory::{self, Aligned};
+use crate::kernel::memory::{self, Aligned, Targets};
 use crate::kernel::modular::Prime;
 use crate::kernel::ntt::Columns;
 use crate::kernel::progress;
@@ -87,25 +87,33 @@ pub struct Slicing {
     axes: usize,
     degree: usize,
     lanes: usize,
+    costs: GridCosts,
     pub estimate: Estimate,
 }
 
 impl Slicing {
-    /// The cheapest slicing, unless all are too large or would take over `budget` nanoseconds.
-    pub fn choose(shape: &Shape, budget: f64, ctx: Context) -> Result<Option<Self>> {
+    /// The cheapest slicing, unless all are too large or would take over `budget` nanoseconds. `prime` is the ring's.
+    pub fn choose(shape: &Shape, prime: Option<Prime>, budget: f64, ctx: Context) -> Result<Option<Self>> {
         let fields = &shape.layout.fields;
         let widest =
             |allowed: &dyn Fn(usize) -> bool| (0..fields.len()).filter(|&v| allowed(v)).max_by_key(|&v| fields[v].span);
         if let Cut::Degree { weights, bound } = &shape.cut {
             let offsets = [0, 1].map(|side| shape.factors[side].least_degree);
             let dropped = widest(&|v| weights[v] > 0).unwrap_or(0);
-            let graded =
-                Self::new(shape, dropped, weights.clone(), offsets, bound - shape.least_degree(), budget, ctx)?;
+            let graded = Self::new(
+                shape,
+                dropped,
+                weights.clone(),
+                offsets,
+                bound - shape.least_degree(),
+                (prime, budget),
+                ctx,
+            )?;
             // With equal weights the full product is never the smaller.
             if graded.is_some() && weights.iter().all(|&weight| weight == 1) {
                 return Ok(graded);
             }
-            let plain = Self::choose(&shape.uncut(), budget, ctx)?;
+            let plain = Self::choose(&shape.uncut(), prime, budget, ctx)?;
             return Ok(graded
                 .into_iter()
                 .chain(plain)
@@ -119,7 +127,7 @@ impl Slicing {
             weights,
             [0; 2],
             fields.get(dropped).map_or(1, |field| field.span.saturating_add(1)),
-            budget,
+            (prime, budget),
             ctx,
         )
     }
@@ -130,7 +138,7 @@ impl Slicing {
         weights: Vec<u64>,
         offsets: [u64; 2],
         slices: u64,
-        budget: f64,
+        (prime, budget): (Option<Prime>, f64),
         ctx: Context,
     ) -> Result<Option<Self>> {
         let (axes, lanes, graded) =
@@ -138,7 +146,7 @@ impl Slicing {
         let reach = |v: usize| shape.factors[0].spans[v].max(shape.factors[1].spans[v]);
         let least_degree = (0..weights.len()).filter(|&v| v != dropped).map(reach).max().unwrap_or(0);
         let least_passes = (slices as f64 / lanes as f64 / if graded { 1.0 } else { 4.0 }).max(2.0);
-        let costs = GridCosts::new(axes, least_degree);
+        let costs = GridCosts::new(axes, least_degree, prime);
         let least_cost = least_passes * costs.block(least_degree, least_degree) / 2.0
             + costs.tables
             + (slices as f64).powi(2) / 36.0
@@ -190,8 +198,20 @@ impl Slicing {
         if degree > MAX_DEGREE || Simplex::size(axes, degree) > MAX_POINTS {
             return Ok(None);
         }
-        let estimate = estimate(shape, &stacks, axes, degree, lanes);
-        Ok(Some(Self { dropped, graded, weights, offsets, stacks, axes, degree: degree as usize, lanes, estimate }))
+        let costs = GridCosts::new(axes, degree, prime);
+        let estimate = estimate(shape, &stacks, &costs, degree, lanes);
+        Ok(Some(Self {
+            dropped,
+            graded,
+            weights,
+            offsets,
+            stacks,
+            axes,
+            degree: degree as usize,
+            lanes,
+            costs,
+            estimate,
+        }))
     }
 
     pub fn build(self, shape: &Shape, ctx: Context) -> Result<Transform> {
@@ -280,19 +300,20 @@ fn max_plus(a: &[i64], b: &[i64], len: usize, ctx: Context) -> Result<Vec<i64>> 
 /// Nanoseconds on the grid of a simplex.
 struct GridCosts {
     axes: usize,
-    on_roots: bool,
+    /// If the points are roots of unity.
+    two_adicity: Option<u32>,
     tables: f64,
 }
 
 impl GridCosts {
-    fn new(axes: usize, degree: u64) -> Self {
-        let on_roots = Grid::two_adicity(axes, degree).is_some();
-        Self { axes, on_roots, tables: if on_roots { 0.0 } else { TRIANGLE_COST * (degree as f64).powi(2) } }
+    fn new(axes: usize, degree: u64, prime: Option<Prime>) -> Self {
+        let two_adicity = Grid::two_adicity(axes, degree, prime);
+        Self { axes, two_adicity, tables: two_adicity.map_or(TRIANGLE_COST * (degree as f64).powi(2), |_| 0.0) }
     }
 
     /// Between a block's coefficients up to `degree` and its values up to `reach`.
     fn block(&self, degree: u64, reach: u64) -> f64 {
-        if self.on_roots {
+        if self.two_adicity.is_some() {
             Columns::cost(degree as f64 + 1.0, reach as f64 + 1.0)
         } else {
             Simplex::pass_cost(self.axes, degree) + Simplex::pass_cost(self.axes, reach)
@@ -300,10 +321,10 @@ impl GridCosts {
     }
 }
 
-fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes: usize) -> Estimate {
+fn estimate(shape: &Shape, stacks: &[Stack; 3], costs: &GridCosts, degree: u64, lanes: usize) -> Estimate {
+    let axes = costs.axes;
     let size = |degree: i64| u64::try_from(degree).map_or(0.0, |degree| Simplex::size(axes, degree));
     let blocks = stacks.iter().flat_map(|stack| &stack.blocks).filter(|block| block.0 >= 0);
-    let costs = GridCosts::new(axes, degree);
     let passes: f64 = blocks.clone().map(|&(degree, reach)| costs.block(degree as u64, reach as u64)).sum();
     let vectors: f64 = blocks.clone().map(|block| size(block.1)).sum();
     let shortest = stacks[0].degrees.len().min(stacks[1].degrees.len());
@@ -326,10 +347,12 @@ fn estimate(shape: &Shape, stacks: &[Stack; 3], axes: usize, degree: u64, lanes:
             + 2.0 * size(degree as i64)
             + 100.0 * blocks.count() as f64 * (1 + axes) as f64
             + 1.5 * (support + shape.terms_in()),
-        per_wide_prime: surcharge * width * (if costs.on_roots { 0.0 } else { passes } + PRODUCT_COST * products),
+        per_wide_prime: surcharge
+            * width
+            * (if costs.two_adicity.is_some() { 0.0 } else { passes } + PRODUCT_COST * products),
         support,
         bytes: 8.0 * lanes as f64 * vectors + 16.0 * (size(degree as i64) + (degree * degree) as f64),
-        two_adicity: Grid::two_adicity(axes, degree).unwrap_or(0),
+        two_adicity: costs.two_adicity.unwrap_or(0),
         least_prime: degree as f64,
     }
 }
@@ -453,7 +476,7 @@ impl OnGrid {
             values.iter_mut().zip(&slicing.stacks[stack].blocks).filter(|(block, _)| !block.is_empty()).collect();
         jobs.sort_by_key(|(_, degrees)| -degrees.0);
         let degree = slicing.degree as u64;
-        let work = GridCosts::new(slicing.axes, degree).block(degree, degree) / 2.0;
+        let work = slicing.costs.block(degree, degree) / 2.0;
         ctx.measured(1.0).spread(work, jobs.into_iter(), |(block, &(degree, reach)), ctx| {
             transform(block, degree as usize, reach as usize, ctx)
         })
@@ -463,9 +486,9 @@ impl OnGrid {
 impl Evaluator for OnGrid {
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
         let mut values = self.zeros(side, ctx)?;
-        let mut blocks: Vec<&mut [f64]> = values.iter_mut().map(|block| &mut **block).collect();
-        progress::for_each(self.scheme.places[side].iter().zip(residues), |(&place, &residue)| {
-            blocks[(place >> BLOCK_SHIFT) as usize][(place % (1 << BLOCK_SHIFT)) as usize] = residue;
+        let blocks = &*memory::collect(values.iter_mut().map(|block| Targets::new(block)))?;
+        memory::scatter(&self.scheme.places[side], residues, ctx, move |place, residue| {
+            blocks[(place >> BLOCK_SHIFT) as usize].set((place % (1 << BLOCK_SHIFT)) as usize, residue);
         })?;
         self.each_block(side, &mut values, ctx, |block, degree, reach, ctx| {
             self.grid.evaluate(block, degree, reach, ctx)

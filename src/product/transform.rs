@@ -216,8 +216,12 @@ impl Transform {
         let (mut product, limbs) =
             (OnSupport::default(), reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64));
         product.0.reserve(len, if limbs > 1 { limbs * len } else { 0 })?;
-        // One residue is only copied, which is not worth copying twice.
-        let ctx = if basis.primes.len() == 1 { ctx.serial() } else { ctx.for_work(0.5 * cost * len as f64) };
+        // One residue is only copied, which two threads cannot do twice in less time.
+        let ctx = if basis.primes.len() == 1 && ctx.threads <= 2 {
+            ctx.serial()
+        } else {
+            ctx.for_work(0.5 * cost * len as f64)
+        };
         ctx.already_counted().measured(0.1).collect(
             &mut product,
             len.div_ceil(stretch),

@@ -359,11 +359,12 @@ fn coefficients_of_several_limbs() {
     }
 }
 
-/// The grid changes to roots of unity at degree 32, and their transform is padded to a power of two.
+/// The grid changes to roots of unity at degree 32, and their transform is padded to a power of two. Primes
+/// without those roots keep to the integers up to degree 512.
 #[test]
 fn series_in_two_variables_at_every_length_of_line() {
     let mut rng = Rng::new(13);
-    for bound in (30..=67).chain([128, 129, 185]) {
+    for bound in (30..=67).chain([128, 129, 185, 263, 264]) {
         let ring = ring(["GF(3221225473)", "ZZ", "GF(65537)", "GF(2^31-1)", "GF(2^32-5)"][bound as usize % 5], 2);
         let [a, b] = [bound - 1, rng.pick(&[bound - 1, bound - 1, bound / 3])]
             .map(|degree| poly(&ring, &with_coefficients(simplex(2, degree), || rng.integer(40))));

@@ -7,9 +7,10 @@
 //! All passes work in place. One along an outer axis streams over the data. The inner axes have no long runs, so
 //! they are taken together, one section at a time while it is in the cache, and tables find their lines.
 
+use super::basis::{FROM_NEWTON, FROM_VALUES, TO_NEWTON, TO_VALUES};
 use super::lines::{Layer, Section, Shared, Turn};
 use super::simplex::Simplex;
-use super::triangle::{FROM_NEWTON, FROM_VALUES, Pair, TO_NEWTON, TO_VALUES, Triangle};
+use super::triangle::{Pair, Triangle};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Aligned};
@@ -42,6 +43,7 @@ impl IntegerGrid {
         let fits = |&inner: &usize| Simplex::size(inner, simplex.degree as u64) <= INNER_POINTS;
         let inner_axes = (4..=simplex.axes).take_while(fits).last().unwrap_or(simplex.axes.min(3));
         let (turns, pairs) = (Turn::all(&simplex, inner_axes, isa.lanes())?, simplex.degree.div_ceil(2));
+        let axes = simplex.axes;
         let mut inverses: Vec<f64> = (0..=2 * pairs).map(|n| n.max(1) as f64).collect();
         prime.invert_all(&mut inverses, isa);
         isa.vectorize(
@@ -52,10 +54,10 @@ impl IntegerGrid {
                     prime,
                     inner_axes,
                     turns,
-                    to_newton: Triangle::new(prime, pairs, &inverses)?,
-                    to_values: Triangle::new(prime, pairs, &inverses)?,
-                    from_values: Triangle::new(prime, pairs, &inverses)?,
-                    from_newton: Triangle::new(prime, pairs, &inverses)?,
+                    to_newton: Triangle::new(prime, pairs, &inverses, axes)?,
+                    to_values: Triangle::new(prime, pairs, &inverses, axes)?,
+                    from_values: Triangle::new(prime, pairs, &inverses, axes)?,
+                    from_newton: Triangle::new(prime, pairs, &inverses, axes)?,
                 })
             },
         )
@@ -105,7 +107,7 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
             return Ok(());
         }
         let ctx = ctx.for_work(Simplex::pass_cost(axes, degree as u64) / axes as f64);
-        let parts = || Aligned::zeros((degree + 1) * LINES * ctx.isa.lanes(), ctx.serial());
+        let parts = || Aligned::zeros((degree + 1) * if axes == 1 { 2 } else { LINES } * ctx.isa.lanes(), ctx.serial());
         let mut scratch = memory::try_collect(
             (0..ctx.threads).map(|_| Ok(Scratch { parts: parts()?, layers: memory::with_capacity(degree + 1)? })),
         )?;

@@ -24,14 +24,14 @@ impl Projection {
     /// stall for that. So of a few draws, the one that merges the fewest terms of the `operands` is taken.
     pub fn new(operands: &[Keys], bins: f64, taken: impl Fn(usize) -> bool, random: &mut Random) -> Result<Self> {
         let most = ntt::values_for(2 * bins as usize).max(4 * ntt::MIN_SIZE) / 2;
-        let start = most - random.below(most as u64 / 64) as usize;
-        let bins = (2..=start).rfind(|&r| is_prime(r as u64) && !taken(r)).unwrap_or(start - 1);
-        let mut draw = || Self {
-            bins,
-            modulus: WordModulus::new(bins as u64),
-            multipliers: (0..operands[0].words).map(|_| 1 + random.below(bins as u64 - 1)).collect(),
+        // Which keys of one word share a bin depends on r alone, so each draw has its own.
+        let mut draw = || {
+            let start = most - random.below(most as u64 / 64) as usize;
+            let bins = (2..=start).rfind(|&r| is_prime(r as u64) && !taken(r)).unwrap_or(start - 1);
+            let multipliers = (0..operands[0].words).map(|_| 1 + random.below(bins as u64 - 1)).collect();
+            Self { bins, modulus: WordModulus::new(bins as u64), multipliers }
         };
-        let draws = (2 * bins / operands.iter().map(|keys| keys.len()).sum::<usize>()).min(MAX_DRAWS);
+        let draws = (2 * most / operands.iter().map(|keys| keys.len()).sum::<usize>()).min(MAX_DRAWS);
         let mut best = draw();
         let mut fewest = if draws > 1 { best.merged(operands, u64::MAX)? } else { 0 };
         for other in (1..draws).map(|_| draw()) {
