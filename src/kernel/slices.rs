@@ -34,9 +34,11 @@ pub fn convolve(
 ) -> Result<()> {
     let (n, halves) = (ctx.isa.lanes(), Halves::new(prime));
     let longest = product.iter().map(|block| block.len() / n).max().unwrap_or(0);
-    let stretch = (TASK_PRODUCTS / (a.blocks.len() * n * product.len())).max(1) * n;
     let vectors: usize = product.iter().map(|block| block.len() / n).sum();
     let ctx = ctx.for_work((vectors * a.blocks.len() * n) as f64);
+    // The first points take the longest, so each thread gets several tasks.
+    let share = longest.div_ceil(n * (6 * ctx.threads - 5));
+    let stretch = (TASK_PRODUCTS / (a.blocks.len() * n * product.len())).min(share).max(1) * n;
     let mut columns: Vec<_> = product.iter_mut().map(|block| block.chunks_mut(stretch * n)).collect();
     let tasks = (0..longest).step_by(stretch).map(|first| {
         (first, columns.iter_mut().map(|column| column.next().unwrap_or_default()).collect::<Vec<&mut [f64]>>())
