@@ -184,7 +184,7 @@ impl Basis {
                 }
             }
             for ((row, prime), powers) in rows.iter_mut().zip(&self.primes).zip(powers) {
-                prime.weighted_rows(&mut sums, powers, &tile, TILE, isa);
+                prime.weighted_rows(&mut sums, powers, &tile, isa);
                 row[start..start + count].copy_from_slice(&sums[..count]);
             }
         }
@@ -256,7 +256,7 @@ impl Basis {
             (0..TILE).step_by(8).for_each(|offset| memory::prefetch(source, 2 * TILE + offset));
             if i > 0 {
                 // A digit modulo a larger prime is below 2^48 too, which is what the sum needs.
-                prime.weighted_rows(&mut sums, &self.garner[i], digits, TILE, isa);
+                prime.weighted_rows(&mut sums, &self.garner[i], digits, isa);
                 digits[i * TILE..][..TILE].copy_from_slice(&sums);
             }
         }
@@ -317,17 +317,16 @@ impl Basis {
     #[inline(always)]
     fn change_radix<S: Lanes>(&self, lanes: S, digits: &[f64], places: &mut [i64]) {
         const TERMS: usize = 14;
-        let digits = lanes.vectors(digits);
         places.fill(0);
         for (place, (first, weights)) in self.places.iter().enumerate() {
+            let digits = &digits.as_chunks::<TILE>().0[*first..][..weights.len()];
             let (here, above) = places[place * TILE..][..2 * TILE].split_at_mut(TILE);
             for (column, (here, above)) in
                 here.chunks_exact_mut(4 * S::N).zip(above.chunks_exact_mut(4 * S::N)).enumerate()
             {
                 for start in (0..weights.len()).step_by(TERMS) {
                     let mut low = [lanes.splat_f64s(0.0); 4];
-                    let factors =
-                        |k: usize| times(lanes, weights[k], &digits[(first + k) * TILE / S::N + 4 * column..]);
+                    let factors = |k: usize| times(lanes, weights[k], &lanes.vectors(&digits[k])[4 * column..]);
                     let high = split_products(
                         lanes,
                         lanes.splat_f64s(SPLITTER),

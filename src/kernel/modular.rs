@@ -178,10 +178,9 @@ impl Prime {
         lanewise!(self, isa, |f, x| f.reduce(f.mul(x, f.splat(s))));
     }
 
-    /// `out = Σ weights[k] · rows[k]`, reduced, where row k starts at `k · stride`. Weights and rows
-    /// are reduced, and the length of `out` is a multiple of [`ROW_BLOCK`].
-    pub fn weighted_rows(self, out: &mut [f64], weights: &[f64], rows: &[f64], stride: usize, isa: Isa) {
-        with_lanes!(isa, |lanes| self.on(lanes).weighted_rows(out, weights, rows, stride));
+    /// `out = Σ weights[k] · rows[k]`, reduced, for reduced weights and rows of [`ROW_BLOCK`] values.
+    pub fn weighted_rows(self, out: &mut [f64], weights: &[f64], rows: &[f64], isa: Isa) {
+        with_lanes!(isa, |lanes| self.on(lanes).weighted_rows(out, weights, rows.as_chunks().0));
     }
 }
 
@@ -253,13 +252,13 @@ impl<S: Lanes> Field<S> {
     }
 
     #[inline(always)]
-    fn weighted_rows(self, out: &mut [f64], weights: &[f64], rows: &[f64], stride: usize) {
-        let (rows, stride) = (self.lanes.vectors(rows), stride / S::N);
+    fn weighted_rows(self, out: &mut [f64], weights: &[f64], rows: &[[f64; ROW_BLOCK]]) {
+        let rows = &rows[..weights.len()];
         for (column, out) in self.lanes.vectors_mut(out).as_chunks_mut::<4>().0.iter_mut().enumerate() {
             *out = self.dot(
                 weights.len(),
                 #[inline(always)]
-                |k| times(self.lanes, weights[k], &rows[k * stride + 4 * column..]),
+                |k| times(self.lanes, weights[k], &self.lanes.vectors(&rows[k])[4 * column..]),
             );
         }
     }
@@ -287,15 +286,8 @@ pub fn split_products<S: Lanes, const U: usize>(
     factors: &impl Fn(usize) -> [(S::f64s, S::f64s); U],
 ) -> [S::f64s; U] {
     let mut high = [splitter; U];
-    // Two steps at a time, so that `high` needs no copying between registers.
-    let odd = terms.len() % 2;
-    if odd == 1 {
-        split_step(lanes, &mut high, low, factors(terms.start));
-    }
-    for half in 0..terms.len() / 2 {
-        let k = terms.start + odd + 2 * half;
+    for k in terms {
         split_step(lanes, &mut high, low, factors(k));
-        split_step(lanes, &mut high, low, factors(k + 1));
     }
     high
 }
@@ -336,7 +328,7 @@ mod tests {
                     let weights: Vec<f64> = (0..len).map(|_| sign * draw()).collect();
                     let rows: Vec<f64> = (0..len * ROW_BLOCK).map(|_| draw()).collect();
                     let mut out = [0.0; ROW_BLOCK];
-                    prime.weighted_rows(&mut out, &weights, &rows, ROW_BLOCK, isa);
+                    prime.weighted_rows(&mut out, &weights, &rows, isa);
                     for (column, &value) in out.iter().enumerate() {
                         let sum = (0..len).map(|k| weights[k] as i128 * rows[k * ROW_BLOCK + column] as i128).sum();
                         assert_eq!(prime.canonical(value), exact(prime, sum), "{}", isa.name());

@@ -92,7 +92,7 @@ impl Field for WordField {
     }
 
     fn weighted_rows(&self, out: &mut [f64], weights: &[f64], rows: &[f64]) {
-        self.ntt.prime.weighted_rows(out, weights, rows, LEAF, self.isa);
+        self.ntt.prime.weighted_rows(out, weights, rows, self.isa);
     }
 
     fn spectrum(&self, polynomial: &[f64], size: usize, ctx: Context) -> Result<Aligned> {
