@@ -87,8 +87,7 @@ fn speed_ups(selection: &Selection) {
 
 pub fn run(selection: &Selection) {
     speed_ups(selection);
-    let mut table =
-        Table::new("case | terms | engine | threads | polymix | FLINT | ratio | first | goal | meets");
+    let mut table = Table::new("case | terms | engine | threads | polymix | FLINT | ratio | first | goal | meets");
     for case in CASES.iter().filter(|case| selection.has(case.section, case.name)) {
         let input = (case.input)();
         for &threads in &selection.threads {

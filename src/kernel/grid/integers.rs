@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::Prime;
+use crate::kernel::progress;
 use crate::kernel::simd::{Isa, Lanes, with_lanes};
 use std::ops::Range;
 use std::sync::Arc;
@@ -133,7 +134,10 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
         }
         ctx.each_with(&mut scratch, simplex.sections(inner, degree), |scratch, firsts| {
             for turn in turns() {
-                self.pass(Pass { dimension: inner, firsts: &firsts, turn, lines: 0..usize::MAX }, scratch, ctx.isa);
+                for lines in self.tasks(inner, firsts.len() - 1) {
+                    progress::checkpoint()?;
+                    self.pass(Pass { dimension: inner, firsts: &firsts, turn, lines }, scratch, ctx.isa);
+                }
             }
             Ok(())
         })

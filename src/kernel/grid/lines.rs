@@ -125,9 +125,11 @@ impl<S: Lanes, const TURNED: bool, const U: usize> Lines<'_, S, TURNED, U> {
     fn places(self, place: usize) -> [*mut S::f64s; U] {
         let Layer(start, offsets) = self.layers[place];
         std::array::from_fn(|u| {
-            // SAFETY: a turn has an offset for each point of the layer.
-            let offset =
-                if TURNED { unsafe { *offsets.add(self.first + u) as usize } } else { (self.first + u) * S::N };
+            let offset = match TURNED {
+                // SAFETY: a turn has an offset for each point of the layer.
+                true => unsafe { *offsets.add(self.first + u) as usize },
+                false => (self.first + u) * S::N,
+            };
             start.wrapping_add(offset).cast()
         })
     }

@@ -28,8 +28,8 @@ pub enum Grid {
 }
 
 impl Grid {
-    /// Where roots of unity are the better points, the power of two that must divide p − 1. They are not if the ring's
-    /// own `prime` lacks them, and so several others would have to serve.
+    /// Where roots of unity are the better points, the power of two that must divide p − 1. They are not if the
+    /// ring's own `prime` lacks them, and so several others would have to serve.
     pub fn two_adicity(axes: usize, degree: u64, prime: Option<Prime>) -> Option<u32> {
         let needed = (axes == 1 && degree >= ROOTS_DEGREE).then(|| Columns::two_adicity(degree as usize + 1))?;
         (degree > MAX_ROOTLESS_DEGREE || prime.is_none_or(|prime| prime.two_adicity() >= needed)).then_some(needed)

@@ -18,7 +18,7 @@ const ROWS: usize = 4;
 pub type Pair<S, const U: usize> = [[<S as pulp::Simd>::f64s; U]; 2];
 
 pub struct Triangle<const CHANGE: u8> {
-    /// Entries for the odd and the even part. A row starts with its first nonzero one, and ends in [`ROWS`] zeros or more.
+    /// Entries for the odd and the even part. A row starts at the edge of the triangle, and ends in [`ROWS`] zeros.
     entries: Vec<[f64; 2]>,
     stride: usize,
     /// For a small prime.
@@ -172,13 +172,8 @@ impl<const CHANGE: u8> Triangle<CHANGE> {
                     ),
                 };
             }
-            for r in 0..ROWS.min(pairs - m) {
-                Self::store::<S, TURNED, U, true>(
-                    f,
-                    lines,
-                    m + r,
-                    [[sums[0][r]; U], add(f, [sums[1][r]; U], constant)],
-                );
+            for (m, (odd, even)) in (m..pairs).zip(sums[0].into_iter().zip(sums[1])) {
+                Self::store::<S, TURNED, U, true>(f, lines, m, [[odd; U], add(f, [even; U], constant)]);
             }
         }
     }
