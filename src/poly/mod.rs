@@ -2,6 +2,7 @@
 
 pub mod layout;
 pub mod monomials;
+pub mod short_keys;
 mod sum;
 
 use crate::error::{Result, error};

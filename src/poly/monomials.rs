@@ -54,14 +54,16 @@ impl<'a> Keys<'a> {
 
     /// Like [`Self::select`], on all threads.
     pub fn gather(self, indices: &[u32], ctx: Context) -> Result<Vec<u64>> {
-        const AHEAD: usize = 32;
         let mut keys = memory::zeros(indices.len() * self.words, ctx)?;
         let stretch = TILE * TILES_PER_TASK;
         ctx.for_work(3.0 * keys.len() as f64).each(
             keys.chunks_mut(stretch * self.words).zip(indices.chunks(stretch)),
             |(keys, indices)| {
                 for (step, (key, &index)) in keys.chunks_exact_mut(self.words).zip(indices).enumerate() {
-                    memory::prefetch(self.keys, indices[(step + AHEAD).min(indices.len() - 1)] as usize * self.words);
+                    memory::prefetch(
+                        self.keys,
+                        indices[(step + memory::AHEAD).min(indices.len() - 1)] as usize * self.words,
+                    );
                     key.iter_mut().zip(self.get(index as usize)).for_each(|(slot, &word)| *slot = word);
                 }
                 Ok(())
@@ -224,19 +226,6 @@ pub fn positions<'a>(
         }
         Err(index)
     })
-}
-
-/// How many of the descending `keys` are at least `least`. That is often a little below `hint`, the answer for the
-/// number before.
-#[inline(always)]
-pub fn count_at_least<K: Copy + Ord>(keys: &[K], least: K, hint: usize) -> usize {
-    const NEAR: usize = 8;
-    match keys.get(hint.wrapping_sub(NEAR)..=hint) {
-        Some(near) if near[0] >= least && near[NEAR] < least => {
-            hint - near[..NEAR].iter().filter(|&&key| key < least).count()
-        }
-        _ => keys.partition_point(|&key| key >= least),
-    }
 }
 
 /// The first index in `start..end` for which `before` fails; it holds on a prefix.

@@ -23,13 +23,17 @@ fn degree(layout: &Layout) -> f64 {
     layout.fields.iter().map(|field| field.mask as f64).sum()
 }
 
+/// Whether [`WordPoints`] serve for coefficients of `bits` bits.
+fn fits_words(layout: &Layout, bits: u64) -> bool {
+    bits <= WORD_BITS && degree(layout) <= WORD_DEGREE
+}
+
 /// Nanoseconds for [`is_product`] on `terms` terms in all, if the product's coefficients have `bits` bits.
 pub fn cost(shape: &Shape, terms: f64, bits: u64) -> f64 {
-    let products = terms * products_per_key(&shape.layout, terms);
-    if bits <= WORD_BITS && degree(&shape.layout) <= WORD_DEGREE {
-        return WORD_PRODUCT_COST * products;
+    if fits_words(&shape.layout, bits) {
+        return WORD_PRODUCT_COST * terms * products_per_key::<<WordPoints as Trial>::Value>(&shape.layout, terms);
     }
-    PRIME_COST + LARGE_PRODUCT_COST * products
+    PRIME_COST + LARGE_PRODUCT_COST * terms * products_per_key::<<LargePrime as Trial>::Value>(&shape.layout, terms)
 }
 
 /// Whether the third polynomial is the product of the first two, all over the integers. A wrong
@@ -44,7 +48,7 @@ pub fn cost(shape: &Shape, terms: f64, bits: u64) -> f64 {
 pub fn is_product(layout: &Layout, polys: [(Keys, &Integers); 3], ctx: Context) -> Result<bool> {
     let [a, b, product] = polys.map(|(_, coefficients)| coefficients.norms(ctx));
     let widest = a.product_bits(b).max(product.bits).max(a.bits).max(b.bits);
-    if widest <= WORD_BITS && degree(layout) <= WORD_DEGREE {
+    if fits_words(layout, widest) {
         return passes(WordPoints::new(), layout, polys, ctx);
     }
     let bits = (a.bits + b.bits + product.bits + 3 * 64) as f64;

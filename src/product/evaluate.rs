@@ -19,13 +19,16 @@ pub struct PowerTables<T> {
     one: T,
 }
 
-fn piece_bits(keys: f64) -> u32 {
-    (keys.max(1.0).log2() as u32).saturating_sub(3).clamp(3, MAX_PIECE_BITS)
+fn piece_bits<T>(keys: f64) -> u32 {
+    (keys.max(1.0).log2() as u32)
+        .saturating_sub(3)
+        .clamp(3, MAX_PIECE_BITS)
+        .min((MAX_TABLE_BYTES / size_of::<T>()).ilog2())
 }
 
-/// The products that one of `keys` keys costs.
-pub fn products_per_key(layout: &Layout, keys: f64) -> f64 {
-    1.0 + layout.fields.iter().map(|field| f64::from(field.bits())).sum::<f64>() / f64::from(piece_bits(keys))
+/// The products that one of `keys` keys costs, with values of type `T`.
+pub fn products_per_key<T>(layout: &Layout, keys: f64) -> f64 {
+    1.0 + layout.fields.iter().map(|field| f64::from(field.bits())).sum::<f64>() / f64::from(piece_bits::<T>(keys))
 }
 
 impl<T: Clone> PowerTables<T> {
@@ -37,7 +40,7 @@ impl<T: Clone> PowerTables<T> {
             let squares = std::iter::successors(Some(value.clone()), |power| Some(mul(power, power)));
             bits[field.word as usize].extend(squares.take(field.bits() as usize));
         }
-        let (width, mut pieces) = (piece_bits(keys as f64).min((MAX_TABLE_BYTES / size_of::<T>()).ilog2()), Vec::new());
+        let (width, mut pieces) = (piece_bits::<T>(keys as f64), Vec::new());
         for (word, bits) in bits.iter().enumerate() {
             for (piece, bits) in (0..).zip(bits.chunks(width as usize)) {
                 let mut table = memory::with_capacity(1 << bits.len())?;

@@ -11,8 +11,7 @@ use crate::kernel::random::Random;
 use crate::kernel::reducer::WordModulus;
 use crate::kernel::sort::{Entry, Sorter};
 use crate::kernel::{memory, progress};
-use crate::poly::monomials::count_at_least;
-use std::ops::{Add, Sub};
+use crate::poly::short_keys::{self, count_at_least, number};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Distinct keys that give an error of about 7%, and the least classes that even out structure.
@@ -134,36 +133,30 @@ pub fn output_terms(shape: &Shape, budget: f64, ctx: Context) -> Result<f64> {
 /// For keys of one or two words, a rough figure of the terms for each pair that the truncation keeps: the mean of 1/m
 /// over a few pairs, where m pairs have that key. The same operands always give the same figure.
 pub fn distinct_share(shape: &Shape) -> f64 {
-    let [a, b] = shape.factors.each_ref().map(|factor| &*factor.keys);
-    if shape.layout.words == 1 {
-        return share_among([a, b], |key| shape.keeps(&[key]));
-    }
-    let numbers = |keys: &[u64]| {
-        memory::collect(keys.as_chunks().0.iter().map(|&[high, low]| u128::from(high) << 64 | u128::from(low)))
-    };
-    // Without the memory for a copy, there is none for a table.
-    let (Ok(a), Ok(b)) = (numbers(a), numbers(b)) else { return 1.0 };
-    share_among([&a, &b], |key| shape.keeps(&[(key >> 64) as u64, key as u64]))
+    if shape.layout.words == 1 { share_among::<1>(shape) } else { share_among::<2>(shape) }
 }
 
-fn share_among<K: Copy + Ord + Add<Output = K> + Sub<Output = K>>([a, b]: [&[K]; 2], keeps: impl Fn(K) -> bool) -> f64 {
+fn share_among<const W: usize>(shape: &Shape) -> f64 {
     /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
     const TERMS_PER_SAMPLE: usize = 32;
     const DRAWS_PER_SAMPLE: usize = 30;
     /// Past this share, no finer figure would change a choice.
     const MOSTLY_DISTINCT: f64 = 0.8;
     const LEAST_SAMPLES: usize = 4;
+    let [a, b] = shape.factors.each_ref().map(|factor| factor.keys.as_chunks::<W>().0);
     let ([short, long], mut random) = (if a.len() <= b.len() { [a, b] } else { [b, a] }, Random::seeded(2));
     let samples = (long.len() / TERMS_PER_SAMPLE).clamp(LEAST_SAMPLES, 24);
-    let mut draw = |keys: &[K]| keys[random.below(keys.len() as u64) as usize];
-    let keys = (0..DRAWS_PER_SAMPLE * samples).map(|_| draw(short) + draw(long)).filter(|&key| keeps(key));
+    let mut draw = |keys: &[[u64; W]]| keys[random.below(keys.len() as u64) as usize];
+    let keys = (0..DRAWS_PER_SAMPLE * samples)
+        .map(|_| short_keys::sum(draw(short), draw(long)))
+        .filter(|key| shape.keeps(key));
     let (mut taken, mut sum) = (0.0, 0.0);
     for key in keys.take(samples) {
-        let (mut above, mut pairs) = (0, 0);
-        for &left in &short[short.partition_point(|&left| left > key)..] {
-            above = count_at_least(long, key - left, above);
+        let (key, mut above, mut pairs) = (number(&key), 0, 0);
+        for left in &short[short.partition_point(|left| number(left) > key)..] {
+            above = count_at_least(long, key - number(left), above);
             let Some(last) = above.checked_sub(1) else { break };
-            pairs += u32::from(long[last] == key - left);
+            pairs += u32::from(number(&long[last]) == key - number(left));
         }
         (taken, sum) = (taken + 1.0, sum + 1.0 / f64::from(pairs));
         if taken >= LEAST_SAMPLES as f64 && sum > MOSTLY_DISTINCT * taken {

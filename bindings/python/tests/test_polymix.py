@@ -178,8 +178,11 @@ def test_the_bar(capsys, monkeypatch):
         lambda p: polymix.interpolate(Ring("ZZ", 9), 10**9, lambda *_: random.getrandbits(60), progress=p),
     ],
 )
-def test_another_thread_can_send_ctrl_c(call):
+def test_another_thread_can_send_ctrl_c(call, request):
     """The other thread runs only if the GIL is free. Uninterrupted, these take minutes."""
+    # A background job starts with SIGINT ignored, and Python then leaves it so.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     started = threading.Event()
     interrupter = threading.Thread(target=lambda: started.wait() and signal.raise_signal(signal.SIGINT))
     interrupter.start()

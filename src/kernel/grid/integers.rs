@@ -175,7 +175,7 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
         }
         let Pass { dimension, firsts, turn, lines } = pass;
         let section =
-            Section::<S, TURNED>::new((&self.grid.simplex, dimension), (self.data, firsts), turn, &mut scratch.layers);
+            Section::<S, TURNED>::new(&self.grid.simplex, dimension, self.data, firsts, turn, &mut scratch.layers);
         let (f, triangle, parts) = (self.grid.prime.on(lanes), self.triangle, lanes.vectors_mut(&mut scratch.parts));
         for fixed in 0..firsts.len().saturating_sub(Triangle::<CHANGE>::IDENTITY_UP_TO) {
             let run = section.run(fixed);
@@ -228,8 +228,9 @@ mod tests {
             let top = (prime.value() / 2 + 1) as f64;
             for signs in 0..16 {
                 let [units, largest] = [1.0, top].map(|size| {
-                    let value = |index: usize| if signs >> (index / n % 4) & 1 == 0 { size } else { -size };
-                    let mut data: Vec<f64> = (0..(degree + 1) * n).map(value).collect();
+                    let sums = grid.simplex.partial_sums(grid.simplex.axes, grid.simplex.axes).unwrap();
+                    let value = |index: usize| if signs >> (sums[index / n] % 4) & 1 == 0 { size } else { -size };
+                    let mut data: Vec<f64> = (0..grid.simplex.points(degree) * n).map(value).collect();
                     Step { grid, triangle, data: Shared::new(&mut data), known: degree }.run(degree, ctx).unwrap();
                     data
                 });
@@ -243,8 +244,10 @@ mod tests {
             for p in
                 [16411, 2_147_483_647, 4_294_967_291, 8_589_934_583, 1_099_511_627_689, primes::ntt_prime(0).value()]
             {
-                for degree in (1..64).chain([130, 180, 200]) {
-                    let simplex = Arc::new(Simplex::new(1, degree).unwrap());
+                // A lone line is taken by rows, and neighbours together.
+                let lone = (1..64).chain([130, 180, 200]).map(|degree| (1, degree));
+                for (axes, degree) in lone.chain([(2, 13), (2, 46)]) {
+                    let simplex = Arc::new(Simplex::new(axes, degree).unwrap());
                     let grid = IntegerGrid::new(simplex, Prime::new(p), ctx.isa).unwrap();
                     check(&grid, &grid.to_newton, degree, ctx);
                     check(&grid, &grid.to_values, degree, ctx);

@@ -74,8 +74,10 @@ impl<'a, S: Lanes, const TURNED: bool> Section<'a, S, TURNED> {
     /// The degrees of a section of `dimension` axes start at the ranks `firsts`. A `turn` is one of that many axes.
     #[inline(always)]
     pub fn new(
-        (simplex, dimension): (&'a Simplex, usize),
-        (data, firsts): (Shared<'a>, &[usize]),
+        simplex: &'a Simplex,
+        dimension: usize,
+        data: Shared<'a>,
+        firsts: &[usize],
         turn: Option<&'a Turn>,
         layers: &'a mut Vec<Layer>,
     ) -> Self {

@@ -2,11 +2,12 @@
 //! the distinct keys are sorted.
 
 use super::Blocked;
-use super::rows::{Cursors, Rows, sum};
+use super::rows::{Cursors, Rows};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory;
 use crate::kernel::sort::{Entry, Sorter};
+use crate::poly::short_keys::sum;
 use crate::product::shape::Shape;
 use crate::product::sums::{Accumulator, Fixed, Terms};
 use std::hint::select_unpredictable;

@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory;
 use crate::kernel::sort::{Entry, Sorter};
-use crate::poly::monomials::{Keys, count_at_least, partition_point};
+use crate::poly::monomials::{Keys, partition_point};
+use crate::poly::short_keys::{count_at_least, number};
 use crate::product::shape::{Cut, Shape, Span};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -196,7 +197,9 @@ impl<'a> Rows<'a> {
                 last = match &self.right_keys[row.start..row.end] {
                     [first, ..] if *first < least => return row.start,
                     [.., last] if *last >= least => return row.end,
-                    keys => row.start + count_at_least(keys, least, last.wrapping_sub(row.start)),
+                    keys => {
+                        row.start + count_at_least::<1>(keys.as_chunks().0, least.into(), last.wrapping_sub(row.start))
+                    }
                 };
                 last
             }
@@ -256,10 +259,8 @@ impl<'a> Rows<'a> {
         places: &mut [usize],
         mut visit: impl FnMut([u64; W], u32, Range<usize>) -> Result<()>,
     ) -> Result<()> {
-        const { assert!(W <= 2) };
-        let number = |key: &[u64; W]| key.iter().fold(0, |high, &word| high << 64 | u128::from(word));
-        let lower = lower.and_then(<[u64]>::first_chunk).map_or(0, number);
-        let (left, right) = (self.left_keys.as_chunks().0, self.right_keys.as_chunks().0);
+        let lower = lower.and_then(<[u64]>::first_chunk).map_or(0, number::<W>);
+        let (left, right) = (self.left_keys.as_chunks::<W>().0, self.right_keys.as_chunks::<W>().0);
         for (row, place) in self.rows.iter().zip(places) {
             let (first, keys) = (left[row.key as usize], &right[*place..row.end]);
             let least = lower.saturating_sub(number(&first));
@@ -333,12 +334,6 @@ impl<'a> Rows<'a> {
         }
         Ok(())
     }
-}
-
-/// The key of a pair.
-#[inline(always)]
-pub fn sum<const W: usize>(a: [u64; W], b: [u64; W]) -> [u64; W] {
-    std::array::from_fn(|word| a[word] + b[word])
 }
 
 /// The bounds of range `index` among those that `splitters` cut: keys below the first, down to the second.

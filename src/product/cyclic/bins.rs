@@ -1,10 +1,11 @@
 //! One projection of a product whose support is sought: the sums in its bins, less the terms found so far.
 
-use super::{AHEAD, Projection};
+use super::Projection;
 use crate::error::Result;
 use crate::kernel::context::Context;
+use crate::kernel::memory::{self, AHEAD};
 use crate::kernel::modular::{Prime, to_double};
-use crate::kernel::{memory, progress};
+use crate::kernel::progress;
 
 /// Bins that one task tests.
 const TASK_BINS: usize = 1024;
@@ -31,6 +32,7 @@ impl Format<'_> {
 /// Some terms, with what each adds to its bins.
 #[derive(Default)]
 pub struct Batch {
+    /// Empty for terms that were recalled.
     pub digits: Vec<u64>,
     pub parts: Vec<u64>,
     /// For each map.
@@ -58,7 +60,7 @@ impl Batch {
             },
         );
         let bins = memory::try_collect(projections.iter().map(|projection| projection.bins_of(digits)))?;
-        Ok(Self { digits: memory::copy(digits)?, parts, bins })
+        Ok(Self { digits: Vec::new(), parts, bins })
     }
 }
 

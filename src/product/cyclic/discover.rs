@@ -162,17 +162,17 @@ pub fn build(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Transform
 /// with the opposite sign, so equal keys are summed modulo `p`.
 fn in_order(keys: Keys, coefficients: &[u64], p: u64, ctx: Context) -> Result<(Vec<u32>, Integers)> {
     let order = keys.sorted(ctx)?;
-    let mut slots = memory::map(&order, 1.0, ctx, |entry| entry.index() as u32)?;
-    let mut sums = Keys { keys: coefficients, words: 1 }.gather(&slots, ctx)?;
-    if order.windows(2).any(|next| next[0].key == next[1].key) {
-        slots.clear();
-        sums.clear();
+    let (mut slots, mut sums) = (Vec::new(), Vec::new());
+    if order.windows(2).all(|next| next[0].key != next[1].key) {
+        slots = memory::map(&order, 1.0, ctx, |entry| entry.index() as u32)?;
+        sums = Keys { keys: coefficients, words: 1 }.gather(&slots, ctx)?;
+    } else {
         for (step, run) in order.chunk_by(|a, b| a.key == b.key).enumerate() {
             progress::poll(step)?;
             let sum = run.iter().fold(0, |sum, entry| (sum + coefficients[entry.index()]) % p);
             if sum != 0 {
-                slots.push(run[0].index() as u32);
-                sums.push(sum);
+                memory::push(&mut slots, run[0].index() as u32)?;
+                memory::push(&mut sums, sum)?;
             }
         }
     }
@@ -200,10 +200,10 @@ impl Search<'_> {
                 progress.bins.push(bins);
                 progress.maps.push(map);
             }
-            if first == 0 {
-                progress.digits = memory::with_capacity(room * self.count())?;
-                progress.coefficients = memory::with_capacity(room)?;
-            }
+            // Not before the first transforms have given their memory back.
+            let more = room.saturating_sub(progress.coefficients.len());
+            memory::grow(&mut progress.digits, more * self.count())?;
+            memory::grow(&mut progress.coefficients, more)?;
             self.catch_up(&mut progress, first, ctx)?;
             self.peel(&mut progress, ctx)?;
             let work = (progress.maps[0].size * self.format.sums()) as f64;

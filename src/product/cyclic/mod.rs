@@ -16,7 +16,7 @@ use super::shape::{Cut, Shape};
 use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory::{self, Aligned};
+use crate::kernel::memory::{self, AHEAD, Aligned};
 use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
 use crate::kernel::progress;
@@ -36,8 +36,6 @@ pub const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// Nanoseconds for each term of the support: to fix the order of peeling, and to peel for one prime.
 const ORDER_COST: f64 = 20.0;
 const PEEL_COST: f64 = 9.0;
-/// Bins are fetched from memory this many steps before they are needed.
-const AHEAD: usize = 32;
 
 /// Lists the terms whose `bins` are in a `shard`, each with its bin counted from the shard's first.
 fn select(bins: &[u32], shard: Range<usize>, terms: &mut Vec<[u32; 2]>) -> Result<()> {

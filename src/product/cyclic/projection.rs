@@ -10,7 +10,6 @@ use crate::poly::monomials::Keys;
 /// The most maps that are drawn for one.
 const MAX_DRAWS: usize = 6;
 
-#[derive(Clone)]
 pub struct Projection {
     pub bins: usize,
     modulus: WordModulus,

@@ -39,6 +39,16 @@ impl LargeSums<'_> {
         matches!(self.reducer, Reducer::Exact) && a.min(b) > 0 && Integers::PRODUCT_LIMBS.contains(&(a + b))
     }
 
+    /// Stores a term of one pair unless it is zero, and tells whether it did.
+    #[inline(always)]
+    fn store_product(&self, a: Int, b: Int, sum: &mut SignedSum, out: &mut Integers) -> Result<bool> {
+        if self.can_push(a, b) {
+            return out.push_product(a, b).map(|()| true);
+        }
+        let (negative, magnitude) = sum.product(a, b)?;
+        self.reducer.push_limbs(negative, magnitude, out)
+    }
+
     #[inline(always)]
     pub fn limbs(&self, pair: &Entry) -> usize {
         let (a, b) = self.factors(pair);
@@ -62,34 +72,30 @@ impl LargeSums<'_> {
             ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads) as f64)?;
         }
         let interruptible = limbs >= INTERRUPTED_LIMBS && progress::is_watched();
-        let (negative, magnitude) = if let ([pair], [], false) = (pairs, rest.1, interruptible) {
+        if let ([pair], [], false) = (pairs, rest.1, interruptible) {
             afford_integer(64.0 * limbs as f64, ctx)?;
             let (a, b) = self.factors(pair);
-            if self.can_push(a, b) {
-                return out.push_product(a, b).map(|()| true);
+            return self.store_product(a, b, sum, out);
+        }
+        sum.reset(limbs.max(rest.1.len()))?;
+        afford_integer(64.0 * limbs as f64, ctx)?;
+        for pair in pairs {
+            let (a, b) = self.factors(pair);
+            if interruptible
+                && a.limbs().len().min(b.limbs().len()) >= WATCHED_LIMBS
+                && a.limbs().len() + b.limbs().len() >= INTERRUPTED_LIMBS
+            {
+                let product = ctx.serial().stage(f64::MIN_POSITIVE, |ctx| interruptible_product([a, b], ctx))?;
+                sum.add(product.get(0).negative, product.get(0).limbs());
+            } else if self.left.inline(pair.left as usize).and(self.right.inline(pair.right as usize)).is_none() {
+                sum.add_product(a, b);
             }
-            sum.product(a, b)?
-        } else {
-            sum.reset(limbs.max(rest.1.len()))?;
-            afford_integer(64.0 * limbs as f64, ctx)?;
-            for pair in pairs {
-                let (a, b) = self.factors(pair);
-                if interruptible
-                    && a.limbs().len().min(b.limbs().len()) >= WATCHED_LIMBS
-                    && a.limbs().len() + b.limbs().len() >= INTERRUPTED_LIMBS
-                {
-                    let product = ctx.serial().stage(f64::MIN_POSITIVE, |ctx| interruptible_product([a, b], ctx))?;
-                    sum.add(product.get(0).negative, product.get(0).limbs());
-                } else if self.left.inline(pair.left as usize).and(self.right.inline(pair.right as usize)).is_none() {
-                    sum.add_product(a, b);
-                }
-                if limbs >= WATCHED_LIMBS {
-                    progress::checkpoint()?;
-                }
+            if limbs >= WATCHED_LIMBS {
+                progress::checkpoint()?;
             }
-            sum.add(rest.0, rest.1);
-            sum.total()
-        };
+        }
+        sum.add(rest.0, rest.1);
+        let (negative, magnitude) = sum.total();
         self.reducer.push_limbs(negative, magnitude, out)
     }
 }
@@ -118,10 +124,7 @@ impl Summation for LargeSums<'_> {
                         limbs::mul_double_words(x.unsigned_abs(), y.unsigned_abs()),
                         out,
                     ),
-                    _ if self.can_push(a, b) => out.push_product(a, b).map(|()| true),
-                    _ => sum
-                        .product(a, b)
-                        .and_then(|(negative, magnitude)| self.reducer.push_limbs(negative, magnitude, out)),
+                    None => self.store_product(a, b, sum, out),
                 };
             }
         }

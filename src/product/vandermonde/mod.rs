@@ -119,7 +119,7 @@ pub fn estimate(shape: &Shape, terms: f64, points: f64, slices: f64) -> Estimate
         per_wide_prime: 0.0,
         per_prime: ntt::cost(size) * (30.0 * slices + levels * (8.0 + 4.0 * all / size))
             + size * (300.0 + 0.3 * slices * slices)
-            + 3.0 * all * products_per_key(&shape.layout, all),
+            + 3.0 * all * products_per_key::<f64>(&shape.layout, all),
         support: terms,
         bytes: 8.0
             * (all.min(3.0 * size).max(shape.terms_in() / slices) * (2.0 * LEAF as f64 + 4.0 * levels + 12.0)
