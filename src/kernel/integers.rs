@@ -318,9 +318,31 @@ impl Integers {
         self.push_reference(a.negative != b.negative, offset, self.arena.len() - offset)
     }
 
+    /// Appends an integer for each of the `signs`, which is not 0 for a negative one. `append` adds their magnitudes
+    /// to a list, in `len` limbs each. Each has more than one limb, and so few leading zeros that they may stay.
+    #[inline(always)]
+    pub fn extend_rows(
+        &mut self,
+        signs: &[u64],
+        len: usize,
+        append: impl FnOnce(&mut Vec<u64>) -> Result<()>,
+    ) -> Result<()> {
+        assert!(Self::PRODUCT_LIMBS.contains(&len));
+        let first = self.arena.len();
+        memory::grow(&mut self.words, signs.len())?;
+        append(&mut self.arena)?;
+        let rows = &self.arena[first..];
+        self.words.extend(signs.iter().enumerate().map(|(row, &sign)| {
+            // Whether the top limb is used may be as good as random.
+            let size = len - usize::from(rows[row * len + len - 1] == 0);
+            reference(sign != 0, first + row * len, limbs::trimmed(&rows[row * len..][..size]).len())
+        }));
+        Ok(())
+    }
+
     #[inline(always)]
     fn push_reference(&mut self, negative: bool, offset: usize, size: usize) -> Result<()> {
-        memory::push(&mut self.words, (offset << OFFSET_SHIFT | size << 1 | usize::from(negative)) as i64 ^ i64::MIN)
+        memory::push(&mut self.words, reference(negative, offset, size))
     }
 
     /// A copy of a range.
@@ -401,6 +423,11 @@ fn word_sums(words: &[i64]) -> (u64, (f64, [f64; 2])) {
         sums = [sums[0] + sum as f64, sums[1] + squares as f64];
     }
     (all, (shift.into(), sums))
+}
+
+#[inline(always)]
+fn reference(negative: bool, offset: usize, size: usize) -> i64 {
+    (offset << OFFSET_SHIFT | size << 1 | usize::from(negative)) as i64 ^ i64::MIN
 }
 
 /// The same word after its arena moved up by `shift` limbs.

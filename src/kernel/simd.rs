@@ -136,6 +136,13 @@ pub trait Lanes: Simd {
         }
     }
 
+    /// The same vector. The compiler keeps these calls in order, where it would lay unrolled sums end to end to save
+    /// registers, and so have each step wait for the last.
+    #[inline(always)]
+    fn in_order(self, vector: Self::f64s) -> Self::f64s {
+        vector
+    }
+
     #[inline(always)]
     fn count(self) -> usize {
         Self::N
@@ -180,8 +187,29 @@ impl Lanes for Neon {
     }
 }
 
+/// [`Lanes::in_order`] for one class of registers.
+#[cfg(target_arch = "x86_64")]
+macro_rules! in_order {
+    ($feature:literal, $class:ident, $register:ty) => {
+        #[inline(always)]
+        fn in_order(self, vector: Self::f64s) -> Self::f64s {
+            #[inline]
+            #[target_feature(enable = $feature)]
+            fn pass(mut vector: $register) -> $register {
+                // SAFETY: there are no instructions.
+                unsafe { std::arch::asm!("/* {} */", inout($class) vector, options(nomem, nostack, preserves_flags)) };
+                vector
+            }
+            // SAFETY: the token proves that the processor has the feature.
+            bytemuck::cast(unsafe { pass(bytemuck::cast(vector)) })
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 impl Lanes for V3 {
+    in_order!("avx", ymm_reg, std::arch::x86_64::__m256d);
+
     #[inline(always)]
     fn enter<R>(self, work: impl FnOnce() -> R) -> R {
         self.vectorize(work)
@@ -203,6 +231,8 @@ impl Lanes for V3 {
 
 #[cfg(target_arch = "x86_64")]
 impl Lanes for V4 {
+    in_order!("avx512f", zmm_reg, std::arch::x86_64::__m512d);
+
     #[inline(always)]
     fn enter<R>(self, work: impl FnOnce() -> R) -> R {
         self.vectorize(work)

@@ -19,7 +19,7 @@ const TASK_PRODUCTS: usize = 1 << 18;
 /// the first few points, and counts as zero at the others.
 #[derive(Clone, Copy)]
 pub struct Slices<'a> {
-    pub blocks: &'a [Aligned],
+    pub blocks: &'a [&'a [f64]],
     pub padding: usize,
 }
 
@@ -28,7 +28,7 @@ pub fn convolve(
     prime: Prime,
     a: Slices,
     b: Slices,
-    product: &mut [Aligned],
+    product: &mut [&mut [f64]],
     padding: usize,
     ctx: Context,
 ) -> Result<()> {

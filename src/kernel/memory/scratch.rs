@@ -48,16 +48,20 @@ impl Padded {
         Self { inline: [const { MaybeUninit::uninit() }; _], heap: Aligned::default() }
     }
 
-    /// A copy of `values`, followed by zeros up to `len`.
+    /// `count` copies of `values`, each followed by zeros up to `period`.
     #[inline(always)]
-    pub fn copy(&mut self, values: &[f64], len: usize, ctx: Context) -> Result<&mut [f64]> {
+    pub fn repeat(&mut self, values: &[f64], period: usize, count: usize, ctx: Context) -> Result<&mut [f64]> {
+        let len = period * count;
         let Some(room) = self.inline.get_mut(..len) else {
-            self.heap = Aligned::padded(values, len, ctx)?;
+            self.heap = Aligned::zeros(len, ctx)?;
+            self.heap.chunks_exact_mut(period).for_each(|copy| copy[..values.len()].copy_from_slice(values));
             return Ok(&mut self.heap);
         };
-        let (copy, zeros) = room.split_at_mut(values.len());
-        copy.iter_mut().zip(values).for_each(|(slot, &value)| _ = slot.write(value));
-        zeros.fill(MaybeUninit::new(0.0));
+        for room in room.chunks_exact_mut(period) {
+            let (copy, zeros) = room.split_at_mut(values.len());
+            copy.iter_mut().zip(values).for_each(|(slot, &value)| _ = slot.write(value));
+            zeros.fill(MaybeUninit::new(0.0));
+        }
         // SAFETY: all `len` elements were just written.
         Ok(unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), len) })
     }

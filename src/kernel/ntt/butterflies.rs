@@ -64,7 +64,7 @@ pub fn quarters<T>(block: &mut [T]) -> [&mut [T]; 4] {
 }
 
 #[inline(always)]
-fn radix2<S: Lanes, const INVERSE: bool>(f: Field<S>, block: &mut [S::f64s], w: f64) {
+pub fn radix2<S: Lanes, const INVERSE: bool>(f: Field<S>, block: &mut [S::f64s], w: f64) {
     let (low, high) = block.split_at_mut(block.len() / 2);
     let w = f.splat(w);
     for (x, y) in low.iter_mut().zip(high) {
@@ -115,7 +115,13 @@ fn square<S: Lanes, const INVERSE: bool>(f: Field<S>, rows: &mut [S::f64s], inde
 
 /// Two levels on each of the sub-blocks of `size` vectors.
 #[inline(always)]
-fn level_pair<S: Lanes, const INVERSE: bool>(f: Field<S>, block: &mut [S::f64s], index: usize, size: usize, w: &[f64]) {
+pub fn level_pair<S: Lanes, const INVERSE: bool>(
+    f: Field<S>,
+    block: &mut [S::f64s],
+    index: usize,
+    size: usize,
+    w: &[f64],
+) {
     let first = index * (block.len() / size);
     for (i, part) in block.chunks_exact_mut(size).enumerate() {
         radix4::<S, INVERSE>(f, quarters(part), first + i, w);

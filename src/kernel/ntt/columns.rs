@@ -1,7 +1,7 @@
 //! Short truncated transforms of one polynomial in each lane. The points are the same at every length,
 //! so the first k values fix a polynomial of k coefficients.
 
-use super::butterflies::across_vectors;
+use super::butterflies::{across_vectors, level_pair, quarters, radix2, radix4};
 use super::truncated::{Passes, Step, apply};
 use super::{MIN_SIZE, Ntt};
 use crate::error::Result;
@@ -30,22 +30,43 @@ impl Columns {
 
     /// From `known` vectors of reduced coefficients to as many vectors of reduced values as `data` holds.
     pub fn evaluate(&self, data: &mut [f64], known: usize, ctx: Context) -> Result<()> {
-        let (len, mut scratch) = (known * ctx.isa.lanes(), Padded::new());
-        let padded = scratch.copy(&data[..len], data.len().next_power_of_two(), ctx)?;
+        let (n, mut scratch, w) = (ctx.isa.lanes(), Padded::new(), &self.0.forward.blocks);
+        // The polynomial is its own remainder in each block of this size.
+        let (points, mut size) = (data.len() / n, known.next_power_of_two().max(4));
+        let padded = scratch.repeat(&data[..known * n], size * n, points.div_ceil(size), ctx)?;
         with_lanes!(ctx.isa, |lanes| {
-            let passes = self.on(lanes);
-            passes.forward(padded, 0, len, data.len())?;
-            for (target, &value) in lanes.vectors_mut(data).iter_mut().zip(lanes.vectors(padded)) {
-                *target = passes.f.reduce(value);
+            let (f, padded, data) = (self.0.prime.on(lanes), lanes.vectors_mut(padded), lanes.vectors_mut(data));
+            // Level by level, on the blocks that hold a point.
+            if size.ilog2() % 2 == 1 {
+                for (index, block) in padded.chunks_exact_mut(size).enumerate() {
+                    radix2::<_, false>(f, block, w[index]);
+                }
+                size /= 2;
             }
-            Ok(())
-        })
+            while size > 4 {
+                level_pair::<_, false>(f, &mut padded[..points.next_multiple_of(size)], 0, size, w);
+                size /= 4;
+            }
+            let values = padded.as_chunks::<4>().0.iter().enumerate();
+            let mut values = values.map(
+                #[inline(always)]
+                |(index, &block)| last_levels(f, block, index, w),
+            );
+            let (whole, rest) = data.as_chunks_mut();
+            for (target, values) in whole.iter_mut().zip(&mut values) {
+                *target = values;
+            }
+            if let Some(values) = values.next() {
+                rest.copy_from_slice(&values[..rest.len()]);
+            }
+        });
+        Ok(())
     }
 
     /// The inverse of [`Self::evaluate`], with as many coefficients as values.
     pub fn interpolate(&self, data: &mut [f64], ctx: Context) -> Result<()> {
         let mut scratch = Padded::new();
-        let padded = scratch.copy(data, data.len().next_power_of_two(), ctx)?;
+        let padded = scratch.repeat(data, data.len().next_power_of_two(), 1, ctx)?;
         let scale = self.0.scale(padded.len() / ctx.isa.lanes());
         with_lanes!(ctx.isa, |lanes| {
             let passes @ InLanes { f, .. } = self.on(lanes);
@@ -61,6 +82,13 @@ impl Columns {
     fn on<S: Lanes>(&self, lanes: S) -> InLanes<'_, S> {
         InLanes { ntt: &self.0, f: self.0.prime.on(lanes), half: self.0.scale(2) }
     }
+}
+
+/// The reduced values of a block of four.
+#[inline(always)]
+fn last_levels<S: Lanes>(f: Field<S>, mut block: [S::f64s; 4], index: usize, w: &[f64]) -> [S::f64s; 4] {
+    radix4::<S, false>(f, quarters(&mut block), index, w);
+    [f.reduce(block[0]), f.reduce(block[1]), f.reduce(block[2]), f.reduce(block[3])]
 }
 
 struct InLanes<'a, S: Lanes> {

@@ -21,12 +21,17 @@ pub struct Ranks<'a> {
 impl<'a> Ranks<'a> {
     pub fn new(slicing: &'a Slicing, simplex: &'a Simplex) -> Result<Self> {
         let degrees = &slicing.stacks[2].degrees;
-        let last_slice = (0..=slicing.degree as i64)
-            .map(|sum| degrees.iter().rposition(|&degree| degree >= sum).unwrap_or(0) as u64)
-            .collect();
-        let reached_from = (0..=slicing.degree as i64)
-            .map(|sum| degrees.iter().rposition(|&degree| degree < sum).map_or(0, |short| short + 1))
-            .collect();
+        // Both are monotonic, so each search goes on from the last.
+        let (mut last, mut from) = (degrees.len() - 1, degrees.len());
+        let last_slice = memory::collect((0..slicing.degree + 1).map(|sum| {
+            last = degrees[..=last].iter().rposition(|&degree| degree >= sum as i64).unwrap_or(0);
+            last as u64
+        }))?;
+        let mut reached_from = memory::filled(slicing.degree + 1, 0)?;
+        for (sum, first) in reached_from.iter_mut().enumerate().rev() {
+            from = degrees[..from].iter().rposition(|&degree| degree < sum as i64).map_or(0, |short| short + 1);
+            *first = from;
+        }
         let slices = degrees
             .iter()
             .enumerate()

@@ -3,16 +3,19 @@
 use super::Summation;
 use super::large::LargeSums;
 use crate::error::Result;
-use crate::kernel::batch::{self, Batch, Factors, JOBS, Jobs};
+use crate::kernel::batch::{self, Batch, Factors, JOBS, Jobs, NEGATIVE, SHORT, UNUSUAL};
 use crate::kernel::context::{Context, Reservation};
 use crate::kernel::digits::SignedSum;
 use crate::kernel::integers::Integers;
 use crate::kernel::memory::{self, Column};
+use crate::kernel::reducer::Reducer;
 use crate::kernel::sort::Entry;
 use crate::kernel::{limbs, progress};
 
 /// Batches between two looks at the memory and the callback.
 const WATCHED_BATCHES: usize = 4;
+/// Products of this many limbs, with no [`SHORT`] factor, are large and have at most a third to spare.
+const LEAST_LIMBS_IN_PLACE: usize = 6;
 /// Nanoseconds to make the [`Factors`], and for each of their bytes.
 const SETUP_COST: f64 = 500.0;
 const SETUP_BYTE_COST: f64 = 0.3;
@@ -61,9 +64,9 @@ impl<'a> BatchedSums<'a> {
     fn add_unusual(&self, pairs: &[Entry], scratch: &mut Scratch, out: &mut Integers, ctx: Context) -> Result<bool> {
         let Scratch { sum, large, unusual, .. } = scratch;
         unusual.clear();
-        for pair in
-            pairs.iter().filter(|pair| !(self.factors[0].kind(pair.left).held && self.factors[1].kind(pair.right).held))
-        {
+        for pair in pairs.iter().filter(|pair| {
+            (self.factors[0].flags()[pair.left as usize] | self.factors[1].flags()[pair.right as usize]) & UNUSUAL != 0
+        }) {
             memory::push(unusual, *pair)?;
         }
         let (negative, limbs) = (limbs::to_magnitude(sum), unusual.iter().map(|pair| self.large.limbs(pair)).max());
@@ -74,6 +77,7 @@ impl<'a> BatchedSums<'a> {
 #[derive(Default)]
 pub struct Scratch {
     batch: Batch,
+    products: Vec<u64>,
     /// Two's complement, with a limb more than a product.
     sum: Vec<u64>,
     large: SignedSum,
@@ -101,29 +105,48 @@ impl Summation for BatchedSums<'_> {
         ctx: Context,
         mut stored: impl FnMut(u64) -> Result<()>,
     ) -> Result<()> {
-        let ([left, right], reducer) = (&self.factors, self.large.reducer);
+        let ([left, right], reducer) = (self.factors.each_ref().map(Factors::flags), self.large.reducer);
         let len = scratch.batch.prepare(&self.factors, ctx)?;
         scratch.sum.resize(len + 1, 0);
-        let (mut start, mut usual, mut jobs, mut ended) = (0, true, Jobs::default(), true);
+        let in_place = matches!(reducer, Reducer::Exact) && len >= LEAST_LIMBS_IN_PLACE;
+        let (mut start, mut usual, mut jobs) = (0, true, Jobs::default());
         for (index, batch) in pairs.chunks(JOBS).enumerate() {
             if index % WATCHED_BATCHES == 0 {
                 progress::checkpoint()?;
                 ctx.afford(out.footprint() as f64)?;
             }
-            let (first, mut ends_run, mut held) = (index * JOBS, [false; JOBS], [false; JOBS]);
+            let (first, mut any) = (index * JOBS, 0);
+            for (job, pair) in (0..JOBS).zip(batch) {
+                (jobs.indices[0][job], jobs.indices[1][job]) = (pair.left, pair.right);
+                let (a, b) = (left[pair.left as usize], right[pair.right as usize]);
+                (jobs.signs[job], any) = (u64::from((a ^ b) & NEGATIVE) << 63, any | a | b);
+            }
+            // A lone product is made as a magnitude, which is how it is stored. If all are, they are made in their place.
+            let keys = &pairs[start..pairs.len().min(first + JOBS + 1)];
+            if in_place
+                && any & (SHORT | UNUSUAL) == 0
+                && start == first
+                && batch.len() == JOBS
+                && keys.windows(2).all(|next| next[0].key != next[1].key)
+            {
+                out.extend_rows(&jobs.signs, len, |rows| {
+                    scratch.batch.multiply(&self.factors, &jobs, JOBS, rows, ctx.isa)
+                })?;
+                batch.iter().try_for_each(|pair| stored(pair.key))?;
+                start += JOBS;
+                continue;
+            }
+            let (mut ends_run, mut ended) = ([false; JOBS], start == first);
             for (job, pair) in (0..JOBS).zip(batch) {
                 ends_run[job] = pairs.get(first + job + 1).is_none_or(|next| next.key != pair.key);
-                (jobs.indices[0][job], jobs.indices[1][job]) = (pair.left, pair.right);
-                let (a, b) = (left.kind(pair.left), right.kind(pair.right));
-                // A lone product is made as a magnitude, which is how it is stored.
-                let negate = ended & ends_run[job] & (a.negative != b.negative);
-                (jobs.signs[job], held[job]) = (f64::from_bits(u64::from(negate) << 63), a.held & b.held);
+                jobs.signs[job] &= u64::from(ended & ends_run[job]) << 63;
                 ended = ends_run[job];
             }
-            scratch.batch.multiply(&self.factors, &jobs, batch.len(), ctx.isa);
+            scratch.products.clear();
+            scratch.batch.multiply(&self.factors, &jobs, batch.len(), &mut scratch.products, ctx.isa)?;
             for (job, pair) in (0..JOBS).zip(batch) {
-                let (at, product) = (first + job, scratch.batch.product(job));
-                usual &= held[job];
+                let (at, product) = (first + job, &scratch.products[job * len..][..len]);
+                usual &= any & UNUSUAL == 0 || (left[pair.left as usize] | right[pair.right as usize]) & UNUSUAL == 0;
                 if at > start {
                     limbs::add_signed(&mut scratch.sum, product);
                 } else if !ends_run[job] {
@@ -138,7 +161,7 @@ impl Summation for BatchedSums<'_> {
                 } else if !usual {
                     self.add_unusual(&pairs[start..=at], scratch, out, ctx)?
                 } else if at == start {
-                    reducer.push_limbs(jobs.signs[job].is_sign_negative(), product, out)?
+                    reducer.push_limbs(jobs.signs[job] != 0, product, out)?
                 } else {
                     let negative = limbs::to_magnitude(&mut scratch.sum);
                     reducer.push_limbs(negative, &scratch.sum, out)?
