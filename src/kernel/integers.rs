@@ -460,7 +460,15 @@ impl Column for Integers {
             })
             .collect();
         let words: Vec<&[i64]> = pieces.iter().map(|piece| piece.words.as_slice()).collect();
-        memory::concatenate(&mut self.words, &words, ctx, |k, word| moved(word, shifts[k]))?;
+        memory::concatenate_with(&mut self.words, &words, ctx, |k, words| {
+            if !pieces[k].arena.is_empty() {
+                let shift = shifts[k];
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || words.iter_mut().for_each(|word| *word = moved(*word, shift)),
+                );
+            }
+        })?;
         pieces.iter_mut().for_each(|piece| piece.words.clear());
         self.arena.drain_from(pieces.into_iter().map(|piece| &mut piece.arena).collect(), ctx)
     }

@@ -6,15 +6,18 @@ use super::pool;
 use super::progress::checkpoint;
 use crate::error::{Error, Result};
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
 /// A job of this many nanoseconds has phases long enough to be shared out.
 const DIVISIBLE_WORK: f64 = 4e6;
 /// Tasks for each thread that may wait for their place in an ordered result.
 const BACKLOG_PER_THREAD: usize = 8;
-/// With at most this many threads, one of them keeps up with appending while the others compute. More
-/// threads fill the backlog, and then append it together.
+/// With at most this many threads, one of them appends while the others compute. If it falls behind, or there are more,
+/// they fill the backlog and then append it together.
 const OVERLAPPING_THREADS: usize = 3;
+/// An ordered result of this size is extrapolated at once, however few of its tasks are done.
+const EARLY_BYTES: usize = 1 << 20;
 
 impl Context<'_> {
     /// Runs `task` on each item, on all threads, and stops at the first error.
@@ -106,9 +109,11 @@ impl Context<'_> {
         let (share, ctx) = (self.share_of_one(tasks), self.measured(0.0));
         let task = |scratch: &mut S, index: usize, out: &mut C| ctx.stage(share, |_| task(scratch, index, out));
         // Growing copies, so the size is extrapolated from the first tasks, unless it was foreseen.
-        let extrapolate = |out: &mut C, done: usize| {
-            let factor = 1.15 * tasks as f64 / done as f64;
-            if done < tasks && !ctx.counted && ctx.fits(2.0 * factor * out.bytes() as f64) {
+        let extrapolate = |out: &mut C, bytes_before: usize, new: Range<usize>| {
+            let factor = 1.15 * tasks as f64 / new.end as f64;
+            let early = new.end <= tasks / 16 && (bytes_before..out.bytes()).contains(&EARLY_BYTES);
+            let is_due = (early || new.contains(&(tasks / 16))) && new.end < tasks && !ctx.counted;
+            if is_due && ctx.fits(2.0 * factor * out.bytes() as f64) {
                 out.expect(factor);
             }
         };
@@ -116,24 +121,22 @@ impl Context<'_> {
             let mut scratch = S::default();
             return (0..tasks).try_for_each(|index| {
                 checkpoint()?;
+                let bytes = out.bytes();
                 task(&mut scratch, index, out)?;
-                if index == tasks / 16 {
-                    extrapolate(out, index + 1);
-                }
+                extrapolate(out, bytes, index..index + 1);
                 ctx.afford(out.footprint() as f64)
             });
         }
         let mut scratch: Vec<S> = (0..ctx.threads).map(|_| S::default()).collect();
         let queue = Mutex::new(Queue::new(out));
-        let append = |ctx: Self| {
+        let append = |most: usize, ctx: Self| {
             let mut state = lock(&queue);
-            while let Some((out, mut pieces)) = state.take_ready() {
+            while let Some((out, mut pieces)) = state.take_ready(most) {
                 let (before, done) = (state.appended, state.appended + pieces.len());
                 drop(state);
+                let bytes = out.bytes();
                 out.drain_from(pieces.iter_mut().map(|piece| &mut piece.items).collect(), ctx)?;
-                if (before..done).contains(&(tasks / 16)) {
-                    extrapolate(out, done);
-                }
+                extrapolate(out, bytes, before..done);
                 state = lock(&queue);
                 state.give_back(out, pieces);
             }
@@ -145,9 +148,9 @@ impl Context<'_> {
                 task(scratch, index, &mut piece.items)?;
                 let held = lock(&queue).finish(index, piece);
                 ctx.afford(held as f64)?;
-                if ctx.threads <= OVERLAPPING_THREADS { append(ctx.serial()) } else { Ok(()) }
+                if ctx.threads <= OVERLAPPING_THREADS { append(BACKLOG_PER_THREAD, ctx.serial()) } else { Ok(()) }
             })?;
-            append(ctx)?;
+            append(usize::MAX, ctx)?;
         }
         Ok(())
     }
@@ -197,10 +200,11 @@ impl<'a, C: Column> Queue<'a, C> {
         self.held
     }
 
-    /// The result and the pieces that come next, if there are any and no other thread is appending.
-    fn take_ready(&mut self) -> Option<(&'a mut C, Vec<Piece<C>>)> {
+    /// The result and the pieces that come next, if there are some but at `most` so many, and no other thread is
+    /// appending.
+    fn take_ready(&mut self, most: usize) -> Option<(&'a mut C, Vec<Piece<C>>)> {
         let ready = self.pending.iter().take_while(|piece| piece.is_some()).count();
-        let out = self.out.take_if(|_| ready > 0)?;
+        let out = self.out.take_if(|_| (1..=most).contains(&ready))?;
         let pieces: Vec<_> = self.pending.drain(..ready).flatten().collect();
         self.out_footprint += pieces.iter().map(|piece| piece.items.bytes()).sum::<usize>();
         Some((out, pieces))

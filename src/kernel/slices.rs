@@ -5,7 +5,7 @@ use super::context::Context;
 use super::halves::Halves;
 use super::memory::{self, Aligned};
 use super::modular::{Field, Prime};
-use super::simd::{Lanes, with_lanes};
+use super::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::error::Result;
 
 /// Slices of the product that are summed together, to hide the latency of the sums.
@@ -50,9 +50,9 @@ pub fn convolve(
         let points = out.iter().map(|block| block.len() / n).max().unwrap_or(0);
         with_lanes!(ctx.isa, |lanes| {
             for point in (0..points).step_by(n) {
+                let cut = lanes.vectors_mut(&mut cut).as_chunks_mut().0;
                 lines[0].gather(lanes, first + point);
                 lines[1].gather(lanes, first + point);
-                let cut = lanes.vectors_mut(&mut cut).as_chunks_mut().0;
                 if let Some(halves) = halves {
                     for (cut, &value) in cut[..lines[0].len].iter_mut().zip(&lanes.vectors(&lines[0].values)[SUMS..]) {
                         *cut = halves.cut(lanes, value);
@@ -83,21 +83,25 @@ impl<'a> Lines<'a> {
     #[inline(always)]
     fn gather<S: Lanes>(&mut self, lanes: S, first: usize) {
         let squares = lanes.vectors_mut(&mut self.values)[SUMS..].chunks_exact_mut(S::N);
-        let stale = std::mem::take(&mut self.len);
+        let (stale, mut len) = (self.len, 0);
         for (index, (square, block)) in squares.zip(self.slices.blocks).enumerate() {
-            let points = lanes.vectors(block).get(first..).unwrap_or_default();
-            (0..S::N * S::N).step_by(8).for_each(|offset| memory::prefetch(block, (first + AHEAD) * S::N + offset));
-            if let Some(points) = points.get(..S::N) {
-                square.copy_from_slice(points);
-            } else if !points.is_empty() || index * S::N < stale {
-                square.fill(lanes.splat_f64s(0.0));
-                square[..points.len()].copy_from_slice(points);
+            let points = block.get(first * S::N..).unwrap_or_default();
+            (0..S::N * S::N).step_by(8).for_each(|offset| memory::prefetch(points, AHEAD * S::N + offset));
+            let mut rows = [lanes.splat_f64s(0.0); MAX_LANES];
+            if let Some(points) = points.get(..S::N * S::N) {
+                rows[..S::N].copy_from_slice(lanes.vectors(points));
+            } else if points.is_empty() && index * S::N >= stale {
+                continue;
+            } else {
+                for (point, row) in rows[..S::N].iter_mut().enumerate() {
+                    *row = lanes.vectors(points).get(point).map_or(*row, |&values| values);
+                }
             }
-            if !points.is_empty() {
-                lanes.transpose(square);
-                self.len = (index + 1) * S::N;
-            }
+            lanes.transpose(&mut rows[..S::N]);
+            square.copy_from_slice(&rows[..S::N]);
+            len = if points.is_empty() { len } else { (index + 1) * S::N };
         }
+        self.len = len;
     }
 }
 
@@ -150,10 +154,15 @@ fn multiply<S: Lanes>(
             )
         });
     }
-    for (block, square) in out.iter_mut().zip(sums.chunks_exact_mut(S::N)).take(last + 1).skip(first) {
-        f.lanes.transpose(square);
-        for (target, sum) in f.lanes.vectors_mut(block).iter_mut().skip(point).zip(&*square) {
-            *target = *sum;
+    for (block, square) in out[first..=last].iter_mut().zip(sums[first * S::N..].chunks_exact(S::N)) {
+        let mut rows = [square[0]; MAX_LANES];
+        rows[..S::N].copy_from_slice(square);
+        f.lanes.transpose(&mut rows[..S::N]);
+        let targets = f.lanes.vectors_mut(block);
+        for (offset, &row) in rows[..S::N].iter().enumerate() {
+            if let Some(target) = targets.get_mut(point + offset) {
+                *target = row;
+            }
         }
     }
 }

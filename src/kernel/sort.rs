@@ -87,7 +87,7 @@ fn regroup(entries: &[Entry], stretch: usize, ctx: Context) -> Result<(Vec<Entry
         lens.push(pieces[first..].iter().map(|piece| piece.len()).sum());
     }
     let mut grouped = Vec::new();
-    memory::concatenate(&mut grouped, &pieces, ctx, |_, entry| entry).map(|()| (grouped, lens))
+    memory::concatenate(&mut grouped, &pieces, ctx).map(|()| (grouped, lens))
 }
 
 /// Reusable scratch space.

@@ -37,7 +37,7 @@ impl<T: Copy + Send + Sync> Column for Vec<T> {
 
     fn drain_from(&mut self, pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {
         let slices: Vec<&[T]> = pieces.iter().map(|piece| piece.as_slice()).collect();
-        concatenate(self, &slices, ctx, |_, value| value)?;
+        concatenate(self, &slices, ctx)?;
         pieces.into_iter().for_each(Vec::clear);
         Ok(())
     }

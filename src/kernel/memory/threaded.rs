@@ -104,12 +104,17 @@ pub fn scatter<P: Copy + Sync>(
     })
 }
 
-/// Appends `adjust(k, value)` for each value of each piece `k`, on all threads.
-pub fn concatenate<T: Copy + Send + Sync>(
+/// Appends the `pieces`, on all threads.
+pub fn concatenate<T: Copy + Send + Sync>(out: &mut Vec<T>, pieces: &[&[T]], ctx: Context) -> Result<()> {
+    concatenate_with(out, pieces, ctx, |_, _| {})
+}
+
+/// Like [`concatenate`], and calls `adjust(k, copy)` on the copies of piece `k` while they are in the cache.
+pub fn concatenate_with<T: Copy + Send + Sync>(
     out: &mut Vec<T>,
     pieces: &[&[T]],
     ctx: Context,
-    adjust: impl Fn(usize, T) -> T + Sync,
+    adjust: impl Fn(usize, &mut [T]) + Sync,
 ) -> Result<()> {
     let total: usize = pieces.iter().map(|piece| piece.len()).sum();
     grow(out, total)?;
@@ -121,8 +126,13 @@ pub fn concatenate<T: Copy + Send + Sync>(
             let source = &piece[skip.min(piece.len())..];
             skip -= piece.len() - source.len();
             let (head, rest) = target.split_at_mut(source.len().min(target.len()));
-            for (slot, &value) in head.iter_mut().zip(source) {
-                slot.write(adjust(k, value));
+            for (head, source) in head.chunks_mut(progress::STRETCH).zip(source.chunks(progress::STRETCH)) {
+                // SAFETY: the target is no longer than the source, and is spare room that no piece can borrow.
+                adjust(k, unsafe {
+                    let start = head.as_mut_ptr().cast::<T>();
+                    start.copy_from_nonoverlapping(source.as_ptr(), head.len());
+                    std::slice::from_raw_parts_mut(start, head.len())
+                });
             }
             target = rest;
         }

@@ -64,7 +64,7 @@ pub fn quarters<T>(block: &mut [T]) -> [&mut [T]; 4] {
 }
 
 #[inline(always)]
-pub fn radix2<S: Lanes, const INVERSE: bool>(f: Field<S>, block: &mut [S::f64s], w: f64) {
+fn radix2<S: Lanes, const INVERSE: bool>(f: Field<S>, block: &mut [S::f64s], w: f64) {
     let (low, high) = block.split_at_mut(block.len() / 2);
     let w = f.splat(w);
     for (x, y) in low.iter_mut().zip(high) {

@@ -1,7 +1,7 @@
 //! Short truncated transforms of one polynomial in each lane. The points are the same at every length,
 //! so the first k values fix a polynomial of k coefficients.
 
-use super::butterflies::{across_vectors, level_pair, quarters, radix2, radix4};
+use super::butterflies::{across_vectors, level_pair, quarters, radix4};
 use super::truncated::{Passes, Step, apply};
 use super::{MIN_SIZE, Ntt};
 use crate::error::Result;
@@ -31,18 +31,20 @@ impl Columns {
     /// From `known` vectors of reduced coefficients to as many vectors of reduced values as `data` holds.
     pub fn evaluate(&self, data: &mut [f64], known: usize, ctx: Context) -> Result<()> {
         let (n, mut scratch, w) = (ctx.isa.lanes(), Padded::new(), &self.0.forward.blocks);
-        // The polynomial is its own remainder in each block of this size.
-        let (points, mut size) = (data.len() / n, known.next_power_of_two().max(4));
-        let padded = scratch.repeat(&data[..known * n], size * n, points.div_ceil(size), ctx)?;
+        // Blocks of a power of four take the polynomial in at most three pieces.
+        let (points, mut size) =
+            (data.len() / n, 1 << known.div_ceil(3).max(4).next_power_of_two().ilog2().next_multiple_of(2));
+        let padded = scratch.repeat(&data[..known.min(size) * n], size * n, points.div_ceil(size), ctx)?;
         with_lanes!(ctx.isa, |lanes| {
             let (f, padded, data) = (self.0.prime.on(lanes), lanes.vectors_mut(padded), lanes.vectors_mut(data));
-            // Level by level, on the blocks that hold a point.
-            if size.ilog2() % 2 == 1 {
-                for (index, block) in padded.chunks_exact_mut(size).enumerate() {
-                    radix2::<_, false>(f, block, w[index]);
+            for (index, block) in padded.chunks_exact_mut(size).enumerate() {
+                // The remainder modulo x^size − root is at most 0.5p + 2·0.54p.
+                let root = if index % 2 == 0 { w[index / 2] } else { -w[index / 2] };
+                for (piece, power) in data[..known].chunks(size).skip(1).zip([root, self.0.prime.mul(root, root)]) {
+                    add_multiple(f, block, piece, power);
                 }
-                size /= 2;
             }
+            // Level by level, on the blocks that hold a point.
             while size > 4 {
                 level_pair::<_, false>(f, &mut padded[..points.next_multiple_of(size)], 0, size, w);
                 size /= 4;
@@ -81,6 +83,20 @@ impl Columns {
     #[inline(always)]
     fn on<S: Lanes>(&self, lanes: S) -> InLanes<'_, S> {
         InLanes { ntt: &self.0, f: self.0.prime.on(lanes), half: self.0.scale(2) }
+    }
+}
+
+#[inline(always)]
+fn add_multiple<S: Lanes>(f: Field<S>, sums: &mut [S::f64s], values: &[S::f64s], factor: f64) {
+    let (pairs, factors) = (sums.iter_mut().zip(values), f.splat(factor));
+    if factor.abs() == 1.0 {
+        for (sum, &value) in pairs {
+            *sum = f.lanes.mul_add_f64s(value, factors, *sum);
+        }
+    } else {
+        for (sum, &value) in pairs {
+            *sum = f.add(*sum, f.mul(value, factors));
+        }
     }
 }
 
