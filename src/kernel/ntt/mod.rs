@@ -149,7 +149,9 @@ impl Ntt {
             self.in_place::<INVERSE>(data, index);
             return Ok(());
         }
-        let passes = if ctx.threads == 1 { 1 } else { (2 * ctx.threads - 1).ilog(4) + 1 };
+        // Blocks past the cache need another pass anyway, and more of them even out the threads.
+        let blocks = (data.len() / TASK_BLOCK).clamp(2 * ctx.threads, 8 * ctx.threads);
+        let passes = if ctx.threads == 1 { 1 } else { (blocks - 1).ilog(4) + 1 };
         let sizes: Vec<usize> = (0..passes).map(|pass| data.len() >> (2 * pass)).collect();
         if !INVERSE {
             sizes.iter().try_for_each(|&size| self.pass::<false>(data, index, size, ctx))?;
