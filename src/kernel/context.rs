@@ -28,6 +28,8 @@ pub struct Call {
     memory_limit: OnceLock<u64>,
     /// Up to here, there is no need to know the limit.
     safe: u64,
+    /// Nor up to here, which is quicker to learn.
+    modest: OnceLock<u64>,
     held: AtomicU64,
     threads: usize,
     isa: Isa,
@@ -42,6 +44,7 @@ impl Call {
         Ok(Self {
             memory_limit: OnceLock::new(),
             safe: ALWAYS_AVAILABLE,
+            modest: OnceLock::new(),
             held: AtomicU64::new(0),
             threads: threads.min(pool::MAX_THREADS),
             isa: Isa::current()?,
@@ -140,7 +143,12 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn fits(self, bytes: f64) -> bool {
         let total = self.call.held.load(Relaxed).saturating_add(bytes as u64);
-        self.counted || total <= self.call.safe || total <= self.memory_limit()
+        self.counted || total <= self.call.safe || self.is_within_limit(total)
+    }
+
+    fn is_within_limit(self, total: u64) -> bool {
+        let unknown = self.call.memory_limit.get().is_none();
+        (unknown && total <= *self.call.modest.get_or_init(system::surely_available)) || total <= self.memory_limit()
     }
 
     /// Fails unless `bytes` more would stay within the memory limit.

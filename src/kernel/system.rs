@@ -48,16 +48,31 @@ pub fn address_room() -> Option<u64> {
         .min()
 }
 
+/// The second in which the cgroup was last read.
+static SECOND: AtomicU64 = AtomicU64::new(0);
+static LAST_AVAILABLE: AtomicU64 = AtomicU64::new(0);
+
+fn second() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs())
+}
+
 /// The least of physical memory, the cgroup's limit and the resource limits, less what the process uses.
 pub fn available() -> u64 {
     // Reading the cgroup takes as long as a product of thousands of terms, so it is done once a second.
-    static SECOND: AtomicU64 = AtomicU64::new(0);
     static CEILING: AtomicU64 = AtomicU64::new(0);
-    let second = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs());
+    let second = second();
     if SECOND.swap(second, Relaxed) != second || CEILING.load(Relaxed) == 0 {
         CEILING.store(physical().min(cgroup_limit(Path::new("/")).unwrap_or(u64::MAX)), Relaxed);
     }
-    CEILING.load(Relaxed).saturating_sub(usage()[1]).min(address_room().unwrap_or(u64::MAX))
+    let bytes = CEILING.load(Relaxed).saturating_sub(usage()[1]).min(address_room().unwrap_or(u64::MAX));
+    LAST_AVAILABLE.store(bytes, Relaxed);
+    bytes
+}
+
+/// Bytes that can be counted on with no file read: a sliver of what was [`available`] within this second.
+pub fn surely_available() -> u64 {
+    const SLIVERS: u64 = 1 << 10;
+    if SECOND.load(Relaxed) == second() && !is_confined() { LAST_AVAILABLE.load(Relaxed) / SLIVERS } else { 0 }
 }
 
 /// The least memory limit of our cgroup and those above it, in version 1 or 2. In a container the

@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The most bytes that one task fills.
 const BYTES_PER_TASK: usize = 8 << 20;
+/// Longer copies make glibc take `rep movsb`, which is slower between cores (Pearce 12).
+const COPY_BYTES: usize = 1 << 10;
 /// Nanoseconds to write one byte of fresh memory.
 const WRITE_COST: f64 = 0.1;
 
@@ -126,7 +128,8 @@ pub fn concatenate_with<T: Copy + Send + Sync>(
             let source = &piece[skip.min(piece.len())..];
             skip -= piece.len() - source.len();
             let (head, rest) = target.split_at_mut(source.len().min(target.len()));
-            for (head, source) in head.chunks_mut(progress::STRETCH).zip(source.chunks(progress::STRETCH)) {
+            let step = COPY_BYTES.div_ceil(size_of::<T>());
+            for (head, source) in head.chunks_mut(step).zip(source.chunks(step)) {
                 // SAFETY: the target is no longer than the source, and is spare room that no piece can borrow.
                 adjust(k, unsafe {
                     let start = head.as_mut_ptr().cast::<T>();
