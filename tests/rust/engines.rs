@@ -359,6 +359,28 @@ fn coefficients_of_several_limbs() {
     }
 }
 
+/// Runs of pairs that meet no other are multiplied in their place, until a collision or an odd size breaks the run.
+/// A product may be two limbs shorter than its place.
+#[test]
+fn sparse_products_of_long_coefficients_of_one_size() {
+    let mut rng = Rng::new(31);
+    for round in 0..60 {
+        let (nvars, bound) = rng.pick(&[(1, 30_000), (3, 1000), (3, 1 << 40)]);
+        let [a, b] = [rng.pick(&[1, 31, 64, 300, 512]), 290 + rng.below(700)].map(|bits| {
+            with_coefficients(rng.sparse(nvars, if round < 3 { 200 } else { 45 }, bound), || match rng.below(120) {
+                0 => rng.integer(3 * bits + 300),
+                1 => rng.integer(bits / 2 + 1),
+                2..40 => BigInt::one() << bits.saturating_sub(32),
+                _ => rng.integer(bits),
+            })
+        });
+        let (ring, a) = (ring("ZZ", nvars), if round % 6 == 1 { b.clone() } else { a });
+        check(&ring, &a, &b, &Limit::None, &[Schoolbook, Blocked], &[1, 3]);
+        let [x, y] = [&a, &b].map(|terms| poly(&ring, terms));
+        assert!(x.mul(&y, &Options::new()).unwrap() == poly(&ring, &product(&a, &b, &Limit::None)));
+    }
+}
+
 /// The grid changes to roots of unity at degree 32, and their transform is padded to a power of two. Primes
 /// without those roots keep to the integers up to degree 512.
 #[test]

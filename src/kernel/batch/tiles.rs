@@ -8,6 +8,7 @@ use crate::kernel::simd::Lanes;
 
 /// The widest tile. Tiles are unrolled, since a loop's moves and counting cost as much as its products.
 const MAX_WIDTH: usize = 12;
+const _: () = assert!(MAX_WIDTH <= TERMS);
 /// Columns that are summed together, to hide the latency of the sums. They make three limbs.
 pub const GROUP: usize = 4;
 const MASK: i64 = (1 << DIGIT_BITS) - 1;
@@ -29,7 +30,7 @@ pub fn add_products<S: Lanes>(lanes: S, width: usize, left: &[S::f64s], right: &
     macro_rules! by_width {
         ($($width:literal)*) => {
             match width {
-                $($width => add_tiles::<S, $width>(lanes, left.as_chunks().0, right.as_chunks().0, columns),)*
+                $($width => add_tiles::<S, $width>(lanes, left, right, columns),)*
                 _ => unreachable!("no such tile is chosen"),
             }
         };
@@ -37,18 +38,19 @@ pub fn add_products<S: Lanes>(lanes: S, width: usize, left: &[S::f64s], right: &
     by_width!(2 3 4 5 6 7 8 9 10 11 12);
 }
 
-#[inline(always)]
-fn add_tiles<S: Lanes, const W: usize>(
-    lanes: S,
-    left: &[[S::f64s; W]],
-    right: &[[S::f64s; W]],
-    columns: &mut [S::f64s],
-) {
-    for (i, left) in left.iter().enumerate() {
-        for (j, right) in right.iter().enumerate() {
-            add_tile(lanes, left, right, &mut columns[(i + j) * W..]);
-        }
-    }
+/// All widths in one function would take minutes to compile.
+#[inline(never)]
+fn add_tiles<S: Lanes, const W: usize>(lanes: S, left: &[S::f64s], right: &[S::f64s], columns: &mut [S::f64s]) {
+    lanes.enter(
+        #[inline(always)]
+        move || {
+            for (i, left) in left.as_chunks::<W>().0.iter().enumerate() {
+                for (j, right) in right.as_chunks().0.iter().enumerate() {
+                    add_tile(lanes, left, right, &mut columns[(i + j) * W..]);
+                }
+            }
+        },
+    );
 }
 
 /// The compiler would not unroll loops this long.
@@ -61,7 +63,7 @@ macro_rules! unrolled {
 
 #[inline(always)]
 fn add_tile<S: Lanes, const W: usize>(lanes: S, left: &[S::f64s; W], right: &[S::f64s; W], columns: &mut [S::f64s]) {
-    const { assert!(W <= MAX_WIDTH && W <= TERMS) };
+    const { assert!(W <= MAX_WIDTH) };
     const OFFSETS: i64 = ROUNDER.to_bits().wrapping_add(SPLITTER.to_bits()) as i64;
     let (columns, mut below) = (&mut columns[..2 * W], lanes.splat_f64s(SPLITTER));
     unrolled!(first in [0 4 8 12 16 20] {

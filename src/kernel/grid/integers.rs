@@ -66,15 +66,28 @@ impl IntegerGrid {
 
     /// See [`super::Grid::evaluate`].
     pub fn evaluate(&self, data: &mut [f64], degree: usize, reach: usize, ctx: Context) -> Result<()> {
-        let (grid, data, known) = (self, Shared::new(data), degree);
-        Step { grid, triangle: &self.to_newton, data, known }.run(degree, ctx)?;
-        Step { grid, triangle: &self.to_values, data, known }.run(reach, ctx)
+        let (grid, data, known, scratch) = (self, Shared::new(data), degree, &mut self.scratch(reach, ctx)?);
+        Step { grid, triangle: &self.to_newton, data, known }.run(degree, scratch, ctx)?;
+        Step { grid, triangle: &self.to_values, data, known }.run(reach, scratch, ctx)
     }
 
     pub fn interpolate(&self, data: &mut [f64], degree: usize, ctx: Context) -> Result<()> {
-        let (grid, data, known) = (self, Shared::new(data), degree);
-        Step { grid, triangle: &self.from_values, data, known }.run(degree, ctx)?;
-        Step { grid, triangle: &self.from_newton, data, known }.run(degree, ctx)
+        let (grid, data, known, scratch) = (self, Shared::new(data), degree, &mut self.scratch(degree, ctx)?);
+        Step { grid, triangle: &self.from_values, data, known }.run(degree, scratch, ctx)?;
+        Step { grid, triangle: &self.from_newton, data, known }.run(degree, scratch, ctx)
+    }
+
+    /// The threads that one pass on the simplex of `degree` can feed.
+    fn narrow<'a>(&self, degree: usize, ctx: Context<'a>) -> Context<'a> {
+        ctx.for_work(Simplex::pass_cost(self.simplex.axes, degree as u64) / self.simplex.axes.max(1) as f64)
+    }
+
+    /// One for each thread, for simplices up to `degree`.
+    fn scratch(&self, degree: usize, ctx: Context) -> Result<Vec<Scratch>> {
+        let len = (degree + 1) * if self.simplex.axes == 1 { 2 } else { LINES } * ctx.isa.lanes();
+        memory::try_collect((0..self.narrow(degree, ctx).threads).map(|_| {
+            Ok(Scratch { parts: Aligned::zeros(len, ctx.serial())?, layers: memory::with_capacity(degree + 1)? })
+        }))
     }
 }
 
@@ -102,21 +115,17 @@ struct Scratch {
 
 impl<const CHANGE: u8> Step<'_, CHANGE> {
     /// On the simplex of `degree`.
-    fn run(&self, degree: usize, ctx: Context) -> Result<()> {
+    fn run(&self, degree: usize, scratch: &mut [Scratch], ctx: Context) -> Result<()> {
         let (simplex, axes, inner) = (&*self.grid.simplex, self.grid.simplex.axes, self.grid.inner_axes);
         if axes == 0 {
             return Ok(());
         }
-        let ctx = ctx.for_work(Simplex::pass_cost(axes, degree as u64) / axes as f64);
-        let parts = || Aligned::zeros((degree + 1) * if axes == 1 { 2 } else { LINES } * ctx.isa.lanes(), ctx.serial());
-        let mut scratch = memory::try_collect(
-            (0..ctx.threads).map(|_| Ok(Scratch { parts: parts()?, layers: memory::with_capacity(degree + 1)? })),
-        )?;
+        let ctx = self.grid.narrow(degree, ctx);
         let turns = || std::iter::once(None).chain(self.grid.turns.iter().map(Some));
         if axes == inner {
             let firsts = &simplex.counts(axes)[..=degree];
             return turns().try_for_each(|turn| {
-                ctx.each_with(&mut scratch, self.tasks(axes, degree), |scratch, lines| {
+                ctx.each_with(scratch, self.tasks(axes, degree), |scratch, lines| {
                     self.pass(Pass { dimension: axes, firsts, turn, lines }, scratch, ctx.isa);
                     Ok(())
                 })
@@ -127,12 +136,12 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
                 let firsts: Arc<[usize]> = firsts.into();
                 self.tasks(dimension, firsts.len() - 1).map(move |lines| (firsts.clone(), lines))
             });
-            ctx.each_with(&mut scratch, tasks, |scratch, (firsts, lines)| {
+            ctx.each_with(scratch, tasks, |scratch, (firsts, lines)| {
                 self.pass(Pass { dimension, firsts: &firsts, turn: None, lines }, scratch, ctx.isa);
                 Ok(())
             })?;
         }
-        ctx.each_with(&mut scratch, simplex.sections(inner, degree), |scratch, firsts| {
+        ctx.each_with(scratch, simplex.sections(inner, degree), |scratch, firsts| {
             for turn in turns() {
                 for lines in self.tasks(inner, firsts.len() - 1) {
                     progress::checkpoint()?;
@@ -149,7 +158,8 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
         let (starts, mut next) = (&self.grid.simplex.counts(dimension - 1)[..degree + 2], 0);
         std::iter::from_fn(move || {
             let (first, mut budget) = (next, TASK_PRODUCTS);
-            for fixed in starts.partition_point(|&start| start <= first) - 1..=degree {
+            let longest = starts.partition_point(|&start| start <= first) - 1;
+            for fixed in (longest..degree + 1).take_while(|&fixed| starts[fixed] < starts[degree + 1]) {
                 let each = (degree - fixed + 3).pow(2) / 2;
                 if (starts[fixed + 1] - next) * each > budget {
                     next = starts[fixed + 1].min(next + (budget / each + 1).next_multiple_of(LINES));
@@ -179,6 +189,9 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
         let (f, triangle, parts) = (self.grid.prime.on(lanes), self.triangle, lanes.vectors_mut(&mut scratch.parts));
         for fixed in 0..firsts.len().saturating_sub(Triangle::<CHANGE>::IDENTITY_UP_TO) {
             let run = section.run(fixed);
+            if run.start >= lines.end {
+                break;
+            }
             let (mut first, end) = (lines.start.max(run.start), lines.end.min(run.end));
             while first < end {
                 let count = LINES.min(end - first);
@@ -231,7 +244,9 @@ mod tests {
                     let sums = grid.simplex.partial_sums(grid.simplex.axes, grid.simplex.axes).unwrap();
                     let value = |index: usize| if signs >> (sums[index / n] % 4) & 1 == 0 { size } else { -size };
                     let mut data: Vec<f64> = (0..grid.simplex.points(degree) * n).map(value).collect();
-                    Step { grid, triangle, data: Shared::new(&mut data), known: degree }.run(degree, ctx).unwrap();
+                    Step { grid, triangle, data: Shared::new(&mut data), known: degree }
+                        .run(degree, &mut grid.scratch(degree, ctx).unwrap(), ctx)
+                        .unwrap();
                     data
                 });
                 for (unit, value) in units.into_iter().zip(largest) {

@@ -147,31 +147,7 @@ impl<const CHANGE: u8> Triangle<CHANGE> {
             let (len, parts, highs) = (columns.len(), &parts[columns.clone()], &highs[columns]);
             // The rows of an upper triangle start further and further right, after the zeros of the row above.
             let row = |r: usize| &self.entries[(m + r) * self.stride - if Self::IS_UPPER { r } else { 0 }..][..len];
-            let (rows, mut sums) = ([row(0), row(1), row(2), row(3)], [[f.splat(0.0); ROWS]; 2]);
-            for parity in 0..2 {
-                let entry = |r: usize, k: usize| f.splat(rows[r][k][parity]);
-                sums[parity] = match self.halves {
-                    Some(halves) => halves.dot(
-                        f,
-                        len,
-                        #[inline(always)]
-                        |k| {
-                            (
-                                [parts[k][parity][0], highs[k][parity][0]],
-                                [entry(0, k), entry(1, k), entry(2, k), entry(3, k)],
-                            )
-                        },
-                    ),
-                    None => f.dot(
-                        len,
-                        #[inline(always)]
-                        |k| {
-                            let part = parts[k][parity][0];
-                            [(part, entry(0, k)), (part, entry(1, k)), (part, entry(2, k)), (part, entry(3, k))]
-                        },
-                    ),
-                };
-            }
+            let sums = row_products(f, self.halves, [row(0), row(1), row(2), row(3)], [parts, highs]);
             for (m, (odd, even)) in (m..pairs).zip(sums[0].into_iter().zip(sums[1])) {
                 Self::store::<S, TURNED, U, true>(f, lines, m, [[odd; U], add(f, [even; U], constant)]);
             }
@@ -220,6 +196,48 @@ impl<const CHANGE: u8> Triangle<CHANGE> {
             |k| times(f.lanes, row[k][parity], &parts[k][parity]),
         )
     }
+}
+
+/// For each parity, the reduced products of `rows` with the `parts` of one line, which `halves` has cut if it is there.
+/// Among its caller's values, the sums would not stay in registers.
+#[inline(never)]
+fn row_products<S: Lanes, const U: usize>(
+    f: Field<S>,
+    halves: Option<Halves>,
+    rows: [&[[f64; 2]]; ROWS],
+    [parts, highs]: [&[Pair<S, U>]; 2],
+) -> [[S::f64s; ROWS]; 2] {
+    let len = parts.len();
+    assert!(highs.len() == len && rows.iter().all(|row| row.len() == len));
+    f.lanes.enter(
+        #[inline(always)]
+        move || {
+            let mut sums = [[f.splat(0.0); ROWS]; 2];
+            for (parity, sums) in sums.iter_mut().enumerate() {
+                // SAFETY: both kinds of `dot` ask only for k below `len`. The compiler would check each of the loads.
+                let part = |list: &[Pair<S, U>], k: usize| unsafe { list.get_unchecked(k)[parity][0] };
+                // SAFETY: as above.
+                let entry = |r: usize, k: usize| f.splat(unsafe { rows[r].get_unchecked(k)[parity] });
+                *sums = match halves {
+                    Some(halves) => halves.dot(
+                        f,
+                        len,
+                        #[inline(always)]
+                        |k| ([part(parts, k), part(highs, k)], [entry(0, k), entry(1, k), entry(2, k), entry(3, k)]),
+                    ),
+                    None => f.dot(
+                        len,
+                        #[inline(always)]
+                        |k| {
+                            let part = part(parts, k);
+                            [(part, entry(0, k)), (part, entry(1, k)), (part, entry(2, k)), (part, entry(3, k))]
+                        },
+                    ),
+                };
+            }
+            sums
+        },
+    )
 }
 
 #[inline(always)]
