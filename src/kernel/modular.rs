@@ -158,6 +158,11 @@ impl Prime {
         lanewise!(self, isa, |f, x, y| f.reduce(f.mul(f.reduce(x), y)));
     }
 
+    /// `x[i] = x[i]²`, reduced, for |x| ≤ 7p.
+    pub fn square(self, x: &mut [f64], isa: Isa) {
+        lanewise!(self, isa, |f, x| f.reduce(f.mul(f.reduce(x), x)));
+    }
+
     /// `x[i] = x[i] + y[i] · z[i]`, reduced, for |x|, |z| ≤ 7p and |y| ≤ 2^53.
     pub fn mul_add_assign(self, x: &mut [f64], y: &[f64], z: &[f64], isa: Isa) {
         lanewise!(self, isa, |f, x, y, z| f.reduce(f.add(x, f.mul(f.reduce(y), z))));

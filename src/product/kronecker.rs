@@ -194,21 +194,17 @@ impl Evaluator for (Arc<Kronecker>, Arc<Ntt>) {
         Ok(vec![line])
     }
 
-    fn multiply(&self, mut a: Values, b: &Values, ctx: Context) -> Result<Values> {
-        multiply_values(self.1.prime, &mut a[0], &b[0], self.0.values, ctx).map(|()| a)
+    fn multiply(&self, mut a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
+        multiply_values(self.1.prime, &mut a[0], b.map(|b| &*b[0]), self.0.values, ctx).map(|()| a)
     }
 
     fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
         let (line, prime) = (&mut *values[0], self.1.prime);
         self.1.inverse(line, self.0.values, ctx)?;
         let scale = self.1.scale(line.len());
-        let line = &*line;
-        memory::map(
-            &self.0.slots,
-            1.0,
-            ctx,
-            #[inline(always)]
-            move |slot| prime.mul(line[slot as usize], scale),
-        )
+        let (line, slots, mut coefficients) = (&*line, &self.0.slots, memory::with_capacity(self.0.slots.len())?);
+        let finish = |tile: &mut [f64]| prime.scale(tile, scale, ctx.isa);
+        memory::extend_mapped(&mut coefficients, slots, 1.0, ctx, move |slot| line[slot as usize], finish)?;
+        Ok(coefficients)
     }
 }

@@ -200,8 +200,9 @@ impl Transformed {
         };
         let (space, bits) = (&self.space, a.norms.product_bits(b.norms));
         space.check_bits(bits as f64)?;
-        let values = space
-            .per_prime(ctx, |k, ctx| space.evaluators[k].multiply(duplicate(&a.values[k], ctx)?, &b.values[k], ctx))?;
+        let values = space.per_prime(ctx, |k, ctx| {
+            space.evaluators[k].multiply(duplicate(&a.values[k], ctx)?, Some(&b.values[k]), ctx)
+        })?;
         Ok(Self {
             space: space.clone(),
             stage: Stage::Product,

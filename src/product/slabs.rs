@@ -265,7 +265,9 @@ impl<'a> Slabs<'a> {
             &division.sums,
             |(_, pairs), ctx| {
                 let product = |&[i, j]: &[usize; 2]| -> Result<Values> {
-                    ctx.stage(1.0 / pairs.len() as f64, |ctx| evaluator.multiply(duplicate(&a[i], ctx)?, &b[j], ctx))
+                    ctx.stage(1.0 / pairs.len() as f64, |ctx| {
+                        evaluator.multiply(duplicate(&a[i], ctx)?, Some(&b[j]), ctx)
+                    })
                 };
                 let mut sum = product(&pairs[0])?;
                 for pair in &pairs[1..] {

@@ -31,8 +31,8 @@ pub trait Evaluator: Send + Sync {
     /// From the reduced coefficients of one side to values of at most 4.2p.
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values>;
 
-    /// The reduced values of a product.
-    fn multiply(&self, a: Values, b: &Values, ctx: Context) -> Result<Values>;
+    /// The reduced values of a product, or with no `b` of a square.
+    fn multiply(&self, a: Values, b: Option<&Values>, ctx: Context) -> Result<Values>;
 
     /// From a product's values to its reduced coefficients on the support.
     fn backward(&self, values: Values, ctx: Context) -> Result<Vec<f64>>;
@@ -184,10 +184,9 @@ impl Transform {
                 residues.into_iter().enumerate(),
                 |(side, residues), ctx| evaluator.forward(side, &residues.take(ctx)?, ctx),
             )?;
-            let b = values.pop().unwrap_or_default();
-            let a = values.pop().map_or_else(|| duplicate(&b, ctx), Ok)?;
-            let product = ctx.stage(0.15, |ctx| evaluator.multiply(a, &b, ctx))?;
-            drop(b);
+            let a = values.remove(0);
+            let product = ctx.stage(0.15, |ctx| evaluator.multiply(a, values.first(), ctx))?;
+            drop(values);
             ctx.stage(0.3, |ctx| evaluator.backward(product, ctx))
         })?;
         self.recombine(&basis, &products, reducer, ctx)
@@ -266,10 +265,13 @@ pub fn duplicate(values: &Values, ctx: Context) -> Result<Values> {
     memory::try_collect(values.iter().map(|block| Aligned::padded(block, block.len(), ctx)))
 }
 
-/// `a[i] *= b[i]` for the first `len` values, on all threads.
-pub fn multiply_values(prime: Prime, a: &mut [f64], b: &[f64], len: usize, ctx: Context) -> Result<()> {
-    ctx.for_work(0.5 * len as f64).each(a[..len].chunks_mut(TASK_VALUES).zip(b.chunks(TASK_VALUES)), |(a, b)| {
-        prime.mul_assign(a, b, ctx.isa);
+/// `a[i] *= b[i]` for the first `len` values, on all threads. With no `b`, it squares.
+pub fn multiply_values(prime: Prime, a: &mut [f64], b: Option<&[f64]>, len: usize, ctx: Context) -> Result<()> {
+    ctx.for_work(0.5 * len as f64).each(a[..len].chunks_mut(TASK_VALUES).enumerate(), |(task, a)| {
+        match b {
+            Some(b) => prime.mul_assign(a, &b[task * TASK_VALUES..], ctx.isa),
+            None => prime.square(a, ctx.isa),
+        }
         Ok(())
     })
 }

@@ -11,7 +11,7 @@ use bytemuck::Pod;
 pub use column::Column;
 pub use scratch::{Aligned, Padded, Short};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-pub use threaded::{Targets, concatenate, concatenate_with, map, scatter, zeros};
+pub use threaded::{Targets, concatenate, concatenate_with, extend_mapped, map, scatter, zeros};
 
 /// From this size on, page faults cost more than the arithmetic, so we ask for huge pages.
 const HUGE_PAGE_BYTES: usize = 4 << 20;

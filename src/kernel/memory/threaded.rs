@@ -52,24 +52,48 @@ pub fn map<T: Copy + Sync, R: Copy + Send>(
     ctx: Context,
     convert: impl Fn(T) -> R + Sync + Copy,
 ) -> Result<Vec<R>> {
-    let (mut vec, ctx) = (with_capacity(values.len())?, ctx.for_work(nanoseconds * values.len() as f64));
+    let mut vec = with_capacity(values.len())?;
+    extend_mapped(&mut vec, values, nanoseconds, ctx, convert, |_| {}).map(|()| vec)
+}
+
+/// Appends what [`map`] gives. `finish` then changes the results while they are in the cache, in a loop of its own
+/// that a `convert` with lookups cannot keep from being vectorised.
+#[inline(always)]
+pub fn extend_mapped<T: Copy + Sync, R: Copy + Send>(
+    vec: &mut Vec<R>,
+    values: &[T],
+    nanoseconds: f64,
+    ctx: Context,
+    convert: impl Fn(T) -> R + Sync + Copy,
+    finish: impl Fn(&mut [R]) + Sync,
+) -> Result<()> {
+    const TILE: usize = 1 << 10;
+    grow(vec, values.len())?;
+    let ctx = ctx.for_work(nanoseconds * values.len() as f64);
     let stretch = stretch::<R>(values.len(), ctx);
-    ctx.each(vec.spare_capacity_mut().chunks_mut(stretch).zip(values.chunks(stretch)), |(slots, values)| {
-        ctx.isa.vectorize(
-            #[inline(always)]
-            || {
-                // A local copy cannot alias the output, so its captures stay in registers.
-                let local = convert;
-                for (slot, &value) in slots.iter_mut().zip(values) {
-                    slot.write(local(value));
-                }
-            },
-        );
-        Ok(())
-    })?;
+    ctx.each(
+        vec.spare_capacity_mut()[..values.len()].chunks_mut(stretch).zip(values.chunks(stretch)),
+        |(slots, values)| {
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    // A local copy cannot alias the output, so its captures stay in registers.
+                    let local = convert;
+                    for (slots, values) in slots.chunks_mut(TILE).zip(values.chunks(TILE)) {
+                        for (slot, &value) in slots.iter_mut().zip(values) {
+                            slot.write(local(value));
+                        }
+                        // SAFETY: there are as many slots as values, so all were just written.
+                        finish(unsafe { std::slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), slots.len()) });
+                    }
+                },
+            );
+            Ok(())
+        },
+    )?;
     // SAFETY: the tasks above all succeeded, and together they wrote a result for each value.
-    unsafe { vec.set_len(values.len()) };
-    Ok(vec)
+    unsafe { vec.set_len(vec.len() + values.len()) };
+    Ok(())
 }
 
 /// Doubles that threads may write side by side.

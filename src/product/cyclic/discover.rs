@@ -144,8 +144,10 @@ pub fn build(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Transform
     drop(found);
     let (slots, sums) = in_order(shape.view(&keys), &coefficients, prime.value(), ctx)?;
     let support = shape.view(&keys).gather(&slots, ctx)?;
-    let polys = [(shape.keys(0), &weights[0]), (shape.keys(1), &weights[sides - 1]), (shape.view(&support), &sums)];
-    if !is_product(&shape.layout, polys, ctx)? {
+    // The check takes terms in any order.
+    let (terms, sums) = sums.as_ref().map_or((&keys, &coefficients), |sums| (&support, sums));
+    let product = (shape.view(terms), &Integers::from_words(bytemuck::cast_slice(sums))?);
+    if !is_product(&shape.layout, [(shape.keys(0), &weights[0]), (shape.keys(1), &weights[sides - 1]), product], ctx)? {
         return Ok(None);
     }
     let scheme = Cyclic { maps, runs, slots };
@@ -158,25 +160,23 @@ pub fn build(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Transform
     super::on_support(shape, &support, ctx)
 }
 
-/// The indices of the distinct keys, descending, and their coefficients. A mixture taken for a term was found again
-/// with the opposite sign, so equal keys are summed modulo `p`.
-fn in_order(keys: Keys, coefficients: &[u64], p: u64, ctx: Context) -> Result<(Vec<u32>, Integers)> {
+/// The indices of the distinct keys, descending, and their coefficients if any key repeats. A mixture taken for a term
+/// was found again with the opposite sign, so equal keys are summed modulo `p`.
+fn in_order(keys: Keys, coefficients: &[u64], p: u64, ctx: Context) -> Result<(Vec<u32>, Option<Vec<u64>>)> {
     let order = keys.sorted(ctx)?;
-    let (mut slots, mut sums) = (Vec::new(), Vec::new());
     if order.windows(2).all(|next| next[0].key != next[1].key) {
-        slots = memory::map(&order, 1.0, ctx, |entry| entry.index() as u32)?;
-        sums = Keys { keys: coefficients, words: 1 }.gather(&slots, ctx)?;
-    } else {
-        for (step, run) in order.chunk_by(|a, b| a.key == b.key).enumerate() {
-            progress::poll(step)?;
-            let sum = run.iter().fold(0, |sum, entry| (sum + coefficients[entry.index()]) % p);
-            if sum != 0 {
-                memory::push(&mut slots, run[0].index() as u32)?;
-                memory::push(&mut sums, sum)?;
-            }
+        return Ok((memory::map(&order, 1.0, ctx, |entry| entry.index() as u32)?, None));
+    }
+    let (mut slots, mut sums) = (memory::with_capacity(order.len())?, memory::with_capacity(order.len())?);
+    for (step, run) in order.chunk_by(|a, b| a.key == b.key).enumerate() {
+        progress::poll(step)?;
+        let sum = run.iter().fold(0, |sum, entry| (sum + coefficients[entry.index()]) % p);
+        if sum != 0 {
+            slots.push(run[0].index() as u32);
+            sums.push(sum);
         }
     }
-    Ok((slots, Integers::from_words(bytemuck::cast_slice(&sums))?))
+    Ok((slots, Some(sums)))
 }
 
 impl Search<'_> {

@@ -236,9 +236,9 @@ impl Evaluator for (Arc<Cyclic>, Ntt) {
         })
     }
 
-    fn multiply(&self, mut a: Values, b: &Values, ctx: Context) -> Result<Values> {
-        for ((a, b), map) in a.iter_mut().zip(b).zip(&self.0.maps) {
-            multiply_values(self.1.prime, a, b, values_for(map.size), ctx)?;
+    fn multiply(&self, mut a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
+        for (index, (a, map)) in a.iter_mut().zip(&self.0.maps).enumerate() {
+            multiply_values(self.1.prime, a, b.map(|b| &*b[index]), values_for(map.size), ctx)?;
         }
         Ok(a)
     }
@@ -251,15 +251,15 @@ impl Evaluator for (Arc<Cyclic>, Ntt) {
         let mut coefficients = memory::with_capacity(cyclic.maps[0].product.len())?;
         for (terms, source) in cyclic.ranges() {
             let (line, ctx) = (&*lines[source], ctx.for_work(PEEL_COST * terms.len() as f64));
-            let alone = memory::map(&cyclic.maps[source].product[terms.clone()], 2.0, ctx, |bin| line[bin as usize])?;
-            memory::extend(&mut coefficients, &alone)?;
+            let bins = &cyclic.maps[source].product[terms.clone()];
+            memory::extend_mapped(&mut coefficients, bins, 2.0, ctx, |bin| line[bin as usize], |_| {})?;
             let others = lines.iter_mut().zip(&cyclic.maps).enumerate().filter(|(map, _)| *map != source);
             let shards = others.flat_map(|(_, (line, map))| {
                 let len = map.size.div_ceil(shards_for(cyclic.maps.len() - 1, ctx));
                 let bins = &map.product[terms.clone()];
                 (0..).step_by(len).zip(line[..map.size].chunks_mut(len)).map(move |shard| (shard, bins))
             });
-            ctx.each(shards, |(shard, bins)| subtract(prime, shard, bins, &alone, ctx))?;
+            ctx.each(shards, |(shard, bins)| subtract(prime, shard, bins, &coefficients[terms.clone()], ctx))?;
         }
         memory::map(&cyclic.slots, 2.0, ctx, |slot| coefficients[slot as usize])
     }

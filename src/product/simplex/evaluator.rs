@@ -97,9 +97,9 @@ impl Evaluator for OnGrid {
         Ok(vec![values])
     }
 
-    fn multiply(&self, a: Values, b: &Values, ctx: Context) -> Result<Values> {
+    fn multiply(&self, a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
         let (stacks, mut product) = (&self.scheme.slicing.stacks, self.zeros(2, ctx)?);
-        let [a, b] = [(0, &a[0]), (1, &b[0])]
+        let [a, b] = [(0, &a[0]), (1, &b.unwrap_or(&a)[0])]
             .map(|(side, values)| memory::collect(self.blocks(side).map(|block| &values[block])));
         let (a, b) =
             (Slices { blocks: &a?, padding: stacks[0].padding }, Slices { blocks: &b?, padding: stacks[1].padding });

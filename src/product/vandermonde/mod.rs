@@ -375,8 +375,8 @@ impl Evaluator for (Arc<Vandermonde>, Solver<WordField>) {
         Ok(self.1.forward(&self.0, side, residues, ctx)?.into_iter().map(Aligned::from).collect())
     }
 
-    fn multiply(&self, a: Values, b: &Values, ctx: Context) -> Result<Values> {
-        Ok(self.1.multiply(&self.0, &a, b, ctx)?.into_iter().map(Aligned::from).collect())
+    fn multiply(&self, a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
+        Ok(self.1.multiply(&self.0, &a, b.unwrap_or(&a), ctx)?.into_iter().map(Aligned::from).collect())
     }
 
     fn backward(&self, values: Values, ctx: Context) -> Result<Vec<f64>> {
