@@ -319,7 +319,7 @@ impl Integers {
     }
 
     /// Appends an integer for each of the `signs`, which is not 0 for a negative one. `append` adds their magnitudes
-    /// to a list, in `len` limbs each. Each has more than one limb, and so few leading zeros that they may stay.
+    /// to a list, in `len` limbs each. Each has more than one limb, and at most two leading zeros, which stay.
     #[inline(always)]
     pub fn extend_rows(
         &mut self,
@@ -331,11 +331,12 @@ impl Integers {
         let first = self.arena.len();
         memory::grow(&mut self.words, signs.len())?;
         append(&mut self.arena)?;
-        let rows = &self.arena[first..];
-        self.words.extend(signs.iter().enumerate().map(|(row, &sign)| {
-            // Whether the top limb is used may be as good as random.
-            let size = len - usize::from(rows[row * len + len - 1] == 0);
-            reference(sign != 0, first + row * len, limbs::trimmed(&rows[row * len..][..size]).len())
+        let rows = self.arena[first..].chunks_exact(len).zip(signs).enumerate();
+        self.words.extend(rows.map(move |(index, (row, &sign))| {
+            // Whether the top limbs are used may be as good as random.
+            let size = len - usize::from(row[len - 1] == 0) - usize::from(row[len - 1] | row[len - 2] == 0);
+            debug_assert!(size > 1 && row[size - 1] != 0);
+            reference(sign != 0, first + index * len, size)
         }));
         Ok(())
     }

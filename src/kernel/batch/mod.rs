@@ -33,7 +33,7 @@ pub struct Factors {
     bits: u64,
     /// A whole number of vectors for each integer.
     stride: usize,
-    digits: Vec<f64>,
+    digits: Aligned,
     flags: Vec<u8>,
 }
 
@@ -50,10 +50,10 @@ impl Factors {
     }
 
     /// Integers of more than `bits` bits, which is at most [`MAX_BITS`], count as zero.
-    pub fn new(values: &Integers, bits: u64, lanes: usize) -> Result<Self> {
+    pub fn new(values: &Integers, bits: u64, ctx: Context) -> Result<Self> {
         const { assert!(MAX_DIGITS <= 1 << 8) };
-        let stride = digit_count(bits).next_multiple_of(lanes);
-        let mut all = memory::filled(values.len() * stride, 0.0)?;
+        let stride = digit_count(bits).next_multiple_of(ctx.isa.lanes());
+        let mut all = Aligned::zeros(values.len() * stride, ctx.serial())?;
         let flags = memory::collect(values.iter().map(|int| {
             let size = match int.bits() {
                 own if own > bits => UNUSUAL,
@@ -74,6 +74,15 @@ impl Factors {
     #[inline(always)]
     pub fn flags(&self) -> &[u8] {
         &self.flags
+    }
+
+    /// Asks for the first digits of some integers. The processor finds the rest.
+    #[inline(always)]
+    fn prefetch(&self, indices: &[u32]) {
+        for &index in indices {
+            memory::prefetch(&self.digits, index as usize * self.stride);
+            memory::prefetch(&self.digits, index as usize * self.stride + 8);
+        }
     }
 
     /// Puts the digits of one integer in each lane, with `signs` flipped.
@@ -168,6 +177,10 @@ impl Batch {
                 }
                 a.gather(lanes, &jobs.indices[0][first..], lanes.load(bytemuck::cast_slice(&jobs.signs), first), left);
                 b.gather(lanes, &jobs.indices[1][first..], lanes.splat_f64s(0.0), right);
+                if first + n < JOBS {
+                    a.prefetch(&jobs.indices[0][first + n..][..n]);
+                    b.prefetch(&jobs.indices[1][first + n..][..n]);
+                }
                 tiles::add_products(lanes, self.width, &left[..self.digits[0]], &right[..self.digits[1]], columns);
                 tiles::carry(lanes, columns, &mut limbs[..carried]);
                 scatter(lanes, &limbs[..self.stride], len, &mut rows[first * len..]);
@@ -215,11 +228,11 @@ mod tests {
             let square = (2..=26).map(|digits| [48 * digits - 2; 2]);
             let sizes = (1..200).step_by(3).map(|bits| [bits, 64 + bits % 67]).chain(square);
             for bits in sizes.chain([[96, 96], [718, 719], [1500, 30], [MAX_BITS; 2], [94, MAX_BITS]]) {
-                let (values, lanes, mut batch) = (bits.map(list), ctx.isa.lanes(), Batch::default());
+                let (values, mut batch) = (bits.map(list), Batch::default());
                 let factors = [0, 1].map(|side| {
                     let mut integers = Integers::default();
                     values[side].iter().for_each(|value| integers.push_integer(value).unwrap());
-                    Factors::new(&integers, bits[side], lanes).unwrap()
+                    Factors::new(&integers, bits[side], ctx).unwrap()
                 });
                 let len = batch.prepare(&factors, ctx).unwrap();
                 let jobs: Vec<_> = (0..128).map(|k| ([k % 8, k / 16], k & 8 == 0)).collect();

@@ -55,7 +55,7 @@ impl<'a> BatchedSums<'a> {
             return Ok(None);
         }
         let _held = ctx.reserve(bytes)?;
-        let factors = [Factors::new(operands[0], bits[0], lanes)?, Factors::new(operands[1], bits[1], lanes)?];
+        let factors = [Factors::new(operands[0], bits[0], ctx)?, Factors::new(operands[1], bits[1], ctx)?];
         Ok(Some(Self { large, factors, _held }))
     }
 
