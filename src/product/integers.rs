@@ -45,8 +45,9 @@ impl<'a> IntegerProduct<'a> {
         prime: Option<u64>,
         ctx: Context,
     ) -> Result<Self> {
-        let square = shape.factors[0].keys == shape.factors[1].keys
-            && (std::ptr::eq(operands[0], operands[1]) || operands[0].iter().eq(operands[1].iter()));
+        // Supports are often the same, and coefficients differ at once.
+        let square = (std::ptr::eq(operands[0], operands[1]) || operands[0].iter().eq(operands[1].iter()))
+            && shape.factors[0].keys == shape.factors[1].keys;
         let norms =
             ctx.map(operands[0].len().min(operands[1].len()) as f64, 0..2 - usize::from(square), |side, ctx| {
                 Ok(operands[side].norms(ctx))

@@ -38,7 +38,7 @@ pub fn add_products<S: Lanes>(lanes: S, width: usize, left: &[S::f64s], right: &
     by_width!(2 3 4 5 6 7 8 9 10 11 12);
 }
 
-/// All widths in one function would take minutes to compile.
+/// Each width is a function, because a huge one is slow to compile.
 #[inline(never)]
 fn add_tiles<S: Lanes, const W: usize>(lanes: S, left: &[S::f64s], right: &[S::f64s], columns: &mut [S::f64s]) {
     lanes.enter(
@@ -61,28 +61,29 @@ macro_rules! unrolled {
     })*};
 }
 
+/// A column takes its products' low parts, and the high parts of the column below.
 #[inline(always)]
 fn add_tile<S: Lanes, const W: usize>(lanes: S, left: &[S::f64s; W], right: &[S::f64s; W], columns: &mut [S::f64s]) {
     const { assert!(W <= MAX_WIDTH) };
     const OFFSETS: i64 = ROUNDER.to_bits().wrapping_add(SPLITTER.to_bits()) as i64;
     let (columns, mut below) = (&mut columns[..2 * W], lanes.splat_f64s(SPLITTER));
     unrolled!(first in [0 4 8 12 16 20] {
-           let [mut low, mut high] = [ROUNDER, SPLITTER].map(|offset| [[lanes.splat_f64s(offset)]; GROUP]);
-           unrolled!(k in [0 1 2 3 4 5 6 7 8 9 10 11] {
-               unrolled!(u in [0 1 2 3] {
-                   if let (Some(&a), Some(&b)) = (left.get(k), right.get((first + u).wrapping_sub(k))) {
-                       split_step(lanes, &mut high[u], &mut low[u], [(a, b)]);
-    low[u][0] = lanes.in_order(low[u][0]);
-                   }
-               });
-           });
-           unrolled!(u in [0 1 2 3] {
-               if let Some(column) = columns.get_mut(first + u) {
-                   let parts = lanewise::<S>(low[u][0], std::mem::replace(&mut below, high[u][0]), i64::wrapping_add);
-                   *column = lanewise::<S>(*column, parts, |sum, parts| sum.wrapping_add(parts.wrapping_sub(OFFSETS)));
-               }
-           });
-       });
+        let [mut low, mut high] = [ROUNDER, SPLITTER].map(|offset| [[lanes.splat_f64s(offset)]; GROUP]);
+        unrolled!(k in [0 1 2 3 4 5 6 7 8 9 10 11] {
+            unrolled!(u in [0 1 2 3] {
+                if let (Some(&a), Some(&b)) = (left.get(k), right.get((first + u).wrapping_sub(k))) {
+                    split_step(lanes, &mut high[u], &mut low[u], [(a, b)]);
+                    low[u][0] = lanes.in_order(low[u][0]);
+                }
+            });
+        });
+        unrolled!(u in [0 1 2 3] {
+            if let Some(column) = columns.get_mut(first + u) {
+                let parts = lanewise::<S>(low[u][0], std::mem::replace(&mut below, high[u][0]), i64::wrapping_add);
+                *column = lanewise::<S>(*column, parts, |sum, parts| sum.wrapping_add(parts.wrapping_sub(OFFSETS)));
+            }
+        });
+    });
 }
 
 /// Empties the first `columns` into `limbs`, in two's complement.

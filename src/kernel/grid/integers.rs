@@ -79,11 +79,14 @@ impl IntegerGrid {
 
     /// The threads that one pass on the simplex of `degree` can feed.
     fn narrow<'a>(&self, degree: usize, ctx: Context<'a>) -> Context<'a> {
-        ctx.for_work(Simplex::pass_cost(self.simplex.axes, degree as u64) / self.simplex.axes.max(1) as f64)
+        ctx.for_work(Simplex::pass_cost(self.simplex.axes, degree as u64) / self.simplex.axes as f64)
     }
 
     /// One for each thread, for simplices up to `degree`.
     fn scratch(&self, degree: usize, ctx: Context) -> Result<Vec<Scratch>> {
+        if self.simplex.axes == 0 {
+            return Ok(Vec::new());
+        }
         let len = (degree + 1) * if self.simplex.axes == 1 { 2 } else { LINES } * ctx.isa.lanes();
         memory::try_collect((0..self.narrow(degree, ctx).threads).map(|_| {
             Ok(Scratch { parts: Aligned::zeros(len, ctx.serial())?, layers: memory::with_capacity(degree + 1)? })

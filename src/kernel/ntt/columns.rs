@@ -31,9 +31,9 @@ impl Columns {
     /// From `known` vectors of reduced coefficients to as many vectors of reduced values as `data` holds.
     pub fn evaluate(&self, data: &mut [f64], known: usize, ctx: Context) -> Result<()> {
         let (n, mut scratch, w) = (ctx.isa.lanes(), Padded::new(), &self.0.forward.blocks);
-        // Blocks of a power of four take the polynomial in at most three pieces.
-        let (points, mut size) =
-            (data.len() / n, 1 << known.div_ceil(3).max(4).next_power_of_two().ilog2().next_multiple_of(2));
+        // The least power of four that takes the polynomial in at most three pieces.
+        let mut size = 4 << (2 * ((known - 1) / 3).max(1).ilog(4));
+        let points = data.len() / n;
         let padded = scratch.repeat(&data[..known.min(size) * n], size * n, points.div_ceil(size), ctx)?;
         with_lanes!(ctx.isa, |lanes| {
             let (f, padded, data) = (self.0.prime.on(lanes), lanes.vectors_mut(padded), lanes.vectors_mut(data));
@@ -58,7 +58,9 @@ impl Columns {
             for (target, values) in whole.iter_mut().zip(&mut values) {
                 *target = values;
             }
-            if let Some(values) = values.next() {
+            if !rest.is_empty()
+                && let Some(values) = values.next()
+            {
                 rest.copy_from_slice(&values[..rest.len()]);
             }
         });

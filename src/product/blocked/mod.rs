@@ -26,12 +26,11 @@ const RANGE_PAIRS: f64 = 12_000.0;
 const RANGE_PAIRS_PER_ROW: f64 = 8.0;
 /// Ranges that share one search for their start.
 const RANGES_PER_TASK: usize = 2;
-/// Nanoseconds that a range should last at most, so that large coefficients spread over threads.
-const RANGE_WORK: f64 = 400_000.0;
-/// With this many ranges for each thread, they may last longer.
-const AMPLE_RANGES: f64 = 100.0;
-const MAX_RANGE_WORK: f64 = 800_000.0;
-/// They last enough to pay for finding their start in each row.
+/// So that large coefficients spread over threads, a range should last at most one part in so many of a thread's
+/// share, within these nanoseconds...
+const RANGES_PER_THREAD: f64 = 100.0;
+const RANGE_WORK: [f64; 2] = [400_000.0, 800_000.0];
+/// ... but enough to pay for finding its start in each row.
 const RANGE_WORK_PER_ROW: f64 = 36.0;
 /// Bytes to sort a pair, with room for uneven ranges. Those take at most one part in so many of the limit.
 const PAIR_BYTES: f64 = 64.0;
@@ -70,9 +69,9 @@ impl Blocked<'_> {
         let (pairs, count) = (rows.pairs() as f64, rows.rows.len() as f64);
         let ctx = ctx.for_work(pairs * self.pair_cost);
         let cached = range_pairs.max(RANGE_PAIRS_PER_ROW * count);
-        let brief = RANGE_WORK.max(pairs * self.pair_cost / (AMPLE_RANGES * ctx.threads as f64));
-        let mut size =
-            cached.min((brief.min(MAX_RANGE_WORK).max(RANGE_WORK_PER_ROW * count) / self.pair_cost).max(count));
+        let work =
+            (pairs * self.pair_cost / (RANGES_PER_THREAD * ctx.threads as f64)).clamp(RANGE_WORK[0], RANGE_WORK[1]);
+        let mut size = cached.min((work.max(RANGE_WORK_PER_ROW * count) / self.pair_cost).max(count));
         // Under a tight limit, shorter ranges leave the memory to the result.
         while size > count.max(RANGE_PAIRS)
             && !ctx.fits(SCRATCH_PARTS * PAIR_BYTES * size.min(pairs) * ctx.threads as f64)

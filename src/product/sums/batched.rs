@@ -59,14 +59,29 @@ impl<'a> BatchedSums<'a> {
         Ok(Some(Self { large, factors, _held }))
     }
 
+    #[inline(always)]
+    fn is_unusual(&self, pair: &Entry) -> bool {
+        (self.factors[0].flags()[pair.left as usize] | self.factors[1].flags()[pair.right as usize]) & UNUSUAL != 0
+    }
+
+    /// Makes jobs for the magnitudes of the products of `pairs`, and returns the union of their factors' flags.
+    #[inline(always)]
+    fn list_jobs(&self, pairs: &[Entry], jobs: &mut Jobs) -> u8 {
+        let ([left, right], mut any) = (self.factors.each_ref().map(Factors::flags), 0);
+        for (job, pair) in (0..JOBS).zip(pairs) {
+            (jobs.indices[0][job], jobs.indices[1][job]) = (pair.left, pair.right);
+            let (a, b) = (left[pair.left as usize], right[pair.right as usize]);
+            (jobs.signs[job], any) = (u64::from((a ^ b) & NEGATIVE) << 63, any | a | b);
+        }
+        any
+    }
+
     /// Completes a sum in which the unusual factors counted as zero. Those are over 64 bits, so none is inline.
     #[inline(never)]
     fn add_unusual(&self, pairs: &[Entry], scratch: &mut Scratch, out: &mut Integers, ctx: Context) -> Result<bool> {
         let Scratch { sum, large, unusual, .. } = scratch;
         unusual.clear();
-        for pair in pairs.iter().filter(|pair| {
-            (self.factors[0].flags()[pair.left as usize] | self.factors[1].flags()[pair.right as usize]) & UNUSUAL != 0
-        }) {
+        for pair in pairs.iter().filter(|pair| self.is_unusual(pair)) {
             memory::push(unusual, *pair)?;
         }
         let (negative, limbs) = (limbs::to_magnitude(sum), unusual.iter().map(|pair| self.large.limbs(pair)).max());
@@ -105,8 +120,7 @@ impl Summation for BatchedSums<'_> {
         ctx: Context,
         mut stored: impl FnMut(u64) -> Result<()>,
     ) -> Result<()> {
-        let ([left, right], reducer) = (self.factors.each_ref().map(Factors::flags), self.large.reducer);
-        let len = scratch.batch.prepare(&self.factors, ctx)?;
+        let (len, reducer) = (scratch.batch.prepare(&self.factors, ctx)?, self.large.reducer);
         scratch.sum.resize(len + 1, 0);
         let in_place = matches!(reducer, Reducer::Exact) && len >= LEAST_LIMBS_IN_PLACE;
         let (mut start, mut usual, mut jobs) = (0, true, Jobs::default());
@@ -115,20 +129,12 @@ impl Summation for BatchedSums<'_> {
                 progress::checkpoint()?;
                 ctx.afford(out.footprint() as f64)?;
             }
-            let (first, mut any) = (index * JOBS, 0);
-            for (job, pair) in (0..JOBS).zip(batch) {
-                (jobs.indices[0][job], jobs.indices[1][job]) = (pair.left, pair.right);
-                let (a, b) = (left[pair.left as usize], right[pair.right as usize]);
-                (jobs.signs[job], any) = (u64::from((a ^ b) & NEGATIVE) << 63, any | a | b);
-            }
-            // A lone product is made as a magnitude, which is how it is stored. If all are, they are made in their place.
-            let keys = &pairs[start..pairs.len().min(first + JOBS + 1)];
-            if in_place
-                && any & (SHORT | UNUSUAL) == 0
-                && start == first
-                && batch.len() == JOBS
-                && keys.windows(2).all(|next| next[0].key != next[1].key)
-            {
+            let (first, any) = (index * JOBS, self.list_jobs(batch, &mut jobs));
+            let are_lone = || {
+                let with_next = &pairs[first..pairs.len().min(first + JOBS + 1)];
+                start == first && with_next.windows(2).all(|next| next[0].key != next[1].key)
+            };
+            if in_place && any & (SHORT | UNUSUAL) == 0 && batch.len() == JOBS && are_lone() {
                 out.extend_rows(&jobs.signs, len, |rows| {
                     scratch.batch.multiply(&self.factors, &jobs, JOBS, rows, ctx.isa)
                 })?;
@@ -139,6 +145,7 @@ impl Summation for BatchedSums<'_> {
             let (mut ends_run, mut ended) = ([false; JOBS], start == first);
             for (job, pair) in (0..JOBS).zip(batch) {
                 ends_run[job] = pairs.get(first + job + 1).is_none_or(|next| next.key != pair.key);
+                // A lone product is stored as a magnitude, and the others are summed with their signs.
                 jobs.signs[job] &= u64::from(ended & ends_run[job]) << 63;
                 ended = ends_run[job];
             }
@@ -146,7 +153,7 @@ impl Summation for BatchedSums<'_> {
             scratch.batch.multiply(&self.factors, &jobs, batch.len(), &mut scratch.products, ctx.isa)?;
             for (job, pair) in (0..JOBS).zip(batch) {
                 let (at, product) = (first + job, &scratch.products[job * len..][..len]);
-                usual &= any & UNUSUAL == 0 || (left[pair.left as usize] | right[pair.right as usize]) & UNUSUAL == 0;
+                usual &= any & UNUSUAL == 0 || !self.is_unusual(pair);
                 if at > start {
                     limbs::add_signed(&mut scratch.sum, product);
                 } else if !ends_run[job] {
