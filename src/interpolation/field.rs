@@ -71,7 +71,7 @@ pub struct AnyField {
 impl PrimeField for AnyField {
     fn new(p: u64, size: usize, ctx: Context) -> Result<Self> {
         // A coefficient sums at most two products of `size` terms.
-        let count = Basis::primes_for(u64::from(2 * (p.ilog2() + 1) + size.ilog2() + 1));
+        let count = Basis::primes_for(f64::from(2 * (p.ilog2() + 1) + size.ilog2() + 1));
         let fields = memory::try_collect((0..count).map(|index| WordField::new(ntt_prime(index).value(), size, ctx)))?;
         let inverses = (0..count)
             .map(|i| (0..i).map(|j| ntt_prime(i).invert(ntt_prime(i).residue(ntt_prime(j).value()))).collect());

@@ -106,7 +106,7 @@ impl Convolution<'_> {
         let (counts, terms, top) = ([left.bits, right.bits].map(digit_count), left.exponents.len(), right.exponents[0]);
         // A row for each digit. The right ones are dense, with a block of zeros at either end.
         let stride = top as usize + 2 * block;
-        let (mut digits, mut sums) = (Short::<f64, 96>::new(), Short::<i64, 64>::new());
+        let (mut digits, mut sums) = (Short::<f64, 160>::new(), Short::<i64, 64>::new());
         let (factors, lines) = digits.zeros(counts[0] * terms + counts[1] * stride)?.split_at_mut(counts[0] * terms);
         left.spread(factors, terms, 0..terms)?;
         right.spread(&mut lines[block..], stride, right.exponents.iter().map(|&exponent| exponent as usize))?;

@@ -69,16 +69,15 @@ impl Residues<'_> {
 }
 
 impl Basis {
-    /// The number of primes whose product exceeds 2^(bits + 1.5). A number below 2^bits is then
-    /// determined by digits that are only nearly centred.
-    pub fn primes_for(bits: u64) -> usize {
-        let bits = bits as f64 + 1.5;
-        // The first 64 primes exceed 2^48.97, and all exceed 2^48.5.
-        (bits / if bits < 3000.0 { 48.97 } else { 48.5 }).ceil() as usize
+    /// The number of primes whose product exceeds 2^(bits + 1.01). A number below 2^bits is then determined by
+    /// digits that are only nearly centred: being at most p/2 + 1, they make less than 0.501 of that product.
+    pub fn primes_for(bits: f64) -> usize {
+        // The geometric mean of up to 64 primes exceeds 2^48.99, and all exceed 2^48.5.
+        ((bits + 1.01) / if bits < 3000.0 { 48.99 } else { 48.5 }).ceil() as usize
     }
 
     /// For integers below 2^`bits`, where `bits` is at most [`MAX_BITS`].
-    pub fn holding(bits: u64, ctx: Context) -> Result<Self> {
+    pub fn holding(bits: f64, ctx: Context) -> Result<Self> {
         let primes: Vec<Prime> = (0..Self::primes_for(bits)).map(ntt_prime).collect();
         let garner = memory::try_collect(primes.iter().enumerate().map(|(i, &prime)| {
             progress::checkpoint()?;
@@ -390,13 +389,15 @@ mod tests {
     #[test]
     fn integers_at_the_bound_come_back() {
         Call::on_every_back_end(|ctx| {
-            for bits in (1..260_u32).chain([2998, 2999, 3000, 9000]) {
-                let limit: Integer = (Integer::from(1) << bits) - 1;
+            let fullest = [1.0, 2.0, 3.0, 4.0, 17.0, 61.0].map(|primes| 48.99 * primes - 1.010_001);
+            for log in (1..260).chain([2998, 2999, 3000, 9000]).map(f64::from).chain(fullest) {
+                let (bits, leading) = (log.ceil() as u32, (40.0 + log.fract()).exp2() as u64);
+                let limit: Integer = ((Integer::from(leading) << log as u32) >> 40) - 1;
                 let mut values = Integers::default();
                 for value in [limit.clone(), -limit.clone(), Integer::new(), limit.clone() / 3, Integer::from(-1)] {
                     (0..15).for_each(|_| values.push_integer(&value).unwrap());
                 }
-                let basis = Basis::holding(bits.into(), ctx).unwrap();
+                let basis = Basis::holding(log, ctx).unwrap();
                 let residues: Vec<_> = basis
                     .residues(&values, bits.into(), ctx)
                     .unwrap()
@@ -422,9 +423,9 @@ mod tests {
 
     #[test]
     fn the_primes_hold_what_is_promised() {
-        for bits in (0..4000).chain([MAX_BITS]) {
-            let held: f64 = (0..Basis::primes_for(bits)).map(|i| (ntt_prime(i).value() as f64).log2()).sum();
-            assert!(held > bits as f64 + 1.5, "{bits} bits");
+        let logs: Vec<f64> = (0..MAX_PRIMES).map(|index| (ntt_prime(index).value() as f64).log2()).collect();
+        for bits in (0..400_000).map(|step| f64::from(step) / 100.0).chain([MAX_BITS as f64]) {
+            assert!(logs[..Basis::primes_for(bits)].iter().sum::<f64>() > bits + 1.01, "{bits} bits");
         }
     }
 }

@@ -113,7 +113,9 @@ impl Sorter {
         for &Entry { key, .. } in &*entries {
             (low, high, runs, previous) = (low.min(key), high.max(key), runs + usize::from(key > previous), key);
         }
-        if runs <= MERGED_RUNS.min(entries.len() / 3) {
+        // Keys that are this close take a single pass of counting.
+        let most_runs = if high - low < entries.len().min(CACHED_ENTRIES) as u64 { 2 } else { MERGED_RUNS };
+        if runs <= most_runs.min(entries.len() / 3) {
             return self.merge_runs(entries);
         }
         let streamed = (entries.len() / STREAMED_BUCKET + 1).ilog2().min(STREAMED_DIGIT);

@@ -68,8 +68,15 @@ pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings,
     if let Some(parts) = outliers::separate(a, b, truncation, settings, ctx)? {
         return outliers::multiply([a, b], &parts, truncation, settings, ctx);
     }
-    if_tiny([a, b], truncation, settings, ctx, |tiny| tiny.multiply(ctx))
-        .unwrap_or_else(|| multiply_planned(a, b, truncation, settings, ctx))
+    if_tiny(
+        [a, b],
+        truncation,
+        settings,
+        ctx,
+        #[inline(always)]
+        |tiny| tiny.multiply(ctx),
+    )
+    .unwrap_or_else(|| multiply_planned(a, b, truncation, settings, ctx))
 }
 
 fn multiply_planned(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {

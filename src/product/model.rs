@@ -81,8 +81,13 @@ impl Space {
             let built = lasting_transform(ring, shape, forced, f64::INFINITY, ctx)?;
             own = Some(built.ok_or_else(|| error!(Limit, "no transform of these supports fits the memory limit"))?.1);
         }
-        let mut space =
-            Self { plan: plan.clone(), own, basis: Basis::holding(0, ctx)?, evaluators: Vec::new(), bits: Some(bits) };
+        let mut space = Self {
+            plan: plan.clone(),
+            own,
+            basis: Basis::holding(0.0, ctx)?,
+            evaluators: Vec::new(),
+            bits: Some(bits),
+        };
         let prime = ring.prime().and(Descent::reducer(ring).word());
         space.basis = space
             .transform()

@@ -5,14 +5,14 @@
 use super::blocked::census::visited_pairs;
 use super::blocked::table::PairTable;
 use super::blocked::window::Window;
-use super::blocked::{Meeting, dense, hashed};
+use super::blocked::{Meeting, dense};
 use super::kronecker::Line;
 use super::settings::Algorithm;
 use super::shape::{Cut, Shape};
 use super::simplex::Slicing;
-use super::sums::{self, PairEngine, Width};
+use super::sums::{self, PairEngine, Width, hashed};
 use super::transform::{Estimate, Load, Transform};
-use super::{check, cyclic, digits, sample};
+use super::{blocked, check, cyclic, digits, sample};
 use crate::error::{Error, Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::crt::{self, Basis};
@@ -28,7 +28,7 @@ const SORT_WORD_COST: f64 = 7.0;
 const STORE_COST: f64 = 3.0;
 /// Nanoseconds for each term of the operands, to set up an array; and to set up a hash table.
 const ARRAY_SETUP_COST: f64 = 14.0;
-const HASH_SETUP_COST: f64 = 1_000.0;
+pub const HASH_SETUP_COST: f64 = 1_000.0;
 /// The share of the best cost so far that sampling may take.
 const SAMPLING_SHARE: f64 = 0.02;
 /// Nanoseconds that the cyclic engine takes at the least, and for each term of the operands.
@@ -230,7 +230,7 @@ impl<'k> Planner<'_, 'k> {
         };
         let may_win = hashing(shape.terms_in() / shape.all_pairs()).cost < best.cost;
         let gains_alone = cost.lone_gain > 0.0;
-        if !(hashed::is_possible(shape) && (may_win || gains_alone)) {
+        if !(blocked::hashed::is_possible(shape) && (may_win || gains_alone)) {
             return best;
         }
         let distinct = sample::distinct_share(shape);
@@ -275,7 +275,7 @@ impl<'k> Planner<'_, 'k> {
     fn dense_transform(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
         let (shape, terms_in) = (self.shape, self.shape.terms_in());
         // No transform is cheaper than reading its operands and writing as many terms.
-        let primes = if load.prime.is_some() { 1 } else { Basis::primes_for(load.bits()) };
+        let primes = if load.prime.is_some() { 1 } else { Basis::primes_for(load.log_bound()) };
         let least = UNPLANNED + terms_in * (6.0 + 6.0 * primes as f64);
         if matches!(self.forced, Algorithm::Schoolbook | Algorithm::Blocked) || budget < least {
             return Ok(None);

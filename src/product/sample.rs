@@ -17,6 +17,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// Distinct keys that give an error of about 7%, and the least classes that even out structure.
 const ENOUGH_KEYS: usize = 200;
 const LEAST_CLASSES: usize = 4;
+/// Pairs that are drawn for a share of distinct keys, unless the first few are alone.
+const LEAST_SAMPLES: usize = 4;
 const RECENT_BITS: u32 = 8;
 /// Nanoseconds for one term and one class.
 const TERM_COST: f64 = 15.0;
@@ -133,23 +135,23 @@ pub fn output_terms(shape: &Shape, budget: f64, ctx: Context) -> Result<f64> {
 /// For keys of one or two words, a rough figure of the terms for each pair that the truncation keeps: the mean of 1/m
 /// over a few pairs, where m pairs have that key. The same operands always give the same figure.
 pub fn distinct_share(shape: &Shape) -> f64 {
-    if shape.layout.words == 1 { share_among::<1>(shape) } else { share_among::<2>(shape) }
+    let (keys, keeps) = ([0, 1].map(|side| shape.keys(side).keys), |key: &[u64]| shape.keeps(key));
+    (if shape.layout.words == 1 { share_among::<1> } else { share_among::<2> })(keys, LEAST_SAMPLES, keeps)
 }
 
-fn share_among<const W: usize>(shape: &Shape) -> f64 {
+/// The same for descending keys of `W` words. It stops after `enough` pairs if most of them are alone.
+pub fn share_among<const W: usize>(keys: [&[u64]; 2], enough: usize, keeps: impl Fn(&[u64]) -> bool) -> f64 {
     /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
     const TERMS_PER_SAMPLE: usize = 32;
     const DRAWS_PER_SAMPLE: usize = 30;
     /// Past this share, no finer figure would change a choice.
     const MOSTLY_DISTINCT: f64 = 0.8;
-    const LEAST_SAMPLES: usize = 4;
-    let [a, b] = shape.factors.each_ref().map(|factor| factor.keys.as_chunks::<W>().0);
+    let [a, b] = keys.map(|keys| keys.as_chunks::<W>().0);
     let ([short, long], mut random) = (if a.len() <= b.len() { [a, b] } else { [b, a] }, Random::seeded(2));
     let samples = (long.len() / TERMS_PER_SAMPLE).clamp(LEAST_SAMPLES, 24);
     let mut draw = |keys: &[[u64; W]]| keys[random.below(keys.len() as u64) as usize];
-    let keys = (0..DRAWS_PER_SAMPLE * samples)
-        .map(|_| short_keys::sum(draw(short), draw(long)))
-        .filter(|key| shape.keeps(key));
+    let keys =
+        (0..DRAWS_PER_SAMPLE * samples).map(|_| short_keys::sum(draw(short), draw(long))).filter(|key| keeps(key));
     let (mut taken, mut sum) = (0.0, 0.0);
     for key in keys.take(samples) {
         let (key, mut above, mut pairs) = (number(&key), 0, 0);
@@ -159,7 +161,7 @@ fn share_among<const W: usize>(shape: &Shape) -> f64 {
             pairs += u32::from(number(&long[last]) == key - number(left));
         }
         (taken, sum) = (taken + 1.0, sum + 1.0 / f64::from(pairs));
-        if taken >= LEAST_SAMPLES as f64 && sum > MOSTLY_DISTINCT * taken {
+        if taken >= enough as f64 && sum > MOSTLY_DISTINCT * taken {
             break;
         }
     }

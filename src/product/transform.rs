@@ -69,6 +69,11 @@ impl Load {
         Self { norms, prime: prime.and_then(Prime::checked), square }
     }
 
+    /// Sums are below 2 to this power.
+    pub fn log_bound(&self) -> f64 {
+        self.norms[0].log_product(self.norms[1])
+    }
+
     pub fn bits(&self) -> u64 {
         self.norms[0].product_bits(self.norms[1])
     }
@@ -80,7 +85,7 @@ impl Estimate {
     }
 
     pub fn primes(&self, load: &Load) -> usize {
-        if self.native_prime(load).is_some() { 1 } else { Basis::primes_for(load.bits()) }
+        if self.native_prime(load).is_some() { 1 } else { Basis::primes_for(load.log_bound()) }
     }
 
     /// The transforms for all primes.
@@ -90,7 +95,7 @@ impl Estimate {
     }
 
     pub fn basis(&self, load: &Load, ctx: Context) -> Result<Basis> {
-        self.native_prime(load).map_or_else(|| Basis::holding(load.bits(), ctx), |prime| Ok(Basis::native(prime)))
+        self.native_prime(load).map_or_else(|| Basis::holding(load.log_bound(), ctx), |prime| Ok(Basis::native(prime)))
     }
 
     /// The whole product, for operands of `terms_in` terms together.

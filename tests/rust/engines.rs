@@ -87,6 +87,41 @@ fn lopsided_lines_at_the_bounds_of_their_digits() {
     }
 }
 
+/// Every bound, on words whose sums reach each number of words.
+#[test]
+fn short_series_of_words_in_one_variable() {
+    let mut rng = Rng::new(33);
+    for bits in [1, 29, 30, 31, 32, 48, 61, 62, 63].repeat(6) {
+        let (ring, step, extreme) = (ring(rng.pick(&RINGS), 1), rng.pick(&[1, 1, 5]), rng.below(2) == 0);
+        let largest = (BigInt::one() << bits) - 1;
+        let [a, b] = [(); 2].map(|()| {
+            let (first, len, step) = (rng.range(-4, 4), rng.pick(&[1, 2, 4, 8, 17, 40]), rng.pick(&[step, step, 1]));
+            let rows = (0..len).filter(|_| extreme || rng.below(6) > 0).map(|k| vec![first + step * k]).collect();
+            with_coefficients(rows, || if extreme { BigInt::clone(&largest) } else { rng.integer(bits) })
+        });
+        for limit in (-9..step * (a.len() + b.len()) as i64 + 9).map(Limit::Degree).chain([Limit::None]) {
+            check(&ring, &a, &b, &limit, &[Auto], &[1]);
+        }
+    }
+}
+
+/// Few terms, far apart, whose pairs mostly meet others.
+#[test]
+fn tiny_powers_of_spread_monomials() {
+    let mut rng = Rng::new(34);
+    for (count, power) in [(1, 14), (1, 30), (2, 4), (2, 6), (3, 3)].repeat(4) {
+        for bits in [1, 40, 62, 150, 330] {
+            let (ring, monomials) = (ring(rng.pick(&RINGS), 4), rng.sparse(4, count, 200));
+            let row = |powers: &Vec<i64>| {
+                (0..4).map(|v| powers.iter().zip(&monomials).map(|(k, m)| k * m[v]).sum()).collect()
+            };
+            let [a, b] = [power, power - 1]
+                .map(|power| with_coefficients(simplex(count, power).iter().map(row).collect(), || rng.integer(bits)));
+            check(&ring, &a, &b, &Limit::None, &[Auto], &[1]);
+        }
+    }
+}
+
 #[test]
 fn a_long_line_keeps_to_the_memory_limit() {
     let zz = ring("ZZ", 1);
@@ -183,6 +218,19 @@ fn sums_at_the_limit_of_each_accumulator_and_each_count_of_primes() {
                 let [a, b] = signs.map(|sign| with_coefficients(simplex(1, len - 1), || &top * sign));
                 check(&zz, &a, &b, &Limit::None, &[Auto, Schoolbook, Blocked, Kronecker, Simplex], &[1]);
             }
+        }
+    }
+}
+
+/// With equal coefficients, the middle term attains the bound that the primes are counted by.
+#[test]
+fn sums_around_half_the_product_of_the_primes() {
+    let zz = ring("ZZ", 1);
+    for (primes, step) in (1..=4_u32).flat_map(|primes| (0..=40).map(move |step| (primes, step))) {
+        let value = ((BigInt::from(940 + 2 * step) << (49 * primes - 6)) / 1000_u32).sqrt();
+        for sign in [1, -1] {
+            let [a, b] = [1, sign].map(|sign| with_coefficients(simplex(1, 31), || &value * sign));
+            check(&zz, &a, &b, &Limit::None, &[Kronecker, Simplex], &[1]);
         }
     }
 }

@@ -10,6 +10,7 @@ pub use norms::Norms;
 use rug::Integer;
 use rug::integer::BorrowInteger;
 use std::borrow::Cow;
+use std::hint::select_unpredictable;
 
 /// Words below this refer to the arena. From their low end: a sign bit, the number of limbs (0 if the
 /// arena holds it first), and the offset.
@@ -130,7 +131,7 @@ impl Integers {
     /// At least [`Self::bits`], and at most a limb above it. It seldom reads the limbs.
     pub fn rough_bits(&self) -> u64 {
         // A size of 0 stands for more than the field holds.
-        let size = |&word: &i64| if word < LEAST_INLINE { ((word >> 1) as u16).wrapping_sub(1) } else { 0 };
+        let size = |&word: &i64| select_unpredictable(word < LEAST_INLINE, ((word >> 1) as u16).wrapping_sub(1), 0);
         match self.words.iter().map(size).max() {
             Some(u16::MAX) => self.bits(),
             most => 64 * (u64::from(most.unwrap_or(0)) + 1),
@@ -234,7 +235,7 @@ impl Integers {
         if magnitude[1..].iter().fold(magnitude[0] >> 63, |high, limb| high | limb) == 0 {
             return self.push_i64(if negative { -(magnitude[0] as i64) } else { magnitude[0] as i64 });
         }
-        let size = (1..N).fold(1, |size, k| std::hint::select_unpredictable(magnitude[k] == 0, size, k + 1));
+        let size = (1..N).fold(1, |size, k| select_unpredictable(magnitude[k] == 0, size, k + 1));
         let offset = self.arena.len();
         memory::extend_array(&mut self.arena, magnitude)?;
         self.arena.truncate(offset + size);

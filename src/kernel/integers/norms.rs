@@ -31,9 +31,13 @@ impl Norms {
 
     /// Any sum of products that uses each entry of either list at most once is below 2 to this
     /// power, and so are its partial sums (Cauchy–Schwarz and Hölder, with room for rounding).
-    pub fn product_bits(self, other: Self) -> u64 {
+    pub fn log_product(self, other: Self) -> f64 {
         let hoelder = (self.log_sum + other.bits as f64).min(other.log_sum + self.bits as f64);
-        (hoelder.min(self.log_euclidean + other.log_euclidean) + 0.01).ceil() as u64
+        hoelder.min(self.log_euclidean + other.log_euclidean) + 0.01
+    }
+
+    pub fn product_bits(self, other: Self) -> u64 {
+        self.log_product(other).ceil() as u64
     }
 }
 

@@ -1,6 +1,7 @@
 //! Coefficient kernels for the engines that visit pairs of terms: how products are summed and stored.
 
 mod batched;
+pub mod hashed;
 mod large;
 mod numbers;
 mod words;
@@ -17,8 +18,8 @@ use bytemuck::Zeroable;
 use large::LargeSums;
 pub use numbers::{FloatSums, FractionSums};
 use std::hint::select_unpredictable;
-pub use words::LONE_DIGITS;
-use words::{DigitSums, Sum64, Sum128, Sum192, USUAL_DIGIT_BITS};
+use words::{DigitSums, USUAL_DIGIT_BITS};
+pub use words::{LONE_DIGITS, Sum64, Sum128, Sum192};
 
 /// Past this many digits, products by vectors win.
 const MAX_DIGITS: usize = 6;

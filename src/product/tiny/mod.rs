@@ -1,13 +1,15 @@
 //! The `schoolbook` engine for exact products of a few microseconds, with no planning and next to
 //! no allocation.
 
+mod dots;
 mod line;
 mod pairs;
 mod reach;
 
-use super::planner::{PairCost, SORT_COST};
+use super::planner::{HASH_SETUP_COST, PairCost, SORT_COST};
+use super::sample;
 use super::settings::Truncation;
-use super::sums::{self, Width};
+use super::sums::{self, Width, hashed};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::convolution::{Convolution, Operand};
@@ -17,7 +19,8 @@ use crate::poly::Poly;
 use crate::poly::layout::Layout;
 use crate::poly::monomials::Monomials;
 use crate::ring::coefficients::Coefficients::Exact;
-use pairs::Pairs;
+use dots::Dots;
+use pairs::{Meeting, Pairs};
 use reach::{MAX_TERMS, Reach};
 
 /// The most pairs that are sorted, and products of limbs (the sweep).
@@ -29,6 +32,8 @@ const CELLS_PER_PAIR: u64 = 4;
 const MAX_ARRAY_PAIRS: usize = 1 << 14;
 /// Sorted pairs are priced for long products. Short ones cost this much more.
 const SORT_SURCHARGE: f64 = 1.3;
+/// Fewer pairs do not pay for a sample and a table.
+const LEAST_HASHED_PAIRS: usize = 150;
 /// Keys that are worked on together.
 const GROUP: usize = 8;
 
@@ -46,6 +51,7 @@ pub struct Tiny<'a> {
 enum Route<'a> {
     Pairs(Pairs<'a>, [&'a Integers; 2], Width),
     Line(Convolution<'a>),
+    Dots(Dots<'a>),
 }
 
 /// Calls `work` if this engine takes the product.
@@ -61,6 +67,12 @@ pub fn attempt<R>(
     let plain = a.ring.degree() == 1 && a.layout().words == 1 && b.layout().words == 1;
     (plain && (1..=MAX_TERMS).contains(&a.len()) && b.len() <= line::MAX_TERMS).then_some(())?;
     let mut layout = Layout::of_product(a.layout(), b.layout()).ok().filter(|layout| layout.words == 1)?;
+    if let [field] = &layout.fields[..]
+        && let Some(dots) = Dots::new(polys, [left, right], field, truncation)
+    {
+        let (is_cut, cost) = (dots.is_cut, dots.products as f64);
+        return Some(work(Tiny { polys, layout: &mut layout, route: Route::Dots(dots), is_cut, cost }));
+    }
     let mut scratch = Short::<u64, 64>::new();
     let (route, is_cut, cost) = ctx.isa.vectorize(
         #[inline(always)]
@@ -104,10 +116,10 @@ fn choose<'a>(
     let width = Width::of(bits[0].max(bits[1]), sum_bits, a.len());
     let limbs = [values[0].mean_limbs(), values[1].mean_limbs()];
     let sorted = SORT_COST + PairCost::of_sorted(width, limbs);
-    let array = |pairs: usize| {
+    let array = |pairs: usize, last: u64| {
         let (bytes, each) = width.in_array()?;
-        (top < (MAX_ARRAY_BYTES / bytes as u64).min(CELLS_PER_PAIR * pairs as u64))
-            .then(|| pairs as f64 * each + top as f64 * (1.0 + bytes as f64 / 16.0))
+        (last < (MAX_ARRAY_BYTES / bytes as u64).min(CELLS_PER_PAIR * pairs as u64))
+            .then(|| pairs as f64 * each + last as f64 * (1.0 + bytes as f64 / 16.0))
     };
 
     // The keys that are kept must be all those below some number.
@@ -116,7 +128,7 @@ fn choose<'a>(
         let operand = |side: usize| Operand { exponents: keys[side], values: values[side], bits: bits[side] };
         let line = Convolution { left: operand(0), right: operand(1), len: len as usize, sum_bits };
         let kept = (all as f64 * line.share()) as usize;
-        let by_pairs = array(kept).unwrap_or(f64::INFINITY).min(kept as f64 * SORT_SURCHARGE * sorted);
+        let by_pairs = array(kept, top).unwrap_or(f64::INFINITY).min(kept as f64 * SORT_SURCHARGE * sorted);
         if let Some(cost) = line::cost_if_best(&line, varying, by_pairs, ctx) {
             return Some((Route::Line(line), len <= top, cost));
         }
@@ -125,12 +137,33 @@ fn choose<'a>(
     (b.len() <= MAX_TERMS).then_some(())?;
     let reach = room.map(|room| Reach::new(&mut left_degrees[..a.len()], &mut right_degrees[..b.len()], room));
     let count = reach.as_ref().map_or(all, Reach::pairs);
-    let in_array = array(count).filter(|&cost| cost < count as f64 * sorted);
+    // The first variable alone stays below the bound, so the keys that are kept are at most this.
+    let last = room.zip(layout.varying().next()).map_or(top, |(room, (_, first))| {
+        let coordinate = first.steps(room.saturating_sub(1)).min(first.span);
+        top.min(coordinate << first.shift | ((1 << first.shift) - 1))
+    });
+    let in_array = array(count, last).filter(|&cost| cost < count as f64 * sorted);
     let limb_pairs = (values[0].bytes() / 8) as f64 * (values[1].bytes() / 8) as f64 * count as f64;
     let few = count <= if in_array.is_some() { MAX_ARRAY_PAIRS } else { MAX_SORTED_PAIRS };
-    let pairs = Pairs { keys, reach, count, cells: in_array.map(|_| top as usize + 1) };
-    (few && limb_pairs <= (MAX_LIMB_PAIRS * all) as f64)
-        .then(|| (Route::Pairs(pairs, values, width), count < all, in_array.unwrap_or(count as f64 * sorted)))
+    (few && limb_pairs <= (MAX_LIMB_PAIRS * all) as f64).then_some(())?;
+    let (meeting, cost) = match in_array {
+        Some(cost) => (Meeting::InArray(last as usize + 1), cost),
+        None if count == all && width != Width::Large => (sorted_or_hashed(keys), count as f64 * sorted),
+        None => (Meeting::Sorted, count as f64 * sorted),
+    };
+    Some((Route::Pairs(Pairs { keys, reach, count, meeting }, values, width), count < all, cost))
+}
+
+/// How all the pairs of these keys are best brought together, if not in an array.
+#[inline(always)]
+fn sorted_or_hashed(keys: [&[u64]; 2]) -> Meeting {
+    let pairs = keys[0].len() * keys[1].len();
+    if pairs < LEAST_HASHED_PAIRS || keys[0][0] + keys[1][0] == hashed::EMPTY {
+        return Meeting::Sorted;
+    }
+    let (pairs, distinct) = (pairs as f64, sample::share_among::<1>(keys, 2, |_| true));
+    let pays = HASH_SETUP_COST + pairs * hashed::cost(distinct, 1) < pairs * SORT_SURCHARGE * SORT_COST;
+    if pays { Meeting::Hashed((distinct * pairs) as usize) } else { Meeting::Sorted }
 }
 
 /// Fills zeros with the keys in the product's layout, and with the degrees above that of the least exponents, which
@@ -168,6 +201,7 @@ impl Tiny<'_> {
         let (keys, mut values) = match &self.route {
             Route::Pairs(pairs, values, width) => sums::integers(pairs, *values, *width, ring.reducer(), ctx)?,
             Route::Line(line) => line.multiply(ring.reducer(), ctx.isa)?,
+            Route::Dots(dots) => dots.multiply(ring.reducer())?,
         };
         values.shrink();
         let layout = Layout { fields: std::mem::take(&mut self.layout.fields), words: 1 };

@@ -1,10 +1,11 @@
-//! The pairs of a tiny product, brought together by a sort or in an array.
+//! The pairs of a tiny product, brought together by a sort, in an array or in a hash table.
 
 use super::reach::Reach;
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Column, Short};
 use crate::kernel::sort::{Entry, Sorter};
+use crate::product::sums::hashed::Table;
 use crate::product::sums::{Accumulator, Fixed, PairEngine, Summation, Terms};
 
 pub struct Pairs<'a> {
@@ -12,8 +13,16 @@ pub struct Pairs<'a> {
     /// `None` for all pairs.
     pub reach: Option<Reach<'a>>,
     pub count: usize,
-    /// The number of keys that can occur, if sums go to an array.
-    pub cells: Option<usize>,
+    pub meeting: Meeting,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Meeting {
+    Sorted,
+    /// All keys are below this.
+    InArray(usize),
+    /// For about this many terms. No pair may be dropped.
+    Hashed(usize),
 }
 
 impl PairEngine for Pairs<'_> {
@@ -38,11 +47,41 @@ impl PairEngine for Pairs<'_> {
     }
 
     fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
-        let Some(len) = self.cells else { return self.run(fixed, ctx) };
+        match self.meeting {
+            Meeting::Sorted => self.run(fixed, ctx),
+            Meeting::InArray(len) => self.in_array(len, fixed),
+            Meeting::Hashed(terms) => self.in_table(terms, fixed, ctx),
+        }
+    }
+
+    fn pairs(&self) -> f64 {
+        self.count as f64
+    }
+
+    fn uses_arrays(&self) -> bool {
+        self.meeting != Meeting::Sorted
+    }
+}
+
+impl Pairs<'_> {
+    #[inline(never)]
+    fn in_table<A: Accumulator>(&self, terms: usize, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
+        let ([left, right], mut table) = (self.keys, Table::<A, 1>::default());
+        table.grow(terms, ctx)?;
+        for (&key, &a) in left.iter().zip(fixed.left) {
+            table.add(a, right.iter().zip(fixed.right).map(|(right, &b)| ([key + right], b)), ctx)?;
+        }
+        let mut out = (memory::with_capacity(table.len())?, A::Out::with_room(table.len())?);
+        table.drain(&fixed.accumulator, |_| true, &mut out).map(|()| out)
+    }
+
+    #[inline(never)]
+    fn in_array<A: Accumulator>(&self, len: usize, fixed: &Fixed<A>) -> Result<Terms<A::Out>> {
         let ([left, right], mut cells) = (self.keys, memory::filled(len, A::ZERO)?);
         // Cells count down from the greatest key.
         for (row, (&key, &a)) in left.iter().zip(fixed.left).enumerate() {
-            let (cells, top) = (&mut cells[(left[0] - key) as usize..], right[0]);
+            // The greatest may be below this key, which then has no partners.
+            let (cells, top) = (&mut cells[..], (len as u64 - 1).wrapping_sub(key));
             let mut add = |key: u64, b: A::Factor| A::add(&mut cells[(top - key) as usize], a, b);
             match &self.reach {
                 None => right.iter().zip(fixed.right).for_each(|(&key, &b)| add(key, b)),
@@ -66,13 +105,5 @@ impl PairEngine for Pairs<'_> {
         keys.truncate(stored);
         memory::shrink(&mut keys);
         Ok((keys, out))
-    }
-
-    fn pairs(&self) -> f64 {
-        self.count as f64
-    }
-
-    fn uses_arrays(&self) -> bool {
-        self.cells.is_some()
     }
 }
