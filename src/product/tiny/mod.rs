@@ -2,14 +2,14 @@
 //! no allocation.
 
 mod dots;
+mod keys;
 mod line;
 mod pairs;
 mod reach;
 
-use super::planner::{HASH_SETUP_COST, PairCost, SORT_COST};
-use super::sample;
+use super::planner::{PairCost, SORT_COST};
 use super::settings::Truncation;
-use super::sums::{self, Width, hashed};
+use super::sums::{self, Width};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::convolution::{Convolution, Operand};
@@ -20,7 +20,8 @@ use crate::poly::layout::Layout;
 use crate::poly::monomials::Monomials;
 use crate::ring::coefficients::Coefficients::Exact;
 use dots::Dots;
-use pairs::{Meeting, Pairs};
+use keys::{GROUP, as_factor, greatest_kept};
+use pairs::{Meeting, Pairs, SORT_SURCHARGE, sorted_or_hashed};
 use reach::{MAX_TERMS, Reach};
 
 /// The most pairs that are sorted, and products of limbs (the sweep).
@@ -30,12 +31,6 @@ const MAX_LIMB_PAIRS: usize = 1 << 16;
 const MAX_ARRAY_BYTES: u64 = 1 << 17;
 const CELLS_PER_PAIR: u64 = 4;
 const MAX_ARRAY_PAIRS: usize = 1 << 14;
-/// Sorted pairs are priced for long products. Short ones cost this much more.
-const SORT_SURCHARGE: f64 = 1.3;
-/// Fewer pairs do not pay for a sample and a table.
-const LEAST_HASHED_PAIRS: usize = 150;
-/// Keys that are worked on together.
-const GROUP: usize = 8;
 
 /// A product that this engine takes. The shorter operand is on the left.
 pub struct Tiny<'a> {
@@ -137,11 +132,7 @@ fn choose<'a>(
     (b.len() <= MAX_TERMS).then_some(())?;
     let reach = room.map(|room| Reach::new(&mut left_degrees[..a.len()], &mut right_degrees[..b.len()], room));
     let count = reach.as_ref().map_or(all, Reach::pairs);
-    // The first variable alone stays below the bound, so the keys that are kept are at most this.
-    let last = room.zip(layout.varying().next()).map_or(top, |(room, (_, first))| {
-        let coordinate = first.steps(room.saturating_sub(1)).min(first.span);
-        top.min(coordinate << first.shift | ((1 << first.shift) - 1))
-    });
+    let last = room.map_or(top, |room| top.min(greatest_kept(layout, room)));
     let in_array = array(count, last).filter(|&cost| cost < count as f64 * sorted);
     let limb_pairs = (values[0].bytes() / 8) as f64 * (values[1].bytes() / 8) as f64 * count as f64;
     let few = count <= if in_array.is_some() { MAX_ARRAY_PAIRS } else { MAX_SORTED_PAIRS };
@@ -152,46 +143,6 @@ fn choose<'a>(
         None => (Meeting::Sorted, count as f64 * sorted),
     };
     Some((Route::Pairs(Pairs { keys, reach, count, meeting }, values, width), count < all, cost))
-}
-
-/// How all the pairs of these keys are best brought together, if not in an array.
-#[inline(always)]
-fn sorted_or_hashed(keys: [&[u64]; 2]) -> Meeting {
-    let pairs = keys[0].len() * keys[1].len();
-    if pairs < LEAST_HASHED_PAIRS || keys[0][0] + keys[1][0] == hashed::EMPTY {
-        return Meeting::Sorted;
-    }
-    let (pairs, distinct) = (pairs as f64, sample::share_among::<1>(keys, 2, |_| true));
-    let pays = HASH_SETUP_COST + pairs * hashed::cost(distinct, 1) < pairs * SORT_SURCHARGE * SORT_COST;
-    if pays { Meeting::Hashed((distinct * pairs) as usize) } else { Meeting::Sorted }
-}
-
-/// Fills zeros with the keys in the product's layout, and with the degrees above that of the least exponents, which
-/// are right if no field is 2^32 wide.
-#[inline(always)]
-fn as_factor(own: &Monomials, layout: &Layout, keys: &mut [u64], mut degrees: Option<&mut [u64]>) {
-    for (index, keys) in keys.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
-        let last = own.keys.len() - 1;
-        let old: [u64; GROUP] = std::array::from_fn(|k| own.keys[last.min(index * GROUP + k)]);
-        let (mut new, mut sums) = ([0; GROUP], [0_u64; GROUP]);
-        for (field, target) in own.layout.fields.iter().zip(&layout.fields).filter(|(field, _)| field.span > 0) {
-            let coordinates = old.map(|key| key >> field.shift & field.mask);
-            if degrees.is_some() {
-                for k in 0..GROUP {
-                    sums[k] = sums[k].wrapping_add(u64::from(coordinates[k] as u32) * u64::from(field.step as u32));
-                }
-            }
-            if field.step == target.step {
-                (0..GROUP).for_each(|k| new[k] += coordinates[k] << target.shift);
-            } else {
-                (0..GROUP).for_each(|k| new[k] += coordinates[k] * (target.steps(field.step) << target.shift));
-            }
-        }
-        *keys = new;
-        if let Some(degrees) = &mut degrees {
-            degrees.as_chunks_mut().0[index] = sums;
-        }
-    }
 }
 
 impl Tiny<'_> {

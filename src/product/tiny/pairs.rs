@@ -5,8 +5,15 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Column, Short};
 use crate::kernel::sort::{Entry, Sorter};
-use crate::product::sums::hashed::Table;
+use crate::product::planner::{HASH_SETUP_COST, SORT_COST};
+use crate::product::sample;
+use crate::product::sums::hashed::{self, Table};
 use crate::product::sums::{Accumulator, Fixed, PairEngine, Summation, Terms};
+
+/// Sorted pairs are priced for long products. Short ones cost this much more.
+pub const SORT_SURCHARGE: f64 = 1.3;
+/// Fewer pairs do not pay for a sample and a table.
+const LEAST_HASHED_PAIRS: usize = 150;
 
 pub struct Pairs<'a> {
     pub keys: [&'a [u64]; 2],
@@ -23,6 +30,18 @@ pub enum Meeting {
     InArray(usize),
     /// For about this many terms. No pair may be dropped.
     Hashed(usize),
+}
+
+/// How all the pairs of these keys are best brought together, if not in an array.
+#[inline(always)]
+pub fn sorted_or_hashed(keys: [&[u64]; 2]) -> Meeting {
+    let pairs = keys[0].len() * keys[1].len();
+    if pairs < LEAST_HASHED_PAIRS || keys[0][0] + keys[1][0] == hashed::EMPTY {
+        return Meeting::Sorted;
+    }
+    let (pairs, distinct) = (pairs as f64, sample::share_among::<1>(keys, 2, |_| true));
+    let pays = HASH_SETUP_COST + pairs * hashed::cost(distinct, 1) < pairs * SORT_SURCHARGE * SORT_COST;
+    if pays { Meeting::Hashed((distinct * pairs) as usize) } else { Meeting::Sorted }
 }
 
 impl PairEngine for Pairs<'_> {
