@@ -1,7 +1,8 @@
 //! The main table: FLINT's time over ours, at one thread and at two.
 
 use crate::inputs::{Input, cube, simplex};
-use crate::timing::{figure, seconds};
+use crate::ours::Options;
+use crate::timing::{best, figure, seconds};
 use crate::{Selection, Table, flint};
 
 const AES_FIELD: &str = "GF(2)[a]/(a^8+a^4+a^3+a+1)";
@@ -9,6 +10,8 @@ const CUBIC_FIELD: &str = "GF(3221225473)[a]/(a^3-5)";
 
 const ROUNDS: usize = 3;
 const THREAD_ROUNDS: usize = 8;
+/// In fewer seconds than this, starting a thread would count.
+const LEAST_SIDE_BY_SIDE: f64 = 0.02;
 const PATIENCE: f64 = 0.4;
 /// A peer that takes more seconds than this gets one round.
 const LONG: f64 = 1.0;
@@ -71,17 +74,34 @@ pub const CASES: [Case; 37] = [
     case("neighbours", "one variable, 600000 terms", (0.5, 1.2), || Input::cube(1, 600_000, 64)),
 ];
 
-/// Our time on two threads against one. They take turns, and no peer comes between them.
+/// The seconds of two whole products side by side, on a thread each.
+fn side_by_side(input: &Input, engine: &str) -> f64 {
+    let product = || input.a.mul(&input.b, input.bound, &Options::new(engine, 1));
+    let both = || {
+        std::thread::scope(|scope| {
+            let other = scope.spawn(product);
+            (product(), other.join().expect("the product succeeds"))
+        })
+    };
+    best(PATIENCE / 4.0, both).0
+}
+
+/// Our time on two threads against one. They take turns, and no peer comes between them. The ceiling is what the
+/// machine gains on two products that share nothing.
 fn speed_ups(selection: &Selection) {
-    let mut table = Table::new("case | one thread | two | speed-up | serial share");
+    let mut table = Table::new("case | one thread | two | speed-up | serial share | ceiling");
     for case in CASES.iter().filter(|case| case.section == "cases" && selection.has("threads", case.name)) {
-        let (input, mut least) = ((case.input)(), [f64::INFINITY; 2]);
+        let (input, mut least, mut pair) = ((case.input)(), [f64::INFINITY; 2], f64::INFINITY);
         for turn in 0..2 * THREAD_ROUNDS {
             least[turn % 2] = input.time(&selection.engine, 1 + turn % 2, PATIENCE / 4.0).0.min(least[turn % 2]);
+            if turn % 2 == 1 && least[0] > LEAST_SIDE_BY_SIDE {
+                pair = pair.min(side_by_side(&input, &selection.engine));
+            }
         }
         let speed_up = least[0] / least[1];
         let share = format!("{:.0}%", 100.0 * (2.0 / speed_up - 1.0).clamp(0.0, 1.0));
-        table.row(&[case.name.into(), seconds(least[0]), seconds(least[1]), figure(speed_up), share]);
+        let ceiling = if pair.is_finite() { figure(2.0 * least[0] / pair) } else { String::new() };
+        table.row(&[case.name.into(), seconds(least[0]), seconds(least[1]), figure(speed_up), share, ceiling]);
     }
 }
 

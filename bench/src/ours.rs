@@ -117,6 +117,11 @@ pub fn instruction_set() -> String {
 
 pub struct Handle(Raw, unsafe extern "C" fn(Raw));
 
+// SAFETY: any thread may free a handle, and several may read one. The benchmarks share them only to read.
+unsafe impl Send for Handle {}
+// SAFETY: as above.
+unsafe impl Sync for Handle {}
+
 impl Handle {
     fn new(free: unsafe extern "C" fn(Raw), make: impl FnOnce(*mut Raw) -> i32) -> Self {
         let mut raw = null_mut();
