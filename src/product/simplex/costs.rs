@@ -56,17 +56,17 @@ pub fn estimate(shape: &Shape, stacks: &[Stack; 3], costs: &GridCosts, degree: u
     // Costs are for vectors of four; those of eight take a little longer, and hold twice as much.
     let width = (lanes as f64 / 4.0).powf(0.7).max(0.75);
     // The rival NTT is priced for four lanes, so with fewer this engine is priced too high beside it as it is.
-    let surcharge = if lanes < 4 { 0.0 } else { WIDE_SURCHARGE };
+    // On roots of unity, the plain prices already match the NTT's for wide primes (two variables, degrees 24 to 320).
+    let on_roots = costs.two_adicity.is_some();
+    let surcharge = if lanes < 4 || on_roots { 0.0 } else { WIDE_SURCHARGE };
     Estimate {
         setup: (region::WALK_COST + 3.0) * support + (2.0 + 1.5 * axes as f64) * placed,
         per_prime: width * (passes + PRODUCT_COST * products + 3.0 * vectors)
             + costs.tables
             + 2.0 * size(degree as i64)
-            + 100.0 * blocks.count() as f64 * (1 + axes) as f64
+            + 100.0 * blocks.count() as f64 * if on_roots { 1.0 } else { (1 + axes) as f64 }
             + 1.5 * (support + shape.terms_in()),
-        per_wide_prime: surcharge
-            * width
-            * (if costs.two_adicity.is_some() { 0.0 } else { passes } + PRODUCT_COST * products),
+        per_wide_prime: surcharge * width * (passes + PRODUCT_COST * products),
         support,
         bytes: 8.0 * lanes as f64 * vectors + 16.0 * (size(degree as i64) + (degree * degree) as f64),
         two_adicity: costs.two_adicity.unwrap_or(0),
