@@ -226,10 +226,7 @@ struct Output<'a> {
 impl<'a> Output<'a> {
     #[inline(always)]
     fn new(len: usize, sum_bits: u64, reducer: &'a Reducer) -> Result<Self> {
-        let (exponents, mut values) = (memory::with_capacity(len)?, Integers::with_capacity(len)?);
-        if reducer.limbs(sum_bits + 1) > 1 {
-            values.reserve(0, (len + 1) * (reducer.limbs(sum_bits) + 1))?;
-        }
+        let (exponents, values) = (memory::with_capacity(len)?, reducer.output(len, sum_bits)?);
         Ok(Self { exponents, values, sum_bits, reducer, scratch: Vec::new() })
     }
 

@@ -110,6 +110,16 @@ impl Reducer {
         }
     }
 
+    /// A list with room for `len` sums below 2^`bits`, once they are reduced.
+    #[inline(always)]
+    pub fn output(&self, len: usize, bits: u64) -> Result<Integers> {
+        let mut values = Integers::with_capacity(len)?;
+        if self.limbs(bits + 1) > 1 {
+            values.reserve(0, (len + 1) * (self.limbs(bits) + 1))?;
+        }
+        Ok(values)
+    }
+
     /// Stores the reduced value unless it is zero, and tells whether it did.
     #[inline(always)]
     pub fn push_i128(&self, value: i128, out: &mut Integers) -> Result<bool> {

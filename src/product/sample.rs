@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// Distinct keys that give an error of about 7%, and the least classes that even out structure.
 const ENOUGH_KEYS: usize = 200;
 const LEAST_CLASSES: usize = 4;
-/// Pairs that are drawn for a share of distinct keys, unless the first few are alone.
+/// The fewest pairs that the planner draws for a share of distinct keys.
 const LEAST_SAMPLES: usize = 4;
 const RECENT_BITS: u32 = 8;
 /// Nanoseconds for one term and one class.

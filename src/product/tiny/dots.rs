@@ -28,7 +28,7 @@ pub struct Dots<'a> {
     lens: [usize; 2],
     /// The product's coordinates that are kept.
     len: usize,
-    sum_bits: u32,
+    sum_bits: u64,
     pub is_cut: bool,
     pub products: usize,
 }
@@ -38,11 +38,11 @@ impl<'a> Dots<'a> {
     #[inline(always)]
     pub fn new(
         [a, b]: [&'a Poly; 2],
-        values: [&'a Integers; 2],
+        [left, right]: [&'a Integers; 2],
         field: &Field,
         truncation: Truncation,
     ) -> Option<Self> {
-        let (values, own) = ([values[0].all_inline()?, values[1].all_inline()?], [a, b].map(|p| &p.layout().fields[0]));
+        let (values, own) = ([left.all_inline()?, right.all_inline()?], [a, b].map(|p| &p.layout().fields[0]));
         (field.span < MAX_LEN && own[0].span + own[1].span == field.span).then_some(())?;
         let len = match truncation {
             Truncation::None => field.span + 1,
@@ -57,13 +57,12 @@ impl<'a> Dots<'a> {
         (products + 4 * len <= MAX_WASTE * a.len() * b.len() + 32).then_some(())?;
         let is_wide = values.iter().all(|words| words[words.len() / 2].unsigned_abs() >> NARROW_BITS != 0);
         (products <= if is_wide { MAX_WIDE_PRODUCTS } else { MAX_NARROW_PRODUCTS }).then_some(())?;
-        let bits = |words: &[i64]| u64::BITS - words.iter().fold(0, |all, w| all | w.unsigned_abs()).leading_zeros();
         Some(Self {
             polys: [a, b],
             values,
             lens,
             len,
-            sum_bits: bits(values[0]) + bits(values[1]) + a.len().next_power_of_two().ilog2(),
+            sum_bits: super::sum_bits([left.bits(), right.bits()], a.len()),
             is_cut: len as u64 <= field.span,
             products,
         })
@@ -77,10 +76,7 @@ impl<'a> Dots<'a> {
         // The left operand ascends and the right one descends, so a term's pairs lie side by side.
         self.kept_terms(0).for_each(|(coordinate, value)| left[coordinate] = value);
         self.kept_terms(1).for_each(|(coordinate, value)| right[GROUP + right_len - 2 - coordinate] = value);
-        let mut out = (memory::with_capacity(self.len)?, Integers::with_capacity(self.len)?);
-        if reducer.limbs(u64::from(self.sum_bits) + 1) > 1 {
-            out.1.reserve(0, (self.len + 1) * (self.sum_bits as usize / 64 + 1))?;
-        }
+        let mut out = (memory::with_capacity(self.len)?, reducer.output(self.len, self.sum_bits)?);
         match self.sum_bits / 64 {
             0 => sum::<_, GROUP>(Sum64(reducer), left, right, self.len, &mut out)?,
             1 => sum::<_, 2>(Sum128(reducer), left, right, self.len, &mut out)?,

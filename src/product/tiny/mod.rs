@@ -76,6 +76,12 @@ pub fn attempt<R>(
     Some(work(Tiny { polys, layout: &mut layout, route, is_cut, cost }))
 }
 
+/// A sum of at most `terms` products of factors of these many `bits` is below 2 to this power.
+#[inline(always)]
+fn sum_bits(bits: [u64; 2], terms: usize) -> u64 {
+    bits[0] + bits[1] + u64::from(terms.next_power_of_two().ilog2())
+}
+
 /// The cheapest route, whether pairs are dropped, and its cost.
 #[inline(always)]
 fn choose<'a>(
@@ -107,7 +113,7 @@ fn choose<'a>(
     as_factor(&b.monomials, layout, right, room.map(|_| &mut *right_degrees));
     let (keys, bits) = ([&left[..a.len()], &right[..b.len()]], [values[0].bits(), values[1].bits()]);
     let (top, all) = (keys[0][0] + keys[1][0], a.len() * b.len());
-    let sum_bits = bits[0] + bits[1] + u64::from(a.len().next_power_of_two().ilog2());
+    let sum_bits = sum_bits(bits, a.len());
     let width = Width::of(bits[0].max(bits[1]), sum_bits, a.len());
     let limbs = [values[0].mean_limbs(), values[1].mean_limbs()];
     let sorted = SORT_COST + PairCost::of_sorted(width, limbs);

@@ -99,9 +99,7 @@ impl Pairs<'_> {
         let ([left, right], mut cells) = (self.keys, memory::filled(len, A::ZERO)?);
         // Cells count down from the greatest key.
         for (row, (&key, &a)) in left.iter().zip(fixed.left).enumerate() {
-            // The greatest may be below this key, which then has no partners.
-            let (cells, top) = (&mut cells[..], (len as u64 - 1).wrapping_sub(key));
-            let mut add = |key: u64, b: A::Factor| A::add(&mut cells[(top - key) as usize], a, b);
+            let mut add = |other: u64, b: A::Factor| A::add(&mut cells[len - 1 - (key + other) as usize], a, b);
             match &self.reach {
                 None => right.iter().zip(fixed.right).for_each(|(&key, &b)| add(key, b)),
                 Some(reach) => {
