@@ -178,26 +178,28 @@ impl<'a, S: Lanes> Meeting<'a, S> {
         }
     }
 
+    #[inline(always)]
+    fn add_term(&self, parts: &mut [S::f64s; VECTORS], term: usize) {
+        for (part, (a, b)) in parts.iter_mut().zip(self.pairs(term)) {
+            *part = self.lanes.mul_add_f64s(a, b, *part);
+        }
+    }
+
     /// Adds the products to one row, for `terms` of them that stay below 2^[`WHOLE_BITS`].
     #[inline(always)]
     fn add_whole(&self, terms: usize, sums: &mut [i64]) {
         let (lanes, len, mut first) = (self.lanes, self.exponents.len(), 0);
-        let step = |parts: &mut [S::f64s; VECTORS], term: usize| {
-            for (part, (a, b)) in parts.iter_mut().zip(self.pairs(term)) {
-                *part = lanes.mul_add_f64s(a, b, *part);
-            }
-        };
         while first < len {
             // Two sets of sums hide the latency.
             let (mut even, end) = ([lanes.splat_f64s(ROUNDER); VECTORS], len.min(first + 2 * terms));
             let mut odd = even;
             while first + 1 < end {
-                step(&mut even, first);
-                step(&mut odd, first + 1);
+                self.add_term(&mut even, first);
+                self.add_term(&mut odd, first + 1);
                 first += 2;
             }
             if first < end {
-                step(&mut even, first);
+                self.add_term(&mut even, first);
             }
             add_parts::<S>(sums, even, ROUNDER);
             add_parts::<S>(sums, odd, ROUNDER);

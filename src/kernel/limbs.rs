@@ -52,11 +52,16 @@ pub fn push_product(out: &mut Vec<u64>, a: &[u64], b: &[u64]) {
     let target = &mut out.spare_capacity_mut()[..a.len() + b.len()];
     assert!(!short.is_empty());
     // SAFETY: mpn_mul wants the longer factor first, neither empty, and a separate output of the
-    // summed length; all were just checked. It writes that whole length, and returns the top limb.
+    // summed length; all were just checked. It writes that whole length, and so does mpn_mul_n for equal ones.
     unsafe {
-        let top =
-            gmp::mpn_mul(target.as_mut_ptr().cast(), long.as_ptr(), long.len() as _, short.as_ptr(), short.len() as _);
-        out.set_len(out.len() + a.len() + b.len() - usize::from(top == 0));
+        let target = target.as_mut_ptr().cast::<u64>();
+        if a.len() == b.len() {
+            gmp::mpn_mul_n(target, a.as_ptr(), b.as_ptr(), a.len() as _);
+        } else {
+            gmp::mpn_mul(target, long.as_ptr(), long.len() as _, short.as_ptr(), short.len() as _);
+        }
+        let len = a.len() + b.len();
+        out.set_len(out.len() + len - usize::from(*target.add(len - 1) == 0));
     }
 }
 

@@ -2,6 +2,7 @@
 //! memory. All SIMD lives here.
 
 pub mod batch;
+pub mod bit_fields;
 pub mod context;
 pub mod convolution;
 pub mod crt;

@@ -3,7 +3,7 @@
 //! Residues are signed and reduced lazily. *Reduced* means |x| ≤ p/2 + 1. The FMA gives the low half
 //! of a product exactly, and adding and subtracting 1.5·2^52 rounds a quotient to an integer.
 
-use super::simd::{Isa, Lanes, with_lanes};
+use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use pulp::Scalar;
 
 pub const MAX_PRIME_BITS: u32 = 49;
@@ -130,26 +130,40 @@ impl Prime {
 
     /// Inverts reduced nonzero residues in place, with one true inversion for each short batch.
     pub fn invert_all(self, values: &mut [f64], isa: Isa) {
-        const CHAINS: usize = 8;
         const BATCH: usize = 2048;
         let mut prefixes = [0.0; BATCH];
         for batch in values.chunks_mut(BATCH) {
-            isa.vectorize(
-                #[inline(always)]
-                || {
-                    let mut running = [1.0; CHAINS];
-                    for (i, &value) in batch.iter().enumerate() {
-                        prefixes[i] = running[i % CHAINS];
-                        running[i % CHAINS] = self.mul(prefixes[i], value);
-                    }
-                    running = running.map(|product| self.invert(product));
-                    for (i, value) in batch.iter_mut().enumerate().rev() {
-                        let inverse = running[i % CHAINS];
-                        running[i % CHAINS] = self.mul(inverse, *value);
-                        *value = self.mul(inverse, prefixes[i]);
-                    }
-                },
-            );
+            with_lanes!(isa, |lanes| self.invert_batch(lanes, batch, &mut prefixes));
+        }
+    }
+
+    /// Montgomery's trick in each lane of a few vectors, and again on those lanes' products and the values left over.
+    #[inline(always)]
+    fn invert_batch<S: Lanes>(self, lanes: S, values: &mut [f64], prefixes: &mut [f64]) {
+        const CHAINS: usize = 4;
+        let (f, width) = (self.on(lanes), CHAINS * S::N);
+        let (rows, rest) = values.split_at_mut(values.len() / width * width);
+        let rows = lanes.vectors_mut(rows).as_chunks_mut::<CHAINS>().0;
+        let (prefixes, mut running) = (lanes.vectors_mut(prefixes).as_chunks_mut().0, [f.splat(1.0); CHAINS]);
+        // Products of factors within 0.55p stay within that.
+        for (prefix, &row) in prefixes.iter_mut().zip(&*rows) {
+            (*prefix, running) = (running, f.mul_each(running, row));
+        }
+        let (mut before, mut product) = ([0.0; 2 * CHAINS * MAX_LANES], 1.0);
+        let (totals, before) = (bytemuck::cast_slice_mut(&mut running), &mut before[..width + rest.len()]);
+        for (before, &value) in before.iter_mut().zip(totals.iter().chain(&*rest)) {
+            (*before, product) = (product, self.mul(product, value));
+        }
+        let mut inverse = self.invert(product);
+        for (value, &before) in totals.iter_mut().chain(rest).rev().zip(before.iter().rev()) {
+            (*value, inverse) = (self.mul(inverse, before), self.mul(inverse, *value));
+        }
+        for (row, &prefix) in rows.iter_mut().zip(&*prefixes).rev() {
+            let inverses = f.mul_each(running, prefix);
+            running = f.mul_each(running, *row);
+            for (value, inverse) in row.iter_mut().zip(inverses) {
+                *value = f.reduce(inverse);
+            }
         }
     }
 
@@ -190,7 +204,7 @@ impl Prime {
 }
 
 /// Four vectors of the widest back end.
-pub const ROW_BLOCK: usize = 4 * super::simd::MAX_LANES;
+pub const ROW_BLOCK: usize = 4 * MAX_LANES;
 
 /// A [`Prime`] spread over the lanes of a vector.
 #[derive(Clone, Copy)]
@@ -233,6 +247,30 @@ impl<S: Lanes> Field<S> {
     pub fn mul(self, a: S::f64s, b: S::f64s) -> S::f64s {
         let high = self.lanes.mul_f64s(a, b);
         self.sub(self.reduce(high), self.lanes.negate_mul_add_f64s(a, b, high))
+    }
+
+    /// [`Self::mul`] on `U` pairs, step by step. Each step waits for the one before, and a processor looks only so
+    /// far ahead for other work.
+    #[inline(always)]
+    pub fn mul_each<const U: usize>(self, a: [S::f64s; U], b: [S::f64s; U]) -> [S::f64s; U] {
+        let (lanes, mut high, mut quotient, mut low) = (self.lanes, a, a, a);
+        for u in 0..U {
+            high[u] = lanes.in_order(lanes.mul_f64s(a[u], b[u]));
+        }
+        for u in 0..U {
+            quotient[u] = lanes.in_order(lanes.mul_add_f64s(high[u], self.inverse, self.rounder));
+        }
+        for u in 0..U {
+            low[u] = lanes.in_order(lanes.negate_mul_add_f64s(a[u], b[u], high[u]));
+            quotient[u] = lanes.in_order(self.sub(quotient[u], self.rounder));
+        }
+        for u in 0..U {
+            high[u] = lanes.in_order(lanes.negate_mul_add_f64s(quotient[u], self.p, high[u]));
+        }
+        for u in 0..U {
+            high[u] = self.sub(high[u], low[u]);
+        }
+        high
     }
 
     /// `U` reduced sums of `len` products each: `factors(k)` gives the k-th pair for every sum. One
@@ -347,11 +385,12 @@ mod tests {
     #[test]
     fn batch_inverses_invert() {
         let (prime, mut random) = (primes::ntt_prime(1), Random::seeded(2));
-        for isa in Isa::available() {
-            let values: Vec<f64> = (0..2100).map(|_| prime.residue(1 + random.below(prime.value() - 1))).collect();
+        for (isa, len) in Isa::available().into_iter().flat_map(|isa| [0, 1, 31, 32, 2100].map(|len| (isa, len))) {
+            let values: Vec<f64> = (0..len).map(|_| prime.residue(1 + random.below(prime.value() - 1))).collect();
             let mut inverses = values.clone();
             prime.invert_all(&mut inverses, isa);
             assert!(values.iter().zip(&inverses).all(|(&x, &y)| exact(prime, x as i128 * y as i128) == 1));
+            assert!(inverses.iter().all(|y| y.abs() <= (prime.value() / 2 + 1) as f64));
         }
     }
 }

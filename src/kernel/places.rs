@@ -28,6 +28,14 @@ pub fn carry(rows: &mut [i64], width: usize) {
     }
 }
 
+/// The limbs in a column of the first four rows, after [`carry`].
+#[inline(always)]
+pub fn limbs_of(rows: &[i64], width: usize, column: usize) -> [u64; 3] {
+    let place = |place: usize| rows[place * width + column] as u64;
+    let (a, b, c, d) = (place(0), place(1), place(2), place(3));
+    [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16]
+}
+
 /// Stores a column after [`carry`] unless it is zero once reduced, and tells whether it did.
 #[inline(always)]
 pub fn push(
@@ -38,11 +46,7 @@ pub fn push(
     reducer: &Reducer,
     out: &mut Integers,
 ) -> Result<bool> {
-    let limbs = |group: &[i64]| {
-        let place = |place: usize| group[place * width + column] as u64;
-        let (a, b, c, d) = (place(0), place(1), place(2), place(3));
-        [a | b << 48, b >> 16 | c << 32, c >> 32 | d << 16]
-    };
+    let limbs = |group: &[i64]| limbs_of(group, width, column);
     if rows.len() == 4 * width {
         return reducer.push_signed(limbs(rows), out);
     } else if rows.len() == 8 * width {

@@ -8,6 +8,7 @@ use super::limbs;
 use crate::error::Result;
 use rug::Integer;
 use rug::ops::RemRounding;
+use std::hint::select_unpredictable;
 
 #[derive(Clone, Debug)]
 pub enum Reducer {
@@ -23,8 +24,9 @@ pub struct WordModulus {
     n: u64,
     shift: u32,
     reciprocal: u64,
-    /// Within 1 of 2^64 / n.
+    /// 2^128 / n, rounded, is `inverse` · 2^64 + `fraction`.
     inverse: u64,
+    fraction: i64,
 }
 
 impl WordModulus {
@@ -32,7 +34,9 @@ impl WordModulus {
     pub fn new(n: u64) -> Self {
         let shift = n.leading_zeros() % 64;
         let reciprocal = u128::MAX.checked_div(u128::from(n << shift)).unwrap_or(0);
-        Self { n, shift, reciprocal: reciprocal as u64, inverse: (reciprocal >> (64 - shift)) as u64 }
+        let rounded = (u128::MAX - u128::from(n / 2)).checked_div(n.into()).unwrap_or(0).wrapping_add(1);
+        let inverse = (rounded.wrapping_add(1 << 63) >> 64) as u64;
+        Self { n, shift, reciprocal: reciprocal as u64, inverse, fraction: rounded as i64 }
     }
 
     /// (high · 2^64 + low) mod n, for high < n.
@@ -44,7 +48,7 @@ impl WordModulus {
         let (divisor, value) = (self.n << self.shift, (u128::from(high) << 64 | u128::from(low)) << (self.shift % 64));
         let estimate = (u128::from(self.reciprocal) * (value >> 64)).wrapping_add(value);
         let rest = (value as u64).wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(divisor));
-        let rest = std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(divisor), rest);
+        let rest = select_unpredictable(rest > estimate as u64, rest.wrapping_add(divisor), rest);
         (if rest >= divisor { rest - divisor } else { rest }) >> self.shift
     }
 
@@ -65,24 +69,46 @@ impl WordModulus {
     #[inline(always)]
     pub fn centred(self, negative: bool, magnitude: &[u64]) -> i64 {
         let residue = self.residue(magnitude);
-        let residue = std::hint::select_unpredictable(negative & (residue != 0), self.n.wrapping_sub(residue), residue);
-        std::hint::select_unpredictable(residue > self.n.wrapping_sub(1) / 2, residue.wrapping_sub(self.n), residue)
-            as i64
+        let residue = select_unpredictable(negative & (residue != 0), self.n.wrapping_sub(residue), residue);
+        select_unpredictable(residue > self.n.wrapping_sub(1) / 2, residue.wrapping_sub(self.n), residue) as i64
     }
 
-    /// The rounded quotient is off by at most 1, so the rest is within n of 0.
+    /// Whether `inverse` fits its word, and so does 1.5n.
     #[inline(always)]
-    pub fn centred_i64(self, value: i64) -> i64 {
-        if self.n.wrapping_sub(1) >> 61 != 0 {
-            return self.centred(value < 0, &[value.unsigned_abs()]);
+    fn is_narrow(&self) -> bool {
+        self.n.wrapping_sub(2) >> 62 == 0
+    }
+
+    /// The centred residue of a value that is `low` modulo 2^64, from 2^64 times its quotient by a narrow n. That may
+    /// be off by 0.75 · 2^64, which leaves a rest within 1.25n of 0.
+    #[inline(always)]
+    fn centred_by(&self, low: u64, quotient: i128) -> i64 {
+        let (n, rounded) = (self.n as i64, (quotient.wrapping_add(1 << 63) >> 64) as i64);
+        let rest = (low as i64).wrapping_sub(rounded.wrapping_mul(n));
+        let least = -(n >> 1);
+        rest + select_unpredictable(rest < least, n, select_unpredictable(rest >= least + n, -n, 0))
+    }
+
+    #[inline(always)]
+    pub fn centred_i64(&self, value: i64) -> i64 {
+        if !self.is_narrow() {
+            return self.centred_wide(value.into());
         }
-        let (n, quotient) = (self.n as i64, (i128::from(value) * i128::from(self.inverse) + (1 << 63)) >> 64);
-        let rest = value.wrapping_sub((quotient as i64).wrapping_mul(n));
-        rest - i64::from(2 * rest >= n) * n + i64::from(2 * rest < -n) * n
+        self.centred_by(value as u64, i128::from(value) * i128::from(self.inverse))
     }
 
+    /// The rounding of `inverse` errs by 0.5 on the low half, and that of `fraction` by 0.25 on the high one.
     #[inline(always)]
-    pub fn centred_i128(self, value: i128) -> i64 {
+    pub fn centred_i128(&self, value: i128) -> i64 {
+        if !self.is_narrow() {
+            return self.centred_wide(value);
+        }
+        let quotient = value.wrapping_mul(self.inverse.into()).wrapping_add((value >> 64) * i128::from(self.fraction));
+        self.centred_by(value as u64, quotient)
+    }
+
+    #[inline(never)]
+    fn centred_wide(&self, value: i128) -> i64 {
         let magnitude = value.unsigned_abs();
         self.centred(value < 0, &[magnitude as u64, (magnitude >> 64) as u64])
     }
@@ -94,6 +120,7 @@ impl Reducer {
     }
 
     /// The modulus, if it is below 2^64.
+    #[inline]
     pub fn word(&self) -> Option<u64> {
         match self {
             Self::Word(modulus) if modulus.n != 0 => Some(modulus.n),
@@ -102,12 +129,19 @@ impl Reducer {
     }
 
     /// The most limbs of a stored value whose integer is below 2^`bits`.
+    #[inline]
     pub fn limbs(&self, bits: u64) -> usize {
         match self {
             Self::Exact => bits.div_ceil(64) as usize,
             Self::Word(_) => 1,
             Self::Large(n) => n.as_limbs().len(),
         }
+    }
+
+    /// At least the bit length of each of some stored values. A modulus tells it without a look at them.
+    #[inline(always)]
+    pub fn bits_of(&self, values: &Integers) -> u64 {
+        self.word().map_or_else(|| values.bits(), |n| (u64::BITS - (n / 2).leading_zeros()).into())
     }
 
     /// A list with room for `len` sums below 2^`bits`, once they are reduced.
@@ -183,6 +217,10 @@ impl Reducer {
     /// As [`Self::push_i128`], for two's complement.
     #[inline(always)]
     pub fn push_signed<const N: usize>(&self, mut value: [u64; N], out: &mut Integers) -> Result<bool> {
+        if let (Self::Word(modulus), &[low, middle, high]) = (self, &value[..]) {
+            let join = |high: i64, low: u64| i128::from(high) << 64 | i128::from(low);
+            return push_nonzero(modulus.centred_i128(join(modulus.centred_i128(join(high as i64, middle)), low)), out);
+        }
         let negative = limbs::to_magnitude(&mut value);
         self.push_array(negative, value, out)
     }
@@ -253,6 +291,22 @@ mod tests {
     use crate::kernel::random::Random;
 
     #[test]
+    fn sums_of_three_words_are_centred() {
+        let mut random = Random::seeded(5);
+        for n in [1, 2, 65521, (1 << 61) - 1, (1 << 64) - 59, 1_u128 << 64].map(Integer::from) {
+            for _ in 0..500 {
+                let mut value = [(); 3].map(|()| [0, 1 << 63, u64::MAX, random.word()][random.below(4) as usize]);
+                let mut out = Integers::default();
+                let stored = Reducer::modulo(&n).push_signed(value, &mut out).unwrap();
+                let negative = limbs::to_magnitude(&mut value);
+                let expected =
+                    (Integer::from(&n / 2) + &*limbs::as_integer(negative, &value)).rem_euc(&n) - &n / Integer::from(2);
+                assert_eq!(if stored { out.get(0).to_integer() } else { Integer::new() }, expected, "modulo {n}");
+            }
+        }
+    }
+
+    #[test]
     fn word_residues_are_centred() {
         let mut random = Random::seeded(4);
         for n in [
@@ -265,17 +319,26 @@ mod tests {
             (1 << 61) - 1,
             1 << 61,
             (1 << 61) + 1,
+            (1 << 62) - 57,
+            1 << 62,
+            (1 << 62) + 1,
+            (1 << 62) + 2,
             (1 << 63) - 1,
             1 << 63,
             (1 << 63) + 1,
             (1 << 64) - 59,
             1_i128 << 64,
-        ] {
+        ]
+        .into_iter()
+        .chain((0..60).map(|k| ((1 << 62) - 0x0123_4567_89ab_cdef * k) >> (k % 2 * k)))
+        {
             let edges =
                 [0, 1, -1, n / 2, -n / 2, n / 2 + 1, n, -n, i128::MAX, i128::MIN, i64::MAX.into(), i64::MIN.into()];
             let others =
                 (0..2000).map(|_| (i128::from(random.word()) << 64 | i128::from(random.word())) >> random.below(128));
-            for value in edges.into_iter().chain(others) {
+            // The estimated quotient is furthest off where both halves are extreme.
+            let corners = (0..500).flat_map(|k| [i128::MAX - k, i128::MIN + i128::from(u64::MAX) - k]);
+            for value in edges.into_iter().chain(others).chain(corners) {
                 let residue = value.rem_euclid(n);
                 let expected = if 2 * residue >= n { residue - n } else { residue };
                 assert_eq!(i128::from(WordModulus::new(n as u64).centred_i128(value)), expected, "{value} mod {n}");

@@ -60,6 +60,18 @@ macro_rules! with_lanes {
 }
 pub(crate) use with_lanes;
 
+/// Calls `work` with `count`, as a constant if it is small, so that loops of that length are unrolled.
+#[inline(always)]
+pub fn unrolled<R>(count: usize, work: impl FnOnce(usize) -> R) -> R {
+    match count {
+        1 => work(1),
+        2 => work(2),
+        3 => work(3),
+        4 => work(4),
+        _ => work(count),
+    }
+}
+
 /// The names that `POLYMIX_SIMD` takes, with their lane counts.
 const CEILINGS: [(&str, usize); 4] = [("scalar", 1), ("neon", 2), ("avx2", 4), ("avx512", 8)];
 
@@ -107,8 +119,18 @@ impl Isa {
     }
 
     /// Doubles in one vector.
+    #[inline]
     pub fn lanes(self) -> usize {
         with_lanes!(self, |lanes| lanes.count())
+    }
+
+    /// Doubles that the processor really works on at once, for choices between vectors and words.
+    #[inline]
+    pub fn width(self) -> usize {
+        static IS_HALVED: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
+        // Whoever names a back end gets its kernels.
+        let is_halved = || std::env::var_os("POLYMIX_SIMD").is_none_or(|name| name.is_empty()) && halves_vectors();
+        if self.lanes() == 4 && *IS_HALVED.get_or_init(is_halved) { 2 } else { self.lanes() }
     }
 
     /// Runs plain loops compiled for this instruction set, so that the compiler vectorises them.
@@ -116,6 +138,18 @@ impl Isa {
     pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
         with_lanes!(self, |_lanes| work())
     }
+}
+
+/// AMD's cores before Zen 2, and Hygon's, take a vector of 256 bits as two of 128.
+#[cfg(target_arch = "x86_64")]
+fn halves_vectors() -> bool {
+    let model = raw_cpuid::CpuId::new().get_feature_info().map(|info| (info.family_id(), info.model_id()));
+    matches!(model, Some((0x15 | 0x18, _) | (0x17, ..0x30)))
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn halves_vectors() -> bool {
+    false
 }
 
 /// What kernels need of an instruction set beyond pulp's portable operations.
@@ -141,6 +175,16 @@ pub trait Lanes: Simd {
     #[inline(always)]
     fn in_order(self, vector: Self::f64s) -> Self::f64s {
         vector
+    }
+
+    /// Combines the bits of each lane, as words.
+    #[inline(always)]
+    fn zip_words(self, mut a: Self::f64s, b: Self::f64s, combine: impl Fn(i64, i64) -> i64) -> Self::f64s {
+        let others: &[i64] = bytemuck::cast_slice(std::slice::from_ref(&b));
+        for (word, &other) in bytemuck::cast_slice_mut::<_, i64>(std::slice::from_mut(&mut a)).iter_mut().zip(others) {
+            *word = combine(*word, other);
+        }
+        a
     }
 
     #[inline(always)]

@@ -219,7 +219,7 @@ impl Transform {
         let stretch = ((TASK_WORK / cost) as usize + 1).next_multiple_of(64);
         let (mut product, limbs) =
             (OnSupport::default(), reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64));
-        product.0.reserve(len, if limbs > 1 { limbs * len } else { 0 })?;
+        product.0.reserve(len, if limbs > 1 { limbs * len + 2 } else { 0 })?;
         // One residue is only copied, which two threads cannot do twice in less time.
         let ctx = if basis.primes.len() == 1 && ctx.threads <= 2 {
             ctx.serial()

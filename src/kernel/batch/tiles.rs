@@ -79,8 +79,8 @@ fn add_tile<S: Lanes, const W: usize>(lanes: S, left: &[S::f64s; W], right: &[S:
         });
         unrolled!(u in [0 1 2 3] {
             if let Some(column) = columns.get_mut(first + u) {
-                let parts = lanewise::<S>(low[u][0], std::mem::replace(&mut below, high[u][0]), i64::wrapping_add);
-                *column = lanewise::<S>(*column, parts, |sum, parts| sum.wrapping_add(parts.wrapping_sub(OFFSETS)));
+                let parts = lanes.zip_words(low[u][0], std::mem::replace(&mut below, high[u][0]), i64::wrapping_add);
+                *column = lanes.zip_words(*column, parts, |sum, parts| sum.wrapping_add(parts.wrapping_sub(OFFSETS)));
             }
         });
     });
@@ -93,22 +93,13 @@ pub fn carry<S: Lanes>(lanes: S, columns: &mut [S::f64s], limbs: &mut [S::f64s])
     for (columns, limbs) in columns.as_chunks_mut::<GROUP>().0.iter_mut().zip(limbs.as_chunks_mut::<3>().0) {
         let mut places = std::mem::replace(columns, [lanes.splat_f64s(EMPTY); GROUP]);
         for place in &mut places {
-            total = lanewise::<S>(*place, total, |column, below| column + (below as u64 >> DIGIT_BITS) as i64);
+            total = lanes.zip_words(*place, total, |column, below| column + (below as u64 >> DIGIT_BITS) as i64);
             *place = total;
         }
         *limbs = [
-            lanewise::<S>(places[0], places[1], |low, high| low & MASK | high << 48),
-            lanewise::<S>(places[1], places[2], |low, high| (low & MASK) >> 16 | high << 32),
-            lanewise::<S>(places[2], places[3], |low, high| (low & MASK) >> 32 | high << 16),
+            lanes.zip_words(places[0], places[1], |low, high| low & MASK | high << 48),
+            lanes.zip_words(places[1], places[2], |low, high| (low & MASK) >> 16 | high << 32),
+            lanes.zip_words(places[2], places[3], |low, high| (low & MASK) >> 32 | high << 16),
         ];
     }
-}
-
-#[inline(always)]
-fn lanewise<S: Lanes>(mut a: S::f64s, b: S::f64s, combine: impl Fn(i64, i64) -> i64) -> S::f64s {
-    let others: &[i64] = bytemuck::cast_slice(std::slice::from_ref(&b));
-    for (word, &other) in bytemuck::cast_slice_mut::<_, i64>(std::slice::from_mut(&mut a)).iter_mut().zip(others) {
-        *word = combine(*word, other);
-    }
-    a
 }

@@ -1,5 +1,6 @@
 //! A flat list of integers of any size: one word each, and one shared arena for the large ones.
 
+mod columns;
 mod norms;
 
 use super::context::Context;
@@ -104,6 +105,7 @@ impl Integers {
         self.arena.clear();
     }
 
+    #[inline]
     pub fn shrink(&mut self) {
         memory::shrink(&mut self.words);
         memory::shrink(&mut self.arena);

@@ -201,6 +201,7 @@ impl Meter {
 }
 
 /// Gives back a large unused tail. Unlike `shrink_to_fit`, it keeps the block if that fails.
+#[inline]
 pub fn shrink<T: Pod>(vec: &mut Vec<T>) {
     let (len, capacity) = (vec.len().max(1), vec.capacity());
     if capacity > len + len / 4 + 512 {

@@ -9,6 +9,8 @@ use crate::kernel::simd::{Lanes, MAX_LANES};
 
 /// Vectors that are transformed level by level; larger blocks go depth first.
 const L1_VECTORS: usize = 256;
+/// Shorter quarters do not pay for the product that [`pipelined`] wastes.
+const LEAST_PIPELINED: usize = 16;
 
 /// The twiddles w_i of one direction. In bit-reversed order, w_(i+j) = w_i·w_j for disjoint bits.
 pub struct Twiddles {
@@ -39,6 +41,9 @@ pub fn inverse2<S: Lanes>(f: Field<S>, x: S::f64s, y: S::f64s, w: S::f64s) -> (S
 pub fn radix4<S: Lanes, const INVERSE: bool>(f: Field<S>, quarters: [&mut [S::f64s]; 4], index: usize, w: &[f64]) {
     let (outer, left, right) = (f.splat(w[index]), f.splat(w[2 * index]), f.splat(w[2 * index + 1]));
     let [a, b, c, d] = quarters;
+    if !INVERSE && a.len() >= LEAST_PIPELINED {
+        return pipelined(f, [a, b, c, d], [outer, left, right]);
+    }
     for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
         if INVERSE {
             let (s0, d0) = (f.add(*a, *b), f.mul(f.sub(*a, *b), left));
@@ -51,6 +56,20 @@ pub fn radix4<S: Lanes, const INVERSE: bool>(f: Field<S>, quarters: [&mut [S::f6
             let (x1, x3) = (f.mul(f.add(*b, t), left), f.mul(f.sub(*b, t), right));
             (*a, *b, *c, *d) = (f.add(x0, x1), f.sub(x0, x1), f.add(x2, x3), f.sub(x2, x3));
         }
+    }
+}
+
+/// The forward [`radix4`], with the one product that others wait for made a step ahead.
+#[inline(always)]
+fn pipelined<S: Lanes>(f: Field<S>, [a, b, c, d]: [&mut [S::f64s]; 4], [outer, left, right]: [S::f64s; 3]) {
+    let (len, mut t) = (a.len(), f.mul(d[0], outer));
+    let (b, c, d) = (&mut b[..len], &mut c[..len], &mut d[..len]);
+    for i in 0..len {
+        let factors = [f.add(b[i], t), f.sub(b[i], t), c[i], d[(i + 1).min(len - 1)]];
+        let [x1, x3, y, next] = f.mul_each(factors, [left, right, outer, outer]);
+        let x = f.reduce(a[i]);
+        let (x0, x2) = (f.add(x, y), f.sub(x, y));
+        (a[i], b[i], c[i], d[i], t) = (f.add(x0, x1), f.sub(x0, x1), f.add(x2, x3), f.sub(x2, x3), next);
     }
 }
 

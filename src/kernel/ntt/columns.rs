@@ -49,19 +49,12 @@ impl Columns {
                 level_pair::<_, false>(f, &mut padded[..points.next_multiple_of(size)], 0, size, w);
                 size /= 4;
             }
-            let values = padded.as_chunks::<4>().0.iter().enumerate();
-            let mut values = values.map(
-                #[inline(always)]
-                |(index, &block)| last_levels(f, block, index, w),
-            );
-            let (whole, rest) = data.as_chunks_mut();
-            for (target, values) in whole.iter_mut().zip(&mut values) {
-                *target = values;
+            let ((whole, rest), blocks) = (data.as_chunks_mut(), padded.as_chunks::<4>().0);
+            for (index, (target, &block)) in whole.iter_mut().zip(blocks).enumerate() {
+                *target = last_levels(f, block, index, w);
             }
-            if !rest.is_empty()
-                && let Some(values) = values.next()
-            {
-                rest.copy_from_slice(&values[..rest.len()]);
+            if !rest.is_empty() {
+                rest.copy_from_slice(&last_levels(f, blocks[whole.len()], whole.len(), w)[..rest.len()]);
             }
         });
         Ok(())
@@ -74,7 +67,7 @@ impl Columns {
         let scale = self.0.scale(padded.len() / ctx.isa.lanes());
         with_lanes!(ctx.isa, |lanes| {
             let passes @ InLanes { f, .. } = self.on(lanes);
-            passes.inverse(padded, 0, data.len())?;
+            passes.inverse(padded, data.len())?;
             for (target, &value) in lanes.vectors_mut(data).iter_mut().zip(lanes.vectors(padded)) {
                 *target = f.reduce(f.mul(value, f.splat(scale)));
             }

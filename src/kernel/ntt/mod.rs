@@ -113,13 +113,9 @@ impl Ntt {
     }
 
     /// The inverse of [`Self::forward`], times the length of `data`, for a polynomial of at most
-    /// `values` coefficients. It takes values of at most 0.8p, and gives at most 1.5p.
+    /// `values` coefficients. It takes values of at most 0.8p, and gives that many of at most 1.5p.
     pub fn inverse(&self, data: &mut [f64], values: usize, ctx: Context) -> Result<()> {
-        ctx.serial().each(data[values..].chunks_mut(TASK_BLOCK), |zeros| {
-            zeros.fill(0.0);
-            Ok(())
-        })?;
-        Threaded(self, ctx).inverse(data, 0, values)
+        Threaded(self, ctx).inverse(data, values)
     }
 
     /// The first `values` values of a polynomial, in a buffer that [`Self::inverse`] can take.

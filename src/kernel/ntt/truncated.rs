@@ -14,8 +14,10 @@ pub enum Step {
     Join,
     /// (x, x)
     Copy,
-    /// (x, x − wy)
+    /// (2x − wy, x − wy)
     Across,
+    /// (2x, x), which is that for y = 0
+    Double,
     /// ((x + wy)/2, y)
     Down,
     /// (2x − wy, y)
@@ -46,26 +48,35 @@ pub trait Passes: Sized {
         self.forward(low, 2 * index, len, values.min(half))
     }
 
-    /// `data` holds `values` values, then the remaining coefficients times its length. Leaves all the
-    /// coefficients times its length.
-    fn inverse(&self, data: &mut [f64], index: usize, values: usize) -> Result<()> {
+    /// From the first `values` values of a polynomial of that many coefficients to those, times the length of `data`.
+    /// What follows them is scratch space.
+    fn inverse(&self, data: &mut [f64], values: usize) -> Result<()> {
+        if values > data.len() / 2 {
+            return self.inverse_with(data, 0, values, Step::Double);
+        }
+        data[values..].fill(0.0);
+        self.inverse_with(data, 0, values, Step::Across)
+    }
+
+    /// `data` holds `values` values, then the remaining coefficients times its length; or anything, if those are zero
+    /// and the first step `across` is [`Step::Double`]. Leaves the first `values` coefficients times its length.
+    fn inverse_with(&self, data: &mut [f64], index: usize, values: usize, across: Step) -> Result<()> {
         if values == 0 {
             return Ok(());
         }
         if values == data.len() {
             return self.complete::<true>(data, index);
         }
-        let half = data.len() / 2;
-        let (low, high) = data.split_at_mut(half);
-        if values >= half {
+        let (low, high) = data.split_at_mut(data.len() / 2);
+        if let Some(rest) = values.checked_sub(low.len()) {
             self.complete::<true>(low, 2 * index)?;
-            self.step(Step::Across, &mut low[values - half..], &mut high[values - half..], index)?;
-            self.inverse(high, 2 * index + 1, values - half)?;
-            self.step(Step::Join, low, high, index)
+            self.step(across, &mut low[rest..], &mut high[rest..], index)?;
+            self.inverse_with(high, 2 * index + 1, rest, Step::Across)?;
+            self.step(Step::Join, &mut low[..rest], high, index)
         } else {
             self.step(Step::Down, &mut low[values..], &mut high[values..], index)?;
-            self.inverse(low, 2 * index, values)?;
-            self.step(Step::Up, low, high, index)
+            self.inverse_with(low, 2 * index, values, Step::Across)?;
+            self.step(Step::Up, &mut low[..values], high, index)
         }
     }
 }
@@ -79,7 +90,11 @@ pub fn apply<S: Lanes>(f: Field<S>, step: Step, low: &mut [f64], high: &mut [f64
             Step::Split => (*x, *y) = forward2(f, *x, *y, w),
             Step::Join => (*x, *y) = inverse2(f, *x, *y, w),
             Step::Copy => *y = *x,
-            Step::Across => *y = f.reduce(f.sub(*x, f.mul(*y, w))),
+            Step::Across => {
+                *y = f.reduce(f.sub(*x, f.mul(*y, w)));
+                *x = f.reduce(f.add(*x, *y));
+            }
+            Step::Double => (*x, *y) = (f.reduce(f.add(*x, *x)), *x),
             Step::Down => *x = f.mul(f.add(*x, f.mul(*y, w)), half),
             Step::Up => *x = f.reduce(f.sub(f.add(*x, *x), f.mul(*y, w))),
         }

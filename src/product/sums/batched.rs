@@ -47,7 +47,7 @@ pub struct BatchedSums<'a> {
 impl<'a> BatchedSums<'a> {
     /// `None` if GMP is faster on this many `pairs`, or the memory is short.
     pub fn new(large: &'a LargeSums, pairs: f64, ctx: Context<'a>) -> Result<Option<Self>> {
-        let (operands, lanes) = ([large.left, large.right], ctx.isa.lanes());
+        let (operands, lanes) = ([large.left, large.right], ctx.isa.width());
         let bits = operands.map(usual_bits);
         let bytes = Factors::bytes(operands[0].len(), bits[0]) + Factors::bytes(operands[1].len(), bits[1]);
         let setup = SETUP_COST + SETUP_BYTE_COST * bytes;

@@ -110,7 +110,7 @@ impl Field for WordField {
         let mut sum = Aligned::zeros(size.next_power_of_two(), ctx.for_work(size as f64))?;
         pairs.iter().for_each(|[a, b]| self.mul_add(&mut sum[..size], a, b));
         self.ntt.inverse(&mut sum, size, ctx)?;
-        out.copy_from_slice(&sum[range]);
+        out.copy_from_slice(&sum[..size][range]);
         self.ntt.prime.scale(out, self.ntt.scale(sum.len()), self.isa);
         Ok(())
     }

@@ -1,19 +1,19 @@
 //! From integers to residues modulo word primes, and back by Chinese remaindering (§3.2.2).
 //! Both directions are matrix products over tiles of terms, and cost k² for k primes.
 
+mod reconstruct;
+
 use super::context::Context;
 use super::digits;
 use super::integers::{Int, Integers};
 use super::memory;
-use super::modular::{Prime, ROUNDER, ROW_BLOCK, split_products, times, to_double, to_word};
-use super::places::{self, PLACE_BITS, SPLITTER};
+use super::modular::{Prime, ROW_BLOCK, to_double};
+use super::places::PLACE_BITS;
 use super::primes::{MAX_PRIMES, ntt_prime};
 use super::progress;
-use super::reducer::{Reducer, WordModulus};
-use super::simd::{Isa, Lanes, with_lanes};
+use super::simd::Isa;
 use crate::error::Result;
 use rug::Integer;
-use std::ops::{Deref, Range};
 
 /// Terms converted at once. With more, the rows of many primes would crowd into a few sets of the L1 cache.
 const TILE: usize = ROW_BLOCK;
@@ -96,7 +96,7 @@ impl Basis {
             Ok(row)
         }))?;
         // The greatest weight lacks the last prime. Its balanced digits need two bits more.
-        let len = if primes.len() > 2 { (49 * (primes.len() - 1) + 2).div_ceil(DIGIT_BITS) } else { 0 };
+        let len = (49 * (primes.len() - 1) + 2).div_ceil(DIGIT_BITS);
         let mut places = vec![(0, Vec::new()); len];
         let (mut weight, mut words) = (Integer::from(1), vec![0; places.len()]);
         for prime in &primes {
@@ -189,202 +189,13 @@ impl Basis {
         }
         Ok(())
     }
-
-    /// Appends to `out` the nonzero integers with the given reduced residues, for the positions in
-    /// `range`, and to `zeros` the other positions.
-    pub fn reconstruct(
-        &self,
-        residues: &[impl Deref<Target = [f64]>],
-        range: Range<usize>,
-        reducer: &Reducer,
-        isa: Isa,
-        (out, zeros): &mut (Integers, Vec<usize>),
-    ) -> Result<()> {
-        let k = self.primes.len();
-        match reducer {
-            Reducer::Large(_) => {}
-            Reducer::Word(modulus) if k > 1 => return self.reduce_modulo(*modulus, residues, range, isa, (out, zeros)),
-            _ if k > 1 => {}
-            _ => {
-                let (p, modulus) = (self.primes[0].value(), reducer.word().filter(|&n| !self.native && n >> 50 == 0));
-                return isa.vectorize(
-                    #[inline(always)]
-                    || push_centred(&residues[0][range.clone()], range.start, p, modulus, (out, zeros)),
-                );
-            }
-        }
-        let mut digits = memory::filled(k * TILE, 0.0)?;
-        let mut places = memory::filled(if k > 2 { places::rows_for(self.places.len()) * TILE } else { 0 }, 0)?;
-        let mut scratch = Vec::new();
-        for start in range.clone().step_by(TILE) {
-            let count = TILE.min(range.end - start);
-            self.mixed_radix(residues, start, &mut digits, isa);
-            if k > 2 {
-                with_lanes!(isa, |lanes| self.change_radix(lanes, &digits, &mut places));
-            }
-            for term in 0..count {
-                let stored = if k <= 2 {
-                    let high = if k == 2 { to_word(digits[TILE + term]) } else { 0 };
-                    reducer.push_i128(
-                        i128::from(high) * i128::from(self.primes[0].value() as i64)
-                            + i128::from(to_word(digits[term])),
-                        out,
-                    )?
-                } else {
-                    places::push(&places, TILE, term, &mut scratch, reducer, out)?
-                };
-                if !stored {
-                    memory::push(zeros, start + term)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Garner's digits for a tile of positions from `start` on, a row for each prime.
-    #[inline(always)]
-    fn mixed_radix(&self, residues: &[impl Deref<Target = [f64]>], start: usize, digits: &mut [f64], isa: Isa) {
-        let mut sums = [0.0; TILE];
-        for (i, prime) in self.primes.iter().enumerate() {
-            let (row, source) = (&mut digits[i * TILE..][..TILE], &residues[i][start..]);
-            match source.first_chunk::<TILE>() {
-                Some(whole) => row.copy_from_slice(whole),
-                None => row[..source.len()].copy_from_slice(source),
-            }
-            // The processor does not follow this many streams by itself.
-            (0..TILE).step_by(8).for_each(|offset| memory::prefetch(source, 2 * TILE + offset));
-            if i > 0 {
-                // A digit modulo a larger prime is below 2^48 too, which is what the sum needs.
-                prime.weighted_rows(&mut sums, &self.garner[i], digits, isa);
-                digits[i * TILE..][..TILE].copy_from_slice(&sums);
-            }
-        }
-    }
-
-    /// [`Self::reconstruct`] modulo a word. The digits' weights are reduced first, so the integers are never made.
-    fn reduce_modulo(
-        &self,
-        modulus: WordModulus,
-        residues: &[impl Deref<Target = [f64]>],
-        range: Range<usize>,
-        isa: Isa,
-        (out, zeros): (&mut Integers, &mut Vec<usize>),
-    ) -> Result<()> {
-        let mut weight = 1;
-        let weights = memory::collect(self.primes.iter().map(|prime| {
-            let next = modulus.centred_i128(i128::from(weight) * i128::from(prime.value()));
-            std::mem::replace(&mut weight, next)
-        }))?;
-        // The arithmetic of a `Prime` holds for any modulus of its size.
-        let narrow = Reducer::Word(modulus).word().and_then(Prime::checked);
-        let mut digits = memory::filled(weights.len() * TILE, 0.0)?;
-        for start in range.clone().step_by(TILE) {
-            let count = TILE.min(range.end - start);
-            self.mixed_radix(residues, start, &mut digits, isa);
-            let rows = digits.as_chunks::<TILE>().0.iter().zip(&weights);
-            if let Some(n) = narrow {
-                let mut sums = [0.0; TILE];
-                rows.for_each(|(row, &weight)| n.mul_add_assign(&mut sums, row, &[weight as f64; TILE], isa));
-                isa.vectorize(
-                    #[inline(always)]
-                    || push_centred(&sums[..count], start, n.value(), None, (out, zeros)),
-                )?;
-                continue;
-            }
-            // A product is at most 2^48 · 2^63, and there are fewer than 2^16.
-            const { assert!(MAX_PRIMES < 1 << 16) };
-            let mut sums = [0_i128; TILE];
-            for (row, &weight) in rows {
-                sums.iter_mut()
-                    .zip(row)
-                    .for_each(|(sum, &digit)| *sum += i128::from(digit as i64) * i128::from(weight));
-            }
-            for (position, &sum) in (start..).zip(&sums[..count]) {
-                match modulus.centred_i128(sum) {
-                    0 => memory::push(zeros, position)?,
-                    word => out.push_i64(word)?,
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// From a tile of mixed-radix digits to two's complement in places of 48 bits.
-    ///
-    /// A product is at most 2^48 · 2^47, so 14 of them keep the splitter's binade, and their low parts
-    /// stay below 2^51. A place then sums fewer than 2^12 parts of 2^48.
-    #[inline(always)]
-    fn change_radix<S: Lanes>(&self, lanes: S, digits: &[f64], places: &mut [i64]) {
-        const TERMS: usize = 14;
-        places.fill(0);
-        for (place, (first, weights)) in self.places.iter().enumerate() {
-            let digits = &digits.as_chunks::<TILE>().0[*first..][..weights.len()];
-            let (here, above) = places[place * TILE..][..2 * TILE].split_at_mut(TILE);
-            for (column, (here, above)) in
-                here.chunks_exact_mut(4 * S::N).zip(above.chunks_exact_mut(4 * S::N)).enumerate()
-            {
-                for start in (0..weights.len()).step_by(TERMS) {
-                    let mut low = [lanes.splat_f64s(0.0); 4];
-                    let factors = |k: usize| times(lanes, weights[k], &lanes.vectors(&digits[k])[4 * column..]);
-                    let high = split_products(
-                        lanes,
-                        lanes.splat_f64s(SPLITTER),
-                        &mut low,
-                        start..weights.len().min(start + TERMS),
-                        &factors,
-                    );
-                    let (low, high): (&[f64], &[f64]) = (bytemuck::cast_slice(&low), bytemuck::cast_slice(&high));
-                    for lane in 0..4 * S::N {
-                        here[lane] += to_word(low[lane]);
-                        above[lane] += high[lane].to_bits().wrapping_sub(SPLITTER.to_bits()) as i64;
-                    }
-                }
-            }
-        }
-        places::carry(places, TILE);
-    }
-}
-
-/// [`Basis::reconstruct`] for one prime p, from the position `first` on. A `modulus` is below 2^50; one
-/// above that leaves the integers as they are.
-#[inline(always)]
-fn push_centred(
-    residues: &[f64],
-    first: usize,
-    p: u64,
-    modulus: Option<u64>,
-    (out, zeros): (&mut Integers, &mut Vec<usize>),
-) -> Result<()> {
-    // From within n of the range [−n/2, n/2). All values are integers below 2^52, and so exact.
-    let centred = |x: f64, n: f64| x - if x + x >= n { n } else { 0.0 } + if x + x < -n { n } else { 0.0 };
-    let (mut words, mut positions) = ([0; TILE], [0; TILE]);
-    for (start, residues) in (first..).step_by(TILE).zip(residues.chunks(TILE)) {
-        let (words, integers) = (&mut words[..residues.len()], residues.iter().map(|&x| centred(x, p as f64)));
-        match modulus.map(|n| (n as f64, 1.0 / n as f64)) {
-            None => words.iter_mut().zip(integers).for_each(|(word, x)| *word = to_word(x)),
-            Some((n, inverse)) => words
-                .iter_mut()
-                .zip(integers)
-                .for_each(|(word, x)| *word = to_word(centred(x - (x * inverse + ROUNDER - ROUNDER) * n, n))),
-        }
-        let mut kept = words.len();
-        if words.iter().fold(false, |any, &word| any | (word == 0)) {
-            kept = 0;
-            for index in 0..words.len() {
-                (words[kept], positions[index - kept]) = (words[index], start + index);
-                kept += usize::from(words[index] != 0);
-            }
-            memory::extend(zeros, &positions[..words.len() - kept])?;
-        }
-        out.extend_words(words[..kept].iter().copied())?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::kernel::context::Call;
+    use crate::kernel::reducer::Reducer;
 
     #[test]
     fn integers_at_the_bound_come_back() {
@@ -417,6 +228,30 @@ mod tests {
                     assert!(found.1.iter().copied().eq((0..values.len()).filter(|&i| expected.is_zero(i))));
                     assert!(expected.iter().filter(|int| int.bits() > 0).eq(found.0.iter()), "{bits} bits, n = {n}");
                 }
+            }
+        });
+    }
+
+    /// Whole tiles of one size, and then mixed ones, around each limb's end and the least integer that a word holds.
+    #[test]
+    fn integers_of_every_length_come_back() {
+        Call::on_every_back_end(|ctx| {
+            for bits in [90, 140, 190, 400] {
+                let edges = (0..bits).map(|k| Integer::from(1) << k).chain([Integer::from(31_u64 << 58)]);
+                let all: Vec<Integer> = edges.flat_map(|x| [-1, 0, 1].map(|d| x.clone() + d)).collect();
+                let (mut values, basis) = (Integers::default(), Basis::holding(bits.into(), ctx).unwrap());
+                let uniform = all[160..200].iter().flat_map(|x| std::iter::repeat_n(x, TILE));
+                for value in uniform.chain((0..all.len()).map(|k| &all[k * 101 % all.len()])) {
+                    [value, &-value.clone()].into_iter().for_each(|value| values.push_integer(value).unwrap());
+                }
+                let rows = basis.residues(&values, bits.into(), ctx).unwrap().into_iter();
+                let (rows, mut found) =
+                    (rows.map(|row| row.take(ctx).unwrap()).collect::<Vec<_>>(), Default::default());
+                basis.reconstruct(&rows, 0..values.len(), &Reducer::Exact, ctx.isa, &mut found).unwrap();
+                assert!(found.1.iter().copied().eq((0..values.len()).filter(|&i| values.is_zero(i))));
+                let expected = values.select((0..values.len()).filter(|&i| !values.is_zero(i))).unwrap();
+                assert!(expected.iter().eq(found.0.iter()), "{bits} bits");
+                assert!((0..expected.len()).all(|i| expected.inline(i) == found.0.inline(i)), "{bits} bits");
             }
         });
     }
