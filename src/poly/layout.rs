@@ -28,8 +28,12 @@ impl Field {
     }
 
     /// Covers the sums of the exponents of two fields, if they fit.
-    #[inline]
+    #[inline(always)]
     pub fn of_product(a: &Self, b: &Self) -> Option<Self> {
+        if a.step == 1 && b.step == 1 {
+            let (base, span) = (a.base.checked_add(b.base)?, a.span.checked_add(b.span)?);
+            return base.checked_add_unsigned(span).map(|_| Self { base, step: 1, span, ..Self::default() });
+        }
         Some(Self::covering(a.base.checked_add(b.base)?, a.top().checked_add(b.top())?, gcd(a.stride(), b.stride())))
     }
 
@@ -86,7 +90,7 @@ pub struct Layout {
 
 impl Layout {
     /// Places the fields. The last word is the fullest, since engines index by low bits.
-    #[inline]
+    #[inline(always)]
     pub fn new(mut fields: Vec<Field>) -> Self {
         let (mut word, mut used) = (0, 0);
         for field in fields.iter_mut().rev() {
@@ -120,11 +124,12 @@ impl Layout {
     }
 
     /// The layout of all products of monomials of `a` and `b`, or the first variable that overflows.
-    #[inline]
+    #[inline(always)]
     pub fn of_product(a: &Self, b: &Self) -> std::result::Result<Self, usize> {
-        let mut fields = Vec::with_capacity(a.fields.len());
-        for (variable, (a, b)) in a.fields.iter().zip(&b.fields).enumerate() {
-            fields.push(Field::of_product(a, b).ok_or(variable)?);
+        let mut fields = a.fields.clone();
+        for (variable, (field, other)) in fields.iter_mut().zip(&b.fields).enumerate() {
+            let sum = Field::of_product(field, other).ok_or(variable)?;
+            (field.base, field.step, field.span) = (sum.base, sum.step, sum.span);
         }
         Ok(Self::new(fields))
     }

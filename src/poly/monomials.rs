@@ -3,6 +3,7 @@
 use super::layout::{Field, Layout, gcd};
 use crate::error::Result;
 use crate::kernel::context::{Context, lock};
+use crate::kernel::simd::unrolled;
 use crate::kernel::sort::{Entry, sort_shared};
 use crate::kernel::{memory, progress};
 use std::borrow::Cow;
@@ -59,13 +60,17 @@ impl<'a> Keys<'a> {
         ctx.for_work(3.0 * keys.len() as f64).each(
             keys.chunks_mut(stretch * self.words).zip(indices.chunks(stretch)),
             |(keys, indices)| {
-                for (step, (key, &index)) in keys.chunks_exact_mut(self.words).zip(indices).enumerate() {
-                    memory::prefetch(
-                        self.keys,
-                        indices[(step + memory::AHEAD).min(indices.len() - 1)] as usize * self.words,
-                    );
-                    key.iter_mut().zip(self.get(index as usize)).for_each(|(slot, &word)| *slot = word);
-                }
+                unrolled(
+                    self.words,
+                    #[inline(always)]
+                    |words| {
+                        for (step, (key, &index)) in keys.chunks_exact_mut(words).zip(indices).enumerate() {
+                            let later = indices[(step + memory::AHEAD).min(indices.len() - 1)];
+                            memory::prefetch(self.keys, later as usize * words);
+                            key.copy_from_slice(&self.keys[index as usize * words..][..words]);
+                        }
+                    },
+                );
                 Ok(())
             },
         )?;
@@ -348,7 +353,8 @@ impl Monomials {
     pub fn tighten(&mut self, ctx: Context) -> Result<()> {
         let (words, fields) = (self.layout.words, &mut self.layout.fields);
         if self.keys.is_empty() {
-            self.layout = Layout::constant(fields.len())?;
+            fields.fill(Field::default());
+            self.layout.words = 1;
             return Ok(());
         }
         if words == 1 && self.keys.len() <= TILE {
@@ -356,10 +362,20 @@ impl Monomials {
             ctx.isa.vectorize(
                 #[inline(always)]
                 || {
+                    let (first, mut corner) = (keys[0], 0);
+                    let differing = keys.iter().fold(0, |bits, key| bits | key ^ first);
                     for field in fields.iter_mut().filter(|field| field.span > 0) {
-                        let (low, high) = coordinate_range(keys, 1, field);
-                        (field.base, field.span) = (field.exponent(low), high - low);
-                        keys.iter_mut().filter(|_| low > 0).for_each(|key| *key -= low << field.shift);
+                        let (low, high) =
+                            match (first >> field.shift & field.mask, differing >> field.shift & field.mask) {
+                                // With at most one bit that differs, there are no other values.
+                                (own, bits) if bits & bits.wrapping_sub(1) == 0 => (own & !bits, own | bits),
+                                _ => coordinate_range(keys, 1, field),
+                            };
+                        (field.base, field.span, corner) =
+                            (field.exponent(low), high - low, corner | low << field.shift);
+                    }
+                    if corner > 0 {
+                        keys.iter_mut().for_each(|key| *key -= corner);
                     }
                 },
             );

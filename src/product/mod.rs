@@ -119,7 +119,7 @@ fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Setting
         at_once: false,
     };
     if let Some(forecast) =
-        if_tiny([a, b], truncation, settings, ctx, |tiny| Ok(Forecast { cost: tiny.cost, ..trivial }))
+        if_tiny([a, b], truncation, settings, ctx, |tiny| Ok(Forecast { cost: tiny.cost(), ..trivial }))
     {
         return forecast;
     }

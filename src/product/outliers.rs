@@ -58,7 +58,9 @@ pub fn separate(
     settings: &Settings,
     ctx: Context,
 ) -> Result<Option<Box<Parts>>> {
-    if settings.algorithm != Algorithm::Auto || a.len().saturating_mul(b.len()) < LEAST_PAIRS {
+    let has_large = |poly: &Poly| matches!(&poly.coefficients, Exact(values, _) if values.all_inline().is_none());
+    let is_few = || a.len().saturating_mul(b.len()) < LEAST_PAIRS;
+    if !(has_large(a) || has_large(b)) || settings.algorithm != Algorithm::Auto || is_few() {
         return Ok(None);
     }
     weigh(a, b, truncation, settings, ctx)
