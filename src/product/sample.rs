@@ -139,13 +139,15 @@ pub fn distinct_share(shape: &Shape) -> f64 {
     (if shape.layout.words == 1 { share_among::<1> } else { share_among::<2> })(keys, LEAST_SAMPLES, keeps)
 }
 
-/// The same for descending keys of `W` words. It stops after `enough` pairs if most of them are alone.
+/// The same for descending keys of `W` words. It stops after `enough` pairs if most of them are alone, and after
+/// twice that if all meet many others.
 pub fn share_among<const W: usize>(keys: [&[u64]; 2], enough: usize, keeps: impl Fn(&[u64]) -> bool) -> f64 {
     /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
     const TERMS_PER_SAMPLE: usize = 32;
     const DRAWS_PER_SAMPLE: usize = 30;
-    /// Past this share, no finer figure would change a choice.
+    /// Past these shares, no finer figure would change a choice. A few pairs tell less of a small one.
     const MOSTLY_DISTINCT: f64 = 0.8;
+    const SELDOM_DISTINCT: f64 = 0.01;
     let [a, b] = keys.map(|keys| keys.as_chunks::<W>().0);
     let ([short, long], mut random) = (if a.len() <= b.len() { [a, b] } else { [b, a] }, Random::seeded(2));
     let samples = (long.len() / TERMS_PER_SAMPLE).clamp(LEAST_SAMPLES, 24);
@@ -161,7 +163,9 @@ pub fn share_among<const W: usize>(keys: [&[u64]; 2], enough: usize, keeps: impl
             pairs += u32::from(number(&long[last]) == key - number(left));
         }
         (taken, sum) = (taken + 1.0, sum + 1.0 / f64::from(pairs));
-        if taken >= enough as f64 && sum > MOSTLY_DISTINCT * taken {
+        if (taken >= enough as f64 && sum > MOSTLY_DISTINCT * taken)
+            || (taken >= 2.0 * enough as f64 && sum < SELDOM_DISTINCT * taken)
+        {
             break;
         }
     }

@@ -6,6 +6,7 @@ use crate::kernel::context::Context;
 use crate::kernel::memory::{self, AHEAD};
 use crate::kernel::modular::{Prime, to_double};
 use crate::kernel::progress;
+use crate::kernel::simd::unrolled;
 
 /// Bins that one task tests.
 const TASK_BINS: usize = 1024;
@@ -120,7 +121,11 @@ impl Bins {
     ) -> Result<Vec<Batch>> {
         let tasks = changes.div_ceil(TASK_BINS).next_multiple_of(ctx.for_work(TEST_COST * changes as f64).threads);
         ctx.map(TEST_COST * changes as f64 / tasks as f64, self.shards(tasks, format), |mut shard, ctx| {
-            let (mut batch, mut bins) = shard.take_lone(format, &projections[own], ctx)?;
+            let (mut batch, mut bins) = unrolled(
+                format.widths.len(),
+                #[inline(always)]
+                |digits| shard.take_lone(1 + digits, format, &projections[own], ctx),
+            )?;
             for (index, projection) in projections.iter().enumerate() {
                 let bins = if index == own { std::mem::take(&mut bins) } else { projection.bins_of(&batch.digits)? };
                 batch.bins.push(bins);
@@ -138,14 +143,14 @@ impl Bins {
     }
 }
 
-impl Shard<'_> {
-    /// `bin` counts from the first, and may be past the last.
-    #[inline(always)]
-    fn prefetch(&self, width: usize, bin: usize) {
-        memory::prefetch(self.sums, bin.wrapping_mul(width));
-        memory::prefetch(self.sums, bin.wrapping_mul(width).wrapping_add(width - 1));
-    }
+/// Asks for both ends of a bin of `width` sums.
+#[inline(always)]
+fn prefetch(sums: &[u64], width: usize, bin: usize) {
+    memory::prefetch(sums, bin * width);
+    memory::prefetch(sums, bin * width + width - 1);
+}
 
+impl Shard<'_> {
     fn take_changed(&mut self) -> Result<Vec<usize>> {
         let mut bins = memory::with_capacity(self.changed.iter().map(|word| word.count_ones() as usize).sum())?;
         for (index, word) in self.changed.iter_mut().enumerate() {
@@ -157,15 +162,22 @@ impl Shard<'_> {
         Ok(bins)
     }
 
-    /// The terms, and their bins.
-    fn take_lone(&mut self, format: Format, projection: &Projection, ctx: Context) -> Result<(Batch, Vec<u32>)> {
-        let (bins, width, prime) = (self.take_changed()?, format.sums(), format.prime);
+    /// The terms, and their bins. `width` is the number of sums in one.
+    #[inline(always)]
+    fn take_lone(
+        &mut self,
+        width: usize,
+        format: Format,
+        projection: &Projection,
+        ctx: Context,
+    ) -> Result<(Batch, Vec<u32>)> {
+        let (bins, prime) = (self.take_changed()?, format.prime);
         let (len, mut rows) = (bins.len(), memory::filled(width * bins.len(), 0.0)?);
         if len == 0 {
             return Ok(Default::default());
         }
         for (k, &bin) in bins.iter().enumerate() {
-            self.prefetch(width, bins[(k + AHEAD).min(len - 1)]);
+            prefetch(self.sums, width, bins[(k + AHEAD).min(len - 1)]);
             for (row, &sum) in self.sums[bin * width..][..width].iter().enumerate() {
                 rows[row * len + k] = to_double(sum.max(u64::from(row == 0)) as i64);
             }
@@ -173,26 +185,35 @@ impl Shard<'_> {
         let (inverses, ratios) = rows.split_at_mut(len);
         prime.scale(inverses, 1.0, ctx.isa);
         prime.invert_all(inverses, ctx.isa);
-        let mut plausible = memory::filled(len, true)?;
+        // The bits of each bin's ratios that no digit has.
+        let mut excess = memory::filled(len, 0_u64)?;
         for (row, &bits) in ratios.chunks_exact_mut(len).zip(format.widths) {
             prime.mul_assign(row, inverses, ctx.isa);
-            let digits = 0.0..(1_u64 << bits) as f64;
-            plausible.iter_mut().zip(&*row).for_each(|(plausible, ratio)| *plausible &= digits.contains(ratio));
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    for (excess, ratio) in excess.iter_mut().zip(bytemuck::cast_slice_mut::<_, u64>(row)) {
+                        *ratio = prime.canonical(f64::from_bits(*ratio));
+                        *excess |= *ratio >> bits;
+                    }
+                },
+            );
         }
-        let mut candidates = memory::with_capacity(len + 1)?;
-        for (k, plausible) in plausible.into_iter().enumerate() {
-            candidates.push(k);
-            candidates.truncate(candidates.len() - usize::from(!plausible));
+        let (ratios, mut candidates, mut count) = (bytemuck::cast_slice::<_, u64>(ratios), memory::filled(len, 0)?, 0);
+        for (k, excess) in excess.into_iter().enumerate() {
+            candidates[count] = k;
+            count += usize::from(excess == 0);
         }
+        candidates.truncate(count);
         let mut digits = memory::filled(candidates.len() * (width - 1), 0)?;
         let (mut parts, mut emptied) = (memory::filled(candidates.len() * width, 0)?, memory::with_capacity(len)?);
         for k in candidates {
             let key = &mut digits[emptied.len() * (width - 1)..][..width - 1];
-            key.iter_mut().enumerate().for_each(|(row, digit)| *digit = ratios[row * len + k] as i64 as u64);
+            key.iter_mut().enumerate().for_each(|(row, digit)| *digit = ratios[row * len + k]);
             let (bin, sums) = ((self.first + bins[k]) as u32, &mut self.sums[bins[k] * width..][..width]);
             if sums[0] != 0 && projection.bin(key) == bin {
-                // The parts were zeros.
-                sums.swap_with_slice(&mut parts[emptied.len() * width..][..width]);
+                parts[emptied.len() * width..][..width].copy_from_slice(sums);
+                sums.fill(0);
                 emptied.push(bin);
             }
         }
@@ -203,16 +224,27 @@ impl Shard<'_> {
 
     /// Subtracts those terms of the `batches` whose bins in the map `own` are here.
     pub fn subtract(&mut self, batches: &[Batch], own: usize, format: Format) -> Result<()> {
-        let (width, p, mut terms) = (format.sums(), format.prime.value(), Vec::new());
+        unrolled(
+            format.widths.len(),
+            #[inline(always)]
+            |digits| self.subtract_sums(batches, own, 1 + digits, format.prime.value()),
+        )
+    }
+
+    #[inline(always)]
+    fn subtract_sums(&mut self, batches: &[Batch], own: usize, width: usize, p: u64) -> Result<()> {
+        let (first, all, changed, mut terms) = (self.first, &mut *self.sums, &mut *self.changed, Vec::new());
         for Batch { parts, bins, .. } in batches {
             progress::checkpoint()?;
-            super::select(&bins[own], self.first..self.first + self.sums.len() / width, &mut terms)?;
-            terms.iter().take(AHEAD).for_each(|&[_, bin]| self.prefetch(width, bin as usize));
+            super::select(&bins[own], first..first + all.len() / width, &mut terms)?;
+            terms.iter().take(AHEAD).for_each(|&[_, bin]| prefetch(all, width, bin as usize));
             for (k, &[term, bin]) in terms.iter().enumerate() {
-                self.prefetch(width, terms[(k + AHEAD).min(terms.len() - 1)][1] as usize);
+                if let Some(&[_, later]) = terms.get(k + AHEAD) {
+                    prefetch(all, width, later as usize);
+                }
                 let (bin, parts) = (bin as usize, &parts[term as usize * width..][..width]);
-                let sums = &mut self.sums[bin * width..][..width];
-                let (word, is_left) = (&mut self.changed[bin / 64], sums[0] != parts[0]);
+                let sums = &mut all[bin * width..][..width];
+                let (word, is_left) = (&mut changed[bin / 64], sums[0] != parts[0]);
                 *word = *word & !(1 << (bin % 64)) | u64::from(is_left) << (bin % 64);
                 for (sum, part) in sums.iter_mut().zip(parts) {
                     *sum = sum.wrapping_sub(*part).min(*sum + p - part);

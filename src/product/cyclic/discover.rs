@@ -6,6 +6,7 @@
 //! integer product found this way is checked at random points.
 
 use super::bins::{Batch, Bins, Format, SUBTRACT_COST, Shard};
+use super::digits::Digits;
 use super::{Cyclic, FIRST_LOAD, FIRST_MAPS, LATER_LOAD, MAX_MAPS, MAX_TERMS, Map, Projection};
 use super::{fold, project, shards_for, values_for};
 use crate::error::Result;
@@ -16,16 +17,11 @@ use crate::kernel::ntt::{self, Ntt};
 use crate::kernel::primes::ntt_prime;
 use crate::kernel::progress;
 use crate::kernel::random::Random;
-use crate::poly::layout::{Field, Layout};
 use crate::poly::monomials::Keys;
 use crate::product::check::{self, is_product};
 use crate::product::shape::Shape;
 use crate::product::transform::Transform;
 
-/// Exponents are packed in digits this wide, so most mixtures of terms fail to look like one.
-const DIGIT_BITS: u32 = 46;
-/// A field that is wider than a digit is cut in two here.
-const HALF_BITS: u32 = 32;
 /// The product's coefficients are below 2 to this power.
 const COEFFICIENT_BITS: u32 = check::WORD_BITS as u32 - 1;
 /// Terms that were found earlier are taken from a new map this many at a time.
@@ -33,49 +29,6 @@ const RECALLED_TERMS: usize = 1 << 10;
 /// Nanoseconds for each term found, and for each of its digits more.
 const TERM_COST: f64 = 110.0;
 const DIGIT_COST: f64 = 22.0;
-
-/// Keys as a few digits that each fit a residue.
-struct Digits {
-    /// Where each piece of a field lies in a key, and in the digits.
-    in_keys: Vec<Field>,
-    in_digits: Vec<Field>,
-    /// The bits in use in each digit.
-    widths: Vec<u32>,
-}
-
-impl Digits {
-    fn new(layout: &Layout) -> Self {
-        let mut digits = Self { in_keys: Vec::new(), in_digits: Vec::new(), widths: vec![0] };
-        for field in layout.fields.iter() {
-            if field.bits() <= DIGIT_BITS {
-                digits.place(*field, field.span);
-            } else {
-                // The halves are variables of their own, whose sums do not carry into each other.
-                let (low, high) = ((1 << HALF_BITS) - 1, field.span >> HALF_BITS);
-                digits.place(Field { shift: field.shift + HALF_BITS, mask: field.mask >> HALF_BITS, ..*field }, high);
-                digits.place(Field { mask: low, ..*field }, 2 * low);
-            }
-        }
-        digits
-    }
-
-    fn place(&mut self, source: Field, span: u64) {
-        let bits = span.ilog2() + 1;
-        if self.widths[self.widths.len() - 1] + bits > DIGIT_BITS {
-            self.widths.push(0);
-        }
-        let word = self.widths.len() - 1;
-        self.in_keys.push(source);
-        self.in_digits.push(Field {
-            span,
-            word: word as u32,
-            shift: self.widths[word],
-            mask: (1 << bits) - 1,
-            ..source
-        });
-        self.widths[word] += bits;
-    }
-}
 
 /// Nanoseconds to find a support of `terms` terms.
 pub fn cost(shape: &Shape, terms: f64) -> f64 {
@@ -193,7 +146,7 @@ impl Search<'_> {
             let (first, projections) = (progress.maps.len(), &mut progress.projections);
             for &bins in &sizes {
                 let taken = |r| projections.iter().any(|projection| projection.bins == r);
-                projections.push(Projection::new(&operands, bins, taken, random)?);
+                projections.push(Projection::new(&operands, bins, taken, random, ctx)?);
             }
             for (bins, mut map) in self.project(&projections[first..], ctx)? {
                 map.product = memory::with_capacity(room.max(progress.coefficients.len()))?;

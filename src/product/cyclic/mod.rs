@@ -9,6 +9,7 @@
 //! order comes from counting. The coefficients then follow in that order, with no randomness.
 
 mod bins;
+mod digits;
 pub mod discover;
 mod projection;
 
@@ -40,10 +41,16 @@ const PEEL_COST: f64 = 9.0;
 /// Lists the terms whose `bins` are in a `shard`, each with its bin counted from the shard's first.
 fn select(bins: &[u32], shard: Range<usize>, terms: &mut Vec<[u32; 2]>) -> Result<()> {
     memory::resize(terms, bins.len(), [0; 2])?;
-    let mut len = 0;
+    // With few threads, a shard is the whole map.
+    let end = shard.end as u32;
+    if shard.start == 0 && bins.iter().fold(true, |all, &bin| all & (bin < end)) {
+        terms.iter_mut().zip(bins).enumerate().for_each(|(term, (slot, &bin))| *slot = [term as u32, bin]);
+        return Ok(());
+    }
+    let (slots, mut len) = (&mut terms[..], 0);
     for (term, &bin) in (0..).zip(bins) {
-        terms[len] = [term, bin.wrapping_sub(shard.start as u32)];
-        len += usize::from(shard.contains(&(bin as usize)));
+        slots[len] = [term, bin.wrapping_sub(shard.start as u32)];
+        len += usize::from((bin as usize).wrapping_sub(shard.start) < shard.len());
     }
     terms.truncate(len);
     Ok(())
@@ -68,7 +75,8 @@ fn project(ntt: &Ntt, size: usize, bins: &[u32], residues: &[f64], ctx: Context)
         ctx.isa.vectorize(
             #[inline(always)]
             || {
-                for (&bin, &residue) in bins.iter().zip(residues) {
+                for (step, (&bin, &residue)) in bins.iter().zip(residues).enumerate() {
+                    memory::prefetch(data, bins[(step + AHEAD).min(bins.len() - 1)] as usize);
                     data[bin as usize] = ntt.prime.reduce(data[bin as usize] + residue);
                 }
             },
@@ -131,7 +139,7 @@ pub fn on_support(shape: &Shape, support: &[u64], ctx: Context) -> Result<Option
             if maps.len() < FIRST_MAPS { FIRST_LOAD * terms as f64 } else { LATER_LOAD * (terms - order.len()) as f64 };
         let taken = |r| maps.iter().any(|map| map.size == r);
         let projection =
-            Projection::new(&[shape.keys(0), shape.keys(1)][..shape.supports()], bins, taken, &mut random)?;
+            Projection::new(&[shape.keys(0), shape.keys(1)][..shape.supports()], bins, taken, &mut random, ctx)?;
         if maps.len() == MAX_MAPS {
             return Ok(None);
         }
