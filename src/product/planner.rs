@@ -19,6 +19,7 @@ use crate::kernel::crt::{self, Basis};
 use crate::kernel::integers::Norms;
 use crate::kernel::slot::Slot;
 use crate::kernel::system;
+use std::cell::OnceCell;
 
 /// Below this many nanoseconds, planning cannot win back its own cost.
 const UNPLANNED: f64 = 6_000.0;
@@ -256,11 +257,15 @@ impl<'k> Planner<'_, 'k> {
         let dense = self.dense_transform(load, visited * sorting)?;
         let floor =
             visited * pairs.in_array.map_or(sorting, |(_, each)| each) + ARRAY_SETUP_COST * self.shape.terms_in();
+        let terms = OnceCell::new();
         let best = match dense {
             Some(choice) if choice.cost < floor => choice,
-            dense => self.visiting(all, pairs).or(dense),
+            dense => match self.cyclic(load, floor, &terms)? {
+                Some(choice) if choice.cost < floor => return Ok(choice),
+                _ => self.visiting(all, pairs).or(dense),
+            },
         };
-        let cyclic = self.cyclic(load, best.cost)?;
+        let cyclic = self.cyclic(load, best.cost, &terms)?;
         Ok(best.or(cyclic))
     }
 
@@ -268,7 +273,7 @@ impl<'k> Planner<'_, 'k> {
     pub fn transform(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
         let dense = self.dense_transform(load, budget)?;
         let budget = dense.as_ref().map_or(budget, |choice| choice.cost);
-        Ok(self.cyclic(load, budget)?.filter(|choice| choice.cost < budget).or(dense))
+        Ok(self.cyclic(load, budget, &OnceCell::new())?.filter(|choice| choice.cost < budget).or(dense))
     }
 
     /// The same, apart from the cyclic engine, whose price takes sampling.
@@ -295,7 +300,8 @@ impl<'k> Planner<'_, 'k> {
         }
         let mut best = Choice { method: Method::Schoolbook, cost: budget };
         if let Some(line) = Line::choose(shape).filter(|_| allows(Algorithm::Kronecker)) {
-            let estimate = line.estimate;
+            let paired = line.paired_estimate(load).filter(|_| !matches!(self.known, Known::Reused));
+            let estimate = paired.unwrap_or(line.estimate);
             for bits in [DIGIT_BITS, LONG_DIGIT_BITS].into_iter().filter(|&bits| load.bits() > 4 * bits as u64) {
                 best = best.or(self.in_digits(&estimate, load, bits, budget));
             }
@@ -357,7 +363,8 @@ impl<'k> Planner<'_, 'k> {
         fits.then_some(Choice { method: Method::Digits(Algorithm::Kronecker, bits), cost })
     }
 
-    fn cyclic(&self, load: &Load, budget: f64) -> Result<Option<Choice<'k>>> {
+    /// `terms` keeps the sampled size of the product for a second pricing.
+    fn cyclic(&self, load: &Load, budget: f64, terms: &OnceCell<f64>) -> Result<Option<Choice<'k>>> {
         let (shape, threads) = (self.shape, self.ctx.threads as f64);
         let allowed =
             matches!(self.forced, Algorithm::Auto | Algorithm::Cyclic) && !matches!(self.known, Known::Prepared { .. });
@@ -382,6 +389,10 @@ impl<'k> Planner<'_, 'k> {
         if price(shape.terms_in(), false).is_none_or(|choice| choice.cost > budget) {
             return Ok(None);
         }
-        Ok(price(sample::output_terms(shape, SAMPLING_SHARE * budget, self.ctx)?, false))
+        let sampled = match terms.get() {
+            Some(&known) => known,
+            None => sample::output_terms(shape, SAMPLING_SHARE * budget, self.ctx)?,
+        };
+        Ok(price(*terms.get_or_init(|| sampled), false))
     }
 }

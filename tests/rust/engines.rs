@@ -147,6 +147,29 @@ fn tiny_series_of_every_degree() {
     }
 }
 
+/// Small exponents have their bits counted, beside variables that are wide, strided, shifted or constant.
+#[test]
+fn tiny_series_in_many_variables() {
+    let mut rng = Rng::new(35);
+    for _ in 0..400 {
+        let (nvars, bits) = (rng.pick(&[5, 6, 12, 20]), rng.pick(&[3, 62, 120]));
+        let kinds = [(1, 1), (2, 1), (2, 1), (3, 1), (8, 1), (9, 1), (2, 3)];
+        let (ring, shared) = (ring(rng.pick(&RINGS), nvars), (0..nvars).map(|_| rng.pick(&kinds)).collect::<Vec<_>>());
+        let [a, b] = [(); 2].map(|()| {
+            let mut own = shared.clone();
+            own[rng.below(nvars as u64) as usize] = rng.pick(&kinds);
+            let (first, len) = (rng.range(-1, 1), rng.range(1, 20));
+            let mut row = || own.iter().map(|&(count, step)| first + step * rng.below(count) as i64).collect();
+            with_coefficients((0..len).map(|_| row()).collect(), || rng.integer(bits))
+        });
+        let degrees = |terms: &Terms<BigInt>| terms.keys().map(|row| row.iter().sum()).collect::<Vec<i64>>();
+        let least = degrees(&a).iter().min().unwrap() + degrees(&b).iter().min().unwrap();
+        for bound in [least, least + 1, least + 3, rng.pick(&degrees(&a)) + rng.pick(&degrees(&b))] {
+            check(&ring, &a, &b, &Limit::Degree(bound), &[Auto], &[1]);
+        }
+    }
+}
+
 #[test]
 fn products_large_enough_for_threads() {
     let mut rng = Rng::new(2);
@@ -233,6 +256,31 @@ fn sums_around_half_the_product_of_the_primes() {
             check(&zz, &a, &b, &Limit::None, &[Kronecker, Simplex], &[1]);
         }
     }
+}
+
+/// Sums below 2^15 go two to a residue. Equal coefficients attain that bound, on even places, odd ones or both.
+#[test]
+fn the_smallest_coefficients_on_long_lines() {
+    let mut rng = Rng::new(36);
+    for round in 0..200 {
+        let (nvars, len) = (1 + round % 2, rng.pick(&[127, 128, 129, 144, 255]));
+        let ring = ring(rng.pick(&["ZZ", "ZZ", "GF(2)", "GF(7)", "GF(65537)", "Z/2^70"]), nvars);
+        let (product, gap) = (rng.pick(&[1, 9, 32_400 / len, 32_767 / len, 32_768 / len + 1]), rng.pick(&[1, 2]));
+        let [a, b] = [1, product].map(|size| {
+            let (sign, is_mixed, first) = (rng.pick(&[-1, 1]), rng.below(3) == 0, rng.range(1, 2));
+            let places = (0..len - 1 + rng.below(2) as i64).map(|k| first + gap * k).chain([0]);
+            let rows = places.map(|e| if nvars == 1 { vec![e] } else { vec![e / 16, e % 16] }).collect();
+            with_coefficients(rows, || (if is_mixed { rng.range(-size, size) } else { sign * size }).into())
+        });
+        let b = if round % 7 == 0 { a.clone() } else { b };
+        check(&ring, &a, &b, &Limit::random(&mut rng, nvars, [300, 30][nvars - 1]), &[Auto, Kronecker], &[1]);
+    }
+    // Long enough for several stretches, and for threads.
+    let (zz, rows) = (ring("ZZ", 1), simplex(1, 300_000));
+    let [a, b] = [rows.len(), 200].map(|len| {
+        Poly::from_terms(&zz, &flat(&rows[..len]), &(0..len).map(|_| rng.range(-9, 9)).collect::<Vec<_>>()).unwrap()
+    });
+    assert!(a.mul(&b, &options(Kronecker, 3)).unwrap() == a.mul(&b, &options(Blocked, 1)).unwrap());
 }
 
 #[test]

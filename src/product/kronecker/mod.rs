@@ -4,17 +4,18 @@
 //! For a series, the degree replaces one variable and goes outermost (§4.2). The other variables then
 //! need no room for sums past the truncation: those only spill into degrees that are dropped.
 
+mod evaluator;
+mod paired;
+
 use super::region::{self, Numbering};
 use super::shape::{Cut, Shape};
-use super::transform::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
+use super::transform::{Estimate, Load, Transform};
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory::{self, Aligned, Targets};
-use crate::kernel::modular::Prime;
-use crate::kernel::ntt::{self, Ntt};
+use crate::kernel::{memory, ntt};
 use crate::poly::layout::Field;
+use evaluator::Kronecker;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// The longest line.
 const MAX_LENGTH: f64 = (1_u64 << 31) as f64;
@@ -30,6 +31,8 @@ pub struct Line {
     offsets: [u64; 2],
     /// The product has no place from here on.
     length: u64,
+    /// Each residue holds two places.
+    is_paired: bool,
     pub estimate: Estimate,
 }
 
@@ -81,7 +84,25 @@ impl Line {
 
     fn new(shape: &Shape, strides: Vec<u64>, offsets: [u64; 2], length: u64) -> Self {
         let estimate = estimate(length, region::size(shape), shape.terms_in(), strides.len());
-        Self { strides, offsets, length, estimate }
+        Self { strides, offsets, length, is_paired: false, estimate }
+    }
+
+    /// The estimate for these coefficients alone, if they are small enough to go two to a residue.
+    pub fn paired_estimate(&self, load: &Load) -> Option<Estimate> {
+        (self.length >= paired::LEAST_LENGTH && load.log_bound() < f64::from(paired::SUM_BITS)).then(|| {
+            let values = |length: u64| ntt::values_for(length as usize) as f64;
+            let saved = 3.0 * (ntt::cost(values(self.length)) - ntt::cost(values(self.length / 2 + 1)));
+            // The ring's own prime is too small.
+            Estimate { per_prime: self.estimate.per_prime - saved, least_prime: f64::INFINITY, ..self.estimate }
+        })
+    }
+
+    /// The line for one product, with these coefficients.
+    pub fn only_for(self, load: &Load) -> Self {
+        match self.paired_estimate(load) {
+            Some(estimate) => Self { is_paired: true, estimate, ..self },
+            None => self,
+        }
     }
 
     pub fn build(&self, shape: &Shape, ctx: Context) -> Result<Transform> {
@@ -105,8 +126,9 @@ impl Line {
         let length = operands[0].1 + operands[operands.len() - 1].1 - 1;
         let (support, slots) =
             region::walk(shape, &Places { line: self, length: length as u64 }, self.estimate.support, ctx)?;
+        let values = ntt::values_for(if self.is_paired { length / 2 + 1 } else { length });
         Ok(Transform::new(
-            Kronecker { operands, slots, values: ntt::values_for(length) },
+            Kronecker { operands, slots, values, is_paired: self.is_paired },
             support,
             shape.layout.words,
             self.estimate,
@@ -167,44 +189,5 @@ impl Numbering for Places<'_> {
             let after = next.wrapping_sub(stride);
             std::mem::replace(&mut next, after)
         }))
-    }
-}
-
-struct Kronecker {
-    /// Each operand's places and its length; just once if they are the same.
-    operands: Vec<(Vec<u32>, usize)>,
-    slots: Vec<u32>,
-    values: usize,
-}
-
-impl Scheme for Kronecker {
-    fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
-        let ntt = Ntt::shared(prime, self.values.next_power_of_two(), ctx.isa)?;
-        Ok(Arc::new((self, ntt)))
-    }
-}
-
-impl Evaluator for (Arc<Kronecker>, Arc<Ntt>) {
-    fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
-        let ((places, length), values) = (&self.0.operands[side % self.0.operands.len()], self.0.values);
-        let mut line = Aligned::zeros(values.next_power_of_two(), ctx)?;
-        let targets = Targets::new(&mut line);
-        memory::scatter(places, residues, ctx, move |place, residue| targets.set(place as usize, residue))?;
-        self.1.forward(&mut line, *length, values, ctx)?;
-        Ok(vec![line])
-    }
-
-    fn multiply(&self, mut a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
-        multiply_values(self.1.prime, &mut a[0], b.map(|b| &*b[0]), self.0.values, ctx).map(|()| a)
-    }
-
-    fn backward(&self, mut values: Values, ctx: Context) -> Result<Vec<f64>> {
-        let (line, prime) = (&mut *values[0], self.1.prime);
-        self.1.inverse(line, self.0.values, ctx)?;
-        let scale = self.1.scale(line.len());
-        let (line, slots, mut coefficients) = (&*line, &self.0.slots, memory::with_capacity(self.0.slots.len())?);
-        let finish = |tile: &mut [f64]| prime.scale(tile, scale, ctx.isa);
-        memory::extend_mapped(&mut coefficients, slots, 1.0, ctx, move |slot| line[slot as usize], finish)?;
-        Ok(coefficients)
     }
 }
