@@ -3,6 +3,7 @@
 use super::{Integers, LEAST_INLINE, OFFSET_SHIFT, SIZE_BITS, reference};
 use crate::error::Result;
 use crate::kernel::memory;
+use crate::kernel::simd::unrolled;
 
 impl Integers {
     /// Appends the nonzero magnitudes among the first columns, with their `signs` of 0 or 1. Returns a bit for each
@@ -26,24 +27,29 @@ impl Integers {
             longest = longest.max(*size);
         }
         let (longest, mut offset) = (longest as usize, self.arena.len());
-        let rows = &rows[..longest.div_ceil(3)];
         memory::grow(&mut self.words, signs.len())?;
         memory::grow(&mut self.arena, if longest == 0 { 0 } else { longest * signs.len() + 2 })?;
         let (words, arena, mut len, mut zeros) = (self.words.as_mut_ptr(), self.arena.as_mut_ptr(), self.len(), 0);
-        for column in 0..signs.len() {
-            let (head, size) = (heads[column], sizes[column] as usize);
-            // SAFETY: each earlier column took at most one word and `longest` limbs, and this one writes at most two
-            // limbs more than that. There is room for all of them.
-            unsafe {
-                for (group, [a, b, c]) in rows.iter().enumerate() {
-                    arena.add(offset + 3 * group).cast::<[u64; 3]>().write([a[column], b[column], c[column]]);
+        unrolled(
+            longest.div_ceil(3),
+            #[inline(always)]
+            |groups| {
+                for column in 0..signs.len() {
+                    let (head, size) = (heads[column], sizes[column] as usize);
+                    // SAFETY: each earlier column took at most one word and `longest` limbs, and this one writes at most two
+                    // limbs more than that. There is room for all of them.
+                    unsafe {
+                        for (group, [a, b, c]) in rows[..groups].iter().enumerate() {
+                            arena.add(offset + 3 * group).cast::<[u64; 3]>().write([a[column], b[column], c[column]]);
+                        }
+                        words
+                            .add(len)
+                            .write(head + std::hint::select_unpredictable(size == 0, 0, offset << OFFSET_SHIFT) as i64);
+                    }
+                    (offset, len) = (offset + size, len + usize::from(head != 0));
                 }
-                words
-                    .add(len)
-                    .write(head + std::hint::select_unpredictable(size == 0, 0, offset << OFFSET_SHIFT) as i64);
-            }
-            (offset, len) = (offset + size, len + usize::from(head != 0));
-        }
+            },
+        );
         if len < self.len() + signs.len() {
             zeros = heads[..signs.len()].iter().rfold(0, |zeros, &head| zeros << 1 | u64::from(head == 0));
         }

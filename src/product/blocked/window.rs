@@ -376,13 +376,13 @@ impl<A: Accumulator> Array<A> {
                 continue;
             }
             *marks = [0; MARK_BLOCK];
-            // The product gathers the low bits of eight bytes in its top byte.
+            // The product gathers the low bits of eight bytes in its top byte, last lowest: the lowest bit is the
+            // quickest to find and to clear.
             let mut set =
-                words.iter().rfold(0, |set, word| set << 8 | word.to_le().wrapping_mul(0x0102_0408_1020_4080) >> 56);
+                words.iter().fold(0, |set, word| set << 8 | word.to_le().wrapping_mul(0x8040_2010_0804_0201) >> 56);
             while set != 0 {
-                let bit = set.ilog2();
-                set ^= 1 << bit;
-                visit(&mut self.cells, start + block * MARK_BLOCK + bit as usize)?;
+                visit(&mut self.cells, start + (block + 1) * MARK_BLOCK - 1 - set.trailing_zeros() as usize)?;
+                set &= set - 1;
             }
         }
         Ok(())

@@ -108,6 +108,15 @@ pub struct Fixed<'a, A: Accumulator> {
     pub right: &'a [A::Factor],
 }
 
+impl<A: Accumulator> Fixed<'_, A> {
+    #[inline(always)]
+    fn product(&self, pair: &Entry) -> A::Cell {
+        let mut cell = A::ZERO;
+        A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
+        cell
+    }
+}
+
 impl<A: Accumulator> Summation for Fixed<'_, A> {
     type Out = A::Out;
     type Scratch = ();
@@ -126,7 +135,7 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
         self.accumulator.store(cell, out)
     }
 
-    /// Runs are too short and uneven to predict, so nothing branches on their ends.
+    /// Runs are too short and uneven to predict, so nothing branches on their ends, unless a tile has lone pairs only.
     #[inline(always)]
     fn sum_runs(
         &self,
@@ -141,9 +150,18 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
             // Copying such cells costs more than the branches.
             return sum_each_run(self, pairs, &mut (), out, ctx, stored);
         }
-        let Some(&Entry { mut key, .. }) = pairs.first() else { return Ok(()) };
-        let (mut cell, mut ended) = (A::ZERO, [(0, A::ZERO); TILE]);
-        for tile in pairs.chunks(TILE) {
+        let Some((first, others)) = pairs.split_first() else { return Ok(()) };
+        let (mut key, mut cell, mut ended) = (first.key, self.product(first), [(0, A::ZERO); TILE]);
+        for (tile, before) in others.chunks(TILE).zip(pairs.chunks(TILE)) {
+            if tile.iter().zip(before).all(|(pair, before)| pair.key != before.key) {
+                for pair in tile {
+                    if self.accumulator.store(cell, out)? {
+                        stored(key)?;
+                    }
+                    (key, cell) = (pair.key, self.product(pair));
+                }
+                continue;
+            }
             let mut len = 0;
             for pair in tile {
                 ended[len % TILE] = (key, cell);

@@ -98,15 +98,14 @@ impl Pairs<'_> {
     fn in_array<A: Accumulator>(&self, len: usize, fixed: &Fixed<A>) -> Result<Terms<A::Out>> {
         let ([left, right], mut cells) = (self.keys, memory::filled(len, A::ZERO)?);
         // Cells count down from the greatest key.
+        let partner = |term: usize| ((len - 1).wrapping_sub(right[term] as usize), fixed.right[term]);
+        let partners = match &self.reach {
+            None => memory::collect((0..right.len()).map(partner))?,
+            Some(reach) => memory::collect(reach.partners.iter().map(|&term| partner(term as usize)))?,
+        };
         for (row, (&key, &a)) in left.iter().zip(fixed.left).enumerate() {
-            let mut add = |other: u64, b: A::Factor| A::add(&mut cells[len - 1 - (key + other) as usize], a, b);
-            match &self.reach {
-                None => right.iter().zip(fixed.right).for_each(|(&key, &b)| add(key, b)),
-                Some(reach) => {
-                    let partners = reach.partners[..reach.counts[row] as usize].iter();
-                    partners.for_each(|&term| add(right[term as usize], fixed.right[term as usize]));
-                }
-            }
+            let count = self.reach.as_ref().map_or(right.len(), |reach| reach.counts[row] as usize);
+            partners[..count].iter().for_each(|&(place, b)| A::add(&mut cells[place - key as usize], a, b));
         }
         let (mut keys, mut kept) = (memory::filled(len.min(self.count + 1), 0)?, 0);
         for place in 0..len {
