@@ -28,7 +28,7 @@ const fn case(section: &'static str, name: &'static str, targets: (f64, f64), in
     Case { section, name, targets, input }
 }
 
-pub const CASES: [Case; 37] = [
+pub const CASES: [Case; 39] = [
     case("cases", "series n=6 d=27", (50.0, 200.0), || Input::series(6, 27)),
     case("cases", "series n=6 d=12", (2.0, 8.0), || Input::series(6, 12)),
     case("cases", "series n=4 d=42", (2.0, 10.0), || Input::series(4, 42)),
@@ -72,6 +72,12 @@ pub const CASES: [Case; 37] = [
     case("neighbours", "box 130², 25 bits", (0.5, 1.2), || Input::cube(2, 130, 25)),
     case("neighbours", "box 17³, 2000 bits", (0.5, 1.2), || Input::cube(3, 17, 2000)),
     case("neighbours", "one variable, 600000 terms", (0.5, 1.2), || Input::cube(1, 600_000, 64)),
+    case("neighbours", "one variable, 300000 × 1000", (0.5, 1.2), || {
+        Input::on_rows("ZZ", 1, [&cube(1, 300_000), &cube(1, 1000)], 60, None)
+    }),
+    case("neighbours", "one variable, GF(2), degree 50000", (0.5, 1.2), || {
+        Input::on_rows("GF(2)", 1, [&cube(1, 50_001); 2], 62, None)
+    }),
 ];
 
 /// The seconds of two whole products side by side, on a thread each.

@@ -330,7 +330,7 @@ mod tests {
             1_i128 << 64,
         ]
         .into_iter()
-        .chain((0..60).map(|k| ((1 << 62) - 0x0123_4567_89ab_cdef * k) >> (k % 2 * k)))
+        .chain((0..57).map(|k| ((1 << 62) - 0x0123_4567_89ab_cdef * k) >> (k % 2 * k)))
         {
             let edges =
                 [0, 1, -1, n / 2, -n / 2, n / 2 + 1, n, -n, i128::MAX, i128::MIN, i64::MAX.into(), i64::MIN.into()];

@@ -300,10 +300,9 @@ impl<'k> Planner<'_, 'k> {
         }
         let mut best = Choice { method: Method::Schoolbook, cost: budget };
         if let Some(line) = Line::choose(shape).filter(|_| allows(Algorithm::Kronecker)) {
-            let paired = line.paired_estimate(load).filter(|_| !matches!(self.known, Known::Reused));
-            let estimate = paired.unwrap_or(line.estimate);
+            let estimate = if matches!(self.known, Known::Reused) { line.estimate } else { line.form_for(load).1 };
             for bits in [DIGIT_BITS, LONG_DIGIT_BITS].into_iter().filter(|&bits| load.bits() > 4 * bits as u64) {
-                best = best.or(self.in_digits(&estimate, load, bits, budget));
+                best = best.or(self.in_digits(&line.estimate, load, bits, budget));
             }
             best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0, budget).filter(|_| !huge));
         }

@@ -283,6 +283,29 @@ fn the_smallest_coefficients_on_long_lines() {
     assert!(a.mul(&b, &options(Kronecker, 3)).unwrap() == a.mul(&b, &options(Blocked, 1)).unwrap());
 }
 
+/// Blocks of 1024 or 2048 places, whose last may be full or hold a single place.
+#[test]
+fn long_lines_times_short_ones() {
+    let mut rng = Rng::new(37);
+    for round in 0..80 {
+        let (nvars, short, bits) = (1 + round % 4 / 3, rng.pick(&[2, 37, 128, 129, 256]), rng.pick(&[9, 20, 62, 200]));
+        let (ring, long) =
+            (ring(rng.pick(&RINGS), nvars), 9 * (rng.pick(&[1025, 2049]) - short) - short + rng.range(0, 2));
+        let mut operands = [short, long].map(|len| {
+            let places = (0..len).filter(|&k| k < 2 || k == len - 1 || rng.below(8) > 0);
+            let rows = places.map(|k| if nvars == 1 { vec![k] } else { vec![k / 3, k % 3] }).collect();
+            poly(&ring, &with_coefficients(rows, || rng.integer(bits)))
+        });
+        operands.rotate_left(round % 2);
+        let ([a, b], limit) = (operands, Limit::random(&mut rng, nvars, long));
+        let expected = a.mul_trunc(&b, limit.get(), &options(Blocked, 1)).unwrap();
+        for threads in [1, 3] {
+            let found = a.mul_trunc(&b, limit.get(), &options(Kronecker, threads)).unwrap();
+            assert!(found == expected, "{short} x {long} in {ring}, {limit:?}");
+        }
+    }
+}
+
 #[test]
 fn the_largest_residues() {
     for text in RINGS {

@@ -236,7 +236,7 @@ mod tests {
     #[test]
     fn integers_of_every_length_come_back() {
         Call::on_every_back_end(|ctx| {
-            for bits in [90, 140, 190, 400] {
+            for bits in [90_u32, 140, 190, 400] {
                 let edges = (0..bits).map(|k| Integer::from(1) << k).chain([Integer::from(31_u64 << 58)]);
                 let all: Vec<Integer> = edges.flat_map(|x| [-1, 0, 1].map(|d| x.clone() + d)).collect();
                 let (mut values, basis) = (Integers::default(), Basis::holding(bits.into(), ctx).unwrap());

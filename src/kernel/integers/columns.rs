@@ -4,6 +4,7 @@ use super::{Integers, LEAST_INLINE, OFFSET_SHIFT, SIZE_BITS, reference};
 use crate::error::Result;
 use crate::kernel::memory;
 use crate::kernel::simd::unrolled;
+use std::hint::select_unpredictable;
 
 impl Integers {
     /// Appends the nonzero magnitudes among the first columns, with their `signs` of 0 or 1. Returns a bit for each
@@ -36,15 +37,14 @@ impl Integers {
             |groups| {
                 for column in 0..signs.len() {
                     let (head, size) = (heads[column], sizes[column] as usize);
-                    // SAFETY: each earlier column took at most one word and `longest` limbs, and this one writes at most two
-                    // limbs more than that. There is room for all of them.
+                    let word = head + select_unpredictable(size == 0, 0, offset << OFFSET_SHIFT) as i64;
+                    // SAFETY: each earlier column took at most one word and `longest` limbs, and this one writes at
+                    // most two limbs more than that. There is room for all of them.
                     unsafe {
                         for (group, [a, b, c]) in rows[..groups].iter().enumerate() {
                             arena.add(offset + 3 * group).cast::<[u64; 3]>().write([a[column], b[column], c[column]]);
                         }
-                        words
-                            .add(len)
-                            .write(head + std::hint::select_unpredictable(size == 0, 0, offset << OFFSET_SHIFT) as i64);
+                        words.add(len).write(word);
                     }
                     (offset, len) = (offset + size, len + usize::from(head != 0));
                 }

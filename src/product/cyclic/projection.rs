@@ -59,7 +59,7 @@ impl Projection {
     fn with_multipliers(bins: usize, multipliers: impl Iterator<Item = u64>) -> Self {
         let fraction = |multiplier: u64| {
             let (scaled, r) = (u128::from(multiplier) << 64, bins as u128);
-            (scaled / r) << 64 | ((scaled % r) << 64) / r
+            ((scaled / r) << 64) + ((scaled % r) << 64) / r
         };
         Self { bins, fractions: multipliers.map(fraction).collect() }
     }

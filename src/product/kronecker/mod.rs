@@ -1,10 +1,11 @@
 //! The `kronecker` engine: the exponents' box is laid out on a line, and multiplied by one truncated
-//! NTT for each prime.
+//! NTT for each prime. A single product may take a cheaper [`Form`]: see [`paired`] and [`lopsided`].
 //!
 //! For a series, the degree replaces one variable and goes outermost (§4.2). The other variables then
 //! need no room for sums past the truncation: those only spill into degrees that are dropped.
 
 mod evaluator;
+mod lopsided;
 mod paired;
 
 use super::region::{self, Numbering};
@@ -25,14 +26,24 @@ const PLACE_COST: f64 = 1.6;
 /// Keys whose places are worked out at once.
 const PLACES_TILE: usize = 1 << 11;
 
+#[derive(Clone, Copy)]
+pub enum Form {
+    /// One transform, with a place for each residue.
+    Whole,
+    Paired,
+    /// Transforms of this size, along the longer operand.
+    InBlocks(usize),
+}
+
 /// A monomial's place is Σ stride·coordinate, less an offset for each factor.
 pub struct Line {
     strides: Vec<u64>,
     offsets: [u64; 2],
     /// The product has no place from here on.
     length: u64,
-    /// Each residue holds two places.
-    is_paired: bool,
+    /// Nor has the shorter operand from here on.
+    shorter: u64,
+    form: Form,
     pub estimate: Estimate,
 }
 
@@ -54,8 +65,8 @@ impl Line {
                 .map(|(field, stride)| field.coordinate(shape.keys(side).get(0)) * stride)
                 .sum::<u64>()
         };
-        let length = top(0) + top(1) + 1;
-        Some(Self::new(shape, strides, [0; 2], length))
+        let (length, shorter) = (top(0) + top(1) + 1, top(0).min(top(1)) + 1);
+        Some(Self::new(shape, strides, [0; 2], length, shorter))
     }
 
     fn graded(shape: &Shape) -> Option<Self> {
@@ -66,7 +77,8 @@ impl Line {
         let mut sizes: Vec<u64> = shape.layout.fields.iter().zip(weights).map(reach).collect::<Option<_>>()?;
         let dropped = (0..sizes.len()).filter(|&v| weights[v] > 0).max_by_key(|&v| sizes[v])?;
         sizes[dropped] = 1;
-        let degrees: u64 = shape.factors.iter().map(|factor| factor.greatest_degree - factor.least_degree).sum();
+        let ranges = shape.factors.each_ref().map(|factor| factor.greatest_degree - factor.least_degree);
+        let degrees = ranges[0] + ranges[1];
         // The last degree can spill into one more.
         (sizes.iter().map(|&size| size as f64).product::<f64>() * (degrees as f64 + 3.0) <= MAX_LENGTH).then_some(())?;
         let (slice, mut strides) = (sizes.iter().product::<u64>(), strides(sizes.iter().copied()));
@@ -79,30 +91,38 @@ impl Line {
             .for_each(|(stride, weight)| *stride = stride.wrapping_add(weight.wrapping_mul(slice)));
         let offsets = [0, 1].map(|side| shape.factors[side].least_degree * slice);
         // The dropped variable's weight could make more monomials than places; the walk must not.
-        (region::size(shape) <= 4.0 * MAX_LENGTH).then(|| Self::new(shape, strides, offsets, (degrees + 2) * slice))
+        let (length, shorter) = ((degrees + 2) * slice, (ranges[0].min(ranges[1]) + 1) * slice);
+        (region::size(shape) <= 4.0 * MAX_LENGTH).then(|| Self::new(shape, strides, offsets, length, shorter))
     }
 
-    fn new(shape: &Shape, strides: Vec<u64>, offsets: [u64; 2], length: u64) -> Self {
+    fn new(shape: &Shape, strides: Vec<u64>, offsets: [u64; 2], length: u64, shorter: u64) -> Self {
         let estimate = estimate(length, region::size(shape), shape.terms_in(), strides.len());
-        Self { strides, offsets, length, is_paired: false, estimate }
+        Self { strides, offsets, length, shorter, form: Form::Whole, estimate }
     }
 
-    /// The estimate for these coefficients alone, if they are small enough to go two to a residue.
-    pub fn paired_estimate(&self, load: &Load) -> Option<Estimate> {
-        (self.length >= paired::LEAST_LENGTH && load.log_bound() < f64::from(paired::SUM_BITS)).then(|| {
-            let values = |length: u64| ntt::values_for(length as usize) as f64;
-            let saved = 3.0 * (ntt::cost(values(self.length)) - ntt::cost(values(self.length / 2 + 1)));
-            // The ring's own prime is too small.
-            Estimate { per_prime: self.estimate.per_prime - saved, least_prime: f64::INFINITY, ..self.estimate }
-        })
+    /// The cheapest form for one product with these coefficients, whose values are not added to others.
+    pub fn form_for(&self, load: &Load) -> (Form, Estimate) {
+        let transforms = |length: u64| 3.0 * ntt::cost(ntt::values_for(length as usize) as f64);
+        let others = self.estimate.per_prime - transforms(self.length);
+        let paired =
+            (self.length >= paired::LEAST_LENGTH && load.log_bound() < f64::from(paired::SUM_BITS)).then(|| {
+                let per_prime = others + transforms(self.length / 2 + 1);
+                // The ring's own prime is too small.
+                (Form::Paired, Estimate { per_prime, least_prime: f64::INFINITY, ..self.estimate })
+            });
+        let blocks = lopsided::best_block(self.shorter, self.length).map(|(size, cost)| {
+            (Form::InBlocks(size), Estimate { per_prime: others + cost, two_adicity: size.ilog2(), ..self.estimate })
+        });
+        let cheaper = |best: (Form, Estimate), other: (Form, Estimate)| {
+            if other.1.modular_cost(load) < best.1.modular_cost(load) { other } else { best }
+        };
+        paired.into_iter().chain(blocks).fold((Form::Whole, self.estimate), cheaper)
     }
 
-    /// The line for one product, with these coefficients.
+    /// The line in its [`Self::form_for`] these coefficients.
     pub fn only_for(self, load: &Load) -> Self {
-        match self.paired_estimate(load) {
-            Some(estimate) => Self { is_paired: true, estimate, ..self },
-            None => self,
-        }
+        let (form, estimate) = self.form_for(load);
+        Self { form, estimate, ..self }
     }
 
     pub fn build(&self, shape: &Shape, ctx: Context) -> Result<Transform> {
@@ -126,9 +146,13 @@ impl Line {
         let length = operands[0].1 + operands[operands.len() - 1].1 - 1;
         let (support, slots) =
             region::walk(shape, &Places { line: self, length: length as u64 }, self.estimate.support, ctx)?;
-        let values = ntt::values_for(if self.is_paired { length / 2 + 1 } else { length });
+        let values = match self.form {
+            Form::Whole => ntt::values_for(length),
+            Form::Paired => ntt::values_for(length / 2 + 1),
+            Form::InBlocks(size) => size,
+        };
         Ok(Transform::new(
-            Kronecker { operands, slots, values, is_paired: self.is_paired },
+            Kronecker { operands, slots, values, form: self.form },
             support,
             shape.layout.words,
             self.estimate,

@@ -5,8 +5,9 @@
 
 use crate::error::Result;
 use crate::kernel::context::Context;
+use crate::kernel::memory::{self, Aligned};
 use crate::kernel::modular::{Prime, to_word};
-use crate::kernel::{memory, progress};
+use crate::kernel::progress;
 
 /// All sums of products must be below 2 to this power.
 pub const SUM_BITS: u32 = 15;
@@ -14,13 +15,15 @@ const DIGIT_BITS: u32 = SUM_BITS + 1;
 /// Shorter lines do not pay for the two more passes.
 pub const LEAST_LENGTH: u64 = 256;
 
-/// From an even number of places to the start of `line`.
-pub fn join(single: &[f64], line: &mut [f64], ctx: Context) -> Result<()> {
+/// From an even number of places to the start of a line of `len` values.
+pub fn join(single: &[f64], len: usize, ctx: Context) -> Result<Aligned> {
+    let mut line = Aligned::zeros(len, ctx)?;
     let stretches = line.chunks_mut(progress::STRETCH).zip(single.as_chunks().0.chunks(progress::STRETCH));
     ctx.for_work(single.len() as f64 / 2.0).each(stretches, |(line, pairs)| {
         line.iter_mut().zip(pairs).for_each(|(value, [even, odd])| *value = even + odd * f64::from(1 << DIGIT_BITS));
         Ok(())
-    })
+    })?;
+    Ok(line)
 }
 
 /// The places of a product whose values must still be multiplied by `scale`. The last value has no third digit.

@@ -12,11 +12,14 @@ pub const MAX_COST: f64 = 300_000.0;
 pub const LEAST_PAIRS: usize = 64;
 /// Nanoseconds that the planned engines take to start.
 const PLANNING_COST: f64 = 5_000.0;
+/// A line is all vector products, and loses this much more than its rivals where those are slow (the sweep, Zen 1).
+const HALVED_SURCHARGE: f64 = 1.4;
 
 /// Its nanoseconds, if it beats those `by_pairs` and a transform. The keys have `varying` fields.
 #[inline(always)]
 pub fn cost_if_best(line: &Convolution, varying: i32, by_pairs: f64, ctx: Context) -> Option<f64> {
-    let cost = line.cost(ctx.isa.lanes()).filter(|&cost| cost < by_pairs.min(MAX_COST))?;
+    let surcharge = if ctx.isa.width() < ctx.isa.lanes() { HALVED_SURCHARGE } else { 1.0 };
+    let cost = Some(surcharge * line.cost(ctx.isa.lanes())?).filter(|&cost| cost < by_pairs.min(MAX_COST))?;
     ((cost < PLANNING_COST || cost < transform_cost(line, varying)) && ctx.fits(line.bytes())).then_some(cost)
 }
 
