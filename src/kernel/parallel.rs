@@ -63,17 +63,28 @@ impl Context<'_> {
     }
 
     /// Runs jobs of about `nanoseconds` each that can use threads themselves: side by side if they
-    /// are short, many or go evenly round the threads, and else in turn, which balances better.
-    pub fn spread<I>(self, nanoseconds: f64, jobs: I, job: impl Fn(I::Item, Context) -> Result<()> + Sync) -> Result<()>
+    /// are short, many or go evenly round the threads, and else in turn, which balances better. A single job
+    /// that is left over has all threads to itself.
+    pub fn spread<I>(
+        self,
+        nanoseconds: f64,
+        mut jobs: I,
+        job: impl Fn(I::Item, Context) -> Result<()> + Sync,
+    ) -> Result<()>
     where
         I: ExactSizeIterator + Send,
     {
-        let (share, ctx) = (self.share_of_one(jobs.len()), self.measured(0.0));
-        let (outer, inner) = match self.side_by_side(nanoseconds, jobs.len()) {
-            1 => (ctx.serial(), ctx),
-            _ => (ctx.for_work(nanoseconds * jobs.len() as f64), ctx.serial()),
+        let (share, ctx, count) = (self.share_of_one(jobs.len()), self.measured(0.0), jobs.len());
+        let beside = match self.side_by_side(nanoseconds, count) {
+            1 => 0,
+            threads => count - usize::from(count % threads == 1 && ctx.for_work(nanoseconds).threads > 1),
         };
-        outer.each(jobs, |item| inner.stage(share, |ctx| job(item, ctx)))
+        let run = |item, ctx: Self| ctx.stage(share, |ctx| job(item, ctx));
+        if beside > 0 {
+            ctx.for_work(nanoseconds * beside as f64)
+                .each(jobs.by_ref().take(beside), |item| run(item, ctx.serial()))?;
+        }
+        jobs.try_for_each(|item| checkpoint().and_then(|()| run(item, ctx)))
     }
 
     /// Like [`Self::spread`], with a result for each job.
@@ -94,7 +105,7 @@ impl Context<'_> {
 
     /// How many of `jobs` [`Self::spread`] runs at once.
     pub fn side_by_side(self, nanoseconds: f64, jobs: usize) -> usize {
-        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads && !jobs.is_multiple_of(self.threads);
+        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads && jobs % self.threads > 1;
         if in_turn { 1 } else { self.threads.min(jobs).max(1) }
     }
 
