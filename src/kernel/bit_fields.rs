@@ -44,3 +44,27 @@ fn of_pair<S: Lanes>(lanes: S, words: [S::f64s; 2], parts: impl Iterator<Item = 
     }
     sums
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::random::Random;
+
+    #[test]
+    fn forms_are_the_same_at_every_width_and_length() {
+        let parts = [(0, 7, 1, 5), (3, (1 << 40) - 1, 3, 20), (63, 1, 1, 63), (0, u64::MAX, u64::MAX - 4, 0)]
+            .map(|(shift, mask, factor, place)| Part { shift, mask, factor, place });
+        let form = |word: &u64| {
+            let terms =
+                parts.iter().map(|part| (word >> part.shift & part.mask).wrapping_mul(part.factor) << part.place);
+            terms.fold(0, u64::wrapping_add)
+        };
+        let mut random = Random::seeded(8);
+        for (isa, len) in Isa::available().into_iter().flat_map(|isa| (1..35).map(move |len| (isa, len))) {
+            let (words, mut room): (Vec<u64>, _) =
+                ((0..len).map(|_| random.word()).collect(), vec![0; room_for(len, isa)]);
+            linear_form(&words, parts.into_iter(), &mut room, isa);
+            assert!(words.iter().map(form).eq(room[..len].iter().copied()), "{len} words on {}", isa.name());
+        }
+    }
+}
