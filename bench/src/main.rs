@@ -3,7 +3,7 @@
 //! The arguments are filters: a row runs if `section/name` contains one of them. With none, the
 //! sections `cases` and `memory` run. `--alone` leaves out the peers, for profiling, and
 //! `--threads=N` and `--engine=NAME` fix those for the section `cases`. `--unforced` leaves the forced engines
-//! out of the sweep.
+//! out of the sweep, and `--shapes=N` sets its length.
 
 mod cases;
 mod crossover;
@@ -26,6 +26,7 @@ pub struct Selection {
     matched: std::cell::Cell<bool>,
     pub alone: bool,
     pub unforced: bool,
+    pub shapes: u64,
     pub threads: Vec<usize>,
     pub engine: String,
 }
@@ -70,6 +71,7 @@ fn main() {
         matched: false.into(),
         alone: flag("--alone").is_some(),
         unforced: flag("--unforced").is_some(),
+        shapes: flag("--shapes=").map_or(sweep::SHAPES, |shapes| shapes.parse().expect("a number of shapes")),
         threads: flag("--threads=").map_or(vec![1, 2], |threads| vec![threads.parse().expect("a number of threads")]),
         engine: flag("--engine=").unwrap_or("auto").into(),
     };

@@ -5,7 +5,7 @@ use crate::ours::{Options, Ring};
 use crate::timing::{figure, seconds};
 use crate::{Selection, Table, flint};
 
-const SHAPES: u64 = 300;
+pub const SHAPES: u64 = 300;
 const SHOWN: usize = 8;
 const ENGINES: [&str; 6] = ["schoolbook", "blocked", "kronecker", "simplex", "vandermonde", "cyclic"];
 const ROUNDS: usize = 5;
@@ -166,7 +166,7 @@ pub fn run(selection: &Selection) {
     const COLUMNS: &str = "shape | engine | default | best forced | default / best | FLINT / default";
     flint::set_threads(1);
     let (mut outcomes, mut table) = (Vec::new(), Table::new(COLUMNS));
-    for seed in (0..SHAPES).filter(|seed| selection.has("sweep", &format!("#{seed}."))) {
+    for seed in (0..selection.shapes).filter(|seed| selection.has("sweep", &format!("#{seed}."))) {
         let (name, input) = shape(seed);
         let (first, product) = input.time(&selection.engine, 1, if selection.alone { 1.0 } else { PATIENCE });
         let unforced = selection.alone || selection.unforced;

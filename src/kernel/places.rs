@@ -51,7 +51,8 @@ pub fn push(
         return reducer.push_signed(limbs(rows), out);
     } else if rows.len() == 8 * width {
         let ([a, b, c], [d, e, f]) = (limbs(rows), limbs(&rows[4 * width..]));
-        return reducer.push_signed([a, b, c, d, e, f], out);
+        let mut value = [a, b, c, d, e, f];
+        return reducer.push_array(limbs::to_magnitude(&mut value), value, out);
     }
     memory::resize(scratch, rows.len() / width / 4 * 3, 0)?;
     for (target, group) in scratch.as_chunks_mut().0.iter_mut().zip(rows.chunks_exact(4 * width)) {

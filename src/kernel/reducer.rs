@@ -216,8 +216,8 @@ impl Reducer {
 
     /// As [`Self::push_i128`], for two's complement.
     #[inline(always)]
-    pub fn push_signed<const N: usize>(&self, mut value: [u64; N], out: &mut Integers) -> Result<bool> {
-        if let (Self::Word(modulus), &[low, middle, high]) = (self, &value[..]) {
+    pub fn push_signed(&self, mut value: [u64; 3], out: &mut Integers) -> Result<bool> {
+        if let (Self::Word(modulus), [low, middle, high]) = (self, value) {
             let join = |high: i64, low: u64| i128::from(high) << 64 | i128::from(low);
             return push_nonzero(modulus.centred_i128(join(modulus.centred_i128(join(high as i64, middle)), low)), out);
         }

@@ -75,6 +75,12 @@ pub fn unrolled<R>(count: usize, work: impl FnOnce(usize) -> R) -> R {
 /// The names that `POLYMIX_SIMD` takes, with their lane counts.
 const CEILINGS: [(&str, usize); 4] = [("scalar", 1), ("neon", 2), ("avx2", 4), ("avx512", 8)];
 
+/// `POLYMIX_SIMD` as it was at the first call.
+fn setting() -> &'static str {
+    static SETTING: std::sync::OnceLock<String> = std::sync::OnceLock::new();
+    SETTING.get_or_init(|| std::env::var_os("POLYMIX_SIMD").unwrap_or_default().to_string_lossy().into())
+}
+
 impl Isa {
     /// Every back end of this processor, slowest first.
     pub fn available() -> Vec<Self> {
@@ -100,13 +106,12 @@ impl Isa {
     }
 
     fn choose() -> Result<Self> {
-        let setting = std::env::var_os("POLYMIX_SIMD").unwrap_or_default();
-        let setting = setting.to_string_lossy();
-        let ceiling = match CEILINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(&setting)) {
+        let setting = setting();
+        let ceiling = match CEILINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(setting)) {
             Some(&(_, lanes)) => lanes,
             None if setting.is_empty() => MAX_LANES,
             None => {
-                let setting = quoted(&setting);
+                let setting = quoted(setting);
                 return Err(error!(Argument, "POLYMIX_SIMD is {setting}; it must be scalar, neon, avx2 or avx512"));
             }
         };
@@ -129,7 +134,7 @@ impl Isa {
     pub fn width(self) -> usize {
         static IS_HALVED: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
         // Whoever names a back end gets its kernels.
-        let is_halved = || std::env::var_os("POLYMIX_SIMD").is_none_or(|name| name.is_empty()) && halves_vectors();
+        let is_halved = || setting().is_empty() && halves_vectors();
         if self.lanes() == 4 && *IS_HALVED.get_or_init(is_halved) { 2 } else { self.lanes() }
     }
 

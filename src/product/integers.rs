@@ -110,10 +110,6 @@ impl<'a> IntegerProduct<'a> {
                 }
             }
             method => {
-                let method = match method {
-                    Method::Kronecker(line) => Method::Kronecker(line.only_for(&self.load)),
-                    other => other,
-                };
                 let setup = if algorithm == Algorithm::Cyclic { 0.7 } else { 0.1 };
                 match ctx.stage(setup, |ctx| build(shape, method, ctx))? {
                     Some(transform) => ctx.stage(1.0 - setup, |ctx| self.by_transform(transform, ctx)),

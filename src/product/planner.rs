@@ -51,6 +51,8 @@ pub enum Known<'a> {
     Support(&'a [u64]),
     /// The engine is for a plan, so its set-up does not count.
     Reused,
+    /// The values of several products are added before they are interpolated.
+    Summed,
     /// Where the parts of a dense series of doubles keep their operands.
     Part(&'a Slot<dense::Operands>),
     /// A plan's work.
@@ -300,10 +302,11 @@ impl<'k> Planner<'_, 'k> {
         }
         let mut best = Choice { method: Method::Schoolbook, cost: budget };
         if let Some(line) = Line::choose(shape).filter(|_| allows(Algorithm::Kronecker)) {
-            let estimate = if matches!(self.known, Known::Reused) { line.estimate } else { line.form_for(load).1 };
             for bits in [DIGIT_BITS, LONG_DIGIT_BITS].into_iter().filter(|&bits| load.bits() > 4 * bits as u64) {
                 best = best.or(self.in_digits(&line.estimate, load, bits, budget));
             }
+            let line = if matches!(self.known, Known::Reused | Known::Summed) { line } else { line.only_for(load) };
+            let estimate = line.estimate;
             best = best.or(self.priced(Method::Kronecker(line), &estimate, load, 0.0, budget).filter(|_| !huge));
         }
         if allows(Algorithm::Simplex)

@@ -182,7 +182,7 @@ impl<'a> Slabs<'a> {
             else {
                 continue;
             };
-            let planner = Planner { shape: &inner, forced: Algorithm::Auto, known: Known::Nothing, ctx };
+            let planner = Planner { shape: &inner, forced: Algorithm::Auto, known: Known::Summed, ctx };
             let Some(choice) = planner.transform(&load, budget * STEPS / division.steps())? else { continue };
             let Some(estimate) = choice.method.estimate(&inner) else { continue };
             let (primes, sums) = (estimate.primes(&load) as f64, division.sums.len() as f64);

@@ -132,22 +132,23 @@ impl Basis {
             let next = modulus.centred_i128(i128::from(weight) * i128::from(prime.value()));
             std::mem::replace(&mut weight, next)
         }))?;
-        // The arithmetic of a `Prime` holds for any modulus of its size.
-        let narrow = Reducer::Word(modulus).word().and_then(Prime::checked);
         let mut digits = memory::filled(weights.len() * TILE, 0.0)?;
-        let mut rows = memory::filled(if narrow.is_some() { 0 } else { weights.len() }, [0; TILE])?;
-        for start in range.clone().step_by(TILE) {
-            let count = TILE.min(range.end - start);
-            self.mixed_radix(residues, start, &mut digits, isa);
-            if let Some(n) = narrow {
+        // The arithmetic of a `Prime` holds for any modulus of its size.
+        if let Some(n) = Reducer::Word(modulus).word().and_then(Prime::checked) {
+            return range.clone().step_by(TILE).try_for_each(|start| {
+                self.mixed_radix(residues, start, &mut digits, isa);
                 let (terms, mut sums) = (digits.as_chunks::<TILE>().0.iter().zip(&weights), [0.0; TILE]);
                 terms.for_each(|(row, &weight)| n.mul_add_assign(&mut sums, row, &[weight as f64; TILE], isa));
                 isa.vectorize(
                     #[inline(always)]
-                    || push_centred(&sums[..count], start, n.value(), None, (out, zeros)),
-                )?;
-                continue;
-            }
+                    || push_centred(&sums[..TILE.min(range.end - start)], start, n.value(), None, (out, zeros)),
+                )
+            });
+        }
+        let mut rows = memory::filled(weights.len(), [0; TILE])?;
+        for start in range.clone().step_by(TILE) {
+            let count = TILE.min(range.end - start);
+            self.mixed_radix(residues, start, &mut digits, isa);
             // A product is at most 2^48 · 2^63, and there are fewer than 2^16.
             const { assert!(MAX_PRIMES < 1 << 16) };
             isa.vectorize(

@@ -74,6 +74,8 @@ pub struct Bins {
 /// The bins from `first` on, which is a multiple of 64.
 pub struct Shard<'a> {
     first: usize,
+    /// Of the whole map.
+    size: usize,
     sums: &'a mut [u64],
     changed: &'a mut [u64],
 }
@@ -84,7 +86,7 @@ impl Bins {
         let (size, width) = (lines[0].len(), format.sums());
         let ctx = ctx.for_work((size * width) as f64);
         let mut bins = Self { sums: memory::zeros(size * width, ctx)?, changed: memory::filled(size.div_ceil(64), 0)? };
-        ctx.each(bins.shards(size.div_ceil(TASK_BINS), format), |Shard { first, sums, changed }| {
+        ctx.each(bins.shards(size.div_ceil(TASK_BINS), format), |Shard { first, sums, changed, .. }| {
             for (row, line) in lines.iter().enumerate() {
                 let sums = sums.chunks_exact_mut(width).map(|sums| &mut sums[row]);
                 sums.zip(&line[first..]).for_each(|(sum, &value)| *sum = value);
@@ -99,9 +101,9 @@ impl Bins {
 
     /// At most `count` of them.
     pub fn shards(&mut self, count: usize, format: Format) -> impl ExactSizeIterator<Item = Shard<'_>> + Send {
-        let words = self.changed.len().div_ceil(count);
+        let (words, size) = (self.changed.len().div_ceil(count), self.sums.len() / format.sums());
         let shards = self.sums.chunks_mut(64 * words * format.sums()).zip(self.changed.chunks_mut(words));
-        shards.enumerate().map(move |(index, (sums, changed))| Shard { first: 64 * words * index, sums, changed })
+        shards.enumerate().map(move |(index, (sums, changed))| Shard { first: 64 * words * index, size, sums, changed })
     }
 
     pub fn changes(&self, ctx: Context) -> usize {
@@ -236,7 +238,7 @@ impl Shard<'_> {
         let (first, all, changed, mut terms) = (self.first, &mut *self.sums, &mut *self.changed, Vec::new());
         for Batch { parts, bins, .. } in batches {
             progress::checkpoint()?;
-            super::select(&bins[own], first..first + all.len() / width, &mut terms)?;
+            super::select(&bins[own], first..first + all.len() / width, self.size, &mut terms)?;
             terms.iter().take(AHEAD).for_each(|&[_, bin]| prefetch(all, width, bin as usize));
             for (k, &[term, bin]) in terms.iter().enumerate() {
                 if let Some(&[_, later]) = terms.get(k + AHEAD) {

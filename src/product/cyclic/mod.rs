@@ -38,12 +38,11 @@ pub const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 const ORDER_COST: f64 = 20.0;
 const PEEL_COST: f64 = 9.0;
 
-/// Lists the terms whose `bins` are in a `shard`, each with its bin counted from the shard's first.
-fn select(bins: &[u32], shard: Range<usize>, terms: &mut Vec<[u32; 2]>) -> Result<()> {
+/// Lists the terms whose `bins` are in a `shard` of a map of `size` bins, each with its bin counted from the shard's first.
+fn select(bins: &[u32], shard: Range<usize>, size: usize, terms: &mut Vec<[u32; 2]>) -> Result<()> {
     memory::resize(terms, bins.len(), [0; 2])?;
     // With few threads, a shard is the whole map.
-    let end = shard.end as u32;
-    if shard.start == 0 && bins.iter().fold(true, |all, &bin| all & (bin < end)) {
+    if shard.len() == size {
         terms.iter_mut().zip(bins).enumerate().for_each(|(term, (slot, &bin))| *slot = [term as u32, bin]);
         return Ok(());
     }
@@ -264,19 +263,21 @@ impl Evaluator for (Arc<Cyclic>, Ntt) {
             let others = lines.iter_mut().zip(&cyclic.maps).enumerate().filter(|(map, _)| *map != source);
             let shards = others.flat_map(|(_, (line, map))| {
                 let len = map.size.div_ceil(shards_for(cyclic.maps.len() - 1, ctx));
-                let bins = &map.product[terms.clone()];
-                (0..).step_by(len).zip(line[..map.size].chunks_mut(len)).map(move |shard| (shard, bins))
+                (0..).step_by(len).zip(line[..map.size].chunks_mut(len)).map(move |shard| (shard, map))
             });
-            ctx.each(shards, |(shard, bins)| subtract(prime, shard, bins, &coefficients[terms.clone()], ctx))?;
+            ctx.each(shards, |(shard, map)| {
+                subtract(prime, shard, map.size, &map.product[terms.clone()], &coefficients[terms.clone()], ctx)
+            })?;
         }
         memory::map(&cyclic.slots, 2.0, ctx, |slot| coefficients[slot as usize])
     }
 }
 
-/// Subtracts `coefficients` from those of their `bins` that are in a shard of a line, from `first` on.
+/// Subtracts `coefficients` from those of their `bins` that are in a shard, from `first` on, of a line of `size`.
 fn subtract(
     prime: Prime,
     (first, line): (usize, &mut [f64]),
+    size: usize,
     bins: &[u32],
     coefficients: &[f64],
     ctx: Context,
@@ -285,7 +286,7 @@ fn subtract(
     let mut terms = Vec::new();
     for (bins, coefficients) in bins.chunks(TILE).zip(coefficients.chunks(TILE)) {
         progress::checkpoint()?;
-        select(bins, first..first + line.len(), &mut terms)?;
+        select(bins, first..first + line.len(), size, &mut terms)?;
         ctx.isa.vectorize(
             #[inline(always)]
             || {

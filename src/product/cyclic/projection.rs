@@ -66,14 +66,16 @@ impl Projection {
 
     /// The terms that land in a bin with an earlier one of their operand; `u64::MAX` once there are `enough`.
     fn merged(&self, operands: &[Keys], enough: u64) -> Result<u64> {
-        let mut merged = 0;
+        let (mut merged, mut bins) = (0, [0; SCORED_KEYS]);
         for keys in operands {
             let mut full = memory::filled(self.bins.div_ceil(64), 0_u64)?;
             for keys in keys.keys.chunks(SCORED_KEYS * keys.words) {
                 if merged >= enough {
                     return Ok(u64::MAX);
                 }
-                for bin in self.bins_of(keys)?.into_iter().map(|bin| bin as usize) {
+                let bins = &mut bins[..keys.len() / self.fractions.len()];
+                self.write_bins(keys, bins)?;
+                for bin in bins.iter().map(|&bin| bin as usize) {
                     merged += full[bin / 64] >> (bin % 64) & 1;
                     full[bin / 64] |= 1 << (bin % 64);
                 }
@@ -95,6 +97,10 @@ impl Projection {
 
     pub fn bins_of(&self, keys: &[u64]) -> Result<Vec<u32>> {
         let mut bins = memory::filled(keys.len() / self.fractions.len(), 0)?;
+        self.write_bins(keys, &mut bins).map(|()| bins)
+    }
+
+    fn write_bins(&self, keys: &[u64], bins: &mut [u32]) -> Result<()> {
         unrolled(
             self.fractions.len(),
             #[inline(always)]
@@ -107,8 +113,7 @@ impl Projection {
                 }
                 Ok(())
             },
-        )?;
-        Ok(bins)
+        )
     }
 }
 

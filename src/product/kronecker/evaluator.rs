@@ -1,6 +1,6 @@
 //! A product on a line, modulo one prime.
 
-use super::{Form, lopsided, paired};
+use super::paired;
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Aligned, Targets};
@@ -9,13 +9,33 @@ use crate::kernel::ntt::Ntt;
 use crate::product::transform::{Evaluator, Scheme, Values, multiply_values};
 use std::sync::Arc;
 
-pub struct Kronecker {
+/// Where terms lie on the line.
+pub struct Placement {
     /// Each operand's places and its length; just once if they are the same.
     pub operands: Vec<(Vec<u32>, usize)>,
+    /// The places of the product's support.
     pub slots: Vec<u32>,
+}
+
+impl Placement {
+    pub fn length(&self, side: usize) -> usize {
+        self.operands[side % self.operands.len()].1
+    }
+
+    /// An operand on a line of `len` places.
+    pub fn scatter(&self, side: usize, residues: &[f64], len: usize, ctx: Context) -> Result<Aligned> {
+        let (mut line, places) = (Aligned::zeros(len, ctx)?, &self.operands[side % self.operands.len()].0);
+        let targets = Targets::new(&mut line);
+        memory::scatter(places, residues, ctx, move |place, residue| targets.set(place as usize, residue))?;
+        Ok(line)
+    }
+}
+
+pub struct Kronecker {
+    pub placement: Placement,
     /// Of one transform.
     pub values: usize,
-    pub form: Form,
+    pub is_paired: bool,
 }
 
 impl Scheme for Kronecker {
@@ -25,45 +45,29 @@ impl Scheme for Kronecker {
     }
 }
 
-/// In blocks, the values are the coefficients, and the product makes all the transforms.
 impl Evaluator for (Arc<Kronecker>, Arc<Ntt>) {
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
-        let (Kronecker { operands, values, form, .. }, ntt) = (&*self.0, &self.1);
-        let (places, length) = &operands[side % operands.len()];
-        let scattered = |len: usize| {
-            let mut line = Aligned::zeros(len, ctx)?;
-            let targets = Targets::new(&mut line);
-            memory::scatter(places, residues, ctx, move |place, residue| targets.set(place as usize, residue))?;
-            Ok(line)
-        };
-        let (mut line, length) = match form {
-            Form::Whole => (scattered(values.next_power_of_two())?, *length),
-            Form::Paired => {
-                let single = scattered(length.next_multiple_of(2))?;
-                (paired::join(&single, values.next_power_of_two(), ctx)?, length.div_ceil(2))
-            }
-            Form::InBlocks(_) => return Ok(vec![scattered(*length)?]),
+        let (Kronecker { placement, values, is_paired }, ntt) = (&*self.0, &self.1);
+        let (length, size) = (placement.length(side), values.next_power_of_two());
+        let (mut line, length) = if *is_paired {
+            let single = placement.scatter(side, residues, length.next_multiple_of(2), ctx)?;
+            (paired::join(&single, size, ctx)?, length.div_ceil(2))
+        } else {
+            (placement.scatter(side, residues, size, ctx)?, length)
         };
         ntt.forward(&mut line, length, *values, ctx).map(|()| vec![line])
     }
 
     fn multiply(&self, mut a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
-        let (Kronecker { values, form, .. }, ntt, b) = (&*self.0, &self.1, b.map(|b| &*b[0]));
-        if let Form::InBlocks(size) = *form {
-            return Ok(vec![lopsided::multiply(ntt, size, [&a[0], b.unwrap_or(&a[0])], ctx)?]);
-        }
-        multiply_values(ntt.prime, &mut a[0], b, *values, ctx).map(|()| a)
+        multiply_values(self.1.prime, &mut a[0], b.map(|b| &*b[0]), self.0.values, ctx).map(|()| a)
     }
 
     fn backward(&self, mut product: Values, ctx: Context) -> Result<Vec<f64>> {
-        let (Kronecker { slots, values, form, .. }, ntt, line) = (&*self.0, &self.1, &mut *product[0]);
-        if let Form::InBlocks(_) = form {
-            let line = &*line;
-            return memory::map(slots, 1.0, ctx, move |slot| line[slot as usize]);
-        }
+        let (Kronecker { placement: Placement { slots, .. }, values, is_paired }, ntt) = (&*self.0, &self.1);
+        let line = &mut *product[0];
         ntt.inverse(line, *values, ctx)?;
         let scale = ntt.scale(line.len());
-        if let Form::Paired = form {
+        if *is_paired {
             let pairs = paired::split(&mut line[..*values], ntt.prime, scale, ctx)?;
             let single = pairs.as_flattened();
             return memory::map(slots, 1.0, ctx, move |slot| single[slot as usize].into());

@@ -1,11 +1,14 @@
 //! A long line times a short one, by overlap-save. The short one is transformed once, and each block of the product
 //! takes two transforms of a few times its length, in the cache.
 
+use super::evaluator::Placement;
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory::Aligned;
+use crate::kernel::memory::{self, Aligned};
+use crate::kernel::modular::Prime;
 use crate::kernel::ntt::{self, Ntt};
-use crate::product::transform::multiply_values;
+use crate::product::transform::{Evaluator, Scheme, Values, multiply_values};
+use std::sync::Arc;
 
 /// Shorter blocks do not pay for their set-up.
 const LEAST_SIZE: u64 = 1 << 10;
@@ -22,8 +25,37 @@ pub fn best_block(shorter: u64, length: u64) -> Option<(usize, f64)> {
     priced.min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
+/// Its values are the coefficients, and its product makes all the transforms.
+pub struct InBlocks {
+    pub placement: Placement,
+    pub size: usize,
+}
+
+impl Scheme for InBlocks {
+    fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
+        let ntt = Ntt::shared(prime, self.size, ctx.isa)?;
+        Ok(Arc::new((self, ntt)))
+    }
+}
+
+impl Evaluator for (Arc<InBlocks>, Arc<Ntt>) {
+    fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
+        let placement = &self.0.placement;
+        Ok(vec![placement.scatter(side, residues, placement.length(side), ctx)?])
+    }
+
+    fn multiply(&self, a: Values, b: Option<&Values>, ctx: Context) -> Result<Values> {
+        Ok(vec![multiply(&self.1, self.0.size, [&a[0], &b.unwrap_or(&a)[0]], ctx)?])
+    }
+
+    fn backward(&self, product: Values, ctx: Context) -> Result<Vec<f64>> {
+        let line = &*product[0];
+        memory::map(&self.0.placement.slots, 1.0, ctx, move |slot| line[slot as usize])
+    }
+}
+
 /// The reduced product of reduced lines, one of which is at most half of `size`.
-pub fn multiply(ntt: &Ntt, size: usize, [a, b]: [&[f64]; 2], ctx: Context) -> Result<Aligned> {
+fn multiply(ntt: &Ntt, size: usize, [a, b]: [&[f64]; 2], ctx: Context) -> Result<Aligned> {
     let ([short, long], prime) = (if a.len() <= b.len() { [a, b] } else { [b, a] }, ntt.prime);
     assert!(2 * short.len() <= size);
     let (overlap, mut factor) = (short.len() - 1, ntt.values_of(short, size, ctx)?);

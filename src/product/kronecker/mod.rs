@@ -15,7 +15,8 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::{memory, ntt};
 use crate::poly::layout::Field;
-use evaluator::Kronecker;
+use evaluator::{Kronecker, Placement};
+use lopsided::InBlocks;
 use std::ops::Range;
 
 /// The longest line.
@@ -27,7 +28,7 @@ const PLACE_COST: f64 = 1.6;
 const PLACES_TILE: usize = 1 << 11;
 
 #[derive(Clone, Copy)]
-pub enum Form {
+enum Form {
     /// One transform, with a place for each residue.
     Whole,
     Paired,
@@ -100,8 +101,8 @@ impl Line {
         Self { strides, offsets, length, shorter, form: Form::Whole, estimate }
     }
 
-    /// The cheapest form for one product with these coefficients, whose values are not added to others.
-    pub fn form_for(&self, load: &Load) -> (Form, Estimate) {
+    /// The line in its cheapest form for one product with these coefficients, whose values are not added to others.
+    pub fn only_for(self, load: &Load) -> Self {
         let transforms = |length: u64| 3.0 * ntt::cost(ntt::values_for(length as usize) as f64);
         let others = self.estimate.per_prime - transforms(self.length);
         let paired =
@@ -116,12 +117,7 @@ impl Line {
         let cheaper = |best: (Form, Estimate), other: (Form, Estimate)| {
             if other.1.modular_cost(load) < best.1.modular_cost(load) { other } else { best }
         };
-        paired.into_iter().chain(blocks).fold((Form::Whole, self.estimate), cheaper)
-    }
-
-    /// The line in its [`Self::form_for`] these coefficients.
-    pub fn only_for(self, load: &Load) -> Self {
-        let (form, estimate) = self.form_for(load);
+        let (form, estimate) = paired.into_iter().chain(blocks).fold((Form::Whole, self.estimate), cheaper);
         Self { form, estimate, ..self }
     }
 
@@ -146,17 +142,15 @@ impl Line {
         let length = operands[0].1 + operands[operands.len() - 1].1 - 1;
         let (support, slots) =
             region::walk(shape, &Places { line: self, length: length as u64 }, self.estimate.support, ctx)?;
-        let values = match self.form {
-            Form::Whole => ntt::values_for(length),
-            Form::Paired => ntt::values_for(length / 2 + 1),
-            Form::InBlocks(size) => size,
+        let (placement, words) = (Placement { operands, slots }, shape.layout.words);
+        let scheme = match self.form {
+            Form::Whole => Kronecker { placement, values: ntt::values_for(length), is_paired: false },
+            Form::Paired => Kronecker { placement, values: ntt::values_for(length / 2 + 1), is_paired: true },
+            Form::InBlocks(size) => {
+                return Ok(Transform::new(InBlocks { placement, size }, support, words, self.estimate));
+            }
         };
-        Ok(Transform::new(
-            Kronecker { operands, slots, values, form: self.form },
-            support,
-            shape.layout.words,
-            self.estimate,
-        ))
+        Ok(Transform::new(scheme, support, words, self.estimate))
     }
 }
 

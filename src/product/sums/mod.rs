@@ -110,8 +110,7 @@ pub struct Fixed<'a, A: Accumulator> {
 
 impl<A: Accumulator> Fixed<'_, A> {
     #[inline(always)]
-    fn product(&self, pair: &Entry) -> A::Cell {
-        let mut cell = A::ZERO;
+    fn add(&self, mut cell: A::Cell, pair: &Entry) -> A::Cell {
         A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
         cell
     }
@@ -130,7 +129,7 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
         }
         let mut cell = A::ZERO;
         for pair in pairs {
-            A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
+            cell = self.add(cell, pair);
         }
         self.accumulator.store(cell, out)
     }
@@ -151,14 +150,14 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
             return sum_each_run(self, pairs, &mut (), out, ctx, stored);
         }
         let Some((first, others)) = pairs.split_first() else { return Ok(()) };
-        let (mut key, mut cell, mut ended) = (first.key, self.product(first), [(0, A::ZERO); TILE]);
+        let (mut key, mut cell, mut ended) = (first.key, self.add(A::ZERO, first), [(0, A::ZERO); TILE]);
         for (tile, before) in others.chunks(TILE).zip(pairs.chunks(TILE)) {
             if tile.iter().zip(before).all(|(pair, before)| pair.key != before.key) {
                 for pair in tile {
                     if self.accumulator.store(cell, out)? {
                         stored(key)?;
                     }
-                    (key, cell) = (pair.key, self.product(pair));
+                    (key, cell) = (pair.key, self.add(A::ZERO, pair));
                 }
                 continue;
             }
@@ -166,8 +165,7 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
             for pair in tile {
                 ended[len % TILE] = (key, cell);
                 len += usize::from(pair.key != key);
-                (cell, key) = (select_unpredictable(pair.key != key, A::ZERO, cell), pair.key);
-                A::add(&mut cell, self.left[pair.left as usize], self.right[pair.right as usize]);
+                (cell, key) = (self.add(select_unpredictable(pair.key != key, A::ZERO, cell), pair), pair.key);
             }
             for &(key, cell) in &ended[..len] {
                 if self.accumulator.store(cell, out)? {
