@@ -170,7 +170,22 @@ impl Poly {
     /// The terms of the product that `truncation` keeps.
     #[inline]
     pub fn mul_trunc(&self, other: &Self, truncation: Truncation, options: &Options) -> Result<Self> {
-        options.run(|ctx| product::multiply(self, other, truncation, &options.settings, ctx))
+        let mut out = Self::blank(&self.ring);
+        self.mul_into(other, truncation, options, &mut out).map(|()| out)
+    }
+
+    /// See [`product::multiply_into`].
+    pub(crate) fn mul_into(
+        &self,
+        other: &Self,
+        truncation: Truncation,
+        options: &Options,
+        out: &mut Self,
+    ) -> Result<()> {
+        options.run(
+            #[inline(always)]
+            |ctx| product::multiply_into([self, other], truncation, &options.settings, ctx, out),
+        )
     }
 
     /// The product, given `len` rows of exponents that contain its support, in any order and with

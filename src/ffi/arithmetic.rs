@@ -1,7 +1,7 @@
 //! Arithmetic on polynomials.
 
 use super::boundary::{self, array, give, give_handle, handle};
-use super::{pmx_options, pmx_poly, pmx_ring, pmx_status};
+use super::{pmx_options, pmx_poly, pmx_ring, pmx_status, spare};
 use crate::error::Result;
 use crate::{Algorithm, Options, Poly, Ring, Truncation};
 use std::ffi::c_char;
@@ -20,6 +20,25 @@ pub unsafe fn binary(
     }
 }
 
+#[inline(always)]
+unsafe fn multiply<'a>(
+    a: *const pmx_poly,
+    b: *const pmx_poly,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+    truncation: impl FnOnce(&Ring) -> Result<Truncation<'a>>,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give(out, || {
+            let (a, b) = (&handle(a, "a")?.0, &handle(b, "b")?.0);
+            let (truncation, mut product) = (truncation(a.ring())?, spare::blank(a.ring()));
+            a.mul_into(b, truncation, boundary::options(options), &mut product.0).map(|()| Box::into_raw(product))
+        })
+    }
+}
+
+#[inline]
 pub unsafe fn by_degree<'a>(ring: &Ring, bound: i64, weights: *const u64) -> Result<Truncation<'a>> {
     if weights.is_null() {
         return Ok(Truncation::Degree(bound));
@@ -135,7 +154,7 @@ pub unsafe extern "C" fn pmx_mul(
     out: *mut *mut pmx_poly,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { binary(a, b, options, out, Poly::mul) }
+    unsafe { multiply(a, b, options, out, |_| Ok(Truncation::None)) }
 }
 
 /// The product's terms of weighted degree < `bound`. `weights` may be NULL: all 1. A weight of 0
@@ -150,7 +169,7 @@ pub unsafe extern "C" fn pmx_mul_trunc(
     out: *mut *mut pmx_poly,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { binary(a, b, options, out, |a, b, options| a.mul_trunc(b, by_degree(a.ring(), bound, weights)?, options)) }
+    unsafe { multiply(a, b, options, out, |ring| by_degree(ring, bound, weights)) }
 }
 
 /// The product's terms in which the exponent of each variable j is < `bounds[j]`.
@@ -163,7 +182,7 @@ pub unsafe extern "C" fn pmx_mul_trunc_each(
     out: *mut *mut pmx_poly,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { binary(a, b, options, out, |a, b, options| a.mul_trunc(b, by_variable(a.ring(), bounds)?, options)) }
+    unsafe { multiply(a, b, options, out, |ring| by_variable(ring, bounds)) }
 }
 
 /// The product, given `len` rows of exponents that contain its support, in any order and with

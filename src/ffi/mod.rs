@@ -17,6 +17,7 @@ mod plan;
 mod poly;
 mod ring;
 mod series;
+mod spare;
 
 use crate::{Image, Model, Options, Plan, Poly, Ring, Stream};
 use std::ffi::{CStr, c_char};

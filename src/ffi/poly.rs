@@ -1,6 +1,6 @@
 //! Polynomials in and out.
 
-use super::boundary::{self, array, c_string, extent, fill, free, give, give_handle, guard, handle};
+use super::boundary::{self, array, c_string, extent, fill, give, give_handle, guard, handle};
 use super::{pmx_options, pmx_poly, pmx_ring, pmx_status};
 use crate::api::{self, Number};
 use crate::error::Result;
@@ -188,8 +188,10 @@ pub unsafe extern "C" fn pmx_poly_to_string(poly: *const pmx_poly, out: *mut *mu
 /// Frees a polynomial.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_poly_free(poly: *mut pmx_poly) {
-    // SAFETY: the module's contract.
-    unsafe { free(poly) }
+    if !poly.is_null() {
+        // SAFETY: handles are boxes, and the caller gives this one up.
+        super::spare::free(unsafe { Box::from_raw(poly) });
+    }
 }
 
 /// A new handle to the polynomial's ring. Free it with `pmx_ring_free`.

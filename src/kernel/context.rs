@@ -38,7 +38,7 @@ pub struct Call {
 
 impl Call {
     /// `threads` 0 means all cores.
-    #[inline]
+    #[inline(always)]
     pub fn new(threads: usize) -> Result<Self> {
         let threads = if threads == 0 { pool::cores() } else { threads };
         Ok(Self {
@@ -52,7 +52,7 @@ impl Call {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn run<R>(allowance: &Allowance, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
         let mut call = Self::new(allowance.threads)?;
         if allowance.memory > 0 {
@@ -67,6 +67,7 @@ impl Call {
         }
     }
 
+    #[inline(always)]
     pub fn context(&self) -> Context<'_> {
         Context { call: self, stage: None, threads: self.threads, share: 0.0, isa: self.isa, counted: false }
     }

@@ -53,7 +53,7 @@ impl SignedSum {
     }
 
     #[inline]
-    pub fn add_product(&mut self, a: Int, b: Int) {
+    pub fn add_product(&mut self, a: Int, b: Int) -> Result<()> {
         let part = &mut self.parts[usize::from(a.negative != b.negative)];
         let len = a.limbs().len() + b.limbs().len();
         match (a.limbs(), b.limbs()) {
@@ -62,13 +62,9 @@ impl SignedSum {
                 limbs::push_product(part, a, b);
                 Self::widened(part, len);
             }
-            (&[word], other) | (other, &[word]) => limbs::add_multiple(Self::widened(part, len), other, word),
-            (a, b) => {
-                limbs::push_product(&mut self.scratch, a, b);
-                limbs::add(Self::widened(part, len), &self.scratch);
-                self.scratch.clear();
-            }
+            (a, b) => limbs::add_product(Self::widened(part, len), a, b, false, &mut self.scratch)?,
         }
+        Ok(())
     }
 
     /// The sign and magnitude of the sum.

@@ -15,6 +15,7 @@ pub mod integers;
 pub mod limbs;
 pub mod memory;
 pub mod modular;
+pub mod network;
 pub mod ntt;
 mod parallel;
 mod places;

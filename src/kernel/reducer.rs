@@ -5,6 +5,8 @@
 
 use super::integers::Integers;
 use super::limbs;
+use super::memory::Column;
+use super::modular::{ROUNDER, to_double, to_word};
 use crate::error::Result;
 use rug::Integer;
 use rug::ops::RemRounding;
@@ -27,6 +29,7 @@ pub struct WordModulus {
     /// 2^128 / n, rounded, is `inverse` · 2^64 + `fraction`.
     inverse: u64,
     fraction: i64,
+    float_inverse: f64,
 }
 
 impl WordModulus {
@@ -36,7 +39,14 @@ impl WordModulus {
         let reciprocal = u128::MAX.checked_div(u128::from(n << shift)).unwrap_or(0);
         let rounded = (u128::MAX - u128::from(n / 2)).checked_div(n.into()).unwrap_or(0).wrapping_add(1);
         let inverse = (rounded.wrapping_add(1 << 63) >> 64) as u64;
-        Self { n, shift, reciprocal: reciprocal as u64, inverse, fraction: rounded as i64 }
+        Self {
+            n,
+            shift,
+            reciprocal: reciprocal as u64,
+            inverse,
+            fraction: rounded as i64,
+            float_inverse: 1.0 / n.max(1) as f64,
+        }
     }
 
     /// (high · 2^64 + low) mod n, for high < n.
@@ -97,6 +107,22 @@ impl WordModulus {
         self.centred_by(value as u64, i128::from(value) * i128::from(self.inverse))
     }
 
+    /// Replaces words by their centred residues, in vectors if they and n are below 2^50.
+    #[inline(always)]
+    fn centre_all(&self, words: &mut [i64]) {
+        const HALF: u64 = 1 << 49;
+        let sizes = words.iter().fold(self.n.wrapping_sub(1), |all, &word| all | HALF.wrapping_add_signed(word));
+        if sizes >= 2 * HALF {
+            return words.iter_mut().for_each(|word| *word = self.centred_i64(*word));
+        }
+        // A quotient of (word + 1/4)/n is 1/(4n) or more from any tie, and errs by under 2^49/n · 2^-52 = 1/(8n).
+        let (n, inverse) = (to_double(self.n as i64), self.float_inverse);
+        for word in words {
+            let value = to_double(*word);
+            *word = to_word(value - ((value + 0.25) * inverse + ROUNDER - ROUNDER) * n);
+        }
+    }
+
     /// The rounding of `inverse` errs by 0.5 on the low half, and that of `fraction` by 0.25 on the high one.
     #[inline(always)]
     pub fn centred_i128(&self, value: i128) -> i64 {
@@ -141,17 +167,16 @@ impl Reducer {
     /// At least the bit length of each of some stored values. A modulus tells it without a look at them.
     #[inline(always)]
     pub fn bits_of(&self, values: &Integers) -> u64 {
-        self.word().map_or_else(|| values.bits(), |n| (u64::BITS - (n / 2).leading_zeros()).into())
+        if let Some(n) = self.word() { (u64::BITS - (n / 2).leading_zeros()).into() } else { values.bits() }
     }
 
-    /// A list with room for `len` sums below 2^`bits`, once they are reduced.
+    /// Gives an empty list room for `len` sums below 2^`bits`, once they are reduced.
     #[inline(always)]
-    pub fn output(&self, len: usize, bits: u64) -> Result<Integers> {
-        let mut values = Integers::with_capacity(len)?;
+    pub fn renew(&self, values: &mut Integers, len: usize, bits: u64) -> Result<()> {
         if self.limbs(bits + 1) > 1 {
-            values.reserve(0, (len + 1) * (self.limbs(bits) + 1))?;
+            values.renew_limbs((len + 1) * (self.limbs(bits) + 1))?;
         }
-        Ok(values)
+        values.renew(len)
     }
 
     /// Stores the reduced value unless it is zero, and tells whether it did.
@@ -169,9 +194,8 @@ impl Reducer {
     #[inline(always)]
     pub fn push_i64(&self, value: i64, out: &mut Integers) -> Result<bool> {
         match self {
-            Self::Exact => push_nonzero(value, out),
+            Self::Exact | Self::Large(_) => push_nonzero(value, out),
             Self::Word(modulus) => push_nonzero(modulus.centred_i64(value), out),
-            Self::Large(n) => push_large(n, &Integer::from(value), out),
         }
     }
 
@@ -179,17 +203,7 @@ impl Reducer {
     #[inline(always)]
     pub fn push_words(&self, keys: &mut [u64], words: &mut [i64], out: &mut Integers) -> Result<usize> {
         let (keys, mut kept) = (&mut keys[..words.len()], 0);
-        match self {
-            Self::Exact => {}
-            &Self::Word(modulus) => words.iter_mut().for_each(|word| *word = modulus.centred_i64(*word)),
-            Self::Large(n) => {
-                for (index, &word) in words.iter().enumerate() {
-                    keys[kept] = keys[index];
-                    kept += usize::from(push_large(n, &Integer::from(word), out)?);
-                }
-                return Ok(kept);
-            }
-        }
+        self.reduce_words(words);
         if words.iter().fold(false, |any, &word| any | (word == 0)) {
             // Zeros may be every other word, so nothing branches on them.
             for index in 0..words.len() {
@@ -200,6 +214,14 @@ impl Reducer {
             kept = words.len();
         }
         out.extend_words(words[..kept].iter().copied()).map(|()| kept)
+    }
+
+    /// A word is its own centred residue modulo a large n.
+    #[inline(always)]
+    pub fn reduce_words(&self, words: &mut [i64]) {
+        if let Self::Word(modulus) = self {
+            modulus.centre_all(words);
+        }
     }
 
     /// As [`Self::push_i128`]. The magnitude need not be trimmed.
@@ -338,12 +360,16 @@ mod tests {
                 (0..2000).map(|_| (i128::from(random.word()) << 64 | i128::from(random.word())) >> random.below(128));
             // The estimated quotient is furthest off where both halves are extreme.
             let corners = (0..500).flat_map(|k| [i128::MAX - k, i128::MIN + i128::from(u64::MAX) - k]);
-            for value in edges.into_iter().chain(others).chain(corners) {
+            let ties = (-3..3).flat_map(|k| [1, -1].map(|sign| sign * ((1 << 49) / n - 1) * n + n / 2 + k));
+            for value in edges.into_iter().chain(others).chain(corners).chain(ties) {
                 let residue = value.rem_euclid(n);
                 let expected = if 2 * residue >= n { residue - n } else { residue };
                 assert_eq!(i128::from(WordModulus::new(n as u64).centred_i128(value)), expected, "{value} mod {n}");
                 if let Ok(word) = i64::try_from(value) {
                     assert_eq!(i128::from(WordModulus::new(n as u64).centred_i64(word)), expected, "{value} mod {n}");
+                    let mut words = [word];
+                    WordModulus::new(n as u64).centre_all(&mut words);
+                    assert_eq!(i128::from(words[0]), expected, "{value} mod {n}");
                 }
             }
         }

@@ -15,6 +15,11 @@ impl<T: ?Sized> Slot<T> {
         self.0.try_lock().ok()?.clone()
     }
 
+    #[inline(always)]
+    pub fn is_empty(&mut self) -> bool {
+        self.0.get_mut().is_ok_and(|value| value.is_none())
+    }
+
     pub fn set(&self, value: Arc<T>) {
         // The old value is freed after the lock is given back.
         let _old = self.0.try_lock().map(|mut held| held.replace(value));

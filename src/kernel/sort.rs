@@ -2,7 +2,8 @@
 //! Entries that come as a few sorted runs are merged.
 
 use super::context::Context;
-use super::{memory, progress};
+use super::simd::Isa;
+use super::{memory, network, progress};
 use crate::error::Result;
 use bytemuck::{Pod, Zeroable};
 use std::hint::select_unpredictable;
@@ -32,6 +33,9 @@ impl Entry {
 const INSERTION_LIMIT: usize = 24;
 /// Up to this many runs, merging beats even a radix pass on evenly spread keys.
 const MERGED_RUNS: usize = 48;
+/// Past this many runs and up to this many entries, a network beats merging and counting.
+const NETWORK_RUNS: usize = 4;
+const NETWORK_ENTRIES: usize = 1 << 11;
 /// The widest digit for entries that fit the L2 cache, and for those that do not.
 const CACHED_DIGIT: u32 = 16;
 const STREAMED_DIGIT: u32 = 10;
@@ -96,6 +100,7 @@ pub struct Sorter {
     spare: Vec<Entry>,
     /// A stack: one frame of bucket ends for each level of the recursion.
     ends: Vec<u32>,
+    words: Vec<u64>,
 }
 
 impl Sorter {
@@ -115,7 +120,9 @@ impl Sorter {
         }
         // Keys that are this close take a single pass of counting.
         let most_runs = if high - low < entries.len().min(CACHED_ENTRIES) as u64 { 2 } else { MERGED_RUNS };
-        if runs <= most_runs.min(entries.len() / 3) {
+        if runs > NETWORK_RUNS && entries.len() <= NETWORK_ENTRIES && self.by_network(entries, low, high)? {
+            return Ok(());
+        } else if runs <= most_runs.min(entries.len() / 3) {
             return self.merge_runs(entries);
         }
         let streamed = (entries.len() / STREAMED_BUCKET + 1).ilog2().min(STREAMED_DIGIT);
@@ -169,6 +176,31 @@ impl Sorter {
         Ok(())
     }
 
+    /// Sorts keys from `low` to `high` if that leaves room for their places in a word, and tells whether it did.
+    fn by_network(&mut self, entries: &mut [Entry], low: u64, high: u64) -> Result<bool> {
+        let (isa, bits) = (Isa::current()?, entries.len().next_power_of_two().ilog2());
+        if isa.width() < 4 || (high - low) >> (network::BITS - bits) != 0 {
+            return Ok(false);
+        }
+        let last = (1 << bits) - 1;
+        self.make_room(entries.len())?;
+        self.words.clear();
+        memory::resize(&mut self.words, network::room_for(entries.len(), isa), 0)?;
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                for (place, ((word, copy), entry)) in
+                    self.words.iter_mut().zip(&mut self.spare).zip(&*entries).enumerate()
+                {
+                    (*word, *copy) = (network::TAG | (entry.key - low) << bits | (place ^ last) as u64, *entry);
+                }
+            },
+        );
+        let sorted = network::sort(&mut self.words, entries.len(), isa);
+        entries.iter_mut().zip(sorted).for_each(|(entry, &word)| *entry = self.spare[!word as usize & last]);
+        Ok(true)
+    }
+
     /// For at most [`MERGED_RUNS`] runs.
     fn merge_runs(&mut self, entries: &mut [Entry]) -> Result<()> {
         let (mut ends, mut runs) = ([0; MERGED_RUNS + 1], 0);
@@ -202,8 +234,14 @@ impl Sorter {
             for run in entries.chunk_by_mut(|a, b| a.key == b.key) {
                 if run.len() > 1 {
                     tied = true;
-                    run.iter_mut().for_each(|entry| entry.key = word(*entry, k));
-                    self.sort(run)?;
+                    let (first, mut differing) = (word(run[0], k), 0);
+                    for entry in &mut *run {
+                        entry.key = word(*entry, k);
+                        differing |= entry.key ^ first;
+                    }
+                    if differing != 0 {
+                        self.sort(run)?;
+                    }
                 }
                 progress::poll(label as usize)?;
                 let mut previous = !run[0].key;
@@ -239,8 +277,9 @@ fn copy_bubbling(source: &[Entry], target: &mut [Entry]) -> Result<()> {
     Ok(())
 }
 
+/// Sorts a few entries by descending key.
 #[inline]
-fn insert(entries: &mut [Entry]) {
+pub fn insert(entries: &mut [Entry]) {
     for next in 1..entries.len() {
         let entry = entries[next];
         if entries[next - 1].key < entry.key {

@@ -30,7 +30,7 @@ impl Field {
     /// Covers the sums of the exponents of two fields, if they fit.
     #[inline(always)]
     pub fn of_product(a: &Self, b: &Self) -> Option<Self> {
-        if a.step == 1 && b.step == 1 {
+        if a.step | b.step <= 1 {
             let (base, span) = (a.base.checked_add(b.base)?, a.span.checked_add(b.span)?);
             return base.checked_add_unsigned(span).map(|_| Self { base, step: 1, span, ..Self::default() });
         }
@@ -81,6 +81,32 @@ impl Field {
     }
 }
 
+/// Where the next field goes. Words are counted from the last.
+#[derive(Default)]
+struct Cursor {
+    word: u32,
+    used: u32,
+}
+
+impl Cursor {
+    #[cold]
+    #[inline(never)]
+    fn at_word(word: u32) -> Self {
+        Self { word, used: 0 }
+    }
+
+    #[inline(always)]
+    fn place(&mut self, field: Field) -> Field {
+        let bits = field.bits();
+        if self.used + bits > u64::BITS {
+            *self = Self::at_word(self.word + 1);
+        }
+        let (shift, mask) = (self.used % u64::BITS, u64::MAX.checked_shr(u64::BITS - bits).unwrap_or(0));
+        self.used += bits;
+        Field { word: self.word, shift, mask, ..field }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub fields: Vec<Field>,
@@ -91,21 +117,35 @@ pub struct Layout {
 impl Layout {
     /// Places the fields. The last word is the fullest, since engines index by low bits.
     #[inline(always)]
-    pub fn new(mut fields: Vec<Field>) -> Self {
-        let (mut word, mut used) = (0, 0);
-        for field in fields.iter_mut().rev() {
-            let bits = field.bits();
-            if used + bits > u64::BITS {
-                (word, used) = (word + 1, 0);
-            }
-            (field.word, field.shift) = (word, used % u64::BITS);
-            field.mask = u64::MAX.checked_shr(u64::BITS - bits).unwrap_or(0);
-            used += bits;
-        }
+    pub fn new(fields: Vec<Field>) -> Self {
+        let (mut layout, mut cursor) = (Self { fields, words: 1 }, Cursor::default());
+        layout.fields.iter_mut().rev().for_each(|field| *field = cursor.place(*field));
+        layout.finish(cursor);
+        layout
+    }
+
+    /// Counts the words from the first, once all fields are placed.
+    #[inline(always)]
+    fn finish(&mut self, Cursor { word, .. }: Cursor) {
         if word > 0 {
-            fields.iter_mut().for_each(|field| field.word = word - field.word);
+            self.fields.iter_mut().for_each(|field| field.word = word - field.word);
         }
-        Self { fields, words: word as usize + 1 }
+        self.words = word as usize + 1;
+    }
+
+    /// Makes room for exactly `len` fields, which are yet to be set.
+    #[inline(always)]
+    fn set_len(&mut self, len: usize) {
+        if self.fields.len() != len {
+            self.fields = vec![Field::default(); len];
+        }
+    }
+
+    /// Becomes the layout of one variable.
+    #[inline(always)]
+    pub fn set_to_single(&mut self, field: Field) {
+        self.set_len(1);
+        (self.fields[0], self.words) = (Cursor::default().place(field), 1);
     }
 
     /// Like [`Self::new`], with a spare bit in each field if that takes no more words. A product of two
@@ -124,14 +164,26 @@ impl Layout {
     }
 
     /// The layout of all products of monomials of `a` and `b`, or the first variable that overflows.
-    #[inline(always)]
     pub fn of_product(a: &Self, b: &Self) -> std::result::Result<Self, usize> {
-        let mut fields = a.fields.clone();
-        for (variable, (field, other)) in fields.iter_mut().zip(&b.fields).enumerate() {
-            let sum = Field::of_product(field, other).ok_or(variable)?;
-            (field.base, field.step, field.span) = (sum.base, sum.step, sum.span);
+        let mut layout = Self::new(Vec::new());
+        let overflows = |(a, b)| Field::of_product(a, b).is_none();
+        match layout.set_to_product(a, b) {
+            Some(()) => Ok(layout),
+            None => Err(a.fields.iter().zip(&b.fields).take_while(|&pair| !overflows(pair)).count()),
         }
-        Ok(Self::new(fields))
+    }
+
+    /// Becomes [`Self::of_product`], or else some invalid layout.
+    #[inline(always)]
+    pub fn set_to_product(&mut self, a: &Self, b: &Self) -> Option<()> {
+        let (len, mut cursor) = (a.fields.len(), Cursor::default());
+        self.set_len(len);
+        let (fields, a, b) = (&mut self.fields[..len], &a.fields[..len], &b.fields[..len]);
+        for variable in (0..len).rev() {
+            fields[variable] = cursor.place(Field::of_product(&a[variable], &b[variable])?);
+        }
+        self.finish(cursor);
+        Some(())
     }
 
     /// A layout that covers all of `layouts`, of which there is at least one.

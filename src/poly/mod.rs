@@ -1,5 +1,6 @@
 //! Polynomials as sorted lists of terms, and their linear operations.
 
+mod blank;
 pub mod layout;
 pub mod monomials;
 pub mod short_keys;

@@ -80,7 +80,9 @@ impl<'a> IntegerProduct<'a> {
         match choice.method {
             Method::Schoolbook => self.by_pairs(&Meeting::Sorted, ctx.serial()),
             Method::Blocked(meeting) => self.by_pairs(&meeting, ctx),
-            Method::Table(table) => sums::integers(table, self.operands, self.width(false), self.reducer, ctx),
+            Method::Table(table) => {
+                sums::collect(|out| sums::integers(table, self.operands, self.width(false), self.reducer, out, ctx))
+            }
             Method::Prepared((_, transform)) => {
                 transform.terms(transform.multiply(self.operands, &self.load, self.reducer, ctx)?, ctx)
             }
@@ -157,7 +159,7 @@ impl<'a> IntegerProduct<'a> {
             doubled.append(operands[0])?;
             operands[0] = &doubled;
         }
-        sums::integers(&engine, operands, self.width(square), self.reducer, ctx)
+        sums::collect(|out| sums::integers(&engine, operands, self.width(square), self.reducer, out, ctx))
     }
 
     fn by_transform(&self, transform: Transform, ctx: Context) -> Result<Terms<Integers>> {

@@ -7,7 +7,7 @@ use super::planner::{Choice, Known, Method, PairCost, Planner};
 use super::sample;
 use super::settings::{Algorithm, Settings};
 use super::shape::Shape;
-use super::sums::{DoubleSums, Fixed, FloatSums, FractionSums, PairEngine, Terms};
+use super::sums::{DoubleSums, Fixed, FloatSums, FractionSums, PairEngine, Terms, collect};
 use super::transform::Load;
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
@@ -217,11 +217,13 @@ impl<'a> Job<'a> {
         let ctx = if !matches!(self.operands[0], Doubles(_)) && system::is_confined() { ctx.serial() } else { ctx };
         match (self.operands[left], self.operands[1 - left]) {
             (Doubles(left), Doubles(right)) => {
-                let (keys, values) = engine.run_fixed(&Fixed { accumulator: DoubleSums, left, right }, ctx)?;
+                let (keys, values) =
+                    collect(|out| engine.run_fixed(&Fixed { accumulator: DoubleSums, left, right }, out, ctx))?;
                 Ok((keys, Doubles(values)))
             }
             (Floats(left), Floats(right)) => {
-                let (keys, numbers) = engine.run(&FloatSums { left, right, precision: left[0].prec() }, ctx)?;
+                let sums = FloatSums { left, right, precision: left[0].prec() };
+                let (keys, numbers) = collect(|out| engine.run(&sums, out, ctx))?;
                 Ok((keys, Floats(numbers.values)))
             }
             (left, right) => {
@@ -230,7 +232,7 @@ impl<'a> Job<'a> {
                     right: &right.fractions(ctx)?,
                     extension: self.ring.extension(),
                 };
-                let (keys, numbers) = engine.run(&sums, ctx)?;
+                let (keys, numbers) = collect(|out| engine.run(&sums, out, ctx))?;
                 Ok((keys, Fractions(numbers.values).compact(ctx)?))
             }
         }

@@ -46,39 +46,37 @@ use scaling::Scaling;
 use settings::{Algorithm, Settings, Truncation};
 use shape::{Cut, Normalised, Shape};
 use std::borrow::Cow;
-use tiny::Tiny;
 
-/// Calls `work` if the product is tiny, and the settings allow that engine.
-#[inline]
-fn if_tiny<R>(
-    polys: [&Poly; 2],
+#[inline(always)]
+fn allows_tiny(settings: &Settings) -> bool {
+    matches!(settings.algorithm, Algorithm::Auto | Algorithm::Schoolbook)
+}
+
+pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
+    let mut out = Poly::blank(&a.ring);
+    multiply_into([a, b], truncation, settings, ctx, &mut out).map(|()| out)
+}
+
+/// `out` is a [`Poly::blank`] of the same ring. A tiny product is written in its room.
+#[inline(always)]
+pub fn multiply_into(
+    [a, b]: [&Poly; 2],
     truncation: Truncation,
     settings: &Settings,
     ctx: Context,
-    work: impl FnOnce(Tiny) -> Result<R>,
-) -> Option<Result<R>> {
-    let allowed = matches!(settings.algorithm, Algorithm::Auto | Algorithm::Schoolbook);
-    if allowed { tiny::attempt(polys, truncation, ctx, work) } else { None }
-}
-
-#[inline]
-pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
+    out: &mut Poly,
+) -> Result<()> {
     a.ring.check_same(&b.ring)?;
     truncation.check(a.ring.nvars())?;
     if let Some(parts) = outliers::separate(a, b, truncation, settings, ctx)? {
-        return outliers::multiply([a, b], &parts, truncation, settings, ctx);
+        *out = outliers::multiply([a, b], &parts, truncation, settings, ctx)?;
+    } else if !(allows_tiny(settings) && tiny::multiply([a, b], truncation, ctx, out)?) {
+        *out = multiply_planned(a, b, truncation, settings, ctx)?;
     }
-    if_tiny(
-        [a, b],
-        truncation,
-        settings,
-        ctx,
-        #[inline(always)]
-        |tiny| tiny.multiply(ctx),
-    )
-    .unwrap_or_else(|| multiply_planned(a, b, truncation, settings, ctx))
+    Ok(())
 }
 
+#[inline(never)]
 fn multiply_planned(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
     match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Poly::zero(&a.ring),
@@ -118,10 +116,10 @@ fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Setting
         cost: 0.0,
         at_once: false,
     };
-    if let Some(forecast) =
-        if_tiny([a, b], truncation, settings, ctx, |tiny| Ok(Forecast { cost: tiny.cost(), ..trivial }))
+    if allows_tiny(settings)
+        && let Some(cost) = tiny::cost([a, b], truncation, ctx)
     {
-        return forecast;
+        return Ok(Forecast { cost, ..trivial });
     }
     match Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? {
         Normalised::Zero => Ok(trivial),

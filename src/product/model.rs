@@ -29,7 +29,7 @@ pub struct Space {
     plan: Arc<Prepared>,
     /// Made here if the plan had no use for one.
     own: Option<Transform>,
-    basis: Basis,
+    basis: Arc<Basis>,
     evaluators: Vec<Arc<dyn Evaluator>>,
     /// Integers below 2 to this power come back; any do modulo the ring's own prime.
     bits: Option<u64>,

@@ -67,13 +67,13 @@ pub fn separate(
 }
 
 fn weigh(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Option<Box<Parts>>> {
-    let values = [a, b].map(uneven);
-    if values.iter().all(Option::is_none) || Layout::of_product(a.layout(), b.layout()).is_err() {
-        return Ok(None);
-    }
     let (pairs, fields) = (a.len() as f64 * b.len() as f64, a.layout().fields.iter().zip(&b.layout().fields));
     let keys: f64 = fields.map(|(a, b)| a.span as f64 + b.span as f64 + 1.0).product();
     if pairs < LEAST_SPARSE_PAIRS && keys > 2.0 * pairs {
+        return Ok(None);
+    }
+    let values = [a, b].map(uneven);
+    if values.iter().all(Option::is_none) || Layout::of_product(a.layout(), b.layout()).is_err() {
         return Ok(None);
     }
     let cost =

@@ -24,12 +24,12 @@ use std::cell::OnceCell;
 /// Below this many nanoseconds, planning cannot win back its own cost.
 const UNPLANNED: f64 = 6_000.0;
 /// Nanoseconds to list and sort a pair, for each word of its key past the first, and to store a term.
-pub const SORT_COST: f64 = 8.0;
+const SORT_COST: f64 = 8.0;
 const SORT_WORD_COST: f64 = 7.0;
 const STORE_COST: f64 = 3.0;
 /// Nanoseconds for each term of the operands, to set up an array; and to set up a hash table.
 const ARRAY_SETUP_COST: f64 = 14.0;
-pub const HASH_SETUP_COST: f64 = 1_000.0;
+const HASH_SETUP_COST: f64 = 1_000.0;
 /// The share of the best cost so far that sampling may take.
 const SAMPLING_SHARE: f64 = 0.02;
 /// Nanoseconds that the cyclic engine takes at the least, and for each term of the operands.

@@ -136,12 +136,12 @@ pub fn output_terms(shape: &Shape, budget: f64, ctx: Context) -> Result<f64> {
 /// over a few pairs, where m pairs have that key. The same operands always give the same figure.
 pub fn distinct_share(shape: &Shape) -> f64 {
     let (keys, keeps) = ([0, 1].map(|side| shape.keys(side).keys), |key: &[u64]| shape.keeps(key));
-    (if shape.layout.words == 1 { share_among::<1> } else { share_among::<2> })(keys, LEAST_SAMPLES, keeps)
+    (if shape.layout.words == 1 { share_among::<1> } else { share_among::<2> })(keys, keeps)
 }
 
-/// The same for descending keys of `W` words. It stops after `enough` pairs if most of them are alone, and after
+/// The same for descending keys of `W` words. It stops after the fewest pairs if most of them are alone, and after
 /// twice that if all meet many others.
-pub fn share_among<const W: usize>(keys: [&[u64]; 2], enough: usize, keeps: impl Fn(&[u64]) -> bool) -> f64 {
+fn share_among<const W: usize>(keys: [&[u64]; 2], keeps: impl Fn(&[u64]) -> bool) -> f64 {
     /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
     const TERMS_PER_SAMPLE: usize = 32;
     const DRAWS_PER_SAMPLE: usize = 30;
@@ -163,8 +163,8 @@ pub fn share_among<const W: usize>(keys: [&[u64]; 2], enough: usize, keeps: impl
             pairs += u32::from(number(&long[last]) == key - number(left));
         }
         (taken, sum) = (taken + 1.0, sum + 1.0 / f64::from(pairs));
-        if (taken >= enough as f64 && sum > MOSTLY_DISTINCT * taken)
-            || (taken >= 2.0 * enough as f64 && sum < SELDOM_DISTINCT * taken)
+        if (taken >= LEAST_SAMPLES as f64 && sum > MOSTLY_DISTINCT * taken)
+            || (taken >= 2.0 * LEAST_SAMPLES as f64 && sum < SELDOM_DISTINCT * taken)
         {
             break;
         }

@@ -94,8 +94,9 @@ impl Estimate {
         self.primes(load) as f64 * (self.per_prime + if narrow { 0.0 } else { self.per_wide_prime })
     }
 
-    pub fn basis(&self, load: &Load, ctx: Context) -> Result<Basis> {
-        self.native_prime(load).map_or_else(|| Basis::holding(load.log_bound(), ctx), |prime| Ok(Basis::native(prime)))
+    pub fn basis(&self, load: &Load, ctx: Context) -> Result<Arc<Basis>> {
+        self.native_prime(load)
+            .map_or_else(|| Basis::holding(load.log_bound(), ctx), |prime| Ok(Basis::native(prime).into()))
     }
 
     /// The whole product, for operands of `terms_in` terms together.

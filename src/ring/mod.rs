@@ -9,7 +9,7 @@ pub mod lift;
 pub mod parts;
 pub mod scalar;
 
-use crate::error::{Result, error, quoted};
+use crate::error::{Error, Result, error, quoted};
 use crate::kernel::primes;
 use crate::kernel::reducer::Reducer;
 use extension::Extension;
@@ -75,8 +75,22 @@ impl fmt::Display for Base {
 
 /// A ring of polynomials: a coefficient ring and named variables. Cloning is cheap, and rings made
 /// from equal arguments are equal.
-#[derive(Clone)]
 pub struct Ring(Arc<Description>);
+
+impl Clone for Ring {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    /// The same ring takes no atomic operation.
+    #[inline]
+    fn clone_from(&mut self, source: &Self) {
+        if !Arc::ptr_eq(&self.0, &source.0) {
+            *self = source.clone();
+        }
+    }
+}
 
 struct Description {
     base: Base,
@@ -188,13 +202,14 @@ impl Ring {
         self.0.letter_names
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
-        if self == other {
-            Ok(())
-        } else {
-            Err(error!(Ring, "the operands are in different rings: {self} and {other}"))
-        }
+        if self == other { Ok(()) } else { Err(self.mismatch(other)) }
+    }
+
+    #[cold]
+    fn mismatch(&self, other: &Self) -> Error {
+        error!(Ring, "the operands are in different rings: {self} and {other}")
     }
 }
 

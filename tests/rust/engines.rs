@@ -6,7 +6,7 @@ use num_traits::{One, Zero};
 use polymix::Algorithm::{self, *};
 use polymix::{ErrorKind, Options, Poly, Ring, Truncation};
 
-const RINGS: [&str; 14] = [
+pub const RINGS: [&str; 14] = [
     "ZZ",
     "ZZ",
     "ZZ",
@@ -24,11 +24,11 @@ const RINGS: [&str; 14] = [
 ];
 const SPARSE_ENGINES: [Algorithm; 5] = [Auto, Schoolbook, Blocked, Vandermonde, Cyclic];
 
-fn with_coefficients(rows: Vec<Vec<i64>>, mut coefficient: impl FnMut() -> BigInt) -> Terms<BigInt> {
+pub fn with_coefficients(rows: Vec<Vec<i64>>, mut coefficient: impl FnMut() -> BigInt) -> Terms<BigInt> {
     rows.into_iter().map(|row| (row, coefficient())).collect()
 }
 
-fn ring(coefficients: &str, nvars: usize) -> Ring {
+pub fn ring(coefficients: &str, nvars: usize) -> Ring {
     Ring::with_nvars(coefficients, nvars).unwrap()
 }
 
@@ -51,122 +51,6 @@ fn random_small_products() {
         });
         let b = if rng.below(5) == 0 { a.clone() } else { b };
         check(&ring, &a, &b, &Limit::random(&mut rng, nvars, 14), &ENGINES, &[1]);
-    }
-}
-
-#[test]
-fn short_lines_with_gaps_strides_and_bounds() {
-    let mut rng = Rng::new(14);
-    for _ in 0..600 {
-        let (ring, step, bits) = (ring(rng.pick(&RINGS), 2), rng.pick(&[1, 1, 3]), rng.pick(&[2, 28, 62, 100, 300]));
-        let [a, b] = [(); 2].map(|()| {
-            let (first, len) = (rng.range(-4, 4), rng.pick(&[3, 9, 20, 70, 190]));
-            let rows = (0..len).filter(|_| rng.below(12) > 0).map(|k| vec![2, first + step * k]).collect();
-            with_coefficients(rows, || rng.integer(bits))
-        });
-        check(&ring, &a, &b, &Limit::random(&mut rng, 2, 20 * step + b.len() as i64), &[Auto], &[1]);
-    }
-}
-
-/// The largest digits of 48 bits, of one sign, bring each kind of sum on a line to its bound.
-#[test]
-fn lopsided_lines_at_the_bounds_of_their_digits() {
-    let mut rng = Rng::new(31);
-    let sizes = [1, 4, 20, 23, 24, 25, 27, 31, 44, 45, 46, 47, 48, 49, 62, 63, 94, 95, 96, 142, 143, 144, 500];
-    for _ in 0..250 {
-        let (ring, negative) = (ring(rng.pick(&RINGS), 1), rng.below(2) == 0);
-        let [a, b] = [rng.pick(&[7, 15, 16, 17, 31, 33, 120]), rng.pick(&[16, 47, 130, 700])].map(|len| {
-            let (bits, gap) = (rng.pick(&sizes), rng.pick(&[1, 1, 2]));
-            let halves = (1..=bits / 48).fold(BigInt::zero(), |sum, k| sum + (BigInt::one() << (48 * k - 1)));
-            let value = rng.pick(&[(BigInt::one() << bits) - 1, halves.max(BigInt::one())]);
-            let rows = (0..len).map(|k| vec![k * gap + k / 9 * (gap - 1)]).collect();
-            with_coefficients(rows, || if negative && len % 2 == 1 { -&value } else { value.clone() })
-        });
-        let limit = rng.pick(&[Limit::None, Limit::None, Limit::Degree(b.len() as i64), Limit::Degree(17)]);
-        check(&ring, &a, &b, &limit, &[Auto], &[1]);
-    }
-}
-
-/// Every bound, on words whose sums reach each number of words.
-#[test]
-fn short_series_of_words_in_one_variable() {
-    let mut rng = Rng::new(33);
-    for bits in [1, 29, 30, 31, 32, 48, 61, 62, 63].repeat(6) {
-        let (ring, step, extreme) = (ring(rng.pick(&RINGS), 1), rng.pick(&[1, 1, 5]), rng.below(2) == 0);
-        let largest = (BigInt::one() << bits) - 1;
-        let [a, b] = [(); 2].map(|()| {
-            let (first, len, step) = (rng.range(-4, 4), rng.pick(&[1, 2, 4, 8, 17, 40]), rng.pick(&[step, step, 1]));
-            let rows = (0..len).filter(|_| extreme || rng.below(6) > 0).map(|k| vec![first + step * k]).collect();
-            with_coefficients(rows, || if extreme { BigInt::clone(&largest) } else { rng.integer(bits) })
-        });
-        for limit in (-9..step * (a.len() + b.len()) as i64 + 9).map(Limit::Degree).chain([Limit::None]) {
-            check(&ring, &a, &b, &limit, &[Auto], &[1]);
-        }
-    }
-}
-
-/// Few terms, far apart, whose pairs mostly meet others.
-#[test]
-fn tiny_powers_of_spread_monomials() {
-    let mut rng = Rng::new(34);
-    for (count, power) in [(1, 14), (1, 30), (2, 4), (2, 6), (3, 3)].repeat(4) {
-        for bits in [1, 40, 62, 150, 330] {
-            let (ring, monomials) = (ring(rng.pick(&RINGS), 4), rng.sparse(4, count, 200));
-            let row = |powers: &Vec<i64>| {
-                (0..4).map(|v| powers.iter().zip(&monomials).map(|(k, m)| k * m[v]).sum()).collect()
-            };
-            let [a, b] = [power, power - 1]
-                .map(|power| with_coefficients(simplex(count, power).iter().map(row).collect(), || rng.integer(bits)));
-            check(&ring, &a, &b, &Limit::None, &[Auto], &[1]);
-        }
-    }
-}
-
-#[test]
-fn a_long_line_keeps_to_the_memory_limit() {
-    let zz = ring("ZZ", 1);
-    let [a, b] = [7, 16_000].map(|len| poly(&zz, &with_coefficients(simplex(1, len - 1), BigInt::one)));
-    assert_eq!(a.mul_algorithm(&b, Truncation::None, &Options::new()).unwrap(), Schoolbook);
-    assert_eq!(kind(a.mul(&b, &Options::new().memory_limit(100_000))), Some(ErrorKind::Limit));
-}
-
-/// Bounds on both sides of the one up to which degrees are counted, and outliers among few terms.
-#[test]
-fn tiny_series_of_every_degree() {
-    let mut rng = Rng::new(32);
-    for bound in (-1..70).chain([300, 1 << 33]) {
-        for (nvars, bits) in [(2, 20), (3, 60), (9, 130)] {
-            let (ring, spread) = (ring(rng.pick(&RINGS), nvars), 2 + 3 * bound.max(0) as u64 / (2 * nvars as u64));
-            let [mut a, b] = [24, 256].map(|most| {
-                let len = 1 + rng.below(most) as usize;
-                with_coefficients(rng.sparse(nvars, len, spread), || rng.integer(bits))
-            });
-            a.insert(vec![0; nvars], rng.integer(if bound % 3 == 0 { 7000 } else { bits }));
-            check(&ring, &a, &b, &Limit::Degree(bound), &[Auto], &[1]);
-        }
-    }
-}
-
-/// Small exponents have their bits counted, beside variables that are wide, strided, shifted or constant.
-#[test]
-fn tiny_series_in_many_variables() {
-    let mut rng = Rng::new(35);
-    for _ in 0..400 {
-        let (nvars, bits) = (rng.pick(&[5, 6, 12, 20]), rng.pick(&[3, 62, 120]));
-        let kinds = [(1, 1), (2, 1), (2, 1), (3, 1), (8, 1), (9, 1), (2, 3)];
-        let (ring, shared) = (ring(rng.pick(&RINGS), nvars), (0..nvars).map(|_| rng.pick(&kinds)).collect::<Vec<_>>());
-        let [a, b] = [(); 2].map(|()| {
-            let mut own = shared.clone();
-            own[rng.below(nvars as u64) as usize] = rng.pick(&kinds);
-            let (first, len) = (rng.range(-1, 1), rng.range(1, 20));
-            let mut row = || own.iter().map(|&(count, step)| first + step * rng.below(count) as i64).collect();
-            with_coefficients((0..len).map(|_| row()).collect(), || rng.integer(bits))
-        });
-        let degrees = |terms: &Terms<BigInt>| terms.keys().map(|row| row.iter().sum()).collect::<Vec<i64>>();
-        let least = degrees(&a).iter().min().unwrap() + degrees(&b).iter().min().unwrap();
-        for bound in [least, least + 1, least + 3, rng.pick(&degrees(&a)) + rng.pick(&degrees(&b))] {
-            check(&ring, &a, &b, &Limit::Degree(bound), &[Auto], &[1]);
-        }
     }
 }
 

@@ -13,3 +13,4 @@ mod plans;
 mod rings;
 mod series;
 mod text;
+mod tiny;

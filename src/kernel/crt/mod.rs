@@ -12,13 +12,17 @@ use super::places::PLACE_BITS;
 use super::primes::{MAX_PRIMES, ntt_prime};
 use super::progress;
 use super::simd::Isa;
+use super::slot::Slot;
 use crate::error::Result;
 use rug::Integer;
+use std::sync::Arc;
 
 /// Terms converted at once. With more, the rows of many primes would crowd into a few sets of the L1 cache.
 const TILE: usize = ROW_BLOCK;
 /// Digits of this many bits are no larger than reduced residues.
 const DIGIT_BITS: usize = PLACE_BITS;
+/// Bases of fewer primes outlive a call: 0.3 MiB, if all are used.
+const KEPT_PRIMES: usize = 40;
 /// The most bits that a [`Basis`] can hold.
 pub const MAX_BITS: u64 = 48 * MAX_PRIMES as u64;
 
@@ -77,8 +81,20 @@ impl Basis {
     }
 
     /// For integers below 2^`bits`, where `bits` is at most [`MAX_BITS`].
-    pub fn holding(bits: f64, ctx: Context) -> Result<Self> {
-        let primes: Vec<Prime> = (0..Self::primes_for(bits)).map(ntt_prime).collect();
+    /// The tables of a few primes take as long as a short product, and are kept.
+    pub fn holding(bits: f64, ctx: Context) -> Result<Arc<Self>> {
+        static KEPT: [Slot<Basis>; KEPT_PRIMES] = [const { Slot::new() }; KEPT_PRIMES];
+        let count = Self::primes_for(bits);
+        if let Some(basis) = KEPT.get(count).and_then(Slot::get) {
+            return Ok(basis);
+        }
+        let basis = Arc::new(Self::of_primes(count, ctx)?);
+        KEPT.get(count).inspect(|slot| slot.set(basis.clone()));
+        Ok(basis)
+    }
+
+    fn of_primes(count: usize, ctx: Context) -> Result<Self> {
+        let primes: Vec<Prime> = (0..count).map(ntt_prime).collect();
         let garner = memory::try_collect(primes.iter().enumerate().map(|(i, &prime)| {
             progress::checkpoint()?;
             let mut row = memory::filled(i + 1, 1.0)?;
@@ -143,11 +159,16 @@ impl Basis {
         let powers = memory::try_collect(self.primes.iter().map(|&prime| {
             let radix = prime.residue(1 << DIGIT_BITS);
             let mut power = 1.0;
-            memory::collect((0..digits).map(|_| {
-                let this = power;
-                power = prime.mul(power, radix);
-                this
-            }))
+            let mut row = memory::filled(digits, 0.0)?;
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    for slot in &mut row {
+                        (*slot, power) = (power, prime.mul(power, radix));
+                    }
+                },
+            );
+            Ok(row)
         }))?;
         let stretch = TILE * (1024 / (digits * self.primes.len())).max(1);
         let mut columns: Vec<_> = rows.iter_mut().map(|row| row.chunks_mut(stretch)).collect();

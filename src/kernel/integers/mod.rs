@@ -100,12 +100,25 @@ impl Integers {
         memory::grow(&mut self.arena, limbs)
     }
 
+    /// Gives an empty list room for `limbs` limbs of large integers.
+    #[inline(always)]
+    pub fn renew_limbs(&mut self, limbs: usize) -> Result<()> {
+        memory::renew(&mut self.arena, limbs)
+    }
+
+    /// The words of its larger block.
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        self.words.capacity().max(self.arena.capacity())
+    }
+
+    #[inline(always)]
     pub fn clear(&mut self) {
         self.words.clear();
         self.arena.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shrink(&mut self) {
         memory::shrink(&mut self.words);
         memory::shrink(&mut self.arena);
@@ -123,18 +136,23 @@ impl Integers {
             Some(words) => {
                 (u64::BITS - words.iter().fold(0, |all, word| all | word.unsigned_abs()).leading_zeros()).into()
             }
-            None => {
-                let (len, top) = self.tops().map(|(len, top, _)| (len, top)).max().unwrap_or((1, 0));
-                64 * len as u64 - u64::from(top.leading_zeros())
-            }
+            None => self.bits_of_large(),
         }
+    }
+
+    fn bits_of_large(&self) -> u64 {
+        let most = self.words.iter().map(|&word| extra_limbs(word)).max().unwrap_or(0);
+        if most == 0 || most == u16::MAX {
+            return self.iter().map(|int| int.bits()).max().unwrap_or(0);
+        }
+        let top = |&word: &i64| self.arena[((word ^ i64::MIN) as usize >> OFFSET_SHIFT) + usize::from(most)];
+        let tops = self.words.iter().filter(|&&word| extra_limbs(word) == most).map(top);
+        64 * u64::from(most) + limbs::bit_length(&[tops.fold(0, |all, top| all | top)])
     }
 
     /// At least [`Self::bits`], and at most a limb above it. It seldom reads the limbs.
     pub fn rough_bits(&self) -> u64 {
-        // A size of 0 stands for more than the field holds.
-        let size = |&word: &i64| select_unpredictable(word < LEAST_INLINE, ((word >> 1) as u16).wrapping_sub(1), 0);
-        match self.words.iter().map(size).max() {
+        match self.words.iter().map(|&word| extra_limbs(word)).max() {
             Some(u16::MAX) => self.bits(),
             most => 64 * (u64::from(most.unwrap_or(0)) + 1),
         }
@@ -154,8 +172,9 @@ impl Integers {
     }
 
     /// At least one.
+    #[inline(always)]
     pub fn mean_limbs(&self) -> f64 {
-        (self.arena.len() as f64 / self.len().max(1) as f64).max(1.0)
+        if self.arena.len() <= self.len() { 1.0 } else { self.arena.len() as f64 / self.len().max(1) as f64 }
     }
 
     /// The integer, if it is held in a word. Nearly all that fit one are.
@@ -190,10 +209,15 @@ impl Integers {
     }
 
     /// The integers as words, if all fit.
+    #[inline(always)]
     pub fn to_words(&self) -> Result<Option<Cow<'_, [i64]>>> {
         if let Some(words) = self.all_inline() {
             return Ok(Some(Cow::Borrowed(words)));
         }
+        self.collect_words()
+    }
+
+    fn collect_words(&self) -> Result<Option<Cow<'_, [i64]>>> {
         let word = |int: Int| i64::try_from(int.to_i128()?).ok();
         if !self.iter().all(|int| word(int).is_some()) {
             return Ok(None);
@@ -221,6 +245,14 @@ impl Integers {
             return values.into_iter().try_for_each(|value| self.push_i64(value));
         }
         Ok(())
+    }
+
+    /// Lets `fill` write an empty list as words, which must be at least −2^62 when it is done.
+    #[inline(always)]
+    pub fn fill_words<R>(&mut self, fill: impl FnOnce(&mut Vec<i64>) -> R) -> R {
+        let result = fill(&mut self.words);
+        debug_assert!(self.arena.is_empty() && self.words.iter().all(|&word| word >= LEAST_INLINE));
+        result
     }
 
     #[inline(always)]
@@ -281,14 +313,14 @@ impl Integers {
         self.push_reference(negative, offset, size)
     }
 
-    /// Appends the product of two nonzero integers. It is made in place.
+    /// Appends a product of two trimmed, nonempty magnitudes. It is made in place.
     #[inline(always)]
-    pub fn push_product(&mut self, a: Int, b: Int) -> Result<()> {
-        let (offset, most) = (self.arena.len(), a.limbs().len() + b.limbs().len());
+    pub fn push_product(&mut self, negative: bool, a: &[u64], b: &[u64]) -> Result<()> {
+        let (offset, most) = (self.arena.len(), a.len() + b.len());
         assert!(Self::PRODUCT_LIMBS.contains(&most));
         memory::grow(&mut self.arena, most)?;
-        limbs::push_product(&mut self.arena, a.limbs(), b.limbs());
-        self.push_reference(a.negative != b.negative, offset, self.arena.len() - offset)
+        limbs::push_product(&mut self.arena, a, b);
+        self.push_reference(negative, offset, self.arena.len() - offset)
     }
 
     /// Appends an integer for each of the `signs`, which is not 0 for a negative one. `append` adds their magnitudes
@@ -346,6 +378,12 @@ impl Integers {
     }
 }
 
+/// The limbs of a word's integer past the first, or `u16::MAX` if the word does not tell.
+#[inline(always)]
+fn extra_limbs(word: i64) -> u16 {
+    select_unpredictable(word < LEAST_INLINE, ((word >> 1) as u16).wrapping_sub(1), 0)
+}
+
 #[inline(always)]
 fn reference(negative: bool, offset: usize, size: usize) -> i64 {
     (offset << OFFSET_SHIFT | size << 1 | usize::from(negative)) as i64 ^ i64::MIN
@@ -358,8 +396,9 @@ fn moved(word: i64, shift: usize) -> i64 {
 }
 
 impl Column for Integers {
-    fn with_room(len: usize) -> Result<Self> {
-        Self::with_capacity(len)
+    #[inline(always)]
+    fn renew(&mut self, len: usize) -> Result<()> {
+        memory::renew(&mut self.words, len)
     }
 
     fn bytes(&self) -> usize {

@@ -6,9 +6,9 @@ use crate::kernel::context::Context;
 
 /// A growing list that threads can build in pieces.
 pub trait Column: Default + Send + Sync {
-    /// An empty list that is expected to get `len` elements.
-    fn with_room(_len: usize) -> Result<Self> {
-        Ok(Self::default())
+    /// Comes before an empty list gets about `len` elements.
+    fn renew(&mut self, _len: usize) -> Result<()> {
+        Ok(())
     }
 
     fn bytes(&self) -> usize;

@@ -19,6 +19,8 @@ const HUGE_PAGE_BYTES: usize = 4 << 20;
 const MAPPED_BYTES: usize = 128 << 10;
 /// Its last one. Larger blocks grow without a copy.
 const HEAP_BYTES: usize = 32 << 20;
+/// Unused elements that any list may keep.
+pub const SLACK: usize = 512;
 /// Items, perhaps of a microsecond each, between two checkpoints.
 const WATCHED_ITEMS: usize = 1 << 12;
 
@@ -99,6 +101,15 @@ pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
     let mut vec = Vec::new();
     reallocate(&mut vec, count)?;
     Ok(vec)
+}
+
+/// Gives an empty list room for `count` elements, and no more unless it has that already.
+#[inline(always)]
+pub fn renew<T>(vec: &mut Vec<T>, count: usize) -> Result<()> {
+    if vec.capacity() < count {
+        *vec = with_capacity(count)?;
+    }
+    Ok(())
 }
 
 #[inline(always)]
@@ -201,10 +212,11 @@ impl Meter {
 }
 
 /// Gives back a large unused tail. Unlike `shrink_to_fit`, it keeps the block if that fails.
-#[inline]
+#[inline(always)]
 pub fn shrink<T: Pod>(vec: &mut Vec<T>) {
-    let (len, capacity) = (vec.len().max(1), vec.capacity());
-    if capacity > len + len / 4 + 512 {
+    #[inline(never)]
+    fn cut<T>(vec: &mut Vec<T>) {
+        let (len, capacity) = (vec.len().max(1), vec.capacity());
         let layout = std::alloc::Layout::array::<T>(capacity).expect("a vector has this layout");
         // SAFETY: the block is the vector's, from the global allocator and with that layout. If it is
         // replaced, the old vector is forgotten, and the new block holds all its elements.
@@ -214,6 +226,9 @@ pub fn shrink<T: Pod>(vec: &mut Vec<T>) {
                 std::mem::forget(std::mem::replace(vec, Vec::from_raw_parts(block.cast(), vec.len(), len)));
             }
         }
+    }
+    if vec.capacity() > vec.len() + vec.len() / 4 + SLACK {
+        cut(vec);
     }
 }
 

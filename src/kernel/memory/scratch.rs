@@ -28,8 +28,9 @@ impl<T: Pod, const N: usize> Short<T, N> {
             self.heap = filled(len, T::zeroed())?;
             return Ok(&mut self.heap);
         }
-        // All of it, since a fixed size needs no call.
-        self.inline = [MaybeUninit::zeroed(); N];
+        // A small fixed size needs no call.
+        let zeroed = if size_of::<[T; N]>() <= 512 { N } else { len };
+        self.inline[..zeroed].fill(MaybeUninit::zeroed());
         // SAFETY: `len` elements were just zeroed, and all-zero bytes are a valid `T`.
         Ok(unsafe { std::slice::from_raw_parts_mut(self.inline.as_mut_ptr().cast(), len) })
     }

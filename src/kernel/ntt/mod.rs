@@ -28,7 +28,7 @@ const TASK_STREAM: usize = 1 << 13;
 const LENGTH_STEPS: usize = 16;
 /// Tables that outlive a call: 32 KiB each on AVX2, and twice that with one lane.
 /// Their number is a prime, which spreads our primes.
-const KEPT_TABLES: usize = 31;
+const KEPT_TABLES: usize = 59;
 const MAX_KEPT_SIZE: usize = 1 << 13;
 /// Nanoseconds for one value on one level (one variable, 10^6 terms, AVX2).
 const LEVEL_COST: f64 = 0.125;

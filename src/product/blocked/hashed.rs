@@ -11,8 +11,11 @@ use crate::product::sums::{Accumulator, Fixed, Terms};
 /// The bytes of a range's slots, terms and cells: half of an L2 cache.
 const RANGE_BYTES: f64 = 250_000.0;
 
+/// Of a key.
+pub const MAX_WORDS: usize = 2;
+
 pub fn is_possible(shape: &Shape) -> bool {
-    shape.layout.words <= 2 && shape.factors[0].keys[0] + shape.factors[1].keys[0] < EMPTY
+    shape.layout.words <= MAX_WORDS && shape.factors[0].keys[0] + shape.factors[1].keys[0] < EMPTY
 }
 
 pub fn multiply<A: Accumulator>(

@@ -13,7 +13,7 @@ pub mod table;
 pub mod window;
 
 use super::shape::Shape;
-use super::sums::{Accumulator, Fixed, PairEngine, Summation, Terms};
+use super::sums::{Accumulator, Fixed, PairEngine, Sink, Summation, Terms};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::memory::{self, Column};
@@ -101,41 +101,44 @@ impl Blocked<'_> {
 }
 
 impl PairEngine for Blocked<'_> {
-    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
-        self.in_ranges(RANGE_PAIRS, ctx, |rows, exact, lower, cursors, scratch, (keys, out), ctx| {
-            rows.take(lower, cursors, ctx)?;
-            let (entries, words) = (&mut cursors.entries, rows.words);
-            memory::grow(keys, entries.len().min(2 * RANGE_PAIRS as usize))?;
-            if words == 1 && exact {
-                return summation.sum_runs(entries, scratch, out, ctx, |key| memory::push(keys, key));
-            }
-            let mut end = keys.len();
-            rows.list_keys(entries, keys, |key| exact || self.shape.keeps(key))?;
-            summation.sum_runs(entries, scratch, out, ctx, |start| {
-                if start as usize > end {
-                    keys.copy_within(start as usize..start as usize + words, end);
+    fn run<S: Summation>(&self, summation: &S, (all_keys, values): Sink<S::Out>, ctx: Context) -> Result<()> {
+        (*all_keys, *values) =
+            self.in_ranges(RANGE_PAIRS, ctx, |rows, exact, lower, cursors, scratch, (keys, out), ctx| {
+                rows.take(lower, cursors, ctx)?;
+                let (entries, words) = (&mut cursors.entries, rows.words);
+                memory::grow(keys, entries.len().min(2 * RANGE_PAIRS as usize))?;
+                if words == 1 && exact {
+                    return summation.sum_runs(entries, scratch, out, ctx, |key| memory::push(keys, key));
                 }
-                end += words;
+                let mut end = keys.len();
+                rows.list_keys(entries, keys, |key| exact || self.shape.keeps(key))?;
+                summation.sum_runs(entries, scratch, out, ctx, |start| {
+                    if start as usize > end {
+                        keys.copy_within(start as usize..start as usize + words, end);
+                    }
+                    end += words;
+                    Ok(())
+                })?;
+                keys.truncate(end);
                 Ok(())
             })?;
-            keys.truncate(end);
-            Ok(())
-        })
+        Ok(())
     }
 
-    fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
-        match self.meeting {
-            Meeting::Sorted => self.run(fixed, ctx),
-            Meeting::Hashed(distinct) => hashed::multiply(self, *distinct, fixed, ctx),
-            Meeting::InArray(window) => window.multiply(self, fixed, ctx),
-        }
+    fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, out: Sink<A::Out>, ctx: Context) -> Result<()> {
+        (*out.0, *out.1) = match self.meeting {
+            Meeting::Sorted => return self.run(fixed, out, ctx),
+            Meeting::Hashed(distinct) => hashed::multiply(self, *distinct, fixed, ctx)?,
+            Meeting::InArray(window) => window.multiply(self, fixed, ctx)?,
+        };
+        Ok(())
     }
 
     fn pairs(&self) -> f64 {
         self.shape.span.as_ref().map_or_else(|| self.shape.all_pairs(), |span| span.pairs)
     }
 
-    fn uses_arrays(&self) -> bool {
+    fn has_long_sums(&self) -> bool {
         !matches!(self.meeting, Meeting::Sorted)
     }
 }

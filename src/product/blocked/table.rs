@@ -6,7 +6,7 @@ use crate::kernel::context::Context;
 use crate::kernel::memory;
 use crate::kernel::sort::Entry;
 use crate::product::shape::Shape;
-use crate::product::sums::{PairEngine, Summation, Terms};
+use crate::product::sums::{self, PairEngine, Sink, Summation, Terms};
 
 /// Pairs in one task.
 const TASK_PAIRS: usize = 1 << 15;
@@ -34,8 +34,8 @@ impl Summation for Recorder {
 
 impl PairTable {
     pub fn new(shape: &Shape, ctx: Context) -> Result<Self> {
-        let (keys, mut pairs) = Blocked { shape, left: 0, square: false, meeting: &Meeting::Sorted, pair_cost: 10.0 }
-            .run(&Recorder, ctx)?;
+        let engine = Blocked { shape, left: 0, square: false, meeting: &Meeting::Sorted, pair_cost: 10.0 };
+        let (keys, mut pairs) = sums::collect(|out| engine.run(&Recorder, out, ctx))?;
         let (mut tasks, mut next) = (vec![(0, 0)], (0, 0));
         while next.1 < pairs.len() {
             let end = next.1 + pairs[next.1].key as usize;
@@ -54,7 +54,7 @@ impl PairEngine for PairTable {
         self.pairs.len() as f64
     }
 
-    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>> {
+    fn run<S: Summation>(&self, summation: &S, out: Sink<S::Out>, ctx: Context) -> Result<()> {
         let mut terms = Terms::<S::Out>::default();
         ctx.for_work(self.pairs.len() as f64).measured(1.0).collect(
             &mut terms,
@@ -67,6 +67,7 @@ impl PairEngine for PairTable {
                 })
             },
         )?;
-        Ok(terms)
+        (*out.0, *out.1) = terms;
+        Ok(())
     }
 }

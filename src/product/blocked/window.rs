@@ -15,6 +15,7 @@ use crate::kernel::sort::Entry;
 use crate::poly::layout::Field;
 use crate::poly::monomials::Keys;
 use crate::product::shape::{Cut, Shape};
+use crate::product::sums::array::{Array, MARK_BLOCK};
 use crate::product::sums::{Accumulator, Fixed, Terms};
 use std::borrow::Cow;
 
@@ -24,8 +25,6 @@ const ARRAY_BYTES: f64 = 600_000.0;
 const TASK_PAIRS: f64 = 150_000.0;
 const TASK_PAIRS_PER_ROW: f64 = 200.0;
 const LEAST_WINDOWS: f64 = 32.0;
-/// Cells whose marks are examined at once.
-const MARK_BLOCK: usize = 64;
 /// Nanoseconds for a pair of chunks, a row of one, a cell, and a block of marks (the sweep).
 const TILE_COST: f64 = 22.0;
 const TILE_ROW_COST: f64 = 1.5;
@@ -317,7 +316,7 @@ impl<A: Accumulator> Tiles<A> {
         for tile in run {
             let (left, right) = (self.left.get(tile.left), self.right.get(tile.right));
             let (low, high) = (left[left.len() - 1].0 + right[right.len() - 1].0, left[0].0 + right[0].0);
-            array.touched = (array.touched.0.min(low as usize), array.touched.1.max(high as usize + 1));
+            array.touch(low as usize, high as usize);
             let (first_left, first_right) =
                 (self.left.starts[tile.left as usize], self.right.starts[tile.right as usize]);
             // A square's plain coefficients follow its doubled ones, in the same order.
@@ -325,12 +324,7 @@ impl<A: Accumulator> Tiles<A> {
             for (index, &(offset, a)) in left.iter().enumerate() {
                 let within = |place: usize| place.saturating_sub(first_right).min(right.len());
                 let right = reaches.get(index).map_or(right, |&(start, end)| &right[within(start)..within(end)]);
-                let cells = &mut array.cells[offset as usize..];
-                let marks = &mut array.marks[offset as usize..][..cells.len()];
-                for &(cell, b) in right {
-                    A::add(&mut cells[cell as usize], a, b);
-                    marks[cell as usize] = 1;
-                }
+                array.add(offset as usize, a, right);
                 pairs += right.len();
                 if pairs > STRETCH {
                     pairs = 0;
@@ -338,68 +332,6 @@ impl<A: Accumulator> Tiles<A> {
                 }
             }
         }
-        Ok(())
-    }
-}
-
-struct Array<A: Accumulator> {
-    cells: Vec<A::Cell>,
-    /// 1 for each cell that was added to. Bytes, because setting a bit would wait for the last store.
-    marks: Vec<u8>,
-    /// No cell outside this range is marked.
-    touched: (usize, usize),
-    moved: Vec<usize>,
-}
-
-impl<A: Accumulator> Default for Array<A> {
-    fn default() -> Self {
-        Self { cells: Vec::new(), marks: Vec::new(), touched: (usize::MAX, 0), moved: Vec::new() }
-    }
-}
-
-impl<A: Accumulator> Array<A> {
-    fn prepare(&mut self, cells: usize) -> Result<()> {
-        memory::resize(&mut self.cells, cells, A::ZERO)?;
-        memory::resize(&mut self.marks, cells + MARK_BLOCK, 0)
-    }
-
-    /// Unmarks the cells from `floor` on, and visits those that were marked, last first.
-    #[inline(always)]
-    fn drain(&mut self, floor: usize, mut visit: impl FnMut(&mut [A::Cell], usize) -> Result<()>) -> Result<()> {
-        let (start, end) = (self.touched.0.max(floor), self.touched.1);
-        self.touched = if self.touched.0 < floor { (self.touched.0, end.min(floor)) } else { (usize::MAX, 0) };
-        let blocks = end.saturating_sub(start).div_ceil(MARK_BLOCK);
-        let marks = self.marks.get_mut(start..).unwrap_or_default();
-        for (block, marks) in marks.as_chunks_mut::<MARK_BLOCK>().0[..blocks].iter_mut().enumerate().rev() {
-            let words: [u64; 8] = bytemuck::cast(*marks);
-            if words.iter().fold(0, |any, word| any | word) == 0 {
-                continue;
-            }
-            *marks = [0; MARK_BLOCK];
-            // The product gathers the low bits of eight bytes in its top byte, last lowest: the lowest bit is the
-            // quickest to find and to clear.
-            let mut set =
-                words.iter().fold(0, |set, word| set << 8 | word.to_le().wrapping_mul(0x8040_2010_0804_0201) >> 56);
-            while set != 0 {
-                visit(&mut self.cells, start + (block + 1) * MARK_BLOCK - 1 - set.trailing_zeros() as usize)?;
-                set &= set - 1;
-            }
-        }
-        Ok(())
-    }
-
-    /// Moves the lower half to the upper, which is empty.
-    fn raise(&mut self, half: usize) -> Result<()> {
-        let mut moved = std::mem::take(&mut self.moved);
-        self.drain(0, |cells, cell| {
-            cells.swap(cell, cell + half);
-            memory::push(&mut moved, cell + half)
-        })?;
-        if let (Some(&last), Some(&first)) = (moved.first(), moved.last()) {
-            self.touched = (first, last + 1);
-        }
-        moved.drain(..).for_each(|cell| self.marks[cell] = 1);
-        self.moved = moved;
         Ok(())
     }
 }
@@ -421,17 +353,17 @@ impl<A: Accumulator> Emitter<'_, A> {
         let ours = !self.window.carries
             || (self.upper.is_none_or(|upper| high < upper) && self.lower.is_none_or(|lower| high >= lower));
         let (keys, out) = &mut *self.out;
+        if let (&[high], true, None) = (high, ours, self.filter) {
+            let low_keys = self.low_keys;
+            return array.emit(floor, self.accumulator, |cell| high | u64::from(low_keys[cell - floor]), (keys, out));
+        }
         array.drain(
             floor,
             #[inline(always)]
             |cells, cell| {
                 let sum = std::mem::replace(&mut cells[cell], A::ZERO);
                 let low = u64::from(self.low_keys[cell - floor]);
-                if let ([high], true, None) = (high, ours, self.filter) {
-                    if self.accumulator.store(sum, out)? {
-                        memory::push(keys, high | low)?;
-                    }
-                } else if ours {
+                if ours {
                     let start = keys.len();
                     memory::extend(keys, high)?;
                     keys[start + high.len() - 1] |= low;

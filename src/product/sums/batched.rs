@@ -1,11 +1,10 @@
 //! Sums of integers of a few limbs, whose products are made a vector at a time.
 
 use super::Summation;
-use super::large::LargeSums;
+use super::large::{self, LargeSums};
 use crate::error::Result;
 use crate::kernel::batch::{self, Batch, Factors, JOBS, Jobs, NEGATIVE, SHORT, UNUSUAL};
 use crate::kernel::context::{Context, Reservation};
-use crate::kernel::digits::SignedSum;
 use crate::kernel::integers::Integers;
 use crate::kernel::memory::{self, Column};
 use crate::kernel::reducer::Reducer;
@@ -20,14 +19,15 @@ const LEAST_LIMBS_IN_PLACE: usize = 6;
 const SETUP_COST: f64 = 500.0;
 const SETUP_BYTE_COST: f64 = 0.3;
 
-/// Nanoseconds for a product of factors of these many bits, if batches beat GMP on them.
+/// Nanoseconds for a product of factors of these many bits, if batches beat limbs on them.
 pub fn cost(bits: [u64; 2], lanes: usize) -> Option<f64> {
     let widest = bits[0].max(bits[1]);
-    Some(Batch::cost(bits, lanes)).filter(|&cost| (64..=batch::MAX_BITS).contains(&widest) && cost < cost_by_gmp(bits))
+    Some(Batch::cost(bits, lanes))
+        .filter(|&cost| (64..=batch::MAX_BITS).contains(&widest) && cost < cost_by_limbs(bits))
 }
 
-fn cost_by_gmp(bits: [u64; 2]) -> f64 {
-    25.0 + 0.5 * bits[0].div_ceil(64) as f64 * bits[1].div_ceil(64) as f64
+fn cost_by_limbs(bits: [u64; 2]) -> f64 {
+    18.0 + 0.6 * bits[0].div_ceil(64) as f64 * bits[1].div_ceil(64) as f64
 }
 
 /// The greatest size that is not far above the mean.
@@ -45,13 +45,13 @@ pub struct BatchedSums<'a> {
 }
 
 impl<'a> BatchedSums<'a> {
-    /// `None` if GMP is faster on this many `pairs`, or the memory is short.
+    /// `None` if limbs are faster on this many `pairs`, or the memory is short.
     pub fn new(large: &'a LargeSums, pairs: f64, ctx: Context<'a>) -> Result<Option<Self>> {
         let (operands, lanes) = ([large.left, large.right], ctx.isa.width());
         let bits = operands.map(usual_bits);
         let bytes = Factors::bytes(operands[0].len(), bits[0]) + Factors::bytes(operands[1].len(), bits[1]);
         let setup = SETUP_COST + SETUP_BYTE_COST * bytes;
-        if cost(bits, lanes).is_none_or(|cost| pairs * (cost_by_gmp(bits) - cost) < setup) || !ctx.fits(4.0 * bytes) {
+        if cost(bits, lanes).is_none_or(|cost| pairs * (cost_by_limbs(bits) - cost) < setup) || !ctx.fits(4.0 * bytes) {
             return Ok(None);
         }
         let _held = ctx.reserve(bytes)?;
@@ -84,8 +84,8 @@ impl<'a> BatchedSums<'a> {
         for pair in pairs.iter().filter(|pair| self.is_unusual(pair)) {
             memory::push(unusual, *pair)?;
         }
-        let (negative, limbs) = (limbs::to_magnitude(sum), unusual.iter().map(|pair| self.large.limbs(pair)).max());
-        self.large.sum_onto((negative, limbs::trimmed(sum)), unusual, limbs.unwrap_or(0), large, out, ctx)
+        let negative = limbs::to_magnitude(sum);
+        self.large.sum_onto((negative, limbs::trimmed(sum)), unusual, large, out, ctx)
     }
 }
 
@@ -95,7 +95,7 @@ pub struct Scratch {
     products: Vec<u64>,
     /// Two's complement, with a limb more than a product.
     sum: Vec<u64>,
-    large: SignedSum,
+    large: large::Scratch,
     unusual: Vec<Entry>,
 }
 
@@ -103,8 +103,8 @@ impl Summation for BatchedSums<'_> {
     type Out = Integers;
     type Scratch = Scratch;
 
-    fn output(&self, terms: usize, pairs: usize) -> Result<Integers> {
-        self.large.output(terms, pairs)
+    fn renew(&self, out: &mut Integers, terms: usize, pairs: usize) -> Result<()> {
+        self.large.renew(out, terms, pairs)
     }
 
     #[inline(never)]

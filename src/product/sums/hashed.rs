@@ -70,10 +70,6 @@ impl<A: Accumulator, const W: usize> Table<A, W> {
         Ok(())
     }
 
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
     pub fn is_new(&self) -> bool {
         self.slots.is_empty()
     }

@@ -1,4 +1,4 @@
-//! Sums of integers by GMP's products.
+//! Sums of integers limb by limb.
 
 use super::words::Sum192;
 use super::{Accumulator, Summation};
@@ -6,17 +6,20 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::digits::SignedSum;
 use crate::kernel::integers::{Int, Integers};
-use crate::kernel::memory::Column;
+use crate::kernel::memory::{self, Column};
 use crate::kernel::reducer::Reducer;
 use crate::kernel::sort::Entry;
 use crate::kernel::{limbs, progress};
 use crate::product::integers::interruptible_product;
 use crate::ring::scalar::afford_integer;
 
-/// Products of this many limbs take long enough, and much enough, to look up from.
-const WATCHED_LIMBS: usize = 64;
-/// From this size on, GMP takes tens of milliseconds.
+/// Products of this many limbs take long enough, and much enough, to look up from each.
+const WATCHED_LIMBS: usize = 1 << 10;
+/// For shorter ones, the limbs between two looks.
+const WATCHED_WORK: usize = 1 << 13;
+/// From this size on, GMP takes tens of milliseconds, unless a factor is shorter than the second.
 const INTERRUPTED_LIMBS: usize = 1 << 17;
+const LEAST_INTERRUPTED_LIMBS: usize = 64;
 
 /// Integers of any size. A sum is as long as its own products, so one huge coefficient slows only
 /// the terms that it takes part in.
@@ -26,73 +29,134 @@ pub struct LargeSums<'a> {
     pub reducer: &'a Reducer,
 }
 
+#[derive(Default)]
+pub struct Scratch {
+    /// Two's complement, with a limb more than its longest product.
+    short: Vec<u64>,
+    product: Vec<u64>,
+    long: SignedSum,
+    /// Since the last look.
+    work: usize,
+}
+
+/// Looks at the callback, and at the memory that products of `limbs` limbs need.
+#[cold]
+fn watch(limbs: usize, out: &Integers, ctx: Context) -> Result<()> {
+    progress::checkpoint()?;
+    ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads) as f64)
+}
+
+#[inline(always)]
+fn count_work(work: &mut usize, limbs: usize, out: &Integers, ctx: Context) -> Result<()> {
+    *work += limbs;
+    if *work < WATCHED_WORK {
+        return Ok(());
+    }
+    *work = 0;
+    watch(limbs, out, ctx)
+}
+
 impl LargeSums<'_> {
     #[inline(always)]
-    pub fn factors(&self, pair: &Entry) -> (Int<'_>, Int<'_>) {
+    fn factors(&self, pair: &Entry) -> (Int<'_>, Int<'_>) {
         (self.left.get(pair.left as usize), self.right.get(pair.right as usize))
     }
 
-    /// Whether [`Integers::push_product`] stores the product of these.
     #[inline(always)]
-    pub fn can_push(&self, a: Int, b: Int) -> bool {
-        let (a, b) = (a.limbs().len(), b.limbs().len());
-        matches!(self.reducer, Reducer::Exact) && a.min(b) > 0 && Integers::PRODUCT_LIMBS.contains(&(a + b))
+    fn words(&self, pair: &Entry) -> Option<(i64, i64)> {
+        self.left.inline(pair.left as usize).zip(self.right.inline(pair.right as usize))
     }
 
-    /// Stores a term of one pair unless it is zero, and tells whether it did.
+    /// Stores the product of a term's only pair if that is short and can be made in place, and returns its limbs.
     #[inline(always)]
-    fn store_product(&self, a: Int, b: Int, sum: &mut SignedSum, out: &mut Integers) -> Result<bool> {
-        if self.can_push(a, b) {
-            return out.push_product(a, b).map(|()| true);
-        }
-        let (negative, magnitude) = sum.product(a, b)?;
-        self.reducer.push_limbs(negative, magnitude, out)
-    }
-
-    #[inline(always)]
-    pub fn limbs(&self, pair: &Entry) -> usize {
+    pub fn store_lone(&self, pair: &Entry, out: &mut Integers) -> Result<Option<usize>> {
         let (a, b) = self.factors(pair);
-        a.limbs().len() + b.limbs().len()
+        let (x, y) = (a.limbs(), b.limbs());
+        let is_short = (Integers::PRODUCT_LIMBS.start..WATCHED_LIMBS).contains(&(x.len() + y.len()));
+        if !(is_short && matches!(self.reducer, Reducer::Exact)) || x.is_empty() || y.is_empty() {
+            return Ok(None);
+        }
+        out.push_product(a.negative != b.negative, x, y).map(|()| Some(x.len() + y.len()))
     }
 
-    /// Like [`Summation::sum`], for products of at most `limbs` limbs. `rest` is the sign and magnitude of what the
-    /// term has besides, with the pairs whose factors are both inline.
-    #[inline]
+    /// Like [`Summation::sum`]. `rest` is the sign and magnitude of what the term has besides, with the pairs whose
+    /// factors are both inline.
+    #[inline(never)]
     pub fn sum_onto(
         &self,
         rest: (bool, &[u64]),
         pairs: &[Entry],
-        limbs: usize,
+        scratch: &mut Scratch,
+        out: &mut Integers,
+        ctx: Context,
+    ) -> Result<bool> {
+        let Scratch { short: sum, product, work, .. } = scratch;
+        // The sum is kept with the sign of its first product, which needs no addition then.
+        let mut negative = rest.0;
+        sum.clear();
+        for pair in pairs.iter().filter(|pair| self.words(pair).is_none()) {
+            let (a, b) = self.factors(pair);
+            let (x, y, sign) = (a.limbs(), b.limbs(), a.negative != b.negative);
+            if x.len() + y.len() >= WATCHED_LIMBS {
+                return self.sum_long(rest, pairs, &mut scratch.long, out, ctx);
+            } else if x.is_empty() || y.is_empty() {
+                continue;
+            }
+            count_work(work, x.len() + y.len(), out, ctx)?;
+            if sum.is_empty() {
+                memory::grow(sum, x.len() + y.len() + 1)?;
+                limbs::push_product(sum, x, y);
+                sum.push(0);
+                negative = sign;
+            } else {
+                limbs::widen(sum, x.len() + y.len() + 1)?;
+                limbs::add_product(sum, x, y, sign != negative, product)?;
+            }
+        }
+        if !rest.1.is_empty() {
+            limbs::widen(sum, rest.1.len() + 2)?;
+            limbs::add_product(sum, rest.1, &[1], rest.0 != negative, product)?;
+        }
+        if limbs::sign_mask(sum) != 0 {
+            negative ^= limbs::to_magnitude(sum);
+        }
+        self.reducer.push_limbs(negative, sum, out)
+    }
+
+    /// The same with some product of [`WATCHED_LIMBS`].
+    #[inline(never)]
+    fn sum_long(
+        &self,
+        rest: (bool, &[u64]),
+        pairs: &[Entry],
         sum: &mut SignedSum,
         out: &mut Integers,
         ctx: Context,
     ) -> Result<bool> {
-        if limbs >= WATCHED_LIMBS {
-            progress::checkpoint()?;
-            ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads) as f64)?;
-        }
+        let factors = || pairs.iter().filter(|pair| self.words(pair).is_none()).map(|pair| self.factors(pair));
+        let limbs = factors().map(|(a, b)| a.limbs().len() + b.limbs().len()).max().unwrap_or(0);
+        watch(limbs, out, ctx)?;
         let interruptible = limbs >= INTERRUPTED_LIMBS && progress::is_watched();
         if let ([pair], [], false) = (pairs, rest.1, interruptible) {
             afford_integer(64.0 * limbs as f64, ctx)?;
             let (a, b) = self.factors(pair);
-            return self.store_product(a, b, sum, out);
+            let (negative, magnitude) = sum.product(a, b)?;
+            return self.reducer.push_limbs(negative, magnitude, out);
         }
         sum.reset(limbs.max(rest.1.len()))?;
         afford_integer(64.0 * limbs as f64, ctx)?;
-        for pair in pairs {
-            let (a, b) = self.factors(pair);
+        for (a, b) in factors() {
+            let lens = [a.limbs().len(), b.limbs().len()];
             if interruptible
-                && a.limbs().len().min(b.limbs().len()) >= WATCHED_LIMBS
-                && a.limbs().len() + b.limbs().len() >= INTERRUPTED_LIMBS
+                && lens[0].min(lens[1]) >= LEAST_INTERRUPTED_LIMBS
+                && lens[0] + lens[1] >= INTERRUPTED_LIMBS
             {
                 let product = ctx.serial().stage(f64::MIN_POSITIVE, |ctx| interruptible_product([a, b], ctx))?;
                 sum.add(product.get(0).negative, product.get(0).limbs());
-            } else if self.left.inline(pair.left as usize).and(self.right.inline(pair.right as usize)).is_none() {
-                sum.add_product(a, b);
+            } else {
+                sum.add_product(a, b)?;
             }
-            if limbs >= WATCHED_LIMBS {
-                progress::checkpoint()?;
-            }
+            progress::checkpoint()?;
         }
         sum.add(rest.0, rest.1);
         let (negative, magnitude) = sum.total();
@@ -102,43 +166,36 @@ impl LargeSums<'_> {
 
 impl Summation for LargeSums<'_> {
     type Out = Integers;
-    type Scratch = SignedSum;
+    type Scratch = Scratch;
 
     #[inline]
-    fn output(&self, terms: usize, pairs: usize) -> Result<Integers> {
-        let (mut out, limbs) = (Integers::with_capacity(terms)?, self.left.mean_limbs() + self.right.mean_limbs());
+    fn renew(&self, out: &mut Integers, terms: usize, pairs: usize) -> Result<()> {
+        let limbs = self.left.mean_limbs() + self.right.mean_limbs();
         // A term is as long as its longest pair, and that is seldom far above the mean in more than a few.
-        let limbs = self.reducer.limbs(64 * (limbs as u64 + 1)) * pairs.min(2 * terms);
-        out.reserve(0, limbs).map(|()| out)
+        out.renew_limbs(self.reducer.limbs(64 * (limbs as u64 + 1)) * pairs.min(2 * terms))?;
+        out.renew(terms)
     }
 
-    #[inline]
-    fn sum(&self, pairs: &[Entry], sum: &mut SignedSum, out: &mut Integers, ctx: Context) -> Result<bool> {
+    #[inline(always)]
+    fn sum(&self, pairs: &[Entry], scratch: &mut Scratch, out: &mut Integers, ctx: Context) -> Result<bool> {
         if let [pair] = pairs {
-            let (a, b) = self.factors(pair);
-            if a.limbs().len() + b.limbs().len() < WATCHED_LIMBS {
-                let short = a.limbs().len().max(b.limbs().len()) <= 2;
-                return match short.then(|| a.to_i128().zip(b.to_i128())).flatten() {
-                    Some((x, y)) => self.reducer.push_array(
-                        a.negative != b.negative,
-                        limbs::mul_double_words(x.unsigned_abs(), y.unsigned_abs()),
-                        out,
-                    ),
-                    None => self.store_product(a, b, sum, out),
-                };
+            if let Some((a, b)) = self.words(pair) {
+                return self.reducer.push_i128(i128::from(a) * i128::from(b), out);
+            } else if let Some(limbs) = self.store_lone(pair, out)? {
+                return count_work(&mut scratch.work, limbs, out, ctx).map(|()| true);
             }
         }
-        let (mut small, mut limbs) = (Sum192::ZERO, 0);
+        let (mut small, mut are_words) = (Sum192::ZERO, true);
         for pair in pairs {
-            match (self.left.inline(pair.left as usize), self.right.inline(pair.right as usize)) {
-                (Some(a), Some(b)) => Sum192::add(&mut small, a, b),
-                _ => limbs = limbs.max(self.limbs(pair)),
+            match self.words(pair) {
+                Some((a, b)) => Sum192::add(&mut small, a, b),
+                None => are_words = false,
             }
         }
-        if limbs == 0 {
+        if are_words {
             return Sum192(self.reducer).store(small, out);
         }
         let negative = limbs::to_magnitude(&mut small);
-        self.sum_onto((negative, limbs::trimmed(&small)), pairs, limbs, sum, out, ctx)
+        self.sum_onto((negative, limbs::trimmed(&small)), pairs, scratch, out, ctx)
     }
 }

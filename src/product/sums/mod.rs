@@ -1,5 +1,6 @@
 //! Coefficient kernels for the engines that visit pairs of terms: how products are summed and stored.
 
+pub mod array;
 mod batched;
 pub mod hashed;
 mod large;
@@ -19,23 +20,36 @@ use large::LargeSums;
 pub use numbers::{FloatSums, FractionSums};
 use std::hint::select_unpredictable;
 use words::{DigitSums, USUAL_DIGIT_BITS};
-pub use words::{LONE_DIGITS, Sum64, Sum128, Sum192};
+pub use words::{Sum64, Sum128, Sum192};
 
 /// Past this many digits, products by vectors win.
 const MAX_DIGITS: usize = 6;
+/// From this many digits on, one product of limbs is faster than digits are multiplied and joined.
+pub const LONE_DIGITS: usize = 3;
+/// Past this many, so is a sum of such products.
+const MAX_SORTED_DIGITS: usize = 3;
 
 /// Descending keys and their coefficients.
 pub type Terms<C> = (Vec<u64>, C);
+/// Empty lists that get [`Terms`].
+pub type Sink<'a, C> = (&'a mut Vec<u64>, &'a mut C);
+
+/// The terms that `fill` makes.
+#[inline(always)]
+pub fn collect<C: Default>(fill: impl FnOnce(Sink<C>) -> Result<()>) -> Result<Terms<C>> {
+    let mut terms = Terms::<C>::default();
+    fill((&mut terms.0, &mut terms.1)).map(|()| terms)
+}
 
 /// Sums the products for one term of the result.
 pub trait Summation: Sync {
     type Out: Column;
     type Scratch: Default + Send;
 
-    /// A list with room for the sums of a few `pairs` in `terms` terms.
+    /// Gives an empty list room for the sums of a few `pairs` in `terms` terms.
     #[inline(always)]
-    fn output(&self, terms: usize, _pairs: usize) -> Result<Self::Out> {
-        Self::Out::with_room(terms)
+    fn renew(&self, out: &mut Self::Out, terms: usize, _pairs: usize) -> Result<()> {
+        out.renew(terms)
     }
 
     /// Stores Σ left·right over `pairs` unless it is zero, and tells whether it did.
@@ -150,7 +164,7 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
             return sum_each_run(self, pairs, &mut (), out, ctx, stored);
         }
         let Some((first, others)) = pairs.split_first() else { return Ok(()) };
-        let (mut key, mut cell, mut ended) = (first.key, self.add(A::ZERO, first), [(0, A::ZERO); TILE]);
+        let (mut key, mut cell, mut ended) = (first.key, self.add(A::ZERO, first), None);
         for (tile, before) in others.chunks(TILE).zip(pairs.chunks(TILE)) {
             if tile.iter().zip(before).all(|(pair, before)| pair.key != before.key) {
                 for pair in tile {
@@ -161,7 +175,7 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
                 }
                 continue;
             }
-            let mut len = 0;
+            let (mut len, ended) = (0, ended.get_or_insert([(0, A::ZERO); TILE]));
             for pair in tile {
                 ended[len % TILE] = (key, cell);
                 len += usize::from(pair.key != key);
@@ -179,17 +193,17 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
 
 /// An engine that brings the pairs of each term together.
 pub trait PairEngine {
-    fn run<S: Summation>(&self, summation: &S, ctx: Context) -> Result<Terms<S::Out>>;
+    fn run<S: Summation>(&self, summation: &S, out: Sink<S::Out>, ctx: Context) -> Result<()>;
 
-    fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
-        self.run(fixed, ctx)
+    fn run_fixed<A: Accumulator>(&self, fixed: &Fixed<A>, out: Sink<A::Out>, ctx: Context) -> Result<()> {
+        self.run(fixed, out, ctx)
     }
 
     /// About how many it visits, or more.
     fn pairs(&self) -> f64;
 
-    /// Whether [`Self::run_fixed`] gains enough to pay for cutting integers into digits.
-    fn uses_arrays(&self) -> bool {
+    /// Whether [`Self::run_fixed`] gains enough to pay for cutting integers into digits, and joining their sums.
+    fn has_long_sums(&self) -> bool {
         false
     }
 }
@@ -226,7 +240,7 @@ impl Width {
 
     /// Whether integers with these mean numbers of limbs fill enough of the digits to gain without an array.
     pub fn suits(self, mean_limbs: [f64; 2]) -> bool {
-        matches!(self, Self::Digits { count, .. } if 3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0)
+        matches!(self, Self::Digits { count: count @ ..=MAX_SORTED_DIGITS, .. } if 3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0)
     }
 
     /// The bytes of a cell, and nanoseconds for one pair in an array (the sweep).
@@ -245,8 +259,9 @@ pub fn integers(
     [left, right]: [&Integers; 2],
     width: Width,
     reducer: &Reducer,
+    out: Sink<Integers>,
     ctx: Context,
-) -> Result<Terms<Integers>> {
+) -> Result<()> {
     let large = &LargeSums { left, right, reducer };
     match width {
         Width::Words(words) => {
@@ -254,27 +269,27 @@ pub fn integers(
                 unreachable!("the width says that they fit")
             };
             match words {
-                1 => engine.run_fixed(&Fixed { accumulator: Sum64(reducer), left, right }, ctx),
-                2 => engine.run_fixed(&Fixed { accumulator: Sum128(reducer), left, right }, ctx),
-                _ => engine.run_fixed(&Fixed { accumulator: Sum192(reducer), left, right }, ctx),
+                1 => engine.run_fixed(&Fixed { accumulator: Sum64(reducer), left, right }, out, ctx),
+                2 => engine.run_fixed(&Fixed { accumulator: Sum128(reducer), left, right }, out, ctx),
+                _ => engine.run_fixed(&Fixed { accumulator: Sum192(reducer), left, right }, out, ctx),
             }
         }
         // Most terms are in no pair then, and are not worth cutting into digits.
-        _ if engine.pairs() < (left.len() + right.len()) as f64 => engine.run(large, ctx),
+        _ if engine.pairs() < (left.len() + right.len()) as f64 => engine.run(large, out, ctx),
         Width::Digits { count, bits }
-            if engine.uses_arrays() || width.suits([left, right].map(Integers::mean_limbs)) =>
+            if engine.has_long_sums() || width.suits([left, right].map(Integers::mean_limbs)) =>
         {
             match count {
-                2 => DigitSums::<2, 3, 4> { bits, large }.run(engine, ctx),
-                3 => DigitSums::<3, 5, 6> { bits, large }.run(engine, ctx),
-                4 => DigitSums::<4, 7, 8> { bits, large }.run(engine, ctx),
-                5 => DigitSums::<5, 9, 10> { bits, large }.run(engine, ctx),
-                _ => DigitSums::<6, 11, 12> { bits, large }.run(engine, ctx),
+                2 => DigitSums::<2, 3, 4> { bits, large }.run(engine, out, ctx),
+                3 => DigitSums::<3, 5, 6> { bits, large }.run(engine, out, ctx),
+                4 => DigitSums::<4, 7, 8> { bits, large }.run(engine, out, ctx),
+                5 => DigitSums::<5, 9, 10> { bits, large }.run(engine, out, ctx),
+                _ => DigitSums::<6, 11, 12> { bits, large }.run(engine, out, ctx),
             }
         }
         _ => match BatchedSums::new(large, engine.pairs(), ctx)? {
-            Some(batched) => engine.run(&batched, ctx),
-            None => engine.run(large, ctx),
+            Some(batched) => engine.run(&batched, out, ctx),
+            None => engine.run(large, out, ctx),
         },
     }
 }

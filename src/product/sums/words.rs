@@ -1,7 +1,7 @@
 //! Sums of integers in a fixed number of words.
 
 use super::large::LargeSums;
-use super::{Accumulator, Fixed, PairEngine, Terms};
+use super::{Accumulator, Fixed, LONE_DIGITS, PairEngine, Sink};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::integers::Integers;
@@ -11,8 +11,6 @@ use crate::kernel::{digits, limbs, memory};
 
 /// Digits of this size are joined with constant shifts.
 pub const USUAL_DIGIT_BITS: usize = 56;
-/// From this many digits on, GMP makes one product faster than digits are multiplied and joined.
-pub const LONE_DIGITS: usize = 4;
 
 /// Sums are below 2^63.
 pub struct Sum64<'a>(pub &'a Reducer);
@@ -90,7 +88,8 @@ pub struct DigitSums<'a, const N: usize, const M: usize, const L: usize> {
 }
 
 impl<const N: usize, const M: usize, const L: usize> DigitSums<'_, N, M, L> {
-    pub fn run(self, engine: &impl PairEngine, ctx: Context) -> Result<Terms<Integers>> {
+    #[inline(never)]
+    pub fn run(self, engine: &impl PairEngine, out: Sink<Integers>, ctx: Context) -> Result<()> {
         let LargeSums { left, right, .. } = self.large;
         let split = |values: &Integers| {
             memory::collect(values.iter().map(|int| {
@@ -99,7 +98,7 @@ impl<const N: usize, const M: usize, const L: usize> DigitSums<'_, N, M, L> {
                 digits
             }))
         };
-        engine.run_fixed(&Fixed { left: &split(left)?, right: &split(right)?, accumulator: self }, ctx)
+        engine.run_fixed(&Fixed { left: &split(left)?, right: &split(right)?, accumulator: self }, out, ctx)
     }
 }
 
@@ -129,11 +128,7 @@ impl<const N: usize, const M: usize, const L: usize> Accumulator for DigitSums<'
 
     #[inline(always)]
     fn store_lone(&self, pair: &Entry, out: &mut Integers) -> Result<bool> {
-        if N < LONE_DIGITS {
-            return Ok(false);
-        }
-        let (a, b) = self.large.factors(pair);
-        if self.large.can_push(a, b) { out.push_product(a, b).map(|()| true) } else { Ok(false) }
+        Ok(N >= LONE_DIGITS && self.large.store_lone(pair, out)?.is_some())
     }
 }
 

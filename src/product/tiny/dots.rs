@@ -1,11 +1,9 @@
 //! Short products of words in one variable. Each term is one dot product, whose sum stays in registers.
 
 use crate::error::Result;
+use crate::kernel::convolution::whole::Line;
 use crate::kernel::memory::Short;
 use crate::product::sums::Accumulator;
-
-/// Descending coordinates, and their coefficients.
-pub type Line<'a> = (&'a [u64], &'a [i64]);
 
 /// The most terms that are summed together.
 const GROUP: usize = 4;

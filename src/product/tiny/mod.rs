@@ -4,7 +4,9 @@
 mod dots;
 mod keys;
 mod line;
+mod order;
 mod pairs;
+mod prices;
 mod reach;
 mod route;
 mod univariate;
@@ -13,71 +15,86 @@ use super::settings::Truncation;
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::integers::Integers;
-use crate::kernel::memory::Short;
+use crate::kernel::memory::{self, Short};
 use crate::poly::Poly;
 use crate::poly::layout::Layout;
+use crate::poly::monomials::Monomials;
 use crate::ring::coefficients::Coefficients::Exact;
-use route::Keyed;
+use route::Route;
 use univariate::Univariate;
 
-/// A product that this engine takes.
-pub enum Tiny<'a> {
-    Univariate(Univariate<'a>),
-    Keyed(&'a Keyed<'a>, Layout),
-}
-
-impl Tiny<'_> {
-    /// Nanoseconds.
-    pub fn cost(&self) -> f64 {
-        match self {
-            Self::Univariate(product) => product.products as f64,
-            Self::Keyed(keyed, _) => keyed.cost,
-        }
-    }
-
-    #[inline(always)]
-    pub fn multiply(self, ctx: Context) -> Result<Poly> {
-        match self {
-            Self::Univariate(product) => product.multiply(),
-            Self::Keyed(keyed, layout) => keyed.multiply(layout, ctx),
-        }
-    }
-}
-
-/// Calls `work` if this engine takes the product.
-#[inline(always)]
-pub fn attempt<R>(
-    [a, b]: [&Poly; 2],
-    truncation: Truncation,
-    ctx: Context,
-    work: impl FnOnce(Tiny) -> Result<R>,
-) -> Option<Result<R>> {
-    let polys @ [a, b] = if a.monomials.keys.len() <= b.monomials.keys.len() { [a, b] } else { [b, a] };
-    let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return None };
-    let plain = a.ring.degree() == 1 && a.layout().words == 1 && b.layout().words == 1;
-    (plain && (1..=reach::MAX_TERMS).contains(&a.len()) && b.len() <= line::MAX_TERMS).then_some(())?;
-    match Univariate::new(polys, [left, right], truncation) {
-        Some(product) => Some(work(Tiny::Univariate(product))),
-        None => attempt_keyed(polys, [left, right], truncation, ctx, work),
-    }
-}
+/// The most terms of the shorter operand, and words of a key.
+const MAX_ROWS: usize = 1 << 8;
+const MAX_WORDS: usize = 8;
 
 /// The shorter operand is on the left.
+#[derive(Clone, Copy)]
+struct Product<'a> {
+    polys: [&'a Poly; 2],
+    values: [&'a Integers; 2],
+    /// On the total degree.
+    bound: Option<i64>,
+}
+
+impl<'a> Product<'a> {
+    #[inline(always)]
+    fn new([a, b]: [&'a Poly; 2], truncation: Truncation) -> Option<Self> {
+        let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return None };
+        let (polys, values) = if left.len() <= right.len() { ([a, b], [left, right]) } else { ([b, a], [right, left]) };
+        let bound = match truncation {
+            Truncation::None => None,
+            Truncation::Degree(bound) => Some(bound),
+            _ => return None,
+        };
+        let is_short = (1..=MAX_ROWS).contains(&values[0].len()) && values[1].len() <= line::MAX_TERMS;
+        (is_short && a.ring.degree() == 1).then_some(Self { polys, values, bound })
+    }
+
+    /// Calls `work` with the route, if there is one. It sets the `layout` to the product's.
+    #[inline(always)]
+    fn by_keys<R>(self, layout: &mut Layout, ctx: Context, work: impl FnOnce(&Route) -> R) -> Option<R> {
+        let mut scratch = Short::new();
+        let route = ctx.isa.vectorize(
+            #[inline(always)]
+            || {
+                layout.set_to_product(self.polys[0].layout(), self.polys[1].layout())?;
+                if layout.words <= MAX_WORDS { Route::choose(self, layout, &mut scratch, ctx) } else { None }
+            },
+        );
+        route.as_ref().map(work)
+    }
+}
+
+/// Nanoseconds, if this engine takes the product.
+pub fn cost(polys: [&Poly; 2], truncation: Truncation, ctx: Context) -> Option<f64> {
+    let product = Product::new(polys, truncation)?;
+    let by_keys = || product.by_keys(&mut Layout::new(Vec::new()), ctx, |route| route.cost());
+    Univariate::new(product).map(|univariate| univariate.cost).or_else(by_keys)
+}
+
+/// Writes the product in a [`Poly::blank`] if this engine takes it, and tells whether it did.
+#[inline(always)]
+pub fn multiply(polys: [&Poly; 2], truncation: Truncation, ctx: Context, out: &mut Poly) -> Result<bool> {
+    let Some(product) = Product::new(polys, truncation) else { return Ok(false) };
+    match Univariate::new(product) {
+        Some(univariate) => univariate.multiply(out, ctx.isa).map(|()| true),
+        None => multiply_by_keys(product, ctx, out),
+    }
+}
+
 #[inline(never)]
-fn attempt_keyed<R>(
-    polys @ [a, b]: [&Poly; 2],
-    values: [&Integers; 2],
-    truncation: Truncation,
-    ctx: Context,
-    work: impl FnOnce(Tiny) -> Result<R>,
-) -> Option<Result<R>> {
-    let layout = Layout::of_product(a.layout(), b.layout()).ok().filter(|layout| layout.words == 1)?;
-    let mut scratch = Short::new();
-    let keyed = ctx.isa.vectorize(
-        #[inline(always)]
-        || Keyed::choose(polys, values, &layout, truncation, &mut scratch, ctx),
-    );
-    Some(work(Tiny::Keyed(keyed.as_ref()?, layout)))
+fn multiply_by_keys(product: Product, ctx: Context, out: &mut Poly) -> Result<bool> {
+    let (ring, (monomials, values)) = (&product.polys[0].ring, out.lists());
+    let Monomials { layout, keys } = monomials;
+    let outcome = product.by_keys(layout, ctx, |route| route.multiply(ring.reducer(), (keys, values), ctx));
+    let Some(is_whole) = outcome.transpose()? else { return Ok(false) };
+    memory::shrink(keys);
+    values.shrink();
+    // Over a domain, the extreme exponents of a full product are the sums of the operands'.
+    if !(is_whole && ring.is_domain()) {
+        monomials.tighten(ctx)?;
+    }
+    Ok(true)
 }
 
 /// A sum of at most `terms` products of factors of these many `bits` is below 2 to this power.

@@ -1,10 +1,11 @@
 //! The pairs of a tiny product that a bound on the degree keeps.
 
 /// A term's index takes this many low bits, below its degree.
-const TERM_BITS: u32 = 8;
+const TERM_BITS: u32 = 10;
 pub const MAX_TERMS: usize = 1 << TERM_BITS;
-/// Up to this bound, degrees are sorted by counting.
+/// Up to this bound, and for this many terms, degrees are sorted by counting.
 const COUNTED_DEGREES: usize = 32;
+const COUNTED_TERMS: usize = 384;
 
 pub struct Reach<'a> {
     /// For each left term, how many of `partners` it meets.
@@ -17,8 +18,8 @@ impl<'a> Reach<'a> {
     /// Takes over the lists of degrees, which are below 2^48. A pair's must be below `room`.
     #[inline(always)]
     pub fn new(left: &'a mut [u64], right: &'a mut [u64], room: u64) -> Self {
-        let live =
-            if room < COUNTED_DEGREES as u64 { by_counting(left, right, room) } else { by_sorting(left, right, room) };
+        let is_counted = room < COUNTED_DEGREES as u64 && right.len() <= COUNTED_TERMS;
+        let live = if is_counted { by_counting(left, right, room) } else { by_sorting(left, right, room) };
         Self { counts: left, partners: &right[..live] }
     }
 
@@ -49,7 +50,7 @@ fn by_sorting(left: &mut [u64], right: &mut [u64], room: u64) -> usize {
 /// As [`by_sorting`].
 #[inline(always)]
 fn by_counting(left: &mut [u64], right: &mut [u64], room: u64) -> usize {
-    let (mut starts, mut degrees) = ([0_u16; COUNTED_DEGREES], [0; MAX_TERMS]);
+    let (mut starts, mut degrees) = ([0_u16; COUNTED_DEGREES], [0; COUNTED_TERMS]);
     for (capped, &degree) in degrees.iter_mut().zip(&*right) {
         *capped = degree.min(room) as u8;
         starts[usize::from(*capped) % COUNTED_DEGREES] += 1;

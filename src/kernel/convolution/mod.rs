@@ -2,6 +2,8 @@
 //! so a left term meets a whole stretch of the right operand at once. Coefficients are digits in doubles, as in
 //! [`super::batch`].
 
+pub mod whole;
+
 use super::batch::{self, TERMS, digit_count};
 use super::digits;
 use super::integers::Integers;
@@ -12,15 +14,12 @@ use super::reducer::Reducer;
 use super::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use crate::error::Result;
 use std::ops::Range;
+use whole::Whole;
 
 /// Vectors that are summed together.
 const VECTORS: usize = 4;
 /// A product of digits adds at most 2^47 to one place and 2^46 + 1 to the next, so this many stay below 2^62.
 const MAX_PRODUCTS: usize = 1 << 14;
-/// Sums below 2 to this power can be made on top of [`ROUNDER`]...
-const WHOLE_BITS: u64 = 51;
-/// ... which pays if they hold 2 to this power products.
-const LEAST_WHOLE_TERM_BITS: u64 = 3;
 const MAX_BLOCK: usize = VECTORS * MAX_LANES;
 const _: () = assert!(MAX_BLOCK <= places::MAX_WIDTH);
 
@@ -69,9 +68,7 @@ impl Convolution<'_> {
     /// How many products can be summed in one double, if that is enough.
     #[inline(always)]
     fn whole_terms(&self) -> Option<usize> {
-        let spare = WHOLE_BITS.checked_sub(self.left.bits + self.right.bits)?;
-        let single = digit_count(self.left.bits.max(self.right.bits)) == 1;
-        (single && spare >= LEAST_WHOLE_TERM_BITS).then_some(1 << spare.min(20))
+        whole::terms([self.left.bits, self.right.bits], self.sum_bits)
     }
 
     /// Nanoseconds (the sweep), unless the sums could overflow.
@@ -95,13 +92,23 @@ impl Convolution<'_> {
         8.0 * (digits + (a + b + 1) * self.len) as f64
     }
 
-    /// Descending exponents and their nonzero coefficients.
-    pub fn multiply(&self, reducer: &Reducer, isa: Isa) -> Result<(Vec<u64>, Integers)> {
-        with_lanes!(isa, |lanes| self.multiply_on(lanes, reducer))
+    /// Fills empty lists with descending exponents and their nonzero coefficients.
+    pub fn multiply(&self, reducer: &Reducer, isa: Isa, out: (&mut Vec<u64>, &mut Integers)) -> Result<()> {
+        let Self { left, right, len, .. } = self;
+        if let (Some(terms), Some(a), Some(b)) =
+            (self.whole_terms(), left.values.all_inline(), right.values.all_inline())
+        {
+            let lines = &[(left.exponents, a), (right.exponents, b)];
+            return Whole { lines, len: *len, terms }.multiply(reducer, isa, out);
+        }
+        memory::renew(out.0, *len)?;
+        reducer.renew(out.1, *len, self.sum_bits)?;
+        let out = Output { exponents: out.0, values: out.1, sum_bits: self.sum_bits, reducer, scratch: Vec::new() };
+        with_lanes!(isa, |lanes| self.multiply_on(lanes, out))
     }
 
     #[inline(always)]
-    fn multiply_on<S: Lanes>(&self, lanes: S, reducer: &Reducer) -> Result<(Vec<u64>, Integers)> {
+    fn multiply_on<S: Lanes>(&self, lanes: S, mut out: Output) -> Result<()> {
         let (Self { left, right, len, .. }, block) = (self, VECTORS * S::N);
         let (counts, terms, top) = ([left.bits, right.bits].map(digit_count), left.exponents.len(), right.exponents[0]);
         // A row for each digit. The right ones are dense, with a block of zeros at either end.
@@ -112,28 +119,32 @@ impl Convolution<'_> {
         right.spread(&mut lines[block..], stride, right.exponents.iter().map(|&exponent| exponent as usize))?;
         let places = (counts[0] + counts[1] - 1).max(self.sum_bits as usize / PLACE_BITS);
         let sums = sums.zeros(if counts == [1, 1] { 2 } else { places::rows_for(places) } * block)?;
-        let mut out = Output::new(*len, self.sum_bits, reducer)?;
-        let (mut near, whole_terms) = (0..0, self.whole_terms());
+        let mut near = 0..0;
         for first in (0..len.div_ceil(block)).rev().map(|index| index * block) {
-            // The left terms that meet the block.
-            near.start += left.exponents[near.start..].iter().take_while(|&&e| e >= (first + block) as u64).count();
-            near.end += left.exponents[near.end..].iter().take_while(|&&e| e + top >= first as u64).count();
+            advance(&mut near, left.exponents, first..first + block, top);
             let exponents = &left.exponents[near.clone()];
             for i in 0..counts[0] {
                 for j in 0..counts[1] {
                     let (factors, line) = (&factors[i * terms..][near.clone()], &lines[j * stride..][..stride]);
-                    let meeting = Meeting::new(lanes, exponents, factors, line, first + block);
-                    match whole_terms {
-                        Some(terms) => meeting.add_whole(terms, sums),
-                        None => meeting.add_split(&mut sums[(i + j) * block..]),
-                    }
+                    Meeting::new(lanes, exponents, factors, line, first + block)
+                        .add_split(&mut sums[(i + j) * block..]);
                 }
             }
             out.push(sums, block, first..(first + block).min(*len))?;
             sums.chunks_exact_mut(2 * block).for_each(|rows| rows.fill(0));
         }
-        Ok((out.exponents, out.values))
+        Ok(())
     }
+}
+
+/// Moves `near` on to the left terms that meet a `block`, with right exponents up to `top`. Blocks descend.
+#[inline(always)]
+fn advance(near: &mut Range<usize>, left: &[u64], block: Range<usize>, top: u64) {
+    near.start += left[near.start..].iter().take_while(|&&e| e >= block.end as u64).count();
+    near.end = match block.start as u64 <= top {
+        true => left.len(),
+        false => near.end + left[near.end..].iter().take_while(|&&e| e + top >= block.start as u64).count(),
+    };
 }
 
 /// The left terms of a block, and the line of right digits that they meet.
@@ -177,35 +188,6 @@ impl<'a, S: Lanes> Meeting<'a, S> {
             row.iter_mut().zip(totals).for_each(|(sum, total)| *sum += total);
         }
     }
-
-    #[inline(always)]
-    fn add_term(&self, parts: &mut [S::f64s; VECTORS], term: usize) {
-        for (part, (a, b)) in parts.iter_mut().zip(self.pairs(term)) {
-            *part = self.lanes.mul_add_f64s(a, b, *part);
-        }
-    }
-
-    /// Adds the products to one row, for `terms` of them that stay below 2^[`WHOLE_BITS`].
-    #[inline(always)]
-    fn add_whole(&self, terms: usize, sums: &mut [i64]) {
-        let (lanes, len, mut first) = (self.lanes, self.exponents.len(), 0);
-        while first < len {
-            // Two sets of sums hide the latency.
-            let (mut even, end) = ([lanes.splat_f64s(ROUNDER); VECTORS], len.min(first + 2 * terms));
-            let mut odd = even;
-            while first + 1 < end {
-                self.add_term(&mut even, first);
-                self.add_term(&mut odd, first + 1);
-                first += 2;
-            }
-            if first < end {
-                self.add_term(&mut even, first);
-            }
-            add_parts::<S>(sums, even, ROUNDER);
-            add_parts::<S>(sums, odd, ROUNDER);
-            first = end;
-        }
-    }
 }
 
 /// Adds how many last places of `offset` each part is above it.
@@ -217,21 +199,15 @@ fn add_parts<S: Lanes>(sums: &mut [i64], parts: [S::f64s; VECTORS], offset: f64)
 }
 
 struct Output<'a> {
-    exponents: Vec<u64>,
-    values: Integers,
+    exponents: &'a mut Vec<u64>,
+    values: &'a mut Integers,
     /// Sums are below 2 to this power.
     sum_bits: u64,
     reducer: &'a Reducer,
     scratch: Vec<u64>,
 }
 
-impl<'a> Output<'a> {
-    #[inline(always)]
-    fn new(len: usize, sum_bits: u64, reducer: &'a Reducer) -> Result<Self> {
-        let (exponents, values) = (memory::with_capacity(len)?, reducer.output(len, sum_bits)?);
-        Ok(Self { exponents, values, sum_bits, reducer, scratch: Vec::new() })
-    }
-
+impl Output<'_> {
     /// Appends the first columns of a tile of places, last first.
     #[inline(always)]
     fn push(&mut self, sums: &mut [i64], width: usize, exponents: Range<usize>) -> Result<()> {
@@ -239,7 +215,7 @@ impl<'a> Output<'a> {
         if sums.len() > 2 * width {
             places::carry(sums, width);
             for (exponent, column) in columns {
-                if places::push(sums, width, column, &mut self.scratch, self.reducer, &mut self.values)? {
+                if places::push(sums, width, column, &mut self.scratch, self.reducer, self.values)? {
                     self.exponents.push(exponent);
                 }
             }
@@ -255,16 +231,16 @@ impl<'a> Output<'a> {
         let wanted = width - exponents.len()..width;
         let (keys, words) = (&mut keys[wanted.clone()], &mut words[wanted]);
         let kept = match self.reducer {
-            _ if self.sum_bits < 64 => self.reducer.push_words(keys, words, &mut self.values)?,
+            _ if self.sum_bits < 64 => self.reducer.push_words(keys, words, self.values)?,
             Reducer::Word(modulus) => {
                 for (word, (_, column)) in words.iter_mut().zip(columns) {
                     *word = modulus.centred_i128(wide(column));
                 }
-                Reducer::Exact.push_words(keys, words, &mut self.values)?
+                Reducer::Exact.push_words(keys, words, self.values)?
             }
             _ => {
                 for (exponent, column) in columns {
-                    if self.reducer.push_i128(wide(column), &mut self.values)? {
+                    if self.reducer.push_i128(wide(column), self.values)? {
                         self.exponents.push(exponent);
                     }
                 }
