@@ -67,12 +67,12 @@ impl<'a> IntegerProduct<'a> {
         Width::of(b.bits.max(a.bits + u64::from(halved)), self.load.bits(), self.shape.len(0).min(self.shape.len(1)))
     }
 
-    pub fn pair_cost(&self) -> PairCost {
-        PairCost::of_integers(&self.load, self.width(self.halved()), self.halved())
+    pub fn pair_cost(&self, ctx: Context) -> PairCost {
+        PairCost::of_integers(&self.load, self.width(self.halved()), self.halved(), ctx.isa)
     }
 
     pub fn choose<'k>(&self, forced: Algorithm, known: Known<'k>, ctx: Context) -> Result<Choice<'k>> {
-        Planner { shape: self.shape, forced, known, ctx }.integers(&self.load, self.pair_cost())
+        Planner { shape: self.shape, forced, known, ctx }.integers(&self.load, self.pair_cost(ctx))
     }
 
     pub fn run(&self, choice: Choice, known: Known, ctx: Context) -> Result<Terms<Integers>> {
@@ -123,7 +123,7 @@ impl<'a> IntegerProduct<'a> {
 
     /// The terms of a span, by [`Slabs`] or by their pairs.
     pub fn in_span(&self, span: &Span, ctx: Context) -> Result<Terms<Integers>> {
-        let cost = self.pair_cost();
+        let cost = self.pair_cost(ctx);
         let each =
             cost.in_array.map_or_else(|| cost.total(self.shape, &Meeting::Sorted), |(_, each)| each + SPAN_PAIR_COST);
         let budget = span.pairs * cost.share * each + SPAN_TERM_COST * self.shape.terms_in();
@@ -144,7 +144,7 @@ impl<'a> IntegerProduct<'a> {
             left,
             square,
             meeting,
-            pair_cost: self.pair_cost().total(self.shape, meeting),
+            pair_cost: self.pair_cost(ctx).total(self.shape, meeting),
         };
         let mut operands = [self.operands[left], self.operands[1 - left]];
         let mut doubled = Integers::default();

@@ -17,6 +17,7 @@ use crate::error::{Error, Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::crt::{self, Basis};
 use crate::kernel::integers::Norms;
+use crate::kernel::simd::Isa;
 use crate::kernel::slot::Slot;
 use crate::kernel::system;
 use std::cell::OnceCell;
@@ -30,6 +31,9 @@ const STORE_COST: f64 = 3.0;
 /// Nanoseconds for each term of the operands, to set up an array; and to set up a hash table.
 const ARRAY_SETUP_COST: f64 = 14.0;
 const HASH_SETUP_COST: f64 = 1_000.0;
+/// Prices are for vectors of four doubles. With more, the engines that rest on the NTT take this share of them.
+const PRICED_LANES: usize = 4;
+const WIDE_NTT_SHARE: f64 = 0.8;
 /// The share of the best cost so far that sampling may take.
 const SAMPLING_SHARE: f64 = 0.02;
 /// Nanoseconds that the cyclic engine takes at the least, and for each term of the operands.
@@ -138,19 +142,20 @@ impl PairCost {
 
     /// [`Self::sorted`] for integers with these mean numbers of limbs.
     #[inline]
-    pub fn of_sorted(width: Width, limbs @ [a, b]: [f64; 2]) -> f64 {
+    pub fn of_sorted(width: Width, limbs @ [a, b]: [f64; 2], isa: Isa) -> f64 {
         match width {
             Width::Words(_) => 1.0,
             Width::Digits { count, .. } if width.suits(limbs) => count as f64 * (1.5 + 0.65 * count as f64),
             _ => {
-                let batched = sums::batched_cost(limbs.map(|limbs| (64.0 * limbs) as u64), 4);
+                let batched =
+                    sums::batched_cost(limbs.map(|limbs| (64.0 * limbs) as u64), isa.lanes().max(PRICED_LANES));
                 batched.map_or_else(|| Self::of_numbers(12.0, a, b).sorted, |cost| cost + 0.5 * (a + b))
             }
         }
     }
 
-    pub fn of_integers(load: &Load, width: Width, halved: bool) -> Self {
-        let sorted = Self::of_sorted(width, load.norms.map(|norms| norms.mean_limbs));
+    pub fn of_integers(load: &Load, width: Width, halved: bool, isa: Isa) -> Self {
+        let sorted = Self::of_sorted(width, load.norms.map(|norms| norms.mean_limbs), isa);
         let lone_gain = match width {
             Width::Digits { count, .. } if count >= sums::LONE_DIGITS => (count * count) as f64,
             _ => 0.0,
@@ -236,7 +241,7 @@ impl<'k> Planner<'_, 'k> {
         if !(blocked::hashed::is_possible(shape) && (may_win || gains_alone)) {
             return best;
         }
-        let distinct = sample::distinct_share(shape);
+        let distinct = sample::distinct_share(shape, pairs);
         // If pairs met at random, about this share of them would be alone.
         let alone = (distinct * distinct * cost.lone_gain * pairs * cost.share).min(sorting / 2.0);
         best.or(Some(hashing(distinct)))
@@ -331,10 +336,16 @@ impl<'k> Planner<'_, 'k> {
         let bytes = estimate.peak_bytes(load, self.shape.terms_in(), self.shape.layout.words, self.ctx);
         let once = if matches!(self.known, Known::Reused) { -estimate.setup } else { extra };
         // The pair engines' costs leave out storing the result, which all engines do.
-        let cost = once + estimate.cost(load, self.shape.terms_in())
+        // The simplex engine's estimate knows the lanes.
+        let share = if matches!(method, Method::Simplex(_)) { 1.0 } else { self.ntt_share() };
+        let cost = share * (once + estimate.cost(load, self.shape.terms_in()))
             - STORE_COST * estimate.support.min(self.shape.all_pairs());
         // Asking the system for its memory takes longer than a small product.
         (cost < budget && self.fits(bytes)).then_some(Choice { method, cost })
+    }
+
+    fn ntt_share(&self) -> f64 {
+        if self.ctx.isa.lanes() > PRICED_LANES { WIDE_NTT_SHARE } else { 1.0 }
     }
 
     fn fits(&self, bytes: f64) -> bool {
@@ -357,7 +368,7 @@ impl<'k> Planner<'_, 'k> {
             bytes: line.bytes * places,
             ..*line
         };
-        let cost = estimate.cost(&digits, terms_in);
+        let cost = self.ntt_share() * estimate.cost(&digits, terms_in);
         let fits = places > 8.0
             && cost < budget
             && !matches!(self.known, Known::Reused)

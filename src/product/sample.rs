@@ -133,24 +133,24 @@ pub fn output_terms(shape: &Shape, budget: f64, ctx: Context) -> Result<f64> {
 }
 
 /// For keys of one or two words, a rough figure of the terms for each pair that the truncation keeps: the mean of 1/m
-/// over a few pairs, where m pairs have that key. The same operands always give the same figure.
-pub fn distinct_share(shape: &Shape) -> f64 {
+/// over a few of those `pairs`, where m have that key. The same operands always give the same figure.
+pub fn distinct_share(shape: &Shape, pairs: f64) -> f64 {
     let (keys, keeps) = ([0, 1].map(|side| shape.keys(side).keys), |key: &[u64]| shape.keeps(key));
-    (if shape.layout.words == 1 { share_among::<1> } else { share_among::<2> })(keys, keeps)
+    (if shape.layout.words == 1 { share_among::<1> } else { share_among::<2> })(keys, pairs as usize, keeps)
 }
 
 /// The same for descending keys of `W` words. It stops after the fewest pairs if most of them are alone, and after
 /// twice that if all meet many others.
-fn share_among<const W: usize>(keys: [&[u64]; 2], keeps: impl Fn(&[u64]) -> bool) -> f64 {
-    /// Terms of the longer operand that pay for one sample, and pairs that may be drawn for it.
-    const TERMS_PER_SAMPLE: usize = 32;
+fn share_among<const W: usize>(keys: [&[u64]; 2], pairs: usize, keeps: impl Fn(&[u64]) -> bool) -> f64 {
+    /// Pairs for each term of the shorter operand that pay for one sample, and pairs that may be drawn for it.
+    const PAIRS_PER_SAMPLE: usize = 32;
     const DRAWS_PER_SAMPLE: usize = 30;
     /// Past these shares, no finer figure would change a choice. A few pairs tell less of a small one.
     const MOSTLY_DISTINCT: f64 = 0.8;
     const SELDOM_DISTINCT: f64 = 0.01;
     let [a, b] = keys.map(|keys| keys.as_chunks::<W>().0);
     let ([short, long], mut random) = (if a.len() <= b.len() { [a, b] } else { [b, a] }, Random::seeded(2));
-    let samples = (long.len() / TERMS_PER_SAMPLE).clamp(LEAST_SAMPLES, 24);
+    let samples = (pairs / short.len() / PAIRS_PER_SAMPLE).clamp(LEAST_SAMPLES, 24);
     let mut draw = |keys: &[[u64; W]]| keys[random.below(keys.len() as u64) as usize];
     let keys =
         (0..DRAWS_PER_SAMPLE * samples).map(|_| short_keys::sum(draw(short), draw(long))).filter(|key| keeps(key));

@@ -27,8 +27,8 @@ const COEFFICIENT_BITS: u32 = check::WORD_BITS as u32 - 1;
 /// Terms that were found earlier are taken from a new map this many at a time.
 const RECALLED_TERMS: usize = 1 << 10;
 /// Nanoseconds for each term found, and for each of its digits more.
-const TERM_COST: f64 = 110.0;
-const DIGIT_COST: f64 = 22.0;
+const TERM_COST: f64 = 55.0;
+const DIGIT_COST: f64 = 16.0;
 
 /// Nanoseconds to find a support of `terms` terms.
 pub fn cost(shape: &Shape, terms: f64) -> f64 {

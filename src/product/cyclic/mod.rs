@@ -35,7 +35,7 @@ const MAX_MAPS: usize = 48;
 /// Bins and terms have 32-bit indices.
 pub const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// Nanoseconds for each term of the support: to fix the order of peeling, and to peel for one prime.
-const ORDER_COST: f64 = 20.0;
+const ORDER_COST: f64 = 12.0;
 const PEEL_COST: f64 = 9.0;
 
 /// Lists the terms whose `bins` are in a `shard` of a map of `size` bins, each with its bin counted from the shard's first.

@@ -16,7 +16,7 @@ const WATCHED_BATCHES: usize = 4;
 /// Products of this many limbs, with no [`SHORT`] factor, are large and have at most a third to spare.
 const LEAST_LIMBS_IN_PLACE: usize = 6;
 /// Nanoseconds to make the [`Factors`], and for each of their bytes.
-const SETUP_COST: f64 = 500.0;
+const SETUP_COST: f64 = 900.0;
 const SETUP_BYTE_COST: f64 = 0.3;
 
 /// Nanoseconds for a product of factors of these many bits, if batches beat limbs on them.

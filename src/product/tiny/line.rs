@@ -48,7 +48,7 @@ pub fn if_best<'a>(
     let (prices, kept) = (Prices::of_bits(values, bits), (keys[0].len() * keys[1].len()) as f64 * line.share());
     let planning = if prices.array_bytes(top).is_some() { 0.0 } else { PLANNING_COST };
     let in_array = prices.in_array(kept as usize, top).map_or(MAX_COST, |cost| cost + planning);
-    let rival = prices.sorted(kept as usize).min(in_array).min(MAX_COST);
+    let rival = prices.sorted(kept as usize, ctx.isa).min(in_array).min(MAX_COST);
 
     let surcharge = if ctx.isa.width() < ctx.isa.lanes() { HALVED_SURCHARGE } else { 1.0 };
     let cost = Some(surcharge * line.cost(ctx.isa.lanes())?).filter(|&cost| cost < rival)?;

@@ -68,7 +68,7 @@ impl<'a> Product<'a> {
 /// Nanoseconds, if this engine takes the product.
 pub fn cost(polys: [&Poly; 2], truncation: Truncation, ctx: Context) -> Option<f64> {
     let product = Product::new(polys, truncation)?;
-    let by_keys = || product.by_keys(&mut Layout::new(Vec::new()), ctx, |route| route.cost());
+    let by_keys = || product.by_keys(&mut Layout::new(Vec::new()), ctx, |route| route.cost(ctx));
     Univariate::new(product).map(|univariate| univariate.cost).or_else(by_keys)
 }
 

@@ -2,6 +2,7 @@
 
 use super::sum_bits;
 use crate::kernel::integers::Integers;
+use crate::kernel::simd::Isa;
 use crate::product::planner::PairCost;
 use crate::product::sums::Width;
 
@@ -29,9 +30,9 @@ impl<'a> Prices<'a> {
     }
 
     #[inline(always)]
-    pub fn sorted(&self, pairs: usize) -> f64 {
+    pub fn sorted(&self, pairs: usize, isa: Isa) -> f64 {
         let limbs = [self.values[0].mean_limbs(), self.values[1].mean_limbs()];
-        pairs as f64 * (SORT_COST + PairCost::of_sorted(self.width, limbs))
+        pairs as f64 * (SORT_COST + PairCost::of_sorted(self.width, limbs, isa))
     }
 
     /// For keys up to `last`, if sums have a fixed size.

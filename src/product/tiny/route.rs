@@ -83,7 +83,7 @@ impl<'a> Route<'a> {
         };
         if count >= LEAST_ARRAY_PAIRS
             && let (Some(bytes), Some(cost)) = (prices.array_bytes(last), prices.in_array(count, last))
-            && cost < prices.sorted(count)
+            && cost < prices.sorted(count, ctx.isa)
             && ctx.fits(bytes as f64)
         {
             pairs.cells = Some(last as usize + 1);
@@ -101,11 +101,11 @@ impl<'a> Route<'a> {
     }
 
     /// Nanoseconds.
-    pub fn cost(&self) -> f64 {
+    pub fn cost(&self, ctx: Context) -> f64 {
         match self {
-            Self::Pairs(Pairs { count, cells, .. }, prices) => {
-                cells.and_then(|cells| prices.in_array(*count, cells as u64)).unwrap_or_else(|| prices.sorted(*count))
-            }
+            Self::Pairs(Pairs { count, cells, .. }, prices) => cells
+                .and_then(|cells| prices.in_array(*count, cells as u64))
+                .unwrap_or_else(|| prices.sorted(*count, ctx.isa)),
             Self::Line(_, cost) => *cost,
             Self::Zero => 0.0,
         }
