@@ -125,16 +125,12 @@ fn across_blocks<S: Lanes, const PARTS: usize>(lanes: S, rows: &mut [S::f64s], r
     let stride = run / PARTS;
     for run in rows.chunks_exact_mut(run) {
         let mut rest = run;
-        let parts: [_; PARTS] = std::array::from_fn(|_| rest.split_off_mut(..stride).expect("the parts are equal"));
+        let mut parts: [_; PARTS] = std::array::from_fn(|_| rest.split_off_mut(..stride).expect("the parts are equal"));
         for row in 0..stride {
-            let mut x = [parts[0][row]; BLOCK];
-            for part in 1..PARTS {
-                x[part] = parts[part][row];
-            }
+            let mut x = [lanes.splat_f64s(0.0); BLOCK];
+            x.iter_mut().zip(&parts).for_each(|(vector, part)| *vector = part[row]);
             merge(lanes, &mut x, PARTS);
-            for part in 0..PARTS {
-                parts[part][row] = x[part];
-            }
+            parts.iter_mut().zip(&x).for_each(|(part, vector)| part[row] = *vector);
         }
     }
     stride

@@ -4,6 +4,7 @@ use super::Poly;
 use super::layout::Layout;
 use super::monomials::Monomials;
 use crate::kernel::integers::Integers;
+use crate::kernel::reducer::Reducer;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::Exact;
 
@@ -19,13 +20,14 @@ impl Poly {
         Self::new(ring, monomials, Exact(Integers::default(), None))
     }
 
-    /// Whether it suits [`Self::make_blank`], and holds little memory.
+    /// Whether it suits [`Self::make_blank`], and holds little memory, with its ring.
     #[inline(always)]
     pub(crate) fn is_reusable(&mut self) -> bool {
         let Self { ring, monomials, coefficients: Exact(values, None), splits } = self else { return false };
         values.capacity().max(monomials.keys.capacity()) <= MAX_WORDS
             && monomials.layout.fields.capacity() <= MAX_VARIABLES
             && ring.degree() == 1
+            && !matches!(ring.reducer(), Reducer::Large(_))
             && splits.iter_mut().all(|slot| slot.is_empty())
     }
 

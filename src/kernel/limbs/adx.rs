@@ -90,7 +90,11 @@ impl Adx {
         // Here a − b is a + !b + 1, since flips between the additions would lose their carries.
         let mut carry = (flip & 1) as u8;
         for (slot, limb) in middle.iter_mut().zip(window.map(|limb| limb ^ flip)) {
-            carry = _addcarry_u64(carry, *slot, limb, slot);
+            // SAFETY: every x86-64 processor has it, and only older compilers call it unsafe.
+            #[allow(unused_unsafe)]
+            unsafe {
+                carry = _addcarry_u64(carry, *slot, limb, slot);
+            }
         }
         super::propagate(high, u64::from(carry) ^ flip & 1, flip);
     }

@@ -38,7 +38,7 @@ pub const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 const ORDER_COST: f64 = 12.0;
 const PEEL_COST: f64 = 9.0;
 
-/// Lists the terms whose `bins` are in a `shard` of a map of `size` bins, each with its bin counted from the shard's first.
+/// Lists the terms whose `bins` are in a `shard` of `0..size`, each with its bin counted from the shard's first.
 fn select(bins: &[u32], shard: Range<usize>, size: usize, terms: &mut Vec<[u32; 2]>) -> Result<()> {
     memory::resize(terms, bins.len(), [0; 2])?;
     // With few threads, a shard is the whole map.

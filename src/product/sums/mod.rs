@@ -240,7 +240,8 @@ impl Width {
 
     /// Whether integers with these mean numbers of limbs fill enough of the digits to gain without an array.
     pub fn suits(self, mean_limbs: [f64; 2]) -> bool {
-        matches!(self, Self::Digits { count: count @ ..=MAX_SORTED_DIGITS, .. } if 3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0)
+        let Self::Digits { count: count @ ..=MAX_SORTED_DIGITS, .. } = self else { return false };
+        3.0 * mean_limbs[0] * mean_limbs[1] >= (count * count) as f64 - 2.0
     }
 
     /// The bytes of a cell, and nanoseconds for one pair in an array (the sweep).

@@ -15,18 +15,19 @@ use crate::poly::layout::Layout;
 use crate::product::blocked::hashed::MAX_WORDS as MAX_HASHED_WORDS;
 use crate::product::sums::{Sink, Width};
 
-/// The most pairs before a truncation. After it, the most that are sorted or go to an array, and the most products of
-/// limbs (the sweep).
+/// The most pairs before a truncation, and after it (the sweep).
 const MAX_PAIRS: usize = 1 << 16;
+const MAX_KEPT_PAIRS: usize = 1 << 14;
+/// Past this many, the planned engines' arrays and hash tables beat a sort; or this many, if they must first drop pairs
+/// or hash two words.
 const MAX_SORTED_PAIRS: usize = 1 << 11;
-const MAX_ARRAY_PAIRS: usize = 1 << 14;
+const MAX_AWKWARD_PAIRS: usize = 1 << 12;
+/// Products of two limbs, in all.
 const MAX_LIMB_PAIRS: usize = 1 << 17;
 /// The most that sorting takes for a pair.
 const SORTED_BYTES: f64 = 48.0;
 /// Fewer pairs do not pay for an array.
 const LEAST_ARRAY_PAIRS: usize = 24;
-/// The planned engines have no better way for pairs that a truncation leaves or that have long keys, up to this many.
-const MAX_AWKWARD_PAIRS: usize = 1 << 12;
 
 pub enum Route<'a> {
     Pairs(Pairs<'a>, Prices<'a>),
@@ -46,7 +47,7 @@ impl<'a> Route<'a> {
     ) -> Option<Self> {
         let lens = [values[0].len(), values[1].len()];
         let room = if let Some(bound) = bound { Some(room_for_degrees(layout, bound)?) } else { None };
-        let most = if room.is_some() { MAX_PAIRS } else { MAX_ARRAY_PAIRS };
+        let most = if room.is_some() { MAX_PAIRS } else { MAX_KEPT_PAIRS };
         let (all, may_line) = (lens[0] * lens[1], line::is_possible(layout, lens, room));
         let may_pair = lens[1] <= MAX_TERMS && all <= most;
         (may_pair || may_line).then_some(())?;
@@ -65,7 +66,10 @@ impl<'a> Route<'a> {
         }
         may_pair.then_some(())?;
 
-        let reach = if let Some(room) = room { Some(Reach::new(left_degrees, right_degrees, room)) } else { None };
+        let reach = room.map(
+            #[inline(always)]
+            |room| Reach::new(left_degrees, right_degrees, room),
+        );
         let count = reach.as_ref().map_or(all, Reach::pairs);
         Self::by_pairs(Pairs { layout, factors: [left, right], reach, count, cells: None }, values, last, ctx)
     }
@@ -88,16 +92,15 @@ impl<'a> Route<'a> {
         {
             pairs.cells = Some(last as usize + 1);
         }
-        let most = match pairs.cells {
-            Some(_) => MAX_ARRAY_PAIRS,
-            None if pairs.layout.words > MAX_HASHED_WORDS => MAX_ARRAY_PAIRS,
-            None if pairs.layout.words > 1 || pairs.reach.is_some() => MAX_AWKWARD_PAIRS,
-            None => MAX_SORTED_PAIRS,
+        let most = match pairs.layout.words {
+            words if pairs.cells.is_some() || words > MAX_HASHED_WORDS => MAX_KEPT_PAIRS,
+            1 if pairs.reach.is_none() => MAX_SORTED_PAIRS,
+            _ => MAX_AWKWARD_PAIRS,
         };
         let limb_pairs = || (values[0].bytes() / 8) as f64 * (values[1].bytes() / 8) as f64 * count as f64;
         let is_light = is_inline || limb_pairs() <= (MAX_LIMB_PAIRS * lens[0] * lens[1]) as f64;
-        (count <= most && is_light && (count <= MAX_SORTED_PAIRS || ctx.fits(SORTED_BYTES * count as f64)))
-            .then_some(Self::Pairs(pairs, prices))
+        let fits = count <= MAX_SORTED_PAIRS || ctx.fits(SORTED_BYTES * count as f64);
+        (count <= most && is_light && fits).then_some(Self::Pairs(pairs, prices))
     }
 
     /// Nanoseconds.
