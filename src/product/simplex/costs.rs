@@ -12,6 +12,8 @@ use crate::product::transform::Estimate;
 const PRODUCT_COST: f64 = 0.4;
 /// Products that cannot be taken in halves cost this share more (Fateman).
 const WIDE_SURCHARGE: f64 = 0.6;
+/// Passes cost this share more for each of the third to the fifth axis, since their lines get short (the sweep).
+const AXIS_SURCHARGE: f64 = 0.17;
 const TRIANGLE_COST: f64 = 12.0;
 
 /// Nanoseconds on the grid of a simplex.
@@ -43,6 +45,7 @@ pub fn estimate(shape: &Shape, stacks: &[Stack; 3], costs: &GridCosts, degree: u
     let size = |degree: i64| u64::try_from(degree).map_or(0.0, |degree| Simplex::size(axes, degree));
     let blocks = stacks.iter().flat_map(|stack| &stack.blocks).filter(|block| block.0 >= 0);
     let passes: f64 = blocks.clone().map(|&(degree, reach)| costs.block(degree as u64, reach as u64)).sum();
+    let passes = passes * (1.0 + AXIS_SURCHARGE * (axes.clamp(2, 5) - 2) as f64);
     let vectors: f64 = blocks.clone().map(|block| size(block.1)).sum();
     let shortest = stacks[0].degrees.len().min(stacks[1].degrees.len());
     let products: f64 = stacks[2]
