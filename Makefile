@@ -80,7 +80,7 @@ test-rust: | build-tools
 
 test-c: $(C_TESTS) $(PROCESS_TESTS) $(EXAMPLES) build/locale
 	@tools/need g++ binutils
-	@tests/run $(C_TESTS) $(PROCESS_TESTS) $(EXAMPLES) tests/exports tests/inlined tests/headers tests/abi/check
+	@tests/run $(C_TESTS) $(PROCESS_TESTS) $(EXAMPLES) tests/exports tests/inlined tests/portable tests/headers tests/abi/check
 
 test-cpp: $(CPP_TESTS) build/tests/bridge
 	@tests/run $^

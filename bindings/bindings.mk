@@ -3,11 +3,11 @@
 VENV = build/venv
 PYTHON = $(abspath $(VENV))/bin/python
 PYTEST = $(PYTHON) -I -m pytest -q -p no:cacheprovider
-# Debian 12 has no Julia. Unless there is one on the PATH, Debian 11's is set up.
-JULIA ?= $(or $(shell command -v julia),tools/julia-on-debian build/julia)
-RUN_JULIA = JULIA_DEPOT_PATH=$(abspath build/julia-depot) $(JULIA) --startup-file=no --project=bindings/julia
+# The long-term release and the current one.
+JULIA_VERSIONS = 1.10 1.12
+RUN_JULIA = JULIA_DEPOT_PATH=$(abspath build/julia-$*/depot): build/julia-$*/bin/julia --startup-file=no --threads=2 --project=bindings/julia
 
-.PHONY: wheel installed-wheel test-python lint-python test-hosts test-sage test-julia bench-sage
+.PHONY: wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-julia bench-sage
 
 $(VENV)/bin/python:
 	@tools/need python3 python3-venv
@@ -25,14 +25,14 @@ installed-wheel: wheel
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --force-reinstall build/wheel/*.whl
 
 test-python: installed-wheel
-	$(PYTEST) bindings/python/tests --ignore bindings/python/tests/test_sage.py
+	$(PYTEST) bindings/python/tests $(addprefix --ignore bindings/python/tests/test_,sage.py systems.py)
 	@tests/docs docs/python.md python '$(PYTHON) $$file'
 
 lint-python: $(VENV)/requirements.txt
 	cd bindings/python && $(PYTHON) -m ruff check . ../../bench/*.py && $(PYTHON) -m ruff format --check . ../../bench/*.py
 	cd bindings/python && $(PYTHON) -m mypy
 
-test-hosts: test-sage test-julia
+test-hosts: test-sage test-systems test-julia
 
 test-sage: installed-wheel $(VENV)/requirements-sage.txt
 	$(PYTEST) bindings/python/tests/test_sage.py
@@ -41,12 +41,18 @@ test-sage: installed-wheel $(VENV)/requirements-sage.txt
 bench-sage: installed-wheel $(VENV)/requirements-sage.txt
 	$(PYTHON) bench/from_sage.py
 
-build/julia/ready:
-	@tools/need debootstrap
-	mkdir -p $(@D)
-	$(if $(filter 0,$(shell id -u)),,sudo) env PATH="$$PATH:/usr/sbin" debootstrap --variant=minbase --include=julia bullseye $(@D) > build/debootstrap.log
-	touch $@
+build/systems/ready:
+	tools/conda $(abspath $(@D)) giac pari singular
 
-test-julia: $(LIBRARY) $(if $(findstring build/julia,$(JULIA)),build/julia/ready)
+test-systems: installed-wheel build/systems/ready
+	PATH="$(abspath build/systems/bin):$$PATH" $(PYTEST) bindings/python/tests/test_systems.py
+
+.PRECIOUS: build/julia-%/ready
+build/julia-%/ready:
+	tools/conda $(abspath $(@D)) julia=$*
+
+test-julia: $(addprefix test-julia-,$(JULIA_VERSIONS))
+
+test-julia-%: $(LIBRARY) build/julia-%/ready
 	$(RUN_JULIA) bindings/julia/test/runtests.jl
 	@tests/docs docs/julia.md julia '$(RUN_JULIA) $$file'

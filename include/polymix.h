@@ -146,6 +146,12 @@ const char *pmx_last_error(void);
 const char *pmx_version(void);
 
 /*
+ Gives back to the system the freed memory that the library keeps for later calls, which is at most
+ 64 MiB. Any thread may call this at any time.
+ */
+void pmx_release_memory(void);
+
+/*
  The vector instructions in use: "scalar", "neon", "avx2" or "avx512". The environment variable
  POLYMIX_SIMD, read once, lowers them. The string is not to be freed.
  */
@@ -271,6 +277,16 @@ enum pmx_status pmx_mul_trunc_each_algorithm(const struct pmx_poly *a,
                                              const int64_t *bounds,
                                              const struct pmx_options *options,
                                              const char **out);
+
+/*
+ a times one value in a PMX_LIMBS_ format, as `pmx_poly_from_limbs` takes it. Over floats that may also
+ be a fraction, so this divides too. Each coefficient is rounded once.
+ */
+enum pmx_status pmx_scale_limbs(const struct pmx_poly *a,
+                                uint32_t format,
+                                const int64_t *sizes,
+                                const uint64_t *limbs,
+                                struct pmx_poly **out);
 
 /*
  As `pmx_poly_from_u64`, with values of any size in a PMX_LIMBS_ format. Each integer has an entry in
@@ -646,7 +662,7 @@ enum pmx_status pmx_poly_from_coordinates_i64(const struct pmx_ring *ring,
                                               struct pmx_poly **out);
 
 /*
- Reads UTF-8 text, such as "(1 + x + y)^20 - 3*x^-1".
+ Reads UTF-8 text, such as "(1 + x + y)^20 - 3*x^-1", on one thread.
  */
 enum pmx_status pmx_poly_parse(const struct pmx_ring *ring, const char *text, struct pmx_poly **out);
 
@@ -662,6 +678,13 @@ enum pmx_status pmx_poly_parse_with(const struct pmx_ring *ring,
  The text that `pmx_poly_parse` reads back. Free it with `pmx_string_free`.
  */
 enum pmx_status pmx_poly_to_string(const struct pmx_poly *poly, char **out);
+
+/*
+ As `pmx_poly_to_string`, with options. Printing a number of millions of digits takes seconds.
+ */
+enum pmx_status pmx_poly_to_string_with(const struct pmx_poly *poly,
+                                        const struct pmx_options *options,
+                                        char **out);
 
 /*
  Frees a polynomial.
@@ -752,6 +775,15 @@ enum pmx_status pmx_ring_new(const char *coefficients,
                              size_t nvars,
                              const char *const *names,
                              struct pmx_ring **out);
+
+/*
+ As `pmx_ring_new`, with options. Finding the modulus of a large field, or testing its prime, can take seconds.
+ */
+enum pmx_status pmx_ring_new_with(const char *coefficients,
+                                  size_t nvars,
+                                  const char *const *names,
+                                  const struct pmx_options *options,
+                                  struct pmx_ring **out);
 
 /*
  Frees a ring. Its polynomials and plans stay valid.
@@ -868,6 +900,28 @@ enum pmx_status pmx_series_pow(const struct pmx_poly *a,
                                const uint64_t *weights,
                                const struct pmx_options *options,
                                struct pmx_poly **out);
+
+/*
+ As `pmx_series_pow`, with the exact value of a double as the exponent. Floats take any that is finite.
+ */
+enum pmx_status pmx_series_pow_f64(const struct pmx_poly *a,
+                                   double exponent,
+                                   int64_t bound,
+                                   const uint64_t *weights,
+                                   const struct pmx_options *options,
+                                   struct pmx_poly **out);
+
+/*
+ As `pmx_series_pow_f64`, with an exponent of any size, given as for `pmx_scale_limbs`.
+ */
+enum pmx_status pmx_series_pow_limbs(const struct pmx_poly *a,
+                                     uint32_t format,
+                                     const int64_t *sizes,
+                                     const uint64_t *limbs,
+                                     int64_t bound,
+                                     const uint64_t *weights,
+                                     const struct pmx_options *options,
+                                     struct pmx_poly **out);
 
 /*
  The G with F(G(x)) = x, for a `map` F of one series without a constant term for each of the `len`

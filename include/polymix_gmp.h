@@ -133,28 +133,47 @@ pmx_status pmx_poly_from_mpfr(const pmx_ring *ring, size_t len, const int64_t *e
 }
 #endif
 
-/* As pmx_poly_get_f64. Each value is rounded to its output's precision, to nearest. */
+/* Writes one exported float, unless `out` is NULL, and moves past it. Returns whether it is in the caller's
+ * range of exponents at this precision. */
+static inline int pmx_write_mpfr_(mpfr_ptr out, mpfr_prec_t precision, const int64_t *sizes, const uint64_t **limbs) {
+    const mp_limb_t *first = (const mp_limb_t *)*limbs;
+    const uint64_t *rest = *limbs + (sizes[0] < 0 ? -sizes[0] : sizes[0]);
+    int64_t exponent = sizes[1] == 0 ? 0 : sizes[1] * (int64_t)*rest, bits;
+    mpz_t significand;
+    *limbs = rest + (sizes[1] != 0);
+    if (sizes[0] == 0) {
+        if (out) {
+            exponent == 0 ? mpfr_set_zero(out, 1) : exponent == 2 ? mpfr_set_nan(out) : mpfr_set_inf(out, (int)exponent);
+        }
+        return 1;
+    }
+    mpz_roinit_n(significand, first, (mp_size_t)sizes[0]);
+    if (out) {
+        mpfr_set_z_2exp(out, significand, (mpfr_exp_t)exponent, MPFR_RNDN);
+        return 1;
+    }
+    /* Rounding carries into the exponent if the bits that are kept, and the next, are all ones. */
+    bits = (int64_t)mpz_sizeinbase(significand, 2);
+    mpz_roinit_n(significand, first, (mp_size_t)mpz_size(significand));
+    exponent += bits + (bits > precision && (int64_t)mpz_scan0(significand, (mp_bitcnt_t)(bits - precision - 1)) == bits);
+    return mpfr_get_emin() <= exponent && exponent <= mpfr_get_emax();
+}
+
+/* As pmx_poly_get_f64. Each value is rounded to its output's precision, to nearest. If one is then outside
+ * the caller's range of exponents, the status is PMX_ERROR_OVERFLOW. */
 static inline pmx_status pmx_poly_get_mpfr(const pmx_poly *poly, size_t first, size_t count, mpfr_ptr out) {
     pmx_limbs *exported = NULL;
     pmx_status status = pmx_poly_get_limbs_(poly, first, count, PMX_LIMBS_FLOATS, out, &exported);
-    const int64_t *sizes = pmx_limbs_sizes(exported);
-    const uint64_t *limbs = pmx_limbs_data(exported);
     size_t i, len = pmx_limbs_len(exported) / 2;
-    for (i = 0; i < len; i++, sizes += 2) {
-        mpz_t significand;
-        const uint64_t *rest = limbs + (sizes[0] < 0 ? -sizes[0] : sizes[0]);
-        int64_t exponent = sizes[1] == 0 ? 0 : sizes[1] * (int64_t)*rest;
-        if (sizes[0] != 0) {
-            mpz_roinit_n(significand, (const mp_limb_t *)limbs, (mp_size_t)sizes[0]);
-            mpfr_set_z_2exp(out + i, significand, (mpfr_exp_t)exponent, MPFR_RNDN);
-        } else if (exponent == 0) {
-            mpfr_set_zero(out + i, 1);
-        } else if (exponent == 2) {
-            mpfr_set_nan(out + i);
-        } else {
-            mpfr_set_inf(out + i, (int)exponent);
+    int writes;
+    for (writes = 0; writes < 2 && status == PMX_OK; writes++) {
+        const uint64_t *limbs = pmx_limbs_data(exported);
+        for (i = 0; i < len; i++) {
+            if (!pmx_write_mpfr_(writes ? out + i : NULL, mpfr_get_prec(out + i), pmx_limbs_sizes(exported) + 2 * i, &limbs)) {
+                pmx_set_last_error("a coefficient is outside the caller's range of exponents; see mpfr_set_emax");
+                status = PMX_ERROR_OVERFLOW;
+            }
         }
-        limbs = rest + (sizes[1] != 0);
     }
     pmx_limbs_free(exported);
     return status;

@@ -20,7 +20,7 @@ uninstall:
 dist: $(LIBRARY)
 	rm -rf build/dist
 	VERSION=$(VERSION) DESTDIR=build/dist PREFIX=/$(ARCHIVE) LIBDIR= INCLUDEDIR= packaging/install --movable
-	cp -r README.md COPYING COPYING.LESSER docs c-examples build/dist/$(ARCHIVE)
+	cp -r README.md CHANGELOG.md COPYING COPYING.LESSER docs c-examples build/dist/$(ARCHIVE)
 	tar -C build/dist --owner=0 --group=0 -czf build/dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 	rm -r build/dist/$(ARCHIVE)
 	@echo build/dist/$(ARCHIVE).tar.gz

@@ -45,6 +45,11 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         self.0.0
     }
+
+    /// Whether a division failed because the ring has no such quotient, and not for want of memory or time.
+    pub(crate) fn is_undefined(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Domain | ErrorKind::Parse)
+    }
 }
 
 impl fmt::Display for Error {

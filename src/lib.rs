@@ -10,7 +10,7 @@
 //! # Ok::<(), polymix::Error>(())
 //! ```
 //!
-//! The same crate is the C library `libpolymix`. Its modules are layers, and each uses only those
+//! The same code is the C library `libpolymix`. Its modules are layers, and each uses only those
 //! after it: `ffi`, `api`, `series`, `interpolation`, `product`, `text`, `poly`, `ring`, `kernel`.
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
@@ -29,9 +29,10 @@ mod ring;
 mod series;
 mod text;
 
-pub use api::{Image, Model, Number, Operand, Options, Plan, Stream, instruction_set};
+pub use api::{Image, Model, Number, Operand, Options, Plan, Stream, instruction_set, release_memory};
 pub use error::{Error, ErrorKind, Result};
 pub use interpolation::BlackBox;
+pub use kernel::memory::Allocator;
 pub use poly::Poly;
 pub use product::settings::{Algorithm, Truncation};
 pub use ring::Ring;

@@ -41,6 +41,9 @@ struct Truncation {
     std::vector<uint64_t> weights;
 };
 
+// See pmx_release_memory.
+inline void release_memory() { pmx_release_memory(); }
+
 namespace detail {
 
 inline void check(pmx_status status) {

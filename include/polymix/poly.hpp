@@ -31,14 +31,14 @@ template <class T> struct Terms {
 class Ring {
 public:
     // As in Ring("QQ", {"x", "y"}). See pmx_ring_new.
-    Ring(const std::string &coefficients, const std::vector<std::string> &names) {
+    Ring(const std::string &coefficients, const std::vector<std::string> &names, const Options &options = {}) {
         std::vector<const char *> texts;
         std::transform(names.begin(), names.end(), std::back_inserter(texts), detail::c_text);
-        raw_ = detail::handle(pmx_ring_free, pmx_ring_new, detail::c_text(coefficients), texts.size(), texts.data());
+        raw_ = detail::Call(options).handle_of(pmx_ring_free, pmx_ring_new_with, detail::c_text(coefficients), texts.size(), texts.data());
     }
     // The names are x1, x2, ...
-    Ring(const std::string &coefficients, size_t nvars)
-        : raw_(detail::handle(pmx_ring_free, pmx_ring_new, detail::c_text(coefficients), nvars, nullptr)) {}
+    Ring(const std::string &coefficients, size_t nvars, const Options &options = {})
+        : raw_(detail::Call(options).handle_of(pmx_ring_free, pmx_ring_new_with, detail::c_text(coefficients), nvars, nullptr)) {}
     explicit Ring(std::shared_ptr<pmx_ring> raw) : raw_(std::move(raw)) {}
 
     const pmx_ring *get() const { return raw_.get(); }
@@ -91,7 +91,9 @@ public:
     int64_t total_degree() const { return detail::output<int64_t>(pmx_poly_total_degree, get()); }
     Exponents degrees() const { return row(pmx_poly_degrees); }
     Exponents valuations() const { return row(pmx_poly_valuations); }
-    std::string to_string() const { return detail::text(pmx_poly_to_string, get()); }
+    std::string to_string(const Options &options = {}) const {
+        return detail::Call(options).handle_of(pmx_string_free, pmx_poly_to_string_with, get()).get();
+    }
     std::vector<uint8_t> to_bytes() const {
         uint8_t *bytes = nullptr;
         size_t len = detail::output<size_t>(pmx_poly_to_bytes, get(), &bytes);

@@ -28,6 +28,12 @@ inline Poly series_pow(const Poly &a, int64_t numerator, uint64_t denominator, c
     return detail::poly_with(options, pmx_series_pow, a.get(), numerator, denominator, below.bound, detail::weights(below, a));
 }
 
+// Floats take any real exponent.
+template <class T, class = std::enable_if_t<std::is_floating_point_v<T>>>
+Poly series_pow(const Poly &a, T exponent, const Truncation &below, const Options &options = {}) {
+    return detail::poly_with(options, pmx_series_pow_f64, a.get(), double{exponent}, below.bound, detail::weights(below, a));
+}
+
 inline std::vector<Poly> series_invert_map(const std::vector<Poly> &map, const Truncation &below, const Options &options = {}) {
     detail::Call call(options);
     std::vector<pmx_poly *> raw(map.size());

@@ -12,12 +12,16 @@ pub use plan::{Image, Model, Operand, Plan};
 
 use crate::error::{Result, error};
 use crate::kernel::context::{Allowance, Call, Context};
+use crate::kernel::memory::pages;
 use crate::kernel::simd::Isa;
 use crate::poly::Poly;
+use crate::poly::floats::keeping_range;
 use crate::product::settings::{Algorithm, Settings, Truncation};
 use crate::product::{self, power};
+use crate::ring::ratio::Ratio;
 use crate::ring::{self, MAX_PRECISION, Ring};
 use crate::text::{self, Arithmetic};
+use std::cell::Cell;
 
 /// How a call may run. The default uses all cores and the planner's engine.
 #[derive(Clone, Default)]
@@ -31,7 +35,12 @@ impl Options {
     pub const fn new() -> Self {
         Self {
             allowance: Allowance { threads: 0, memory: 0, progress: None },
-            settings: Settings { algorithm: Algorithm::Auto, discrepancy: None, scaling: Vec::new() },
+            settings: Settings {
+                algorithm: Algorithm::Auto,
+                discrepancy: None,
+                scaling: Vec::new(),
+                exact_sums: false,
+            },
         }
     }
 
@@ -114,9 +123,21 @@ impl std::fmt::Debug for Options {
     }
 }
 
+/// The options of a call that takes none. It starts no thread, since its caller has no way to forbid that.
+pub(crate) static SERIAL: Options = {
+    let mut options = Options::new();
+    options.allowance.threads = 1;
+    options
+};
+
 /// Runs a call that takes no options.
 pub(crate) fn run<R>(work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
-    Options::new().run(work)
+    SERIAL.run(work)
+}
+
+/// Gives back to the system the freed memory that [`crate::Allocator`] keeps for later calls.
+pub fn release_memory() {
+    pages::release();
 }
 
 /// The vector instructions in use: `scalar`, `neon`, `avx2` or `avx512`. The environment variable
@@ -125,15 +146,33 @@ pub fn instruction_set() -> Result<&'static str> {
     Isa::current().map(Isa::name)
 }
 
-struct Products<'a>(Context<'a>);
+/// The arithmetic of a text that is being read.
+struct Products<'a> {
+    ctx: Context<'a>,
+    /// Over doubles, log2 of how many times larger all its products together can make an error.
+    error_growth: Cell<f64>,
+}
+
+impl<'a> Products<'a> {
+    fn new(ctx: Context<'a>) -> Self {
+        Self { ctx, error_growth: Cell::new(0.0) }
+    }
+}
 
 impl Arithmetic for Products<'_> {
     fn mul(&self, a: &Poly, b: &Poly) -> Result<Poly> {
-        product::multiply(a, b, Truncation::None, &Settings::default(), self.0)
+        self.error_growth.update(|sum| sum + a.error_growth() + b.error_growth());
+        product::multiply(a, b, Truncation::None, &Settings::default(), self.ctx)
     }
 
     fn pow(&self, base: &Poly, exponent: u64) -> Result<Poly> {
-        power::power(base, exponent, &Settings::default(), self.0)
+        self.error_growth.update(|sum| sum + exponent as f64 * base.error_growth());
+        power::power(base, exponent, &Settings::default(), self.ctx)
+    }
+
+    fn scale(&self, poly: &Poly, factor: &Ratio) -> Result<Poly> {
+        self.error_growth.update(|sum| sum + factor.log_size().max(0.0));
+        poly.times_ratio(factor, self.ctx)
     }
 }
 
@@ -141,26 +180,35 @@ impl Ring {
     /// Polynomials in the variables `names` over `coefficients`: `ZZ`, `QQ`, `GF(q)`, `Z/n`, `f64`,
     /// `RR(bits)`, or an extension such as `QQ[i]/(i^2+1)`.
     pub fn new(coefficients: &str, names: &[impl AsRef<str>]) -> Result<Self> {
+        Self::new_with(coefficients, names, &SERIAL)
+    }
+
+    /// Like [`Ring::new`], with `options`: finding the modulus of a large field can take seconds.
+    pub fn new_with(coefficients: &str, names: &[impl AsRef<str>], options: &Options) -> Result<Self> {
         ring::check_variable_count(names.len())?;
-        Self::named(coefficients, names.iter().map(|name| name.as_ref().to_owned()).collect())
+        Self::named(coefficients, names.iter().map(|name| name.as_ref().to_owned()).collect(), options)
     }
 
     /// Like [`Ring::new`], with the variables x1, x2, ...
     pub fn with_nvars(coefficients: &str, nvars: usize) -> Result<Self> {
-        Self::named(coefficients, Self::default_names(nvars)?)
+        Self::named(coefficients, Self::default_names(nvars)?, &SERIAL)
     }
 
-    fn named(coefficients: &str, names: Vec<String>) -> Result<Self> {
-        run(|ctx| text::ring::parse_ring(coefficients, names, &Products(ctx), ctx))
+    pub(crate) fn named(coefficients: &str, names: Vec<String>, options: &Options) -> Result<Self> {
+        options.run(|ctx| text::ring::parse_ring(coefficients, names, &Products::new(ctx), ctx))
     }
 
-    /// Reads a polynomial, such as `(1 + x + y)^20 - 3*x^-1`.
+    /// Reads a polynomial, such as `(1 + x + y)^20 - 3*x^-1`, on one thread.
     pub fn parse(&self, text: &str) -> Result<Poly> {
-        self.parse_with(text, &Options::new())
+        self.parse_with(text, &SERIAL)
     }
 
     /// Like [`Ring::parse`], with the threads, memory limit and progress callback of `options`.
     pub fn parse_with(&self, text: &str, options: &Options) -> Result<Poly> {
-        options.run(|ctx| text::parse(self, text, &Products(ctx), ctx))
+        options.run(|ctx| {
+            let products = Products::new(ctx);
+            let read = |ring: &Self, _: &[&Poly]| text::parse(ring, text, &products, ctx).map(|poly| [poly]);
+            keeping_range(self, &[], || products.error_growth.get(), ctx, read).map(|[poly]| poly)
+        })
     }
 }

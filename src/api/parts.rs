@@ -71,7 +71,7 @@ impl Poly {
         run(|ctx| {
             binary::read(
                 bytes,
-                |coefficients, names| text::ring::parse_ring(coefficients, names, &Products(ctx), ctx),
+                |coefficients, names| text::ring::parse_ring(coefficients, names, &Products::new(ctx), ctx),
                 ctx,
             )
         })

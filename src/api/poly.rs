@@ -1,17 +1,18 @@
 //! The public operations on polynomials.
 
-use super::{Number, Options, run};
+use super::{Number, Options, SERIAL, run};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::memory;
 use crate::poly::Poly;
-
+use crate::poly::floats::keeping_range;
 use crate::poly::monomials::Monomials;
-use crate::product::settings::{Algorithm, Truncation};
+use crate::product::settings::{Algorithm, Settings, Truncation};
 use crate::product::support::{self, Rows};
 use crate::product::{self, power};
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
+use crate::ring::ratio::Ratio;
 use crate::text::print::print;
 use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
@@ -126,7 +127,12 @@ impl Poly {
 
     /// The text that [`Ring::parse`] reads back. Unlike `to_string`, it fails cleanly without memory.
     pub fn to_text(&self) -> Result<String> {
-        run(|ctx| print(self, ctx))
+        self.to_text_with(&SERIAL)
+    }
+
+    /// Like [`Poly::to_text`], with the memory limit and progress callback of `options`.
+    pub fn to_text_with(&self, options: &Options) -> Result<String> {
+        options.run(|ctx| print(self, ctx))
     }
 
     /// The sum.
@@ -153,12 +159,17 @@ impl Poly {
         run(|ctx| self.negated(ctx))
     }
 
-    /// The product with a number.
+    /// The product with a number. Over floats that may also be a fraction, and each coefficient is rounded once.
     pub fn scale<N: Number>(&self, factor: &N) -> Result<Self> {
-        self.mul(
-            &run(|ctx| Self::constant(&self.ring, N::gather(std::slice::from_ref(factor))?, ctx))?,
-            &Options::new(),
-        )
+        run(|ctx| self.scaled(N::gather(std::slice::from_ref(factor))?, ctx))
+    }
+
+    /// The product with one outside number.
+    pub(crate) fn scaled(&self, factor: Coefficients, ctx: Context) -> Result<Self> {
+        if self.ring.base().precision().is_some() {
+            return self.times_ratio(&Ratio::of_number(&factor, ctx)?, ctx);
+        }
+        product::multiply(self, &Self::constant(&self.ring, factor, ctx)?, Truncation::None, &Settings::default(), ctx)
     }
 
     /// The product.
@@ -206,7 +217,11 @@ impl Poly {
 
     /// The power. Anything to the power 0 is 1.
     pub fn pow(&self, exponent: u64, options: &Options) -> Result<Self> {
-        options.run(|ctx| power::power(self, exponent, &options.settings, ctx))
+        options.run(|ctx| {
+            let work =
+                |_: &Ring, base: &[&Self]| power::power(base[0], exponent, &options.settings, ctx).map(|poly| [poly]);
+            keeping_range(&self.ring, &[self], || exponent as f64 * self.error_growth(), ctx, work).map(|[poly]| poly)
+        })
     }
 }
 

@@ -1,40 +1,63 @@
 //! Power series, calculus, substitution and interpolation.
 
 use super::{Number, Options, run};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::interpolation::{self, BlackBox};
 use crate::kernel::context::Context;
 use crate::kernel::memory;
 use crate::poly::Poly;
+use crate::poly::floats::keeping_range;
 use crate::product::settings::Truncation;
 use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients;
+use crate::ring::ratio::Ratio;
 use crate::series::functions::Function;
 use crate::series::{Quotient, calculus, inversion, substitution};
+use rug::Rational;
 
 /// The functions of a series take a truncation by total or weighted degree. Where the result is not defined
 /// in the ring, the error is [`crate::ErrorKind::Domain`].
 impl Poly {
-    fn in_quotient<R>(
+    /// What `work` makes of series of one ring.
+    fn in_quotient<T: AsMut<[Self]>>(
+        series: &[&Self],
+        truncation: Truncation,
+        options: &Options,
+        work: impl Fn(Quotient, &[&Self], Context) -> Result<T>,
+    ) -> Result<T> {
+        let ring = &series[0].ring;
+        options.run(|ctx| {
+            Quotient::with(ring, truncation, &options.settings, |quotient| {
+                // A quotient may end with a product by its numerator.
+                keeping_range(ring, series, || series[0].error_growth(), ctx, |_, series| work(quotient, series, ctx))
+            })
+        })
+    }
+
+    /// The same for one series in and one out.
+    fn map_series(
         &self,
         truncation: Truncation,
         options: &Options,
-        work: impl FnOnce(Quotient, Context) -> Result<R>,
-    ) -> Result<R> {
-        options.run(|ctx| Quotient::with(&self.ring, truncation, &options.settings, |quotient| work(quotient, ctx)))
+        work: impl Fn(Quotient, &Self, Context) -> Result<Self>,
+    ) -> Result<Self> {
+        let one = |quotient: Quotient, series: &[&Self], ctx: Context| Ok([work(quotient, series[0], ctx)?]);
+        Self::in_quotient(&[self], truncation, options, one).map(|[series]| series)
     }
 
     fn apply(&self, function: Function, truncation: Truncation, options: &Options) -> Result<Self> {
-        self.in_quotient(truncation, options, |quotient, ctx| quotient.apply(function, self, ctx))
+        self.map_series(truncation, options, |quotient, series, ctx| quotient.apply(function, series, ctx))
     }
 
     /// The inverse. The constant term must be a unit.
     pub fn series_inv(&self, truncation: Truncation, options: &Options) -> Result<Self> {
-        self.in_quotient(truncation, options, |quotient, ctx| quotient.divide(&Self::one(&self.ring, ctx)?, self, ctx))
+        self.map_series(truncation, options, |quotient, a, ctx| quotient.divide(&Self::one(&a.ring, ctx)?, a, ctx))
     }
 
     /// The quotient. The constant term of `divisor` must be a unit.
     pub fn series_div(&self, divisor: &Self, truncation: Truncation, options: &Options) -> Result<Self> {
-        self.in_quotient(truncation, options, |quotient, ctx| quotient.divide(self, divisor, ctx))
+        let divide = |quotient: Quotient, pair: &[&Self], ctx: Context| Ok([quotient.divide(pair[0], pair[1], ctx)?]);
+        Self::in_quotient(&[self, divisor], truncation, options, divide).map(|[series]| series)
     }
 
     /// The square root whose constant term is positive, or modulo a prime the smaller.
@@ -50,7 +73,26 @@ impl Poly {
         truncation: Truncation,
         options: &Options,
     ) -> Result<Self> {
-        self.in_quotient(truncation, options, |quotient, ctx| quotient.power(self, numerator, denominator, ctx))
+        if denominator == 0 {
+            return Err(error!(Domain, "the exponent has the denominator 0"));
+        }
+        self.series_pow_by(&Rational::from((numerator, denominator)), truncation, options)
+    }
+
+    /// Like [`Poly::series_pow`], with any number as the exponent. A float stands for its exact value.
+    pub fn series_pow_by<N: Number>(&self, exponent: &N, truncation: Truncation, options: &Options) -> Result<Self> {
+        self.series_pow_of_number(N::gather(std::slice::from_ref(exponent))?, truncation, options)
+    }
+
+    pub(crate) fn series_pow_of_number(
+        &self,
+        exponent: Coefficients,
+        truncation: Truncation,
+        options: &Options,
+    ) -> Result<Self> {
+        let exponent = run(|ctx| Ratio::of_number(&exponent, ctx)?.to_fraction(ctx))?;
+        let exponent = exponent.ok_or_else(|| error!(Domain, "the exponent is not a finite number"))?;
+        self.map_series(truncation, options, |quotient, series, ctx| quotient.power(series, &exponent, ctx))
     }
 
     /// The exponential. In an exact ring the constant term must be 0.
@@ -80,9 +122,7 @@ impl Poly {
 
     /// The G with F(G(x)) = x, for a `map` F of one series without a constant term for each variable.
     pub fn series_invert_map(map: &[&Self], truncation: Truncation, options: &Options) -> Result<Vec<Self>> {
-        map.first().map_or(Ok(Vec::new()), |first| {
-            first.in_quotient(truncation, options, |quotient, ctx| inversion::invert(quotient, map, ctx))
-        })
+        if map.is_empty() { Ok(Vec::new()) } else { Self::in_quotient(map, truncation, options, inversion::invert) }
     }
 
     /// The terms that `truncation` keeps.
@@ -108,7 +148,13 @@ impl Poly {
     /// The polynomial with one of `values` for each variable, truncated. The values are in one ring, which
     /// may have other variables but has the same coefficients.
     pub fn substitute(&self, values: &[&Self], truncation: Truncation, options: &Options) -> Result<Self> {
-        options.run(|ctx| substitution::substitute(self, values, truncation, &options.settings, ctx))
+        let (ring, operands) = (&values.first().unwrap_or(&self).ring, [&[self], values].concat());
+        options.run(|ctx| {
+            let work = |_: &Ring, operands: &[&Self]| {
+                Ok([substitution::substitute(operands[0], &operands[1..], truncation, &options.settings, ctx)?])
+            };
+            keeping_range(ring, &operands, || f64::INFINITY, ctx, work).map(|[poly]| poly)
+        })
     }
 
     /// The value at a point, as a constant polynomial, by one product and one sum a term.

@@ -194,3 +194,15 @@ pub fn c_bytes(text: &[u8]) -> Result<*mut u8> {
         Ok(block)
     }
 }
+
+/// Frees what [`c_bytes`] made, or NULL.
+pub unsafe fn free_c_block(block: *mut u8) {
+    if !block.is_null() {
+        // SAFETY: the caller gives the block up, and it is freed once. Freeing a large block whole would raise glibc's
+        // thresholds for the host too, and shrinking it does not.
+        unsafe {
+            let shrunk = libc::realloc(block.cast(), 1);
+            libc::free(std::hint::black_box(if shrunk.is_null() { block.cast() } else { shrunk }));
+        }
+    }
+}

@@ -6,7 +6,6 @@ use super::limbs::{self, PMX_LIMBS_FRACTIONS, PMX_LIMBS_INTEGERS, pmx_limbs};
 use super::plan::operands;
 use super::poly::{Values, import};
 use super::{pmx_options, pmx_plan, pmx_poly, pmx_ring, pmx_status};
-use crate::Poly;
 use crate::api;
 use crate::error::Result;
 use crate::kernel::integers::Integers;
@@ -199,7 +198,7 @@ pub unsafe extern "C" fn pmx_scale_mpz(
     unsafe {
         give_handle(out, || {
             let (a, factor) = (&handle(a, "a")?.0, mpz_t::read(array(factor, 1, 1, "factor")?)?);
-            a.mul(&api::run(|ctx| Poly::constant(a.ring(), factor, ctx))?, &crate::Options::new()).map(pmx_poly)
+            api::run(|ctx| a.scaled(factor, ctx)).map(pmx_poly)
         })
     }
 }

@@ -73,6 +73,34 @@ unsafe fn read(kind: u32, values: usize, width: usize, next: &mut (*const i64, *
     }
 }
 
+/// One value in a PMX_LIMBS_ format.
+pub unsafe fn read_number(format: u32, sizes: *const i64, limbs: *const u64) -> Result<Coefficients> {
+    match split_format(format)? {
+        // SAFETY: the module's contract.
+        (kind, Values::Coefficients) => unsafe { read(kind, 1, 1, &mut (sizes, limbs)) },
+        _ => Err(error!(Argument, "a single number has no coordinates")),
+    }
+}
+
+/// a times one value in a PMX_LIMBS_ format, as `pmx_poly_from_limbs` takes it. Over floats that may also
+/// be a fraction, so this divides too. Each coefficient is rounded once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_scale_limbs(
+    a: *const pmx_poly,
+    format: u32,
+    sizes: *const i64,
+    limbs: *const u64,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give_handle(out, || {
+            let (a, factor) = (&handle(a, "a")?.0, read_number(format, sizes, limbs)?);
+            api::run(|ctx| a.scaled(factor, ctx)).map(pmx_poly)
+        })
+    }
+}
+
 /// As `pmx_poly_from_u64`, with values of any size in a PMX_LIMBS_ format. Each integer has an entry in
 /// `sizes`: its number of limbs, negated if it is negative. `limbs` holds the magnitudes one after the
 /// other, least significant limb first.

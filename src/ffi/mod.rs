@@ -89,6 +89,13 @@ pub extern "C" fn pmx_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
+/// Gives back to the system the freed memory that the library keeps for later calls, which is at most
+/// 64 MiB. Any thread may call this at any time.
+#[unsafe(no_mangle)]
+pub extern "C" fn pmx_release_memory() {
+    crate::release_memory();
+}
+
 /// The vector instructions in use: "scalar", "neon", "avx2" or "avx512". The environment variable
 /// POLYMIX_SIMD, read once, lowers them. The string is not to be freed.
 #[unsafe(no_mangle)]

@@ -140,5 +140,5 @@ pub unsafe extern "C" fn pmx_poly_from_bytes(bytes: *const u8, len: usize, out: 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_bytes_free(bytes: *mut u8) {
     // SAFETY: the module's contract.
-    unsafe { libc::free(bytes.cast()) }
+    unsafe { boundary::free_c_block(bytes) }
 }

@@ -151,7 +151,7 @@ pub unsafe extern "C" fn pmx_poly_from_coordinates_i64(
     unsafe { from_array(ring, len, exponents, coordinates, Values::Coordinates, out) }
 }
 
-/// Reads UTF-8 text, such as "(1 + x + y)^20 - 3*x^-1".
+/// Reads UTF-8 text, such as "(1 + x + y)^20 - 3*x^-1", on one thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_poly_parse(
     ring: *const pmx_ring,
@@ -183,6 +183,17 @@ pub unsafe extern "C" fn pmx_poly_parse_with(
 pub unsafe extern "C" fn pmx_poly_to_string(poly: *const pmx_poly, out: *mut *mut c_char) -> pmx_status {
     // SAFETY: the module's contract.
     unsafe { give(out, || c_string(&handle(poly, "poly")?.0.to_text()?)) }
+}
+
+/// As `pmx_poly_to_string`, with options. Printing a number of millions of digits takes seconds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_to_string_with(
+    poly: *const pmx_poly,
+    options: *const pmx_options,
+    out: *mut *mut c_char,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give(out, || c_string(&handle(poly, "poly")?.0.to_text_with(boundary::options(options))?)) }
 }
 
 /// Frees a polynomial.

@@ -1,22 +1,28 @@
 //! Rings.
 
-use super::boundary::{array, c_string, free, give, give_handle, handle, text};
-use super::{pmx_ring, pmx_status};
-use crate::Ring;
+use super::boundary::{self, array, c_string, free, free_c_block, give, give_handle, handle, text};
+use super::{pmx_options, pmx_ring, pmx_status};
+use crate::api::SERIAL;
 use crate::error::{Result, error};
+use crate::{Options, Ring};
 use std::ffi::c_char;
 
-unsafe fn new_ring(coefficients: *const c_char, nvars: usize, names: *const *const c_char) -> Result<Ring> {
+unsafe fn new_ring(
+    coefficients: *const c_char,
+    nvars: usize,
+    names: *const *const c_char,
+    options: &Options,
+) -> Result<Ring> {
     crate::ring::check_variable_count(nvars)?;
     // SAFETY: the module's contract.
     unsafe {
         let coefficients = text(coefficients, "coefficients")?;
         if names.is_null() {
-            return Ring::with_nvars(coefficients, nvars);
+            return Ring::named(coefficients, Ring::default_names(nvars)?, options);
         }
         let names: Result<Vec<&str>> =
             array(names, nvars, 1, "names")?.iter().map(|&name| text(name, "names[i]")).collect();
-        Ring::new(coefficients, &names?)
+        Ring::new_with(coefficients, &names?, options)
     }
 }
 
@@ -31,7 +37,20 @@ pub unsafe extern "C" fn pmx_ring_new(
     out: *mut *mut pmx_ring,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { give_handle(out, || new_ring(coefficients, nvars, names).map(pmx_ring)) }
+    unsafe { give_handle(out, || new_ring(coefficients, nvars, names, &SERIAL).map(pmx_ring)) }
+}
+
+/// As `pmx_ring_new`, with options. Finding the modulus of a large field, or testing its prime, can take seconds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_new_with(
+    coefficients: *const c_char,
+    nvars: usize,
+    names: *const *const c_char,
+    options: *const pmx_options,
+    out: *mut *mut pmx_ring,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give_handle(out, || new_ring(coefficients, nvars, names, boundary::options(options)).map(pmx_ring)) }
 }
 
 /// Frees a ring. Its polynomials and plans stay valid.
@@ -83,5 +102,5 @@ pub unsafe extern "C" fn pmx_ring_name(ring: *const pmx_ring, variable: usize, o
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_string_free(text: *mut c_char) {
     // SAFETY: the module's contract.
-    unsafe { libc::free(text.cast()) }
+    unsafe { free_c_block(text.cast()) }
 }

@@ -2,6 +2,7 @@
 
 use super::arithmetic::by_degree;
 use super::boundary::{self, array, extent, give_handle, guard, handle, polys};
+use super::limbs::read_number;
 use super::{pmx_options, pmx_poly, pmx_ring, pmx_status};
 use crate::error::Result;
 use crate::{Options, Poly, Truncation};
@@ -157,6 +158,44 @@ pub unsafe extern "C" fn pmx_series_pow(
     unsafe {
         function(a, bound, weights, options, out, |a, truncation, options| {
             a.series_pow(numerator, denominator, truncation, options)
+        })
+    }
+}
+
+/// As `pmx_series_pow`, with the exact value of a double as the exponent. Floats take any that is finite.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_series_pow_f64(
+    a: *const pmx_poly,
+    exponent: f64,
+    bound: i64,
+    weights: *const u64,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        function(a, bound, weights, options, out, |a, truncation, options| {
+            a.series_pow_by(&exponent, truncation, options)
+        })
+    }
+}
+
+/// As `pmx_series_pow_f64`, with an exponent of any size, given as for `pmx_scale_limbs`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_series_pow_limbs(
+    a: *const pmx_poly,
+    format: u32,
+    sizes: *const i64,
+    limbs: *const u64,
+    bound: i64,
+    weights: *const u64,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        function(a, bound, weights, options, out, |a, truncation, options| {
+            a.series_pow_of_number(read_number(format, sizes, limbs)?, truncation, options)
         })
     }
 }

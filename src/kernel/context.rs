@@ -1,11 +1,13 @@
 //! What one call may use: threads, instruction set and memory. Every engine takes a [`Context`].
 
 use super::float_env::DefaultFloatEnv;
+use super::floats::FloatRange;
+use super::memory::pages::Frugal;
 use super::progress::{self, Callback, Stage, Watch};
 use super::simd::Isa;
-use super::{pool, system};
+use super::{cores, pool, system};
 use crate::error::{Error, Result, error};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// Nanoseconds of work that pay for waking one more thread (dense series, n = 6, d = 12).
@@ -31,30 +33,33 @@ pub struct Call {
     /// Nor up to here, which is quicker to learn.
     modest: OnceLock<u64>,
     held: AtomicU64,
-    threads: usize,
+    /// 0 until a call on all cores first needs their number.
+    threads: AtomicUsize,
     isa: Isa,
     float_env: DefaultFloatEnv,
+    floats: FloatRange,
 }
 
 impl Call {
     /// `threads` 0 means all cores.
     #[inline(always)]
     pub fn new(threads: usize) -> Result<Self> {
-        let threads = if threads == 0 { pool::cores() } else { threads };
         Ok(Self {
             memory_limit: OnceLock::new(),
             safe: ALWAYS_AVAILABLE,
             modest: OnceLock::new(),
             held: AtomicU64::new(0),
-            threads: threads.min(pool::MAX_THREADS),
+            threads: threads.min(pool::MAX_THREADS).into(),
             isa: Isa::current()?,
             float_env: DefaultFloatEnv::enter(),
+            floats: FloatRange::default(),
         })
     }
 
     #[inline(always)]
     pub fn run<R>(allowance: &Allowance, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
         let mut call = Self::new(allowance.threads)?;
+        let _frugal = (allowance.memory > 0).then(Frugal::new);
         if allowance.memory > 0 {
             call.safe = call.safe.min(allowance.memory);
             call.memory_limit = allowance.memory.min(system::address_room().unwrap_or(u64::MAX)).into();
@@ -69,7 +74,7 @@ impl Call {
 
     #[inline(always)]
     pub fn context(&self) -> Context<'_> {
-        Context { call: self, stage: None, threads: self.threads, share: 0.0, isa: self.isa, counted: false }
+        Context { call: self, stage: None, threads: pool::MAX_THREADS, share: 0.0, isa: self.isa, counted: false }
     }
 }
 
@@ -79,7 +84,8 @@ pub struct Context<'a> {
     call: &'a Call,
     /// `None` if nobody watches.
     pub(super) stage: Option<&'a Stage<'a>>,
-    pub threads: usize,
+    /// At most; see [`Self::threads`].
+    threads: usize,
     /// The part of the stage that a parallel loop under this context stands for.
     pub(super) share: f32,
     pub isa: Isa,
@@ -116,9 +122,29 @@ impl<'a> Context<'a> {
         Self { threads: ((nanoseconds / WORK_PER_THREAD) as usize).clamp(1, self.threads), ..self }
     }
 
+    /// The threads that the work at hand may use. Small work never asks the system for its cores.
+    #[inline]
+    pub fn threads(self) -> usize {
+        if self.threads == 1 { 1 } else { self.threads.min(self.all_threads()) }
+    }
+
     /// The most threads that any part of the call may use.
+    #[inline]
     pub fn all_threads(self) -> usize {
-        self.call.threads
+        if self.call.threads.load(Relaxed) == 0 {
+            self.call.threads.store(cores::available().min(pool::MAX_THREADS), Relaxed);
+        }
+        self.call.threads.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn floats(self) -> &'a FloatRange {
+        &self.call.floats
+    }
+
+    /// For choices that change how floats round. They must see neither the threads nor the memory that is left.
+    pub fn reproducible(self) -> Self {
+        self.serial().already_counted()
     }
 
     /// For work whose memory is part of a reservation that is held, and must not count twice.
@@ -184,7 +210,7 @@ impl<'a> Context<'a> {
 
     /// Runs `work` with `bytes` of the room to itself, so that jobs side by side cannot each count on all of it.
     pub fn with_own_limit<R>(self, bytes: f64, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
-        let call = Call { memory_limit: (bytes as u64).into(), safe: 0, ..Call::new(self.call.threads)? };
+        let call = Call { memory_limit: (bytes as u64).into(), safe: 0, ..Call::new(self.all_threads())? };
         work(Context { call: &call, ..self })
     }
 

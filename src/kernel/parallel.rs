@@ -26,7 +26,7 @@ impl Context<'_> {
         I: Iterator + Send,
     {
         let share = self.share_of_one(items.size_hint().0);
-        self.each_with(&mut vec![(); self.threads], items, |(), item| self.stage(share, |_| task(item)))
+        self.each_with(&mut vec![(); self.threads()], items, |(), item| self.stage(share, |_| task(item)))
     }
 
     /// Like [`Self::each`], and each thread works with one of `states`.
@@ -39,7 +39,7 @@ impl Context<'_> {
     where
         I: Iterator + Send,
     {
-        let threads = self.threads.min(states.len()).min(items.size_hint().1.unwrap_or(usize::MAX));
+        let threads = self.threads().min(states.len()).min(items.size_hint().1.unwrap_or(usize::MAX));
         if threads <= 1 {
             return items.try_for_each(|item| checkpoint().and_then(|()| task(&mut states[0], item)));
         }
@@ -77,7 +77,7 @@ impl Context<'_> {
         let (share, ctx, count) = (self.share_of_one(jobs.len()), self.measured(0.0), jobs.len());
         let beside = match self.side_by_side(nanoseconds, count) {
             1 => 0,
-            threads => count - usize::from(count % threads == 1 && ctx.for_work(nanoseconds).threads > 1),
+            threads => count - usize::from(count % threads == 1 && ctx.for_work(nanoseconds).threads() > 1),
         };
         let run = |item, ctx: Self| ctx.stage(share, |ctx| job(item, ctx));
         if beside > 0 {
@@ -105,8 +105,8 @@ impl Context<'_> {
 
     /// How many of `jobs` [`Self::spread`] runs at once.
     pub fn side_by_side(self, nanoseconds: f64, jobs: usize) -> usize {
-        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads && jobs % self.threads > 1;
-        if in_turn { 1 } else { self.threads.min(jobs).max(1) }
+        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads() && jobs % self.threads() > 1;
+        if in_turn { 1 } else { self.threads().min(jobs).max(1) }
     }
 
     /// Appends to `out`, in order, what `task` appends for each index below `tasks`. Each thread has
@@ -128,7 +128,7 @@ impl Context<'_> {
                 out.expect(factor);
             }
         };
-        if ctx.threads.min(tasks) <= 1 {
+        if ctx.threads().min(tasks) <= 1 {
             let mut scratch = S::default();
             return (0..tasks).try_for_each(|index| {
                 checkpoint()?;
@@ -138,7 +138,7 @@ impl Context<'_> {
                 ctx.afford(out.footprint() as f64)
             });
         }
-        let mut scratch: Vec<S> = (0..ctx.threads).map(|_| S::default()).collect();
+        let mut scratch: Vec<S> = (0..ctx.threads()).map(|_| S::default()).collect();
         let queue = Mutex::new(Queue::new(out));
         let append = |most: usize, ctx: Self| {
             let mut state = lock(&queue);
@@ -154,12 +154,12 @@ impl Context<'_> {
             Ok(())
         };
         while lock(&queue).appended < tasks {
-            let steps = std::iter::from_fn(|| lock(&queue).start(tasks, BACKLOG_PER_THREAD * ctx.threads)).fuse();
+            let steps = std::iter::from_fn(|| lock(&queue).start(tasks, BACKLOG_PER_THREAD * ctx.threads())).fuse();
             ctx.each_with(&mut scratch, steps, |scratch, (index, mut piece)| {
                 task(scratch, index, &mut piece.items)?;
                 let held = lock(&queue).finish(index, piece);
                 ctx.afford(held as f64)?;
-                if ctx.threads <= OVERLAPPING_THREADS { append(BACKLOG_PER_THREAD, ctx.serial()) } else { Ok(()) }
+                if ctx.threads() <= OVERLAPPING_THREADS { append(BACKLOG_PER_THREAD, ctx.serial()) } else { Ok(()) }
             })?;
             append(usize::MAX, ctx)?;
         }

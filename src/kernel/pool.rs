@@ -2,6 +2,7 @@
 //! the host, and started afresh in a forked child, which inherits none.
 
 use super::context::lock;
+use super::cores::Affinity;
 use super::float_env::DefaultFloatEnv;
 use super::progress::{self, Watch};
 use super::system;
@@ -18,6 +19,8 @@ pub const MAX_THREADS: usize = 1024;
 
 /// The address space that a worker must have to spare: glibc gives each thread a heap of 64 MiB.
 const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
+/// Twice what a host's thread must have, whatever `RUST_MIN_STACK` says.
+const STACK_BYTES: usize = 2 << 20;
 /// Waking a thread takes about this long, so a shorter wait is spent awake (dense series, n = 6, d = 12).
 const SPIN: Duration = Duration::from_micros(100);
 
@@ -31,20 +34,13 @@ struct Pool {
 /// An atomic and not a lock, which a fork could leave locked. A published pool is never freed.
 static POOL: AtomicPtr<Pool> = AtomicPtr::new(std::ptr::null_mut());
 
-/// The cores that this process may use.
-pub fn cores() -> usize {
-    static CORES: AtomicUsize = AtomicUsize::new(0);
-    if CORES.load(Ordering::Relaxed) == 0 {
-        CORES.store(std::thread::available_parallelism().map_or(1, usize::from), Ordering::Relaxed);
-    }
-    CORES.load(Ordering::Relaxed)
-}
-
 /// Work that helpers may join until its owner has finished its own turn.
 struct Offer {
     work: Mutex<Option<&'static (dyn Fn() + Sync)>>,
     joined: AtomicUsize,
     owner: Thread,
+    /// Helpers run where the owner may, whichever thread started them.
+    affinity: Option<Affinity>,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
@@ -57,6 +53,7 @@ impl Offer {
 
     fn join(&self) {
         let Some(work) = lock(&self.work).inspect(|_| _ = self.joined.fetch_add(1, Ordering::Relaxed)) else { return };
+        self.affinity.iter().for_each(Affinity::adopt);
         self.run(&|| work());
         self.joined.fetch_sub(1, Ordering::Release);
         self.owner.unpark();
@@ -83,8 +80,13 @@ pub fn share(helpers: usize, size: usize, watch: Option<&Watch>, work: &(dyn Fn(
     // SAFETY: helpers reach `help` only between `join` and their decrement. `close` ends new joins and
     // waits for the others, and nothing between here and its end unwinds.
     let help = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(&help) };
-    let offer =
-        Arc::new(Offer { work: Some(help).into(), joined: 0.into(), owner: thread::current(), panic: None.into() });
+    let offer = Arc::new(Offer {
+        work: Some(help).into(),
+        joined: 0.into(),
+        owner: thread::current(),
+        affinity: Affinity::of_this_thread(),
+        panic: None.into(),
+    });
     offer.run(&|| {
         for offer in std::iter::repeat_n(offer.clone(), helpers.min(pool.current_num_threads())) {
             pool.spawn(move || offer.join());
@@ -127,6 +129,7 @@ fn start(threads: usize) -> Option<ThreadPool> {
     }
     let builder = ThreadPoolBuilder::new()
         .num_threads(threads)
+        .stack_size(STACK_BYTES)
         .thread_name(|index| format!("polymix-{index}"))
         .start_handler(|_| std::mem::forget(DefaultFloatEnv::enter()));
     with_signals_blocked(|| builder.build().ok())

@@ -117,7 +117,9 @@ impl Watch<'_> {
         let watch =
             Watch { callback, float_env, last_report: Instant::now().into(), done: 0.into(), cancelled: false.into() };
         watch.report()?;
-        let result = watch.attach(true, || work(&Stage { watch: &watch, size: WHOLE, left: WHOLE.into() }))?;
+        let result = watch.attach(true, || work(&Stage { watch: &watch, size: WHOLE, left: WHOLE.into() }));
+        // Whatever failure the work made of a cancelled step, the cause is the callback.
+        let result = watch.status().and(result)?;
         watch.done.store(WHOLE, Relaxed);
         watch.report().map(|()| result)
     }

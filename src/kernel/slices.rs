@@ -37,7 +37,7 @@ pub fn convolve(
     let vectors: usize = product.iter().map(|block| block.len() / n).sum();
     let ctx = ctx.for_work((vectors * a.blocks.len() * n) as f64);
     // The first points take the longest, so each thread gets several tasks.
-    let share = longest.div_ceil(n * (6 * ctx.threads - 5));
+    let share = longest.div_ceil(n * (6 * ctx.threads() - 5));
     let stretch = (TASK_PRODUCTS / (a.blocks.len() * n * product.len())).min(share).max(1) * n;
     let mut columns: Vec<_> = product.iter_mut().map(|block| block.chunks_mut(stretch * n)).collect();
     let tasks = (0..longest).step_by(stretch).map(|first| {

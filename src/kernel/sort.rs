@@ -56,10 +56,10 @@ pub fn sort_shared(
     word: impl Fn(Entry, usize) -> u64 + Sync,
 ) -> Result<Vec<Entry>> {
     let ctx = ctx.for_work(SHARED_COST * entries.len() as f64);
-    if ctx.threads == 1 {
+    if ctx.threads() == 1 {
         return Sorter::default().sort_words(&mut entries, words, word).map(|()| entries);
     }
-    let stretch = entries.len().div_ceil(ctx.threads);
+    let stretch = entries.len().div_ceil(ctx.threads());
     ctx.each(entries.chunks_mut(stretch), |entries| Sorter::default().sort(entries))?;
     let (mut merged, lens) = regroup(&entries, stretch, ctx)?;
     drop(entries);
@@ -81,8 +81,9 @@ fn regroup(entries: &[Entry], stretch: usize, ctx: Context) -> Result<(Vec<Entry
     let mut samples = memory::collect(entries.iter().step_by(stretch / SAMPLES + 1).map(|entry| entry.key))?;
     samples.sort_unstable();
     let (mut stretches, mut pieces, mut lens) = (entries.chunks(stretch).collect::<Vec<_>>(), Vec::new(), Vec::new());
-    for range in (0..ctx.threads).rev() {
-        let (least, first) = (if range == 0 { 0 } else { samples[range * samples.len() / ctx.threads] }, pieces.len());
+    for range in (0..ctx.threads()).rev() {
+        let (least, first) =
+            (if range == 0 { 0 } else { samples[range * samples.len() / ctx.threads()] }, pieces.len());
         for own in &mut stretches {
             let (piece, rest) = own.split_at(own.partition_point(|entry| entry.key >= least));
             memory::push(&mut pieces, piece)?;

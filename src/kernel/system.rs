@@ -30,11 +30,13 @@ fn resource_limits() -> [Option<u64>; 2] {
     })
 }
 
-/// The bytes that the process has mapped, has resident, and has as data; zeros without `/proc`.
+/// The bytes that the process has mapped, has resident, and has as data; zeros without `/proc`. Pages of files do not
+/// count as resident, since the system drops them when it needs the room.
 fn usage() -> [u64; 3] {
     let text = read_to_string("/proc/self/statm").unwrap_or_default();
     let field = |index: usize| text.split(' ').nth(index).and_then(|pages| pages.parse::<u64>().ok());
-    [0, 1, 5].map(|index| field(index).unwrap_or(0) * page_size())
+    let [mapped, resident, of_files, data] = [0, 1, 2, 5].map(|index| field(index).unwrap_or(0) * page_size());
+    [mapped, resident.saturating_sub(of_files), data]
 }
 
 /// What `ulimit -v` and `ulimit -d` leave, less the headroom; `None` if neither is set.
@@ -50,6 +52,7 @@ pub fn address_room() -> Option<u64> {
 
 /// The second in which the cgroup was last read.
 static SECOND: AtomicU64 = AtomicU64::new(0);
+static CEILING: AtomicU64 = AtomicU64::new(0);
 static LAST_AVAILABLE: AtomicU64 = AtomicU64::new(0);
 
 fn second() -> u64 {
@@ -59,7 +62,6 @@ fn second() -> u64 {
 /// The least of physical memory, the cgroup's limit and the resource limits, less what the process uses.
 pub fn available() -> u64 {
     // Reading the cgroup takes as long as a product of thousands of terms, so it is done once a second.
-    static CEILING: AtomicU64 = AtomicU64::new(0);
     let second = second();
     if SECOND.swap(second, Relaxed) != second || CEILING.load(Relaxed) == 0 {
         CEILING.store(physical().min(cgroup_limit(Path::new("/")).unwrap_or(u64::MAX)), Relaxed);
@@ -67,6 +69,11 @@ pub fn available() -> u64 {
     let bytes = CEILING.load(Relaxed).saturating_sub(usage()[1]).min(address_room().unwrap_or(u64::MAX));
     LAST_AVAILABLE.store(bytes, Relaxed);
     bytes
+}
+
+/// The lesser of physical memory and the cgroup's limit, if [`available`] has read that. It allocates nothing.
+pub fn ceiling() -> u64 {
+    Some(CEILING.load(Relaxed)).filter(|&bytes| bytes > 0).unwrap_or_else(physical)
 }
 
 /// Bytes that can be counted on with no file read: a sliver of what was [`available`] within this second.
@@ -99,7 +106,7 @@ pub fn can_map(bytes: u64) -> bool {
     let len = bytes.saturating_add(HEADROOM) as usize;
     // SAFETY: a fresh private mapping, which nothing else sees, is unmapped at once.
     unsafe {
-        let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        let (access, flags) = (libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
         let start = libc::mmap(std::ptr::null_mut(), len, access, flags, -1, 0);
         start != libc::MAP_FAILED && libc::munmap(start, len) == 0
     }

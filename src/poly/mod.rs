@@ -1,6 +1,7 @@
 //! Polynomials as sorted lists of terms, and their linear operations.
 
 mod blank;
+pub mod floats;
 pub mod layout;
 pub mod monomials;
 pub mod short_keys;
@@ -112,7 +113,7 @@ impl Poly {
         } else {
             (
                 monomials.select(runs.clone().map(|run| run[0].index()))?,
-                coefficients.sum_runs(ring, runs)?.compact(ctx)?,
+                coefficients.sum_runs(ring, runs, ctx)?.compact(ctx)?,
             )
         };
         Self::new(ring, monomials, coefficients).without_zeros(false, ctx)

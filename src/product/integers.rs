@@ -2,9 +2,9 @@
 
 use super::blocked::{Blocked, Meeting};
 use super::check::is_product;
-use super::planner::{Choice, DIGIT_BITS, Known, Method, PairCost, Planner};
-use super::settings::{Algorithm, Truncation};
-use super::shape::{Normalised, Shape, Span};
+use super::planner::{Choice, Known, Method, PairCost, Planner};
+use super::settings::Algorithm;
+use super::shape::{Shape, Span};
 use super::slabs::Slabs;
 use super::sums::{self, Terms, Width};
 use super::transform::{Load, Transform};
@@ -12,11 +12,9 @@ use super::vandermonde::{self, Vandermonde};
 use super::{cyclic, digits};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
-use crate::kernel::integers::{Int, Integers};
+use crate::kernel::integers::Integers;
 use crate::kernel::reducer::Reducer;
 use crate::kernel::{memory, system};
-use crate::poly::layout::Layout;
-use crate::poly::monomials::Monomials;
 use crate::ring::scalar::afford_integer;
 
 /// A square of fewer terms does not pay for doubling its coefficients.
@@ -212,20 +210,6 @@ impl<'a> IntegerProduct<'a> {
         }
         Ok(Some(terms))
     }
-}
-
-/// The product of two huge integers by a transform of their digits. Unlike GMP's, it can be cancelled.
-pub fn interruptible_product(factors: [Int; 2], ctx: Context) -> Result<Integers> {
-    let (mut operands, one) =
-        ([Integers::default(), Integers::default()], Monomials { layout: Layout::constant(0)?, keys: vec![0] });
-    operands.iter_mut().zip(factors).try_for_each(|(list, int)| list.push(int))?;
-    let Normalised::Shape(shape) = Shape::normalise([&one, &one], Truncation::None, true, ctx)? else {
-        unreachable!("constants have a product")
-    };
-    let choice = Choice { method: Method::Digits(Algorithm::Kronecker, DIGIT_BITS), cost: 0.0 };
-    Ok(IntegerProduct::new(&shape, operands.each_ref(), &Reducer::Exact, None, ctx)?
-        .run(choice, Known::Nothing, ctx)?
-        .1)
 }
 
 /// The scheme of a transform engine. `None` if the cyclic engine's search fails, which is rare.

@@ -11,6 +11,7 @@ use super::sums::{DoubleSums, Fixed, FloatSums, FractionSums, PairEngine, Terms,
 use super::transform::Load;
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
+use crate::kernel::floats::Magnitudes;
 use crate::kernel::integers::Norms;
 use crate::kernel::memory::Column;
 use crate::kernel::system;
@@ -42,6 +43,8 @@ pub struct Forecast {
     pub cost: f64,
     /// Ranges of the product would each repeat much of the work.
     pub at_once: bool,
+    /// The coefficients become integers, so sums of floats are exact.
+    pub lifted: bool,
 }
 
 enum Route<'a> {
@@ -52,12 +55,14 @@ enum Route<'a> {
 
 impl<'a> Job<'a> {
     pub fn forecast(&self, ctx: Context) -> Result<Forecast> {
-        let choice = match self.route(ctx)? {
+        let route = self.route(ctx)?;
+        let lifted = matches!(route, Route::Lifted(..));
+        let choice = match route {
             Route::Direct(choice) => choice,
             Route::Lifted(lifts, _) => self.integers(&lifts, ctx)?.choose(self.settings.algorithm, self.known, ctx)?,
         };
         let at_once = choice.algorithm().transforms() || matches!(choice.method, Method::Series(_));
-        Ok(Forecast { algorithm: choice.algorithm(), cost: choice.cost, at_once })
+        Ok(Forecast { algorithm: choice.algorithm(), cost: choice.cost, at_once, lifted })
     }
 
     /// The product's terms. Some may be zero, unless [`Self::is_reduced`].
@@ -130,18 +135,29 @@ impl<'a> Job<'a> {
     }
 
     fn route(&self, ctx: Context) -> Result<Route<'a>> {
-        // The choice between routes changes how floats round, so it must not see the threads.
-        let planner =
-            Planner { shape: self.shape, forced: self.settings.algorithm, known: self.known, ctx: ctx.serial() };
+        let planner = Planner {
+            shape: self.shape,
+            forced: self.settings.algorithm,
+            known: self.known,
+            ctx: choosing(self.ring, ctx),
+        };
+        let sums = match self.operands {
+            [Doubles(a), Doubles(b)] if self.placed().is_none() => DoubleRange::of([a, b], ctx),
+            _ => DoubleRange::Finite,
+        };
         let choose = || match self.operands {
-            [Doubles(a), Doubles(b)] => {
-                planner.doubles(|| self.placed().is_some() || (are_finite(a, ctx) && are_finite(b, ctx)))
-            }
+            [Doubles(_), _] => planner.doubles(sums == DoubleRange::Finite),
             _ => planner.pairs(self.direct_cost()),
         };
         let mut direct = None;
         let lifts = match self.ring.base().precision() {
-            Some(precision) => self.lift_floats(precision, || direct.insert(choose()).cost, &planner, ctx)?,
+            Some(precision) => self.lift_floats(
+                precision,
+                sums == DoubleRange::MayOverflow,
+                || direct.insert(choose()).cost,
+                &planner,
+                ctx,
+            )?,
             None => self.lift_exact(ctx)?,
         };
         let Some([mut a, mut b]) = lifts else { return Ok(Route::Direct(direct.unwrap_or_else(choose))) };
@@ -163,18 +179,19 @@ impl<'a> Job<'a> {
         Ok(Lift::exact(self.operands[1], growth, ctx)?.map(|b| [a, b]))
     }
 
-    /// Floats become integers if the user gave a discrepancy, or else if that loses nothing and a
-    /// transform gains by it (§3.3).
+    /// Floats become integers if the user gave a discrepancy, or if their sums might overflow on the way, or else if
+    /// a transform gains by it (§3.3).
     fn lift_floats(
         &self,
         precision: u32,
+        may_overflow: bool,
         direct_cost: impl FnOnce() -> f64,
         planner: &Planner,
         ctx: Context,
     ) -> Result<Option<[Lift<'a>; 2]>> {
         let (forced, discrepancy) = (self.settings.algorithm.transforms(), self.settings.discrepancy);
         let mut budget = f64::INFINITY;
-        if !forced && discrepancy.is_none() {
+        if !forced && discrepancy.is_none() && !may_overflow && !self.settings.exact_sums {
             budget = direct_cost() - 3.0 * FLOAT_LIFT_COST * self.shape.terms_in();
             if budget <= 0.0 || self.settings.algorithm != Algorithm::Auto {
                 return Ok(None);
@@ -239,9 +256,39 @@ impl<'a> Job<'a> {
     }
 }
 
-fn are_finite(values: &[f64], ctx: Context) -> bool {
-    ctx.isa.vectorize(
-        #[inline(always)]
-        || values.iter().fold(0, |any, x| any | u64::from(!x.is_finite())) == 0,
-    )
+/// The context for choosing a route. That changes how doubles round, so they go by the operands alone, and fail if
+/// their route does not fit the memory.
+pub fn choosing<'a>(ring: &Ring, ctx: Context<'a>) -> Context<'a> {
+    if *ring.base() == Base::Doubles { ctx.reproducible() } else { ctx.serial() }
+}
+
+/// What sums of products of two lists of doubles can come to.
+#[derive(Clone, Copy, PartialEq)]
+enum DoubleRange {
+    Finite,
+    MayOverflow,
+    /// An operand has an infinity or a NaN.
+    NotFinite,
+}
+
+impl DoubleRange {
+    /// It also notes if a product may leave the normal range.
+    fn of(operands: [&[f64]; 2], ctx: Context) -> Self {
+        let [a, b] = operands.map(|values| {
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || Magnitudes::of(values),
+            )
+        });
+        let is_bounded = (a.greatest * b.greatest * 2.0 * operands[0].len().min(operands[1].len()) as f64).is_finite();
+        let are_finite = a.greatest.is_finite() && b.greatest.is_finite();
+        if a.least * b.least < f64::MIN_POSITIVE || (are_finite && !is_bounded) {
+            ctx.floats().note_lost_double();
+        }
+        match (are_finite, is_bounded) {
+            (true, true) => Self::Finite,
+            (true, false) => Self::MayOverflow,
+            (false, _) => Self::NotFinite,
+        }
+    }
 }

@@ -115,6 +115,7 @@ fn forecast_whole(a: &Poly, b: &Poly, truncation: Truncation, settings: &Setting
         algorithm: if settings.algorithm == Algorithm::Auto { Algorithm::Schoolbook } else { settings.algorithm },
         cost: 0.0,
         at_once: false,
+        lifted: false,
     };
     if allows_tiny(settings)
         && let Some(cost) = tiny::cost([a, b], truncation, ctx)

@@ -3,7 +3,7 @@
 use super::blocked::census::visited_pairs;
 use super::blocked::table::PairTable;
 use super::integers;
-use super::job::Job;
+use super::job::{Job, choosing};
 use super::planner::{Known, Method, Planner};
 use super::settings::{Algorithm, Settings, Truncation};
 use super::shape::{Normalised, Shape};
@@ -83,13 +83,13 @@ impl Side {
         Ok(())
     }
 
-    fn sorted(&self, ring: &Ring, terms: usize, values: Coefficients) -> Result<Coefficients> {
+    fn sorted(&self, ring: &Ring, terms: usize, values: Coefficients, ctx: Context) -> Result<Coefficients> {
         match &self.order {
             None => Ok(values),
             Some(order) if order.len() == terms => {
                 values.select_terms(order.iter().map(|entry| entry.index()), ring.degree())
             }
-            Some(order) => values.sum_runs(ring, order.chunk_by(|a, b| a.key == b.key)),
+            Some(order) => values.sum_runs(ring, order.chunk_by(|a, b| a.key == b.key), ctx),
         }
     }
 }
@@ -109,7 +109,7 @@ pub fn lasting_transform(
     budget: f64,
     ctx: Context,
 ) -> Result<Option<(Algorithm, Transform)>> {
-    let planner = Planner { shape, forced, known: Known::Reused, ctx: ctx.serial() };
+    let planner = Planner { shape, forced, known: Known::Reused, ctx: choosing(ring, ctx) };
     let Some(choice) = planner.transform(&typical_load(ring, shape), budget)? else { return Ok(None) };
     let algorithm =
         if matches!(choice.method, Method::Vandermonde(_)) { Algorithm::Vandermonde } else { choice.algorithm() };
@@ -154,8 +154,8 @@ impl Prepared {
         let (pairs, forced) = (visited_pairs(&shape), settings.algorithm);
         let tabled = matches!(forced, Algorithm::Auto | Algorithm::Schoolbook)
             && pairs <= TABLE_PAIRS.max(TABLE_PAIRS_PER_TERM * sums.len() as f64)
-            && ctx.fits(48.0 * pairs);
-        let table = tabled.then(|| PairTable::new(&shape, ctx)).transpose()?;
+            && choosing(ring, ctx).fits(48.0 * pairs);
+        let table = tabled.then(|| ctx.afford(48.0 * pairs).and_then(|()| PairTable::new(&shape, ctx))).transpose()?;
         let transform = lasting_transform(
             ring,
             &shape,
@@ -201,8 +201,10 @@ impl Prepared {
         let Some(core) = &self.core else {
             return ring.with_zero(ring.no_coefficients())?.select(std::iter::repeat_n(0, self.product.len() * width));
         };
-        let (a, b) =
-            (self.sides[0].sorted(ring, core.shape.len(0), a)?, self.sides[1].sorted(ring, core.shape.len(1), b)?);
+        let (a, b) = (
+            self.sides[0].sorted(ring, core.shape.len(0), a, ctx)?,
+            self.sides[1].sorted(ring, core.shape.len(1), b, ctx)?,
+        );
         let known = Known::Prepared { table: core.table.as_ref(), transform: core.transform.as_ref() };
         let job =
             Job { ring, shape: &core.shape, operands: [&a, &b], settings: &self.settings, known, precision: None };

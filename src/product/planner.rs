@@ -199,10 +199,10 @@ impl<'k> Planner<'_, 'k> {
         self.visiting(visited_pairs(self.shape), cost)
     }
 
-    /// The same for doubles. `finite` is asked only if a dense series is possible.
-    pub fn doubles(&self, finite: impl FnOnce() -> bool) -> Choice<'k> {
+    /// The same for doubles. Only `finite` ones can be a dense series.
+    pub fn doubles(&self, finite: bool) -> Choice<'k> {
         let allowed = matches!(self.forced, Algorithm::Auto | Algorithm::Blocked);
-        let series = dense::price(self.shape, self.ctx).filter(|_| allowed && finite());
+        let series = dense::price(self.shape).filter(|_| allowed && finite);
         let pairs = visited_pairs(self.shape);
         match series.map(|(degree, cost)| Choice { method: Method::Series(degree), cost }) {
             // No other route is below an addition to memory for each pair.
@@ -378,7 +378,7 @@ impl<'k> Planner<'_, 'k> {
 
     /// `terms` keeps the sampled size of the product for a second pricing.
     fn cyclic(&self, load: &Load, budget: f64, terms: &OnceCell<f64>) -> Result<Option<Choice<'k>>> {
-        let (shape, threads) = (self.shape, self.ctx.threads as f64);
+        let (shape, threads) = (self.shape, self.ctx.threads() as f64);
         let allowed =
             matches!(self.forced, Algorithm::Auto | Algorithm::Cyclic) && !matches!(self.known, Known::Prepared { .. });
         if !allowed || load.bits() > crt::MAX_BITS || budget < CYCLIC_LEAST + CYCLIC_LEAST_PER_TERM * shape.terms_in() {
@@ -387,10 +387,11 @@ impl<'k> Planner<'_, 'k> {
         let price = |terms: f64, given: bool| {
             let (estimate, load) =
                 (cyclic::estimate(shape, terms), Load { prime: load.prime.filter(|_| !given), ..*load });
+            let searched = if given { terms } else { cyclic::discover::searched_terms(shape, terms) };
             let search = if given {
                 check::cost(shape, terms + shape.terms_in(), load.bits())
             } else {
-                cyclic::discover::cost(shape, terms)
+                cyclic::discover::cost(shape, searched)
             };
             let feasible = || terms <= cyclic::MAX_TERMS && (given || self.fits(cyclic::discover::bytes(shape, terms)));
             let choice = self.priced(Method::Cyclic(terms), &estimate, &load, search, budget).filter(|_| feasible())?;

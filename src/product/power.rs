@@ -18,7 +18,8 @@ const DIMENSION_TERMS: usize = 256;
 pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> Result<Poly> {
     let multiply = |a: &Poly, b: &Poly, share: f64| {
         let _held = ctx.reserve(a.bytes())?;
-        ctx.stage(share, |ctx| super::multiply(a, b, Truncation::None, settings, ctx))
+        let product = ctx.stage(share, |ctx| super::multiply(a, b, Truncation::None, settings, ctx))?;
+        product.without_negligible_terms(ctx)
     };
     let ring = &base.ring;
     if exponent == 0 {
@@ -61,6 +62,8 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
         let (reached, odd) = (exponent >> (bit + 1), exponent >> bit & 1 == 1);
         let share = 0.75 / 4_f64.powi(bit as i32);
         let cost = |other: &Poly| {
+            // The order of the products changes how floats round.
+            let ctx = if ring.base().precision().is_some() { ctx.reproducible().portable() } else { ctx };
             super::forecast(&power, other, Truncation::None, settings, ctx).map(|forecast| forecast.cost)
         };
         // The powers grow along the run, by a factor that is taken as 4 on average.
@@ -80,7 +83,13 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
 
 /// Refuses a power whose size, short of cancellation, is past the limits. The e-th power of a
 /// support of dimension d has at least C(e + d, d) terms.
-fn foresee(base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
+pub fn foresee(base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
+    match (base.len(), base.ring.degree()) {
+        (0, _) => return Ok(()),
+        (1, 1) => return Scalar::at(&base.ring, &base.coefficients, 0).foresee_power(exponent, base.ring.base(), ctx),
+        (1, _) if base.ring.base().modulus().is_none() => return foresee_algebraic(base, exponent, ctx),
+        _ => {}
+    }
     let mut bits = 64.0 * base.ring.degree() as f64;
     if let (Coefficients::Exact(values, denominator), None) = (&base.coefficients, base.ring.base().modulus()) {
         // The Euclidean norm of a power is at least that power of the norm. Roots of unity in an
@@ -91,6 +100,29 @@ fn foresee(base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
         bits = bits.max(exponent as f64 * growth / 2.0);
     }
     ctx.afford(Simplex::size(dimension(base), exponent) * (8.0 + bits / 8.0))
+}
+
+/// The same for the coefficient of one term, in an extension of ZZ or QQ. Its powers stay small if it is a root of
+/// unity, and grow slowly if it differs from one by a nilpotent element. Otherwise their bits are in proportion to the
+/// exponent, which a few squares show.
+fn foresee_algebraic(term: &Poly, exponent: u64, ctx: Context) -> Result<()> {
+    /// A square that adds this many bits, and nearly twice as many as the one before, is taken to show that growth.
+    const TELLING_BITS: f64 = 512.0;
+    let (ring, degree) = (&term.ring, term.ring.degree());
+    let mut power = Poly::from_coordinates_of_constant(ring, term.coefficients.select(0..degree)?, ctx)?;
+    let (mut bits, mut gains) = (0.0, [f64::INFINITY; 3]);
+    for reached in (1..(exponent / 4).max(1).ilog2()).map(|squares| (1_u64 << squares) as f64) {
+        power = super::multiply(&power, &power, Truncation::None, &Settings::default(), ctx)?;
+        let now = (0..power.coefficients.len()).map(|k| 8.0 * power.coefficients.bytes_at(k)).fold(0.0, f64::max);
+        (bits, gains) = (now, [gains[1], gains[2], now - bits]);
+        // Until the exponent passes the degree, a nilpotent part grows as fast.
+        let is_steady = reached >= 2.0 * degree as f64 && gains.windows(2).all(|pair| pair[1] >= 1.75 * pair[0]);
+        if is_steady && gains[2] >= TELLING_BITS {
+            // A product packs all coordinates into one integer.
+            return afford_integer(degree as f64 * exponent as f64 * gains[2] / (reached / 2.0), ctx);
+        }
+    }
+    Ok(())
 }
 
 /// A lower bound on the affine dimension of the support, by elimination modulo a prime.

@@ -115,7 +115,7 @@ pub fn output_terms(shape: &Shape, budget: f64, ctx: Context) -> Result<f64> {
     let most = ((budget / (TERM_COST * short as f64)) as usize).clamp(LEAST_CLASSES, ENOUGH_KEYS);
     let (classes, mut taken, distinct) = (Classes::new(shape, r, false)?, 0, AtomicUsize::new(0));
     let ctx = ctx.for_work(LEAST_CLASSES as f64 * TERM_COST * short as f64);
-    let mut scratch: Vec<Scratch> = (0..ctx.threads.min(LEAST_CLASSES)).map(|_| Scratch::default()).collect();
+    let mut scratch: Vec<Scratch> = (0..ctx.threads().min(LEAST_CLASSES)).map(|_| Scratch::default()).collect();
     while taken < most && distinct.load(Relaxed) < ENOUGH_KEYS {
         ctx.each_with(&mut scratch, (0..LEAST_CLASSES).map(|_| random.below(r)), |scratch, class| {
             let mut keys = 0;

@@ -4,8 +4,7 @@
 use super::settings::Settings;
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
-use crate::kernel::memory;
-use crate::kernel::progress;
+use crate::kernel::{floats, memory, progress};
 use crate::poly::monomials::Monomials;
 use crate::ring::coefficients::{Coefficients, NUMBER_OVERHEAD};
 use crate::ring::{MAX_PRECISION, Ring};
@@ -55,8 +54,10 @@ impl<'a> Scaling<'a> {
                 .exponents(term)
                 .zip(self.factors)
                 .map(|(e, &factor)| Float::with_val(self.precision.max(53), factor).pow(e));
-            let power = powers.fold(Float::with_val(self.precision, 1), |product, power| product * power);
-            let scaled = if inverse { Float::with_val(self.precision, &value / &power) } else { power * &value };
+            let scaled = floats::freeing_caches(|| {
+                let power = powers.fold(Float::with_val(self.precision, 1), |product, power| product * power);
+                if inverse { Float::with_val(self.precision, &value / &power) } else { power * &value }
+            });
             if value.is_normal() && !scaled.is_normal() {
                 return Err(error!(Overflow, "the scaling factors take a coefficient out of the range of floats"));
             }

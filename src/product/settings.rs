@@ -135,4 +135,6 @@ pub struct Settings {
     pub discrepancy: Option<u32>,
     /// §3.3's λ for each variable, or nothing.
     pub scaling: Vec<f64>,
+    /// Floats are summed exactly by any engine, as they are by a transform.
+    pub exact_sums: bool,
 }

@@ -187,7 +187,7 @@ impl<'a> Slabs<'a> {
             let Some(estimate) = choice.method.estimate(&inner) else { continue };
             let (primes, sums) = (estimate.primes(&load) as f64, division.sums.len() as f64);
             let bytes = estimate.peak_bytes(&load, shape.terms_in(), 1, ctx)
-                + estimate.bytes * (division.slabs[0].len() + division.slabs[1].len() + 2 * ctx.threads - 3) as f64
+                + estimate.bytes * (division.slabs[0].len() + division.slabs[1].len() + 2 * ctx.threads() - 3) as f64
                     / 3.0
                 + estimate.support * (sums - 1.0) * 8.0 * (2.0 * primes + 2.0);
             if bytes <= MOST_BYTES + MOST_BYTES_PER_TERM * shape.terms_in() && ctx.fits(bytes) {

@@ -58,7 +58,8 @@ impl Blocks {
         let Normalised::Shape(shape) = Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? else {
             return whole();
         };
-        if with_job(polys, &shape, settings, Known::Nothing, ctx, |job| job.forecast(ctx))?.at_once {
+        let forecast = with_job(polys, &shape, settings, Known::Nothing, ctx, |job| job.forecast(ctx))?;
+        if forecast.at_once {
             match whole() {
                 Err(error) if error.kind() == ErrorKind::Limit && !settings.algorithm.transforms() => {}
                 outcome => return outcome,
@@ -69,7 +70,8 @@ impl Blocks {
             bytes_per_pair: polys.iter().map(|poly| poly.bytes() / poly.len() as f64).sum(),
             operands: [a.duplicate(ctx)?, b.duplicate(ctx)?],
             shape: shape.into_owned()?,
-            settings: by_pairs(settings)?,
+            // Doubles round as they would if the whole product had fitted.
+            settings: Settings { exact_sums: forecast.lifted, ..by_pairs(settings)? },
             ready: Vec::new(),
             pending: vec![Span { upper: None, lower: None, pairs }],
             pairs,
@@ -148,7 +150,7 @@ impl Ranges {
 
     /// For blocks of `bytes` together, which may be computed `apart`, one on each thread.
     fn plan(&self, span: &Span, bytes: f64, apart: bool, ctx: Context) -> Result<Step> {
-        let (shape, threads) = (self.shape.within(span), ctx.threads as f64);
+        let (shape, threads) = (self.shape.within(span), ctx.threads() as f64);
         let (rows, terms) = (rows(&shape)?, shape.terms_in());
         let span = Span { pairs: rows.pairs() as f64, ..span.clone() };
         let most = (threads * (BLOCK_BYTES / self.bytes_per_pair).max(BLOCK_PAIRS_PER_TERM * terms))

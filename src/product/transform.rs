@@ -222,7 +222,7 @@ impl Transform {
             (OnSupport::default(), reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64));
         product.0.reserve(len, if limbs > 1 { limbs * len + 2 } else { 0 })?;
         // One residue is only copied, which two threads cannot do twice in less time.
-        let ctx = if basis.primes.len() == 1 && ctx.threads <= 2 {
+        let ctx = if basis.primes.len() == 1 && ctx.threads() <= 2 {
             ctx.serial()
         } else {
             ctx.for_work(0.5 * cost * len as f64)

@@ -2,9 +2,10 @@
 
 use super::Ring;
 use super::scalar::afford_integer;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::kernel::context::Context;
 use crate::kernel::digits::SignedSum;
+use crate::kernel::float_env::DefaultFloatEnv;
 use crate::kernel::integers::Integers;
 use crate::kernel::limbs;
 use crate::kernel::memory::{self, Column, Meter};
@@ -133,7 +134,7 @@ impl Coefficients {
     }
 
     /// For each run of terms, their sum, coordinate by coordinate.
-    pub fn sum_runs<'a>(&self, ring: &Ring, runs: impl Iterator<Item = &'a [Entry]>) -> Result<Self> {
+    pub fn sum_runs<'a>(&self, ring: &Ring, runs: impl Iterator<Item = &'a [Entry]>, ctx: Context) -> Result<Self> {
         let (width, mut meter) = (ring.degree(), Meter::default());
         let sums = runs.flat_map(|run| (0..width).map(move |k| run.iter().map(move |entry| entry.index() * width + k)));
         Ok(match self {
@@ -157,10 +158,21 @@ impl Coefficients {
                 meter.admit(2.0 * run.clone().map(|i| fraction_bytes(&values[i])).sum::<f64>())?;
                 Ok(run.map(|i| &values[i]).sum())
             }))?),
-            Doubles(values) => Doubles(memory::try_collect(sums.map(|run| Ok(run.map(|i| values[i]).sum())))?),
+            Doubles(values) => Doubles(memory::try_collect(sums.map(|run| {
+                let sum: f64 = run.clone().map(|i| values[i]).sum();
+                if sum.is_finite() {
+                    return Ok(sum);
+                }
+                // Perhaps only a partial sum overflowed.
+                let terms = memory::try_collect(
+                    run.map(|i| meter.admit(NUMBER_OVERHEAD).map(|()| Float::with_val(53, values[i]))),
+                )?;
+                Ok(ctx.floats().nearest_double(Float::sum(terms.iter())))
+            }))?),
             Floats(values) => {
                 let sum = |run| {
-                    meter.admit(float_bytes(&values[0])).map(|()| {
+                    meter.admit(float_bytes(&values[0]))?;
+                    ctx.floats().checked(|| {
                         Float::with_val(values[0].prec(), Float::sum(Iterator::map(run, |i: usize| &values[i])))
                     })
                 };
@@ -172,7 +184,7 @@ impl Coefficients {
     /// Lists of one ring, one after the other. There is at least one.
     pub fn concatenate(lists: &[&Self], ctx: Context) -> Result<Self> {
         let mut all = match lists[0] {
-            Exact(..) | Fractions(_) => match Self::shared_denominator(lists) {
+            Exact(..) | Fractions(_) => match Self::shared_denominator(lists)? {
                 Some(denominator) => Exact(Integers::default(), Some(denominator).filter(|d| *d != 1)),
                 None => Fractions(Vec::new()),
             },
@@ -201,11 +213,11 @@ impl Coefficients {
     }
 
     /// The least common multiple of the lists' denominators, unless it would swell them.
-    fn shared_denominator(lists: &[&Self]) -> Option<Integer> {
+    fn shared_denominator(lists: &[&Self]) -> Result<Option<Integer>> {
         let terms: usize = lists.iter().map(|list| list.len()).sum();
         let (mut denominators, mut bits) = (Vec::new(), 0.0);
         for list in lists {
-            let Exact(values, denominator) = list else { return None };
+            let Exact(values, denominator) = list else { return Ok(None) };
             bits += (8 * values.bytes()) as f64;
             denominators.extend(denominator);
         }
@@ -258,7 +270,7 @@ impl Coefficients {
     /// and a little more (§3.4).
     pub fn cleared(values: &[Rational], growth: f64, ctx: Context) -> Result<Option<Self>> {
         let limit = DENOMINATOR_SLACK + DENOMINATOR_GROWTH * growth * Self::mean_fraction_bits(values);
-        let Some(denominator) = lcm_within(values.iter().map(Rational::denom), limit) else { return Ok(None) };
+        let Some(denominator) = lcm_within(values.iter().map(Rational::denom), limit)? else { return Ok(None) };
         let _held = ctx.reserve(values.len() as f64 * limbs::bits_of(&denominator) as f64 / 8.0)?;
         let mut numerators = Integers::with_capacity(values.len())?;
         for (index, q) in values.iter().enumerate() {
@@ -325,21 +337,23 @@ pub fn float_bytes(x: &Float) -> f64 {
     f64::from(x.prec()) / 8.0 + NUMBER_OVERHEAD
 }
 
-fn lcm_within<'a>(values: impl Iterator<Item = &'a Integer>, bits: f64) -> Option<Integer> {
+fn lcm_within<'a>(values: impl Iterator<Item = &'a Integer>, bits: f64) -> Result<Option<Integer>> {
     let (mut lcm, mut meter) = (Integer::from(1), Meter::default());
     for value in values {
-        // Separate fractions do without the memory, or the time, that the common denominator would take.
-        progress::checkpoint()
-            .and_then(|()| meter.admit((limbs::bits_of(&lcm) + limbs::bits_of(value)) as f64 / 4.0))
-            .ok()?;
+        progress::checkpoint()?;
+        match meter.admit((limbs::bits_of(&lcm) + limbs::bits_of(value)) as f64 / 4.0) {
+            // Separate fractions do without the memory that the common denominator would take.
+            Err(error) if error.kind() == ErrorKind::Limit => return Ok(None),
+            outcome => outcome?,
+        }
         if !lcm.is_divisible(value) {
             lcm.lcm_mut(value);
             if limbs::bits_of(&lcm) as f64 > bits.min(super::MAX_COEFFICIENT_BITS as f64) {
-                return None;
+                return Ok(None);
             }
         }
     }
-    Some(lcm)
+    Ok(Some(lcm))
 }
 
 /// Equal values. A NaN equals a NaN, so that every polynomial equals itself.
@@ -351,7 +365,11 @@ impl PartialEq for Coefficients {
                 (Exact(..) | Fractions(_), Exact(..) | Fractions(_)) => {
                     (0..self.len()).all(|i| self.fraction(i) == other.fraction(i))
                 }
-                (Doubles(a), Doubles(b)) => a.iter().zip(b).all(|(x, y)| x == y || (x.is_nan() && y.is_nan())),
+                (Doubles(a), Doubles(b)) => {
+                    // In the host's own mode, subnormal numbers may all count as zero.
+                    let _default = DefaultFloatEnv::enter();
+                    a.iter().zip(b).all(|(x, y)| x == y || (x.is_nan() && y.is_nan()))
+                }
                 (Floats(a), Floats(b)) => a.iter().zip(b).all(|(x, y)| x == y || (x.is_nan() && y.is_nan())),
                 _ => false,
             }

@@ -29,25 +29,30 @@ impl Ring {
         if let Base::Floats(bits) = *self.base() {
             ctx.afford_numbers(numbers.len() as f64 * (f64::from(bits) / 8.0 + NUMBER_OVERHEAD))?;
         }
+        let range = ctx.floats();
         Ok(match (self.base(), numbers) {
-            (Base::Doubles, Exact(values, _)) => Doubles(memory::collect((0..values.len()).map(|i| {
-                values
-                    .inline(i)
-                    .map_or_else(|| Float::with_val(53, &*values.get(i).as_integer()).to_f64(), |x| x as f64)
+            (Base::Rationals, fractions @ Exact(_, Some(_))) => fractions.compact(ctx)?,
+            (_, Exact(_, Some(_))) => return Err(self.wrong_type("fractions")),
+            (Base::Doubles, Exact(values, None)) => Doubles(memory::collect((0..values.len()).map(|i| {
+                values.inline(i).map_or_else(|| range.nearest_double(&*values.get(i).as_integer()), |x| x as f64)
             }))?),
             (Base::Doubles, Doubles(values)) => Doubles(values),
-            (Base::Doubles, Floats(values)) => Doubles(memory::collect(values.iter().map(Float::to_f64))?),
-            (&Base::Floats(bits), Exact(values, _)) => {
-                Floats(memory::collect(values.iter().map(|int| Float::with_val(bits, &*int.as_integer())))?)
+            (Base::Doubles, Floats(values)) => {
+                Doubles(memory::collect(values.iter().map(|x| range.nearest_double(x)))?)
             }
+            (&Base::Floats(bits), Exact(values, None)) => Floats(memory::try_collect(
+                values.iter().map(|int| range.checked(|| Float::with_val(bits, &*int.as_integer()))),
+            )?),
             (&Base::Floats(bits), Doubles(values)) => {
                 Floats(memory::collect(values.iter().map(|x| Float::with_val(bits, x)))?)
             }
             (&Base::Floats(bits), Floats(mut values)) => {
-                values.iter_mut().for_each(|x| x.set_prec(bits));
+                for x in values.iter_mut().filter(|x| x.prec() != bits) {
+                    *x = range.checked(|| Float::with_val(bits, &*x))?;
+                }
                 Floats(values)
             }
-            (_, Exact(values, _)) => Exact(self.reducer().reduce_all(values)?, None),
+            (_, Exact(values, None)) => Exact(self.reducer().reduce_all(values)?, None),
             (Base::Rationals, fractions @ Fractions(_)) => fractions.compact(ctx)?,
             (_, Fractions(_)) => return Err(self.wrong_type("fractions")),
             (_, Doubles(_) | Floats(_)) => return Err(self.wrong_type("floats")),
@@ -135,6 +140,26 @@ impl Ring {
             }
             Floats(values) => Ok(values),
             _ => Err(self.wrong_type("floats")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+    use crate::kernel::context::Call;
+
+    #[test]
+    fn a_common_denominator_is_kept_or_refused() {
+        let call = Call::new(1).unwrap();
+        let import = |text: &str| {
+            let sixths = Exact(Integers::from_words(&[2, 4]).unwrap(), Some(6.into()));
+            Ring::with_nvars(text, 0).unwrap().import(sixths, call.context())
+        };
+        assert_eq!(import("QQ").unwrap(), Fractions(vec![(1, 3).into(), (2, 3).into()]));
+        for text in ["ZZ", "GF(7)", "f64", "RR(9)"] {
+            assert_eq!(import(text).unwrap_err().kind(), ErrorKind::Ring);
         }
     }
 }

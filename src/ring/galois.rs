@@ -6,29 +6,40 @@
 
 use super::extension::MAX_DEGREE;
 use crate::error::{Result, error};
+use crate::kernel::reducer::WordModulus;
+use crate::kernel::{huge, primes, progress};
 use rug::Integer;
-use rug::integer::{IsPrime, Order};
+use rug::integer::Order;
 use rug::ops::RemRoundingAssign;
 
 /// The search costs about k³ log p. At this bound on k² log2 p it takes up to a few seconds.
 const MAX_SEARCH: u64 = 1 << 20;
 
 /// The prime p and the k with `order` = p^k.
-pub fn prime_power(order: &Integer) -> Option<(Integer, u32)> {
+pub fn prime_power(order: &Integer) -> Result<Option<(Integer, u32)>> {
     if *order < 2 {
-        return None;
+        return Ok(None);
     }
     let (mut base, mut exponent, mut root) = (order.clone(), 1, 2);
-    while base.is_perfect_power() {
-        match base.clone().root_rem(Integer::new(), root) {
-            (smaller, rest) if rest.is_zero() => (base, exponent) = (smaller, exponent * root),
+    let mut is_power = base.is_perfect_power();
+    while is_power {
+        progress::checkpoint()?;
+        match may_have_root(&base, root).then(|| base.clone().root_rem(Integer::new(), root)) {
+            Some((smaller, rest)) if rest.is_zero() => {
+                (is_power, base, exponent) = (smaller.is_perfect_power(), smaller, exponent * root)
+            }
             // The caller refuses such a degree, whatever the base.
-            _ if root as usize > MAX_DEGREE => return Some((base, root)),
-            _ => root += 1,
+            _ if root as usize > MAX_DEGREE => return Ok(Some((base, root))),
+            _ => root = primes::next_prime(u64::from(root) + 1) as u32,
         }
     }
-    // Baillie–PSW, and 6 more rounds of Miller–Rabin.
-    (base.is_probably_prime(30) != IsPrime::No).then_some((base, exponent))
+    Ok(huge::is_prime(&base)?.then_some((base, exponent)))
+}
+
+/// A power is also one modulo a small prime, and that takes far less time to test.
+fn may_have_root(value: &Integer, root: u32) -> bool {
+    let prime = (root + 1..).step_by(root as usize).find(|&n| primes::is_prime(n.into())).expect("Dirichlet's theorem");
+    primes::power(value.mod_u(prime).into(), ((prime - 1) / root).into(), WordModulus::new(prime.into())) <= 1
 }
 
 /// The coefficients of the modulus, constant first, for k ≥ 2.
@@ -46,7 +57,7 @@ pub fn chosen_modulus(p: &Integer, k: usize) -> Result<Vec<Integer>> {
             }
             None => (height, tail) = (height + 1, vec![0; k]),
         }
-        if tail[0] != 0 && tail.contains(&height) && (Quotient { p, tail: &tail }).is_field() {
+        if tail[0] != 0 && tail.contains(&height) && (Quotient { p, tail: &tail }).is_field()? {
             return Ok(tail.iter().chain(&[1]).map(|&c| c.into()).collect());
         }
     }
@@ -60,13 +71,14 @@ struct Quotient<'a> {
 
 impl Quotient<'_> {
     /// Ben-Or's test: the modulus shares no factor with x^(p^i) − x for any i ≤ k/2.
-    fn is_field(&self) -> bool {
+    fn is_field(&self) -> Result<bool> {
         let k = self.tail.len();
         let x = vec![Integer::new(), Integer::from(1)];
         let (mut frobenius, mut product) = (x.clone(), vec![Integer::from(1)]);
-        (1..=k / 2).all(|i| {
+        for i in 1..=k / 2 {
             let base = frobenius.clone();
             for bit in (0..self.p.significant_bits() - 1).rev() {
+                progress::checkpoint()?;
                 frobenius = self.mul(&frobenius, &frobenius);
                 if self.p.get_bit(bit) {
                     frobenius = self.mul(&frobenius, &base);
@@ -76,8 +88,11 @@ impl Quotient<'_> {
             difference.resize(difference.len().max(2), Integer::new());
             difference[1] = Integer::from(&difference[1] - 1_u32).modulo(self.p);
             product = self.mul(&product, &difference);
-            !(i.is_power_of_two() || i == k / 2) || self.is_unit(product.clone())
-        })
+            if (i.is_power_of_two() || i == k / 2) && !self.is_unit(product.clone())? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// By Kronecker substitution.
@@ -105,12 +120,13 @@ impl Quotient<'_> {
     }
 
     /// Euclid's algorithm against the modulus.
-    fn is_unit(&self, mut b: Vec<Integer>) -> bool {
+    fn is_unit(&self, mut b: Vec<Integer>) -> Result<bool> {
         let mut a: Vec<Integer> = self.tail.iter().chain(&[1]).map(|&c| c.into()).collect();
         loop {
+            progress::checkpoint()?;
             b.iter_mut().for_each(|c| c.rem_euc_assign(self.p));
             b.truncate(b.iter().rposition(|c| !c.is_zero()).map_or(0, |top| top + 1));
-            let [lower @ .., lead] = b.as_slice() else { return a.len() == 1 };
+            let [lower @ .., lead] = b.as_slice() else { return Ok(a.len() == 1) };
             let inverse = lead.clone().invert(self.p).unwrap_or_default();
             while a.len() > lower.len() {
                 let quotient = a.pop().unwrap_or_default() * &inverse % self.p;

@@ -174,7 +174,7 @@ impl Descent {
         }
         let float = |index: usize, bits: u32| {
             progress::poll(index)?;
-            Ok(scaled(&products.get(index).as_integer(), scale.exponent, bits))
+            ctx.floats().checked(|| scaled(&products.get(index).as_integer(), scale.exponent, bits))
         };
         match (ring.base(), precision) {
             (&super::Base::Floats(bits), None) | (_, Some(bits)) => {

@@ -7,6 +7,7 @@ pub mod extension;
 pub mod galois;
 pub mod lift;
 pub mod parts;
+pub mod ratio;
 pub mod scalar;
 
 use crate::error::{Error, Result, error, quoted};
@@ -117,7 +118,7 @@ impl Ring {
         let mut indices = HashMap::new();
         for (index, name) in names.iter().chain(generator).enumerate() {
             check_name(name, &base)?;
-            if indices.insert(name.clone(), index).is_some() {
+            if indices.insert(name.replace(' ', ""), index).is_some() {
                 let name = quoted(name);
                 return Err(if index == names.len() {
                     error!(Argument, "the generator {name} of the coefficient ring is named like a variable")
@@ -149,6 +150,11 @@ impl Ring {
     pub(crate) fn over_rationals(&self) -> Result<Self> {
         let text = self.0.text.find('[').map_or("", |start| &self.0.text[start..]);
         Self::from_parts(Base::Rationals, self.0.extension.clone(), format!("QQ{text}"), self.0.names.clone())
+    }
+
+    /// The same variables over MPFR's floats.
+    pub(crate) fn with_floats(&self, bits: u32) -> Result<Self> {
+        Self::from_parts(Base::Floats(bits), None, Base::Floats(bits).to_string(), self.0.names.clone())
     }
 
     /// The number of variables.
@@ -193,7 +199,12 @@ impl Ring {
         self.extension().is_none() && (self.0.prime || matches!(self.base(), Base::Integers | Base::Rationals))
     }
 
-    /// The index of a variable. The generator comes after the variables.
+    /// The inverse of [`Self::index_of`].
+    pub(crate) fn name_of(&self, index: usize) -> &str {
+        self.names().get(index).or(self.extension().map(|extension| &extension.generator)).map_or("", String::as_str)
+    }
+
+    /// The index of a variable, by its name without blanks. The generator comes after the variables.
     pub(crate) fn index_of(&self, name: &str) -> Option<usize> {
         self.0.indices.get(name).copied()
     }
@@ -225,10 +236,27 @@ pub fn continues_name(c: char) -> bool {
     starts_name(c) || c.is_ascii_digit()
 }
 
-/// Names are identifiers, so that printed text reads back as it was.
+/// Whether `text` is nothing, or lists of numbers in brackets, such as `[1, 2]` or `(1)(2)`.
+fn are_indices(mut text: &str, is_lowered: bool) -> bool {
+    let is_number = |index: &str| !index.is_empty() && index.bytes().all(|c| c.is_ascii_digit());
+    let brackets = if is_lowered { &[('(', ')'), ('{', '}')] } else { &[('(', ')'), ('[', ']')] };
+    for &(opener, closer) in brackets {
+        while let Some((list, rest)) = text.strip_prefix(opener).and_then(|inside| inside.split_once(closer)) {
+            if !list.split(',').all(|index| is_number(index.trim_matches(' '))) || (is_lowered && !rest.is_empty()) {
+                return false;
+            }
+            text = rest;
+        }
+    }
+    text.is_empty()
+}
+
+/// Names are identifiers, perhaps with indices, so that printed text reads back as it was.
 fn check_name(name: &str, base: &Base) -> Result<()> {
-    if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
-        return Err(error!(Argument, "{} is no name: use a letter, then letters, digits or _", quoted(name)));
+    let (word, indices) = name.split_at(name.find(|c| !continues_name(c)).unwrap_or(name.len()));
+    if !word.starts_with(starts_name) || !are_indices(indices, word.len() > 1 && word.ends_with('_')) {
+        let rule = "use a letter, then letters, digits or _, and then perhaps indices such as [1, 2]";
+        return Err(error!(Argument, "{} is no name: {rule}", quoted(name)));
     }
     if base.precision().is_some() && ["inf", "nan"].contains(&name) {
         return Err(error!(Argument, "{} is a number in {base}, so it cannot name a variable", quoted(name)));

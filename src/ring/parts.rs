@@ -37,24 +37,22 @@ pub fn floats(parts: &Integers, ctx: Context) -> Result<Coefficients> {
     let float = |index: usize| {
         let (significand, exponent) =
             (parts.get(2 * index), parts.inline(2 * index + 1).filter(|e| e.unsigned_abs() < 1 << 40));
-        let value = match (significand.bits(), exponent) {
-            (0, Some(0)) => return Ok(Float::new(2)),
-            (0, Some(1)) => return Ok(Float::with_val(2, Special::Infinity)),
-            (0, Some(-1)) => return Ok(Float::with_val(2, Special::NegInfinity)),
-            (0, Some(2)) => return Ok(Float::with_val(2, Special::Nan)),
-            (0, _) => {
-                return Err(error!(
-                    Argument,
-                    "value {index} has the significand 0, and an exponent that names no special value"
-                ));
-            }
-            (bits, exponent) => {
-                exponent.map(|exponent| lift::scaled(&significand.as_integer(), exponent, bits.min(1 << 29) as u32))
-            }
-        };
-        value
-            .filter(Float::is_normal)
-            .ok_or_else(|| error!(Overflow, "the exponent of value {index} is past 2^30, the range of our floats"))
+        match (significand.bits(), exponent) {
+            (0, Some(0)) => Ok(Float::new(2)),
+            (0, Some(1)) => Ok(Float::with_val(2, Special::Infinity)),
+            (0, Some(-1)) => Ok(Float::with_val(2, Special::NegInfinity)),
+            (0, Some(2)) => Ok(Float::with_val(2, Special::Nan)),
+            (0, _) => Err(error!(
+                Argument,
+                "value {index} has the significand 0, and an exponent that names no special value"
+            )),
+            (bits, exponent) => exponent
+                .and_then(|exponent| {
+                    let exact = || lift::scaled(&significand.as_integer(), exponent, bits.min(1 << 29) as u32);
+                    ctx.floats().checked(exact).ok()
+                })
+                .ok_or_else(|| error!(Overflow, "the exponent of value {index} is past 2^30, the range of our floats")),
+        }
     };
     memory::try_collect((0..parts.len() / 2).map(float)).map(Floats)
 }

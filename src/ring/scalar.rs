@@ -1,10 +1,11 @@
 //! One element of a base ring, with the arithmetic that reading a term needs.
 
 use super::coefficients::{Coefficients, NUMBER_OVERHEAD, float_bytes};
+use super::ratio::Ratio;
 use super::{Base, Ring, check_coefficient_bits};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
-use crate::kernel::{limbs, memory};
+use crate::kernel::{huge, limbs, memory};
 use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
@@ -24,6 +25,38 @@ impl Scalar {
             Base::Rationals => Self::Fraction(value.into()),
             Base::Doubles => Self::Double(Float::with_val(53, value).to_f64()),
             Base::Floats(bits) => Self::Float(Float::with_val(bits, value)),
+        }
+    }
+
+    /// The element that a fraction stands for, or the nearest float.
+    pub fn from_fraction(base: &Base, value: &Rational, ctx: Context) -> Result<Self> {
+        Self::from_integer(base, 1.into()).times_fraction(value, base, ctx)
+    }
+
+    /// A float with `bits` bits, which are no fewer than it has.
+    pub fn widened(self, bits: u32) -> Self {
+        match self {
+            Self::Double(x) => Self::Float(Float::with_val(bits, x)),
+            Self::Float(x) if x.prec() < bits => Self::Float(Float::with_val(bits, x)),
+            other => other,
+        }
+    }
+
+    /// The inverse of [`Self::widened`].
+    pub fn rounded(self, base: &Base, ctx: Context) -> Result<Self> {
+        match (self, base) {
+            (Self::Float(x), &Base::Floats(bits)) if x.prec() == bits => Ok(Self::Float(x)),
+            (Self::Float(x), _) => Ratio::of_float(x).rounded(base, ctx),
+            (other, _) => Ok(other),
+        }
+    }
+
+    /// A float as a factor. `None` for an exact number.
+    pub fn to_ratio(&self) -> Option<Ratio> {
+        match self {
+            Self::Double(x) => Some(Ratio::of_float(Float::with_val(53, x))),
+            Self::Float(x) => Some(Ratio::of_float(x.clone())),
+            _ => None,
         }
     }
 
@@ -85,12 +118,25 @@ impl Scalar {
         afford_integer(self.log_size() + other.log_size(), ctx)?;
         Ok(match (self, other, base.modulus()) {
             (Self::Integer(x), Self::Integer(y), Some(n)) => Self::Integer(x * y % n),
+            (Self::Integer(x), Self::Integer(y), None) if huge::is_stepped([&x, &y].map(limbs::bits_of)) => {
+                Self::Integer(huge::mul(&x, &y, ctx)?)
+            }
             (Self::Integer(x), Self::Integer(y), None) => Self::Integer(x * y),
             (Self::Fraction(x), Self::Fraction(y), _) => Self::Fraction(x * y),
-            (Self::Double(x), Self::Double(y), _) => Self::Double(x * y),
-            (Self::Float(x), Self::Float(y), _) => Self::Float(x * y),
+            (Self::Double(x), Self::Double(y), _) => Self::Double(ctx.floats().watch(x * y, [x, y])),
+            (Self::Float(x), Self::Float(y), _) => Self::Float(ctx.floats().checked(|| x * y)?),
             _ => unreachable!("the scalars are of one ring"),
         })
+    }
+
+    /// A float is rounded once. Other numbers must have the quotient.
+    pub fn times_fraction(self, factor: &Rational, base: &Base, ctx: Context) -> Result<Self> {
+        let part = |value: &Integer| Self::from_integer(base, value.clone());
+        match self {
+            Self::Double(x) => Ok(Self::Double(Ratio::of_fraction(factor, ctx)?.times_double(x, ctx))),
+            Self::Float(x) => Ratio::of_fraction(factor, ctx)?.times_float(&x, ctx).map(Self::Float),
+            exact => exact.times(part(factor.numer()), base, ctx)?.over(part(factor.denom()), base, ctx),
+        }
     }
 
     pub fn plus(self, other: Self, base: &Base, ctx: Context) -> Result<Self> {
@@ -99,8 +145,11 @@ impl Scalar {
             (Self::Integer(x), Self::Integer(y), Some(n)) => Self::Integer((x + y) % n),
             (Self::Integer(x), Self::Integer(y), None) => Self::Integer(x + y),
             (Self::Fraction(x), Self::Fraction(y), _) => Self::Fraction(x + y),
+            (Self::Double(x), Self::Double(y), _) if (x + y).is_infinite() => {
+                Self::Double(ctx.floats().watch(x + y, [x, y]))
+            }
             (Self::Double(x), Self::Double(y), _) => Self::Double(x + y),
-            (Self::Float(x), Self::Float(y), _) => Self::Float(x + y),
+            (Self::Float(x), Self::Float(y), _) => Self::Float(ctx.floats().checked(|| x + y)?),
             _ => unreachable!("the scalars are of one ring"),
         })
     }
@@ -123,12 +172,15 @@ impl Scalar {
         }
     }
 
-    /// The magnitude of a float; 1 for exact numbers.
-    pub fn float_size(&self) -> f64 {
+    /// log2 of the magnitude of a float; 0 for exact numbers.
+    pub fn log_magnitude(&self) -> f64 {
         match self {
-            Self::Double(x) => x.abs(),
-            Self::Float(x) => x.to_f64().abs(),
-            _ => 1.0,
+            Self::Double(x) => x.abs().log2(),
+            Self::Float(x) => {
+                let (significand, exponent) = x.to_f64_exp();
+                significand.abs().log2() + f64::from(exponent)
+            }
+            _ => 0.0,
         }
     }
 
@@ -147,23 +199,28 @@ impl Scalar {
             (Self::Integer(_), ..) => Err(error!(Parse, "this division is not exact over ZZ; use QQ for fractions")),
             (Self::Fraction(_), Self::Fraction(y), _) if y.is_zero() => Err(by_zero()),
             (Self::Fraction(x), Self::Fraction(y), _) => Ok(Self::Fraction(x / y)),
-            (Self::Double(x), Self::Double(y), _) if y != 0.0 => Ok(Self::Double(x / y)),
-            (Self::Float(x), Self::Float(y), _) if !y.is_zero() => Ok(Self::Float(x / y)),
+            (Self::Double(x), Self::Double(y), _) if y != 0.0 => Ok(Self::Double(ctx.floats().watch(x / y, [x, y]))),
+            (Self::Float(x), Self::Float(y), _) if !y.is_zero() => Ok(Self::Float(ctx.floats().checked(|| x / y)?)),
             _ => Err(by_zero()),
         }
     }
 
-    pub fn pow(self, exponent: u64, base: &Base, ctx: Context) -> Result<Self> {
+    /// Fails if the power would be past the limits.
+    pub fn foresee_power(&self, exponent: u64, base: &Base, ctx: Context) -> Result<()> {
         let grows = base.modulus().is_none() && base.precision().is_none();
-        afford_integer(self.log_size() * if grows { exponent as f64 } else { 2.0 }, ctx)?;
+        afford_integer(self.log_size() * if grows { exponent as f64 } else { 2.0 }, ctx)
+    }
+
+    pub fn pow(self, exponent: u64, base: &Base, ctx: Context) -> Result<Self> {
+        self.foresee_power(exponent, base, ctx)?;
         // Only 0 and ±1 pass the limit with an exponent that needs more than 32 bits.
         let small = u32::try_from(exponent).unwrap_or(2 + (exponent % 2) as u32);
         Ok(match (self, base.modulus()) {
             (Self::Integer(x), Some(n)) => Self::Integer(x.pow_mod(&exponent.into(), n).unwrap_or_default()),
-            (Self::Integer(x), None) => Self::Integer(x.pow(small)),
-            (Self::Fraction(x), _) => Self::Fraction(x.pow(small)),
-            (Self::Double(x), _) => Self::Double(Float::with_val(53, x).pow(exponent).to_f64()),
-            (Self::Float(x), _) => Self::Float(x.pow(exponent)),
+            (Self::Integer(x), None) => Self::Integer(huge::pow(x, small, ctx)?),
+            (Self::Fraction(x), _) => Self::Fraction(huge::pow_fraction(x, small, ctx)?),
+            (Self::Double(x), _) => Self::Double(ctx.floats().nearest_double((&Float::with_val(53, x)).pow(exponent))),
+            (Self::Float(x), _) => Self::Float(ctx.floats().checked(|| x.pow(exponent))?),
         })
     }
 }

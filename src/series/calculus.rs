@@ -1,5 +1,6 @@
 //! Operations on each term by itself.
 
+use super::constant::or_undefined;
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::digits::SignedSum;
@@ -73,13 +74,12 @@ pub fn weighted(poly: &Poly, factor: impl Fn(usize) -> i64, ctx: Context) -> Res
             }
             Exact(out, denominator.clone()).compact(ctx)?
         }
-        Doubles(values) => {
-            Doubles(memory::collect(values.iter().enumerate().map(|(term, x)| x * factor(term) as f64))?)
+        Doubles(values) if (0..values.len()).all(|term| factor(term).unsigned_abs() <= 1 << f64::MANTISSA_DIGITS) => {
+            let product = |x: f64, y: f64| ctx.floats().watch(x * y, [x, y]);
+            Doubles(memory::collect(values.iter().enumerate().map(|(term, &x)| product(x, factor(term) as f64)))?)
         }
         _ => {
-            return each_scalar(poly, ctx, |term, value| {
-                value.times(Scalar::from_integer(ring.base(), factor(term).into()), ring.base(), ctx)
-            });
+            return each_scalar(poly, ctx, |term, value| value.times_fraction(&factor(term).into(), ring.base(), ctx));
         }
     };
     Poly::from_sorted(ring, poly.monomials.select(0..poly.len())?, coefficients, ctx)
@@ -115,14 +115,14 @@ pub fn integral(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
     let (exponent, base) = (exponent_of(poly, variable)?, poly.ring.base());
     let divided = each_scalar(poly, ctx, |term, value| {
         let divisor = Integer::from(exponent(term)) + 1_u32;
-        value.over(Scalar::from_integer(base, divisor.clone()), base, ctx).map_err(|cause| match cause.kind() {
-            crate::ErrorKind::Limit => cause,
-            _ => error!(
-                Domain,
-                "the integral in {} divides a coefficient by {divisor}, which {base} cannot",
-                poly.ring.names()[variable]
-            ),
-        })
+        let undefined = || {
+            let name = &poly.ring.names()[variable];
+            error!(Domain, "the integral in {name} divides a coefficient by {divisor}, which {base} cannot")
+        };
+        if divisor.is_zero() {
+            return Err(undefined());
+        }
+        or_undefined(value.times_fraction(&(1, divisor.clone()).into(), base, ctx), undefined)
     })?;
     divided.stretched(1, |v| (v == variable).into())
 }

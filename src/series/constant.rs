@@ -1,13 +1,15 @@
 //! Constant polynomials: inverses and roots in each coefficient ring.
 
 use super::times;
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::error::{Error, Result, error};
 use crate::kernel::context::Context;
 use crate::kernel::integers::Integers;
 use crate::kernel::random::Random;
-use crate::kernel::{memory, progress};
+use crate::kernel::{floats, memory, progress};
 use crate::poly::Poly;
+use crate::product::power::foresee;
 use crate::ring::coefficients::Coefficients::{Exact, Floats};
+use crate::ring::ratio::Ratio;
 use crate::ring::scalar::{Scalar, afford_integer};
 use crate::ring::{Base, Ring};
 use rug::ops::Pow;
@@ -17,9 +19,8 @@ use rug::{Float, Integer, Rational};
 const MAX_ROOT_PRIME: u32 = 1 << 16;
 
 /// The cause of a failed division becomes `otherwise`.
-fn or_undefined<T>(result: Result<T>, otherwise: impl FnOnce() -> Error) -> Result<T> {
-    result
-        .map_err(|cause| if matches!(cause.kind(), ErrorKind::Domain | ErrorKind::Parse) { otherwise() } else { cause })
+pub fn or_undefined<T>(result: Result<T>, otherwise: impl FnOnce() -> Error) -> Result<T> {
+    result.map_err(|cause| if cause.is_undefined() { otherwise() } else { cause })
 }
 
 fn from_scalars(ring: &Ring, coordinates: impl IntoIterator<Item = Scalar>, ctx: Context) -> Result<Poly> {
@@ -27,11 +28,6 @@ fn from_scalars(ring: &Ring, coordinates: impl IntoIterator<Item = Scalar>, ctx:
     let zeros = std::iter::repeat_with(|| Scalar::from_integer(ring.base(), Integer::new()));
     coordinates.into_iter().chain(zeros).take(ring.degree()).try_for_each(|scalar| scalar.push_to(&mut list))?;
     Poly::from_coordinates_of_constant(ring, ring.import(list, ctx)?, ctx)
-}
-
-fn scalar(base: &Base, value: &Rational, ctx: Context) -> Result<Scalar> {
-    let [numerator, denominator] = [value.numer(), value.denom()].map(|part| Scalar::from_integer(base, part.clone()));
-    numerator.over(denominator, base, ctx)
 }
 
 pub fn integer(ring: &Ring, value: i64, ctx: Context) -> Result<Poly> {
@@ -43,7 +39,15 @@ pub fn rational(ring: &Ring, value: &Rational, what: &str, ctx: Context) -> Resu
     let undefined = || {
         error!(Domain, "{what} needs a division that {} does not have: its characteristic is too small", ring.base())
     };
-    from_scalars(ring, [or_undefined(scalar(ring.base(), value, ctx), undefined)?], ctx)
+    from_scalars(ring, [or_undefined(Scalar::from_fraction(ring.base(), value, ctx), undefined)?], ctx)
+}
+
+/// Floats are rounded once. `what` is as for [`rational`].
+pub fn times_fraction(poly: &Poly, factor: &Rational, what: &str, ctx: Context) -> Result<Poly> {
+    match poly.ring.base().precision() {
+        Some(_) => poly.times_ratio(&Ratio::of_fraction(factor, ctx)?, ctx),
+        None => times(poly, &rational(&poly.ring, factor, what, ctx)?, ctx),
+    }
 }
 
 /// The same terms over the rationals, with residues as integers. For a base that is ZZ or Z/n.
@@ -59,7 +63,7 @@ pub fn descend(poly: Poly, ring: &Ring, otherwise: impl FnOnce() -> Error, ctx: 
     let mut list = Scalar::empty_list(ring);
     let fractions = poly.coefficients.fractions(ctx)?;
     or_undefined(
-        fractions.iter().try_for_each(|value| scalar(ring.base(), value, ctx)?.push_to(&mut list)),
+        fractions.iter().try_for_each(|value| Scalar::from_fraction(ring.base(), value, ctx)?.push_to(&mut list)),
         otherwise,
     )?;
     drop(fractions);
@@ -126,7 +130,44 @@ pub fn of_float(constant: &Poly, function: impl FnOnce(Float) -> Float, ctx: Con
     // MPFR's elementary functions hold a few dozen numbers of their precision.
     afford_integer(8.0 * f64::from(bits), ctx)?;
     let value = constant.ring.export_floats(constant.coefficients.select(0..constant.len())?, ctx)?.pop();
-    Poly::constant(&constant.ring, Floats(vec![function(value.unwrap_or(Float::new(bits)))]), ctx).map(Some)
+    let value = value.unwrap_or(Float::new(bits));
+    let result = if *constant.ring.base() == Base::Doubles {
+        let result = floats::freeing_caches(|| function(value.clone()));
+        if !result.is_normal() && value.is_normal() && value != 1 {
+            ctx.floats().note_lost_double();
+        }
+        result
+    } else {
+        ctx.floats().checked(|| function(value))?
+    };
+    Poly::constant(&constant.ring, Floats(vec![result]), ctx).map(Some)
+}
+
+/// A unit to a power that is no natural number: the real value where there is one.
+pub fn fractional_power(unit: &Poly, exponent: &Rational, ctx: Context) -> Result<Poly> {
+    let (numerator, denominator) = (exponent.numer(), exponent.denom());
+    let is_negative = sign(unit).is_some_and(|sign| sign.is_lt());
+    if is_negative && denominator.is_even() {
+        return Err(error!(
+            Domain,
+            "the constant term is negative, so it has no root of even order in {}",
+            unit.ring.coefficients()
+        ));
+    }
+    let on_floats = |x: Float| {
+        // The power's logarithm is below 2^30, so this many more bits keep the exponent's error out of the result.
+        let exponent = Float::with_val(x.prec() + 96, exponent);
+        let magnitude = x.abs().pow(exponent);
+        if is_negative && numerator.is_odd() { -magnitude } else { magnitude }
+    };
+    if let Some(power) = of_float(unit, on_floats, ctx)? {
+        return Ok(power);
+    }
+    let order = denominator.to_u32().ok_or_else(|| {
+        error!(Limit, "in an exact ring, the exponent's denominator is limited to 2^32; give it as a fraction")
+    })?;
+    let power = power(&root(unit, order, ctx)?, &numerator.as_abs(), ctx)?;
+    if numerator.is_negative() { inverse(&power, "the constant term", ctx) } else { Ok(power) }
 }
 
 /// `None` unless the constant is a float.
@@ -138,7 +179,8 @@ pub fn sign(constant: &Poly) -> Option<std::cmp::Ordering> {
     }
 }
 
-pub fn power(base: &Poly, exponent: &Integer, ctx: Context) -> Result<Poly> {
+fn power(base: &Poly, exponent: &Integer, ctx: Context) -> Result<Poly> {
+    foresee(base, exponent.to_u64().unwrap_or(u64::MAX), ctx)?;
     (0..exponent.significant_bits()).rev().try_fold(Poly::one(&base.ring, ctx)?, |power, bit| {
         progress::checkpoint()?;
         let square = times(&power, &power, ctx)?;
@@ -146,17 +188,11 @@ pub fn power(base: &Poly, exponent: &Integer, ctx: Context) -> Result<Poly> {
     })
 }
 
-/// An m-th root of a nonzero constant: the real one where there is one, and of two opposite square roots
+/// An m-th root of a nonzero exact constant: the real one where there is one, and of two opposite square roots
 /// modulo a prime the smaller.
-pub fn root(constant: &Poly, m: u32, ctx: Context) -> Result<Poly> {
+fn root(constant: &Poly, m: u32, ctx: Context) -> Result<Poly> {
     let ring = &constant.ring;
     let none = || error!(Domain, "the constant term has no root of order {m} in {}", ring.coefficients());
-    if m.is_multiple_of(2) && sign(constant).is_some_and(|sign| sign.is_lt()) {
-        return Err(none());
-    }
-    if let Some(root) = of_float(constant, |x| x.root(m), ctx)? {
-        return Ok(root);
-    }
     if (1..ring.degree()).all(|k| constant.coefficients.is_zero(k)) {
         afford_integer(8.0 * constant.coefficients.bytes_at(0), ctx)?;
         let (mut numerator, denominator) = constant.coefficients.fraction(0).into_numer_denom();

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::crt::{Basis, Residues};
 use crate::kernel::dense::DenseSeries;
+use crate::kernel::floats::Magnitudes;
 use crate::kernel::grid::{Grid, Simplex};
 use crate::kernel::integers::Integers;
 use crate::kernel::memory::{self, Aligned};
@@ -58,12 +59,10 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
     let (series, sorted) = (8.0 * (inputs.len() + 1) as f64, size * (32 + 16 * problem.layout.words) as f64);
     match (ring.base(), prime) {
         (Base::Doubles, _) if count > 1 && matches!(forced, Algorithm::Auto | Algorithm::Blocked) => {
-            let bytes = sorted + 120.0 * Simplex::size(count.next_multiple_of(2), degree);
-            if ctx.fits(bytes) {
-                ctx.reserve(bytes).and_then(|_held| problem.by_pairs(ctx.already_counted()))
-            } else {
-                Ok(None)
-            }
+            // Another route would round differently, so there is none to fall back on if this does not fit.
+            let arrays = inputs.len() + system.iter().map(|equation| 3 + equation.terms.len()).sum::<usize>();
+            let _held = ctx.reserve(sorted + 8.0 * arrays as f64 * size + DenseSeries::table_bytes(count, degree))?;
+            problem.by_pairs(ctx.already_counted())
         }
         (_, Some(prime)) if matches!(forced, Algorithm::Auto | Algorithm::Simplex) => {
             let bytes = sorted
@@ -118,8 +117,11 @@ impl Problem<'_> {
             self.place(input, &keys, values, ctx, |term, value| dense[slots[term] as usize] = value).map(|()| dense)
         }))?;
         let system: Vec<_> = self.system.iter().map(|equation| equation.map(doubles)).collect();
-        let solution = series.solve(&system, &inputs, ctx)?;
-        let values = memory::map(&slots, 1.0, ctx, |slot| solution[slot as usize])?;
+        let unknowns = series.solve(&system, &inputs, ctx)?;
+        if may_have_underflowed(&system, &inputs, &unknowns, ctx) {
+            ctx.floats().note_lost_double();
+        }
+        let values = memory::map(&slots, 1.0, ctx, |slot| unknowns[0][slot as usize])?;
         let finite = values.iter().fold(true, |all, value| all & value.is_finite());
         finite
             .then(|| {
@@ -180,6 +182,23 @@ impl Problem<'_> {
         monomials.tighten(ctx)?;
         Ok(Poly::new(ring, monomials, Exact(values, None)))
     }
+}
+
+/// Each step of a recurrence is a constant times an input times an unknown, and later over a degree.
+fn may_have_underflowed(system: &[Equation<f64>], inputs: &[Vec<f64>], unknowns: &[Vec<f64>], ctx: Context) -> bool {
+    /// Sums of products above this cannot cancel to anything that a division by a degree takes out of the normal range.
+    const SAFE_PRODUCT: f64 = f64::MIN_POSITIVE * (1_u128 << 127) as f64;
+    let least = |lists: &[Vec<f64>]| {
+        let each = lists.iter().map(|values| {
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || Magnitudes::of(values).least,
+            )
+        });
+        each.fold(1.0, f64::min)
+    };
+    let knowns = system.iter().flat_map(|equation| equation.terms.iter().map(|term| term.0).chain(equation.source));
+    least(&[knowns.map(|(constant, _)| constant).collect()]) * least(inputs) * least(unknowns) < SAFE_PRODUCT
 }
 
 /// A state holds a point's rank in its low half, and the degree so far in its high half. The last variable

@@ -6,6 +6,8 @@ use crate::kernel::context::Context;
 use crate::kernel::progress;
 use crate::kernel::recurrence::{Equation, Series};
 use crate::poly::Poly;
+use crate::product::power::foresee;
+use crate::ring::scalar::Scalar;
 use crate::ring::{Base, Ring};
 use rug::{Float, Integer, Rational};
 use std::borrow::Cow;
@@ -18,14 +20,14 @@ const SECOND: Series = Series { index: 1, euler: false };
 const EULER: Series = Series { index: 0, euler: true };
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Function {
+pub enum Function<'a> {
     Exp,
     Log,
     Sin,
     Cos,
     Atan,
-    /// A fraction in lowest terms that is no integer.
-    Power(i64, u32),
+    /// By its recurrence. [`Quotient::power`] takes any exponent.
+    Power(&'a Rational),
 }
 
 use Function::{Atan, Cos, Exp, Log, Power, Sin};
@@ -67,6 +69,10 @@ impl Quotient<'_> {
             return Poly::zero(ring);
         }
         let inverse = constant::inverse(&a.constant, "the constant term of the divisor", ctx)?;
+        // A product with the inverse would round twice.
+        if let (1, Some(divisor)) = (a.series.len(), Scalar::at(ring, &a.constant.coefficients, 0).to_ratio()) {
+            return b.series.times_ratio(&divisor.inverse(), ctx);
+        }
         if self.weights.contains(&0) && b.series.len() > b.constant.len() {
             return self.mul(&b.series, &self.divide(&Poly::one(ring, ctx)?, &a.series, ctx)?, ctx);
         }
@@ -79,27 +85,35 @@ impl Quotient<'_> {
         self.solve(&[&*a.series, &*b.series][..1 + usize::from(equation.source.is_some())], &[equation], ctx)
     }
 
-    pub fn power(self, poly: &Poly, numerator: i64, denominator: u64, ctx: Context) -> Result<Poly> {
-        if denominator == 0 {
-            return Err(error!(Domain, "the exponent has the denominator 0"));
-        }
-        let (numerator, denominator) = Rational::from((numerator, denominator)).into_numer_denom();
-        if denominator > 1 {
-            let too_large = || error!(Limit, "the exponent's denominator is past the limit of 2^32");
-            return self.apply(
-                Power(numerator.to_i64_wrapping(), denominator.to_u32().ok_or_else(too_large)?),
-                poly,
-                ctx,
-            );
+    pub fn power(self, poly: &Poly, exponent: &Rational, ctx: Context) -> Result<Poly> {
+        // The inverse of a power of floats would lose most of its bits to cancellation.
+        if !exponent.is_integer() || (*exponent < -1 && poly.ring.base().precision().is_some()) {
+            return self.apply(Power(exponent), poly, ctx);
         }
         let (one, base) = (Poly::one(&poly.ring, ctx)?, self.input(poly, true, ctx)?.series);
-        let exponent = numerator.as_abs();
+        let (is_negative, exponent) = (exponent.is_negative(), exponent.numer().as_abs());
+        self.foresee_power(&base, exponent.to_u64().unwrap_or(u64::MAX), ctx)?;
         let power = (0..exponent.significant_bits()).rev().try_fold(self.mul(&one, &one, ctx)?, |power, bit| {
             let share = 0.25 / f64::from(exponent.significant_bits());
             let square = ctx.stage(share, |ctx| self.mul(&power, &power, ctx))?;
             if exponent.get_bit(bit) { ctx.stage(share, |ctx| self.mul(&square, &base, ctx)) } else { Ok(square) }
         })?;
-        if numerator < 0 { ctx.stage(0.5, |ctx| self.divide(&one, &power, ctx)) } else { Ok(power) }
+        if is_negative { ctx.stage(0.5, |ctx| self.divide(&one, &power, ctx)) } else { Ok(power) }
+    }
+
+    /// Refuses a power that is past the limits. It holds the whole power of the terms of degree 0, and with those about
+    /// as much as any power of the series that the bound does not cut.
+    fn foresee_power(self, base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
+        let (ring, degrees) = (&base.ring, self.degrees(base, ctx)?);
+        let lowest = base.filter(|term| degrees[term] == 0, ctx)?;
+        let may_cancel = ring.extension().is_some()
+            || (ring.base().modulus().is_some() && ring.prime().is_none_or(|p| *p <= exponent));
+        if lowest.is_empty() || (may_cancel && lowest.len() > 1) {
+            return Ok(());
+        }
+        foresee(&lowest, exponent, ctx)?;
+        let uncut = (self.bound - 1) / degrees.into_iter().fold(1, i64::max);
+        if may_cancel { Ok(()) } else { foresee(base, exponent.min(uncut as u64), ctx) }
     }
 
     pub fn apply(self, function: Function, poly: &Poly, ctx: Context) -> Result<Poly> {
@@ -118,8 +132,8 @@ impl Quotient<'_> {
         }
         let start = function.start(&a.constant, ctx)?;
         let lacks_exponent =
-            |m: u32| ring.base().modulus().is_some_and(|modulus| Integer::from(modulus.gcd_u_ref(m)) != 1);
-        if !self.has_degrees_as_units(ring) || matches!(function, Power(_, m) if lacks_exponent(m)) {
+            |r: &Rational| ring.base().modulus().is_some_and(|modulus| Integer::from(modulus.gcd_ref(r.denom())) != 1);
+        if !self.has_degrees_as_units(ring) || matches!(function, Power(r) if lacks_exponent(r)) {
             return times(
                 &self.by_taylor_series(function, &a, ctx)?,
                 &if let Power(..) = function { start } else { Poly::one(ring, ctx)? },
@@ -151,13 +165,15 @@ impl Quotient<'_> {
                 vec![equation(start, Some((inverse, EULER)), terms)]
             }
             // a θu = r θa u.
-            Power(n, m) => {
-                let (inverse, r) =
-                    (inverse(&a.constant)?, constant::rational(ring, &(n, m).into(), "the exponent", ctx)?);
+            Power(r) => {
+                let inverse = inverse(&a.constant)?;
                 vec![equation(
                     start,
                     None,
-                    vec![((times(&r, &inverse, ctx)?, EULER), FIRST), ((inverse.negated(ctx)?, FIRST), EULER)],
+                    vec![
+                        ((constant::times_fraction(&inverse, r, "the exponent", ctx)?, EULER), FIRST),
+                        ((inverse.negated(ctx)?, FIRST), EULER),
+                    ],
                 )]
             }
         };
@@ -187,8 +203,8 @@ impl Quotient<'_> {
             progress::checkpoint()?;
             ctx.afford(256.0 * k as f64)?;
             if k > 0 {
-                running = if let Power(n, m) = function {
-                    running * (Rational::from((n, m)) - (k - 1)) / k
+                running = if let Power(r) = function {
+                    running * (r.clone() - (k - 1)) / k
                 } else if matches!(function, Log | Atan) {
                     (1, k).into()
                 } else {
@@ -219,7 +235,7 @@ impl Quotient<'_> {
     }
 }
 
-impl Function {
+impl Function<'_> {
     fn name(self) -> &'static str {
         match self {
             Exp => "exp",
@@ -244,12 +260,10 @@ impl Function {
             Sin => (Float::sin, 0, 0),
             Cos => (Float::cos, 0, 1),
             Atan => (Float::atan, 0, 0),
-            Power(n, m) => {
+            Power(r) => {
                 // Only a unit has a root that is a power series.
-                let root =
-                    constant::inverse(value, "the constant term", ctx).and_then(|_| constant::root(value, m, ctx))?;
-                let power = constant::power(&root, &Integer::from(n).abs(), ctx)?;
-                return if n < 0 { constant::inverse(&power, "the constant term", ctx) } else { Ok(power) };
+                constant::inverse(value, "the constant term", ctx)?;
+                return constant::fractional_power(value, r, ctx);
             }
         };
         match constant::of_float(value, on_floats, ctx)? {

@@ -88,7 +88,11 @@ fn invert_linear(mut forms: Vec<Poly>, variables: &[Poly], ctx: Context) -> Resu
         let mut entries = memory::try_collect(forms.iter().map(|form| form.coefficient_of(&row, ctx)))?;
         // The largest pivot keeps floats accurate.
         let size = |row: usize| {
-            if entries[row].is_empty() { 0.0 } else { Scalar::at(ring, &entries[row].coefficients, 0).float_size() }
+            if entries[row].is_empty() {
+                f64::NEG_INFINITY
+            } else {
+                Scalar::at(ring, &entries[row].coefficients, 0).log_magnitude()
+            }
         };
         let mut candidates: Vec<usize> = (column..n).collect();
         candidates.sort_by(|&a, &b| size(b).total_cmp(&size(a)));

@@ -31,6 +31,8 @@ struct Solver<'a> {
     factors: Vec<Vec<Factor>>,
     /// The least degree of a factor's term.
     valuation: i64,
+    /// From this degree on, no float is larger than the largest before it, and so no error grows.
+    decays_from: f64,
     slices: Vec<Slice>,
     held: Vec<Reservation<'a>>,
     root: Context<'a>,
@@ -51,6 +53,7 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
         system,
         factors: Vec::new(),
         valuation: quotient.bound,
+        decays_from: f64::INFINITY,
         slices: Vec::new(),
         held: Vec::new(),
         root: ctx,
@@ -69,12 +72,27 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
         solver.factors.push(factors);
         pending.push(sum);
     }
+    if ctx.floats().negligible_exponent().is_some() {
+        solver.decays_from = solver.start_of_decay();
+    }
     ctx.stage(0.9, |ctx| solver.range(pending, quotient.bound, ctx))?;
     let parts = solver.slices.iter().map(|slice| Ok(&slice.parts[0][0]));
     Poly::sum(ring, &memory::try_collect(parts.chain([Ok(&system[0].start)]))?, ctx)
 }
 
 impl Solver<'_> {
+    /// A part of degree k is at most `damped`/k + `plain` times the largest before it. Those are the norms of the
+    /// factors whose products are divided by k, and of the others.
+    fn start_of_decay(&self) -> f64 {
+        let (mut damped, mut plain) = (0.0, 0.0);
+        for (equation, factors) in self.system.iter().zip(&self.factors) {
+            for ((_, unknown), factor) in equation.terms.iter().zip(factors) {
+                *(if equation.euler && !unknown.euler { &mut damped } else { &mut plain }) += factor.copies[0].norm();
+            }
+        }
+        if plain < 1.0 { damped / (1.0 - plain) } else { f64::INFINITY }
+    }
+
     fn factor(&mut self, series: Poly, ctx: Context) -> Result<Factor> {
         let degrees = self.quotient.degrees(&series, ctx)?;
         self.valuation = degrees.iter().fold(self.valuation, |least, &degree| least.min(degree));
@@ -129,12 +147,13 @@ impl Solver<'_> {
 
     fn finish(&mut self, degree: i64, sums: Vec<Poly>, ctx: Context) -> Result<()> {
         let parts = sums.into_iter().zip(self.system).map(|(sum, equation)| {
+            let sum = if degree as f64 >= self.decays_from { sum.without_negligible_terms(ctx)? } else { sum };
             memory::push(&mut self.held, self.root.reserve(2.0 * sum.bytes() + 512.0)?)?;
             if !equation.euler {
                 // No equation of this kind is used through θ.
                 return Poly::zero(&sum.ring).map(|zero| [sum, zero]);
             }
-            Ok([times(&sum, &constant::rational(&sum.ring, &(1, degree).into(), "the series", ctx)?, ctx)?, sum])
+            Ok([constant::times_fraction(&sum, &(1, degree).into(), "the series", ctx)?, sum])
         });
         let parts = memory::try_collect(parts)?;
         memory::push(&mut self.slices, Slice { degree, parts })

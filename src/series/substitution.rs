@@ -144,12 +144,7 @@ impl Values for Polys<'_> {
     fn power(&self, variable: usize, exponent: i128, ctx: Context) -> Result<Poly> {
         let (value, what) = (self.values[variable], no_inverse(&self.poly.ring, variable));
         if let Some((quotient, _)) = &self.quotient {
-            let half = quotient.power(value, (exponent / 2) as i64, 1, ctx)?;
-            return quotient.mul(
-                &quotient.mul(&half, &half, ctx)?,
-                &quotient.power(value, (exponent % 2) as i64, 1, ctx)?,
-                ctx,
-            );
+            return quotient.power(value, &exponent.into(), ctx);
         }
         if exponent >= 0 {
             return power::power(value, exponent as u64, self.settings, ctx);

@@ -1,19 +1,26 @@
 //! Reading and writing polynomials and rings, as text and as bytes.
 
-mod atoms;
 pub mod binary;
+mod lines;
+mod names;
+mod numbers;
 mod parse;
 pub mod print;
 pub mod ring;
 mod scanner;
+mod style;
 mod terms;
+mod wrappers;
 
 use crate::error::Result;
 use crate::poly::Poly;
+use crate::ring::ratio::Ratio;
 pub use parse::parse;
 
 /// The products that reading needs, from the layer above.
 pub trait Arithmetic {
     fn mul(&self, a: &Poly, b: &Poly) -> Result<Poly>;
     fn pow(&self, base: &Poly, exponent: u64) -> Result<Poly>;
+    /// For floats.
+    fn scale(&self, poly: &Poly, factor: &Ratio) -> Result<Poly>;
 }

@@ -1,34 +1,60 @@
 //! The grammar of a polynomial. Brackets are kept on a stack of our own, so nesting needs none of the
 //! host's.
 
-use super::Arithmetic;
-use super::atoms;
 use super::scanner::{MINUS, SUPERSCRIPTS, Scanner, Source, TIMES};
+use super::style::Style;
 use super::terms::{Algebra, Factor, Sum, Term};
+use super::{Arithmetic, lines, names, numbers, wrappers};
 use crate::error::{Result, error};
 use crate::kernel::context::Context;
+use crate::kernel::memory;
 use crate::poly::Poly;
-use crate::ring::{Ring, starts_name};
+use crate::ring::{Ring, continues_name, starts_name};
 
 pub const MAX_NESTING: usize = 10_000;
+
+/// The functions that other systems write polynomials with.
+#[derive(Clone, Copy, PartialEq)]
+enum Function {
+    Sum,
+    Product,
+    Quotient,
+    Power,
+    /// gp's `Mod(value, modulus)`.
+    Residue,
+    /// SymPy's `Poly(value, ...)`.
+    Wrapper,
+}
+
+impl Function {
+    fn named(word: &str) -> Option<Self> {
+        Some(match word {
+            "Plus" => Self::Sum,
+            "Times" => Self::Product,
+            "Rational" => Self::Quotient,
+            "pow" | "Power" => Self::Power,
+            "Mod" => Self::Residue,
+            "Poly" => Self::Wrapper,
+            _ => return None,
+        })
+    }
+}
 
 /// What an open bracket belongs to.
 enum Group {
     Whole,
-    Bracket(&'static str),
+    Bracket,
     /// The parts of LaTeX's `\frac{}{}`.
     Numerator,
-    Denominator(Poly),
-    /// The parts of PARI's `Mod(value, modulus)`.
-    Residue,
-    Modulus(Poly),
-    /// SymPy's `Poly(value, ...)`.
-    Wrapped,
+    Denominator(Factor),
+    /// An argument, and those before it.
+    Argument(Function, Vec<Factor>),
 }
 
 /// A sum that is being read.
 struct Frame {
     group: Group,
+    closer: &'static str,
     /// Where the group and its current factor start.
     start: usize,
     factor_start: usize,
@@ -39,13 +65,14 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(group: Group, start: usize) -> Self {
-        Self { group, start, factor_start: start, sum: Sum::default(), term: Term::default(), dividing: false }
+    fn new(group: Group, closer: &'static str, start: usize) -> Self {
+        Self { group, closer, start, factor_start: start, sum: Sum::default(), term: Term::default(), dividing: false }
     }
 }
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
+    style: Style,
     algebra: Algebra<'a>,
     frame: Frame,
     outer: Vec<Frame>,
@@ -60,11 +87,13 @@ enum Next {
 
 pub fn parse(ring: &Ring, text: &str, arithmetic: &dyn Arithmetic, ctx: Context) -> Result<Poly> {
     let source = Source::new(text)?;
-    let algebra = Algebra { ring, arithmetic, ctx };
-    let mut parser =
-        Parser { scanner: source.scanner(), algebra, frame: Frame::new(Group::Whole, 0), outer: Vec::new() };
-    parser.skip_prompt();
-    let mut next = Next::Operand;
+    let (mut scanner, algebra) = (source.scanner(), Algebra { ring, arithmetic, ctx });
+    lines::check(scanner)?;
+    wrappers::skip_heading(&mut scanner, algebra)?;
+    // giac gives its TeX as a string.
+    let frame = Frame::new(Group::Whole, if scanner.take(&["\""]) { "\"" } else { "" }, 0);
+    let style = Style::of(scanner.rest(), ring);
+    let (mut parser, mut next) = (Parser { scanner, style, algebra, frame, outer: Vec::new() }, Next::Operand);
     loop {
         next = match next {
             Next::Operand => parser.operand()?,
@@ -75,42 +104,35 @@ pub fn parse(ring: &Ring, text: &str, arithmetic: &dyn Arithmetic, ctx: Context)
 }
 
 impl Parser<'_> {
-    /// PARI's `%1 =` and Mathematica's `Out[1]=`.
-    fn skip_prompt(&mut self) {
-        let mut ahead = self.scanner;
-        if ahead.take(&["%", "Out["]) && !ahead.digits().is_empty() && ahead.take(&["=", "]=", "]:"]) {
-            self.scanner = ahead;
-        }
-    }
-
-    fn open(&mut self, group: Group) -> Result<Next> {
+    fn open(&mut self, group: Group, closer: &'static str) -> Result<Next> {
         if self.outer.len() >= MAX_NESTING {
             return Err(self
                 .scanner
                 .locate(self.frame.factor_start, error!(Limit, "brackets are nested more than {MAX_NESTING} deep")));
         }
-        let inner = Frame::new(group, self.frame.factor_start);
+        let inner = Frame::new(group, closer, self.frame.factor_start);
         self.outer.push(std::mem::replace(&mut self.frame, inner));
         Ok(Next::Operand)
     }
 
     fn operand(&mut self) -> Result<Next> {
-        let (scanner, ring) = (&mut self.scanner, self.algebra.ring);
+        let scanner = &mut self.scanner;
         let next = scanner.peek();
         self.frame.factor_start = scanner.at;
         match next {
-            Some('0'..='9' | '.') => return self.number(),
+            Some('0'..='9' | '.') => {
+                let number = numbers::number(scanner, self.frame.dividing, self.style, self.algebra)?;
+                return Ok(Next::Factor(Factor::Number(number)));
+            }
             Some('+') if scanner.take_here("+") => return Ok(Next::Operand),
-            Some('(') if scanner.take_here("(") => return self.open(Group::Bracket(")")),
-            Some('{') if scanner.take_here("{") => return self.open(Group::Bracket("}")),
-            Some('M') if ring.index_of("Mod").is_none() && scanner.take_here("Mod(") => {
-                return self.open(Group::Residue);
-            }
-            Some('P') if ring.index_of("Poly").is_none() && scanner.take_here("Poly(") => {
-                return self.open(Group::Wrapped);
-            }
+            Some('(') if scanner.take_here("(") => return self.open(Group::Bracket, ")"),
+            Some('{') if scanner.take_here("{") => return self.open(Group::Bracket, "}"),
             Some('\\') if scanner.take(&["\\frac", "\\dfrac", "\\tfrac"]) => {
-                return scanner.expect("{").and_then(|()| self.open(Group::Numerator));
+                return scanner.expect("{").and_then(|()| self.open(Group::Numerator, "}"));
+            }
+            Some('$') => {
+                let cause = "Magma prints \"$\" for a variable with no name; give names, as in P<x, y> := ...";
+                return Err(scanner.fail(scanner.at, cause));
             }
             Some(c) if starts_name(c) || c == '\\' => {}
             _ if scanner.take(&MINUS) => {
@@ -119,44 +141,52 @@ impl Parser<'_> {
             }
             _ => return Err(scanner.expected("a number, a variable or \"(\"")),
         }
-        let names = atoms::names(scanner, &mut self.frame.term, self.algebra)?;
+        let mut ahead = *scanner;
+        let word = ahead.take_while(continues_name);
+        if let Some(function) = Function::named(word).filter(|_| self.algebra.ring.index_of(word).is_none())
+            && let Some((_, closer)) = [("(", ")"), ("[", "]")].into_iter().find(|(opener, _)| ahead.take_here(opener))
+        {
+            *scanner = ahead;
+            return self.open(Group::Argument(function, Vec::new()), closer);
+        }
+        let names = names::names(scanner, &mut self.frame.term, self.style, self.algebra)?;
         if names.joined && self.frame.dividing {
             return Err(self.ambiguous_divisor());
-        }
-        if names.short_exponent && atoms::exponent(&mut { *scanner })?.is_some() {
-            return Err(scanner.fail(scanner.at, "this name already has an exponent, in the short form x2"));
         }
         Ok(Next::Factor(names.factor))
     }
 
-    fn number(&mut self) -> Result<Next> {
-        let number = atoms::number(&mut self.scanner, self.algebra)?;
-        // SymPy prints residues as "3 mod 7".
+    /// Reads the modulus in SymPy's and gp's `3 mod 7`, or in giac's `3 % 7`. "mod" only follows a number or a bracket:
+    /// after a name it is gp's TeX for a polynomial modulus, whose end does not show.
+    fn skip_modulus(&mut self, follows_name: bool) -> Result<()> {
         let mut ahead = self.scanner;
-        if ahead.take_here(" mod ") && ahead.peek().is_some_and(|c| c.is_ascii_digit()) {
+        let is_marked = match ahead.peek() {
+            Some('%' | '\\') => ahead.take(&["%", "\\mathbin{\\%}", "\\bmod"]),
+            Some('m') => !follows_name && ahead.take_here("mod "),
+            _ => false,
+        };
+        if is_marked && ahead.peek().is_some_and(|c| c.is_ascii_digit()) {
             let start = ahead.at;
-            let modulus = self.single(Factor::Number(atoms::number(&mut ahead, self.algebra)?), None)?;
-            self.check_modulus(&modulus, start)?;
+            let modulus = numbers::number(&mut ahead, true, self.style, self.algebra)?;
+            self.check_modulus(Factor::Number(modulus), start)?;
             self.scanner = ahead;
         }
-        Ok(Next::Factor(Factor::Number(number)))
+        Ok(())
     }
 
-    fn check_modulus(&self, modulus: &Poly, at: usize) -> Result<()> {
-        if modulus.is_empty() {
+    fn check_modulus(&self, modulus: Factor, at: usize) -> Result<()> {
+        if modulus.into_poly(self.algebra)?.is_empty() {
             Ok(())
         } else {
             Err(self.scanner.fail(at, format!("this modulus is not zero in {}", self.algebra.ring)))
         }
     }
 
-    /// `factor`, over `divisor` if there is one.
-    fn single(&self, factor: Factor, divisor: Option<Factor>) -> Result<Poly> {
-        let (mut term, mut sum) = (Term::default(), Sum::default());
-        term.include(factor, 1, self.algebra)?;
-        divisor.map_or(Ok(()), |divisor| term.include(divisor, -1, self.algebra))?;
-        sum.add(term, self.algebra)?;
-        sum.finish(self.algebra)
+    /// The product of powers of factors, for a group that starts at `start`.
+    fn product(&self, powers: impl IntoIterator<Item = (Factor, i128)>, start: usize) -> Result<Factor> {
+        let mut term = Term::default();
+        let included = powers.into_iter().try_for_each(|(factor, power)| term.include(factor, power, self.algebra));
+        included.and_then(|()| term.into_factor(self.algebra)).map_err(|error| self.scanner.locate(start, error))
     }
 
     fn ambiguous_divisor(&self) -> crate::error::Error {
@@ -165,13 +195,14 @@ impl Parser<'_> {
 
     /// Multiplies the term by `factor` to the power that follows it.
     fn include(&mut self, factor: Factor) -> Result<()> {
-        let exponent = atoms::exponent(&mut self.scanner)?;
+        let exponent = numbers::exponent(&mut self.scanner)?;
         let next = self.scanner.peek();
         if exponent.is_some()
             && (next.is_some_and(|c| c == '^' || SUPERSCRIPTS.contains(&c)) || self.scanner.rest().starts_with("**"))
         {
             return Err(self.scanner.fail(self.scanner.at, "a power of a power needs brackets"));
         }
+        self.skip_modulus(matches!(factor, Factor::Power(..)))?;
         let exponent = i128::from(exponent.unwrap_or(1)) * if self.frame.dividing { -1 } else { 1 };
         self.frame
             .term
@@ -186,83 +217,123 @@ impl Parser<'_> {
             return Ok(Next::Operand);
         }
         if scanner.take_here("/") {
+            // Julia's "//" binds more tightly than "/", and other systems start a comment with it.
+            if scanner.take_here("/") {
+                if divided {
+                    return Err(self.ambiguous_divisor());
+                } else if scanner.rest().starts_with(' ') && !scanner.peek().is_some_and(|c| c.is_ascii_digit()) {
+                    return Err(scanner.fail(scanner.at, "this could be a divisor or a comment"));
+                }
+            }
             self.frame.dividing = true;
             return Ok(Next::Operand);
         }
         match next {
-            Some('0'..='9' | '.') => return Err(scanner.fail(scanner.at, "a number needs a sign or \"*\" before it")),
-            Some(c) if starts_name(c) || "({\\".contains(c) => {
-                return match () {
-                    () if scanner.crossed_line => {
-                        Err(scanner.fail(scanner.at, "a new line needs a sign or \"*\" to go on from the one before"))
-                    }
-                    // Singular's 1/2x is half of x; no system prints x/2y.
-                    () if divided && !self.frame.term.is_number() => Err(self.ambiguous_divisor()),
-                    () => Ok(Next::Operand),
-                };
+            Some('0'..='9' | '.') => Err(scanner.fail(scanner.at, "a number needs a sign or \"*\" before it")),
+            Some('\\') if { *scanner }.take_here("\\over") => self.close(),
+            Some(c) if starts_name(c) || "({\\".contains(c) => match () {
+                () if scanner.crossed_line => {
+                    Err(scanner.fail(scanner.at, "a new line needs a sign or \"*\" to go on from the one before"))
+                }
+                // Singular's 1/2x is half of x; no system prints x/2y.
+                () if divided && !self.frame.term.is_number() => Err(self.ambiguous_divisor()),
+                () => Ok(Next::Operand),
+            },
+            _ if next == Some('+') || MINUS.iter().any(|minus| scanner.rest().starts_with(minus)) => {
+                let added = self.frame.sum.add(std::mem::take(&mut self.frame.term), self.algebra);
+                added.map(|()| Next::Operand).map_err(|error| scanner.locate(self.frame.factor_start, error))
             }
-            _ => {}
-        }
-        let term = std::mem::take(&mut self.frame.term);
-        self.frame.sum.add(term, self.algebra).map_err(|error| scanner.locate(self.frame.factor_start, error))?;
-        if next == Some('+') || MINUS.iter().any(|minus| scanner.rest().starts_with(minus)) {
-            Ok(Next::Operand)
-        } else {
-            self.close()
+            _ => self.close(),
         }
     }
 
     /// Ends the current sum.
     fn close(&mut self) -> Result<Next> {
-        let outer = self.outer.pop().unwrap_or_else(|| Frame::new(Group::Whole, 0));
-        let Frame { group, start, sum, .. } = std::mem::replace(&mut self.frame, outer);
-        let closer = match group {
-            Group::Whole => "",
-            Group::Bracket(closer) => closer,
-            Group::Numerator | Group::Denominator(_) => "}",
-            Group::Residue | Group::Wrapped => ",",
-            Group::Modulus(_) => ")",
-        };
-        let scanner = &mut self.scanner;
-        if closer != "," && scanner.rest().starts_with(',') {
-            return Err(scanner.fail(
-                scanner.at,
-                "a comma cannot stand here; write decimals with a point, and numbers without separators",
-            ));
-        }
-        if closer.is_empty() {
-            let ended = scanner.take(&[";", ":"]);
-            if scanner.peek().is_some() {
-                return Err(scanner.expected(if ended {
-                    "the end of the text"
-                } else {
-                    "an operator or the end of the text"
-                }));
+        let outer = self.outer.pop().unwrap_or_else(|| Frame::new(Group::Whole, "", 0));
+        let Frame { group, closer, start, factor_start, sum, term, .. } = std::mem::replace(&mut self.frame, outer);
+        let (scanner, algebra) = (self.scanner, self.algebra);
+        let value = || sum.end_with(term, algebra).map_err(|error| scanner.locate(factor_start, error));
+        let factor = match group {
+            Group::Argument(function, before) => return self.end_argument(function, before, value()?, closer, start),
+            // Plain TeX's {x \over 2}.
+            Group::Bracket if closer == "}" && self.scanner.take_here("\\over") => {
+                return self.open(Group::Denominator(value()?), closer);
             }
-        } else if !scanner.take(&[closer]) {
-            return Err(scanner.expected(&format!("an operator or \"{closer}\"")));
-        }
-        let poly = sum.finish(self.algebra)?;
-        Ok(Next::Factor(Factor::Poly(match group {
-            Group::Whole => return Ok(Next::Done(poly)),
-            Group::Bracket(_) => poly,
-            Group::Numerator => return scanner.expect("{").and_then(|()| self.open(Group::Denominator(poly))),
-            Group::Denominator(numerator) => self
-                .single(Factor::Poly(numerator), Some(Factor::Poly(poly)))
-                .map_err(|error| self.scanner.locate(start, error))?,
-            Group::Residue => return self.open(Group::Modulus(poly)),
-            Group::Modulus(value) => self.check_modulus(&poly, start).map(|()| value)?,
-            Group::Wrapped => self.skip_arguments().map(|()| poly)?,
-        })))
+            Group::Whole => {
+                self.expect_end(closer)?;
+                return value()?
+                    .into_poly(algebra)
+                    .map(Next::Done)
+                    .map_err(|error| scanner.locate(factor_start, error));
+            }
+            Group::Bracket => self.expect_closer(closer).and_then(|()| value())?,
+            Group::Numerator => {
+                self.expect_closer(closer).and_then(|()| self.scanner.expect("{"))?;
+                return self.open(Group::Denominator(value()?), closer);
+            }
+            Group::Denominator(numerator) => {
+                self.expect_closer(closer)?;
+                self.product([(numerator, 1), (value()?, -1)], start)?
+            }
+        };
+        Ok(Next::Factor(factor))
     }
 
-    /// Skips to just after the bracket that closes a call.
-    fn skip_arguments(&mut self) -> Result<()> {
-        let mut depth = 1;
-        while depth > 0 {
-            self.scanner.take_while(|c| c != '(' && c != ')');
-            depth += if self.scanner.take_here("(") { 1 } else { self.scanner.expect(")").map(|()| -1)? };
+    fn end_argument(
+        &mut self,
+        function: Function,
+        mut before: Vec<Factor>,
+        value: Factor,
+        closer: &'static str,
+        start: usize,
+    ) -> Result<Next> {
+        let has_more = match function {
+            Function::Sum | Function::Product => self.scanner.take(&[","]),
+            _ => before.is_empty() && self.scanner.expect(",").map(|()| true)?,
+        };
+        let factor = match function {
+            Function::Wrapper => {
+                return wrappers::check_arguments(&mut self.scanner, self.algebra.ring).map(|()| Next::Factor(value));
+            }
+            Function::Power => {
+                let exponent = numbers::integer_exponent(&mut self.scanner)?;
+                if !self.scanner.take(&[closer]) {
+                    return Err(self.scanner.fail(self.scanner.at, "an exponent must be a plain integer"));
+                }
+                return self.product([(value, exponent.into())], start).map(Next::Factor);
+            }
+            _ if has_more => {
+                memory::push(&mut before, value)?;
+                return self.open(Group::Argument(function, before), closer);
+            }
+            Function::Residue => self.check_modulus(value, start).map(|()| before.remove(0))?,
+            Function::Quotient => self.product([(before.remove(0), 1), (value, -1)], start)?,
+            Function::Product => self.product(before.into_iter().chain([value]).map(|factor| (factor, 1)), start)?,
+            Function::Sum => {
+                let mut sum = Sum::default();
+                before.into_iter().try_for_each(|factor| sum.add(Term::of(factor, self.algebra)?, self.algebra))?;
+                sum.end_with(Term::of(value, self.algebra)?, self.algebra)?
+            }
+        };
+        self.expect_closer(closer).map(|()| Next::Factor(factor))
+    }
+
+    fn expect_closer(&mut self, closer: &str) -> Result<()> {
+        let scanner = &mut self.scanner;
+        if scanner.rest().starts_with(',') {
+            let cause = "a comma cannot stand here; write decimals with a point, and numbers without separators";
+            return Err(scanner.fail(scanner.at, cause));
         }
-        Ok(())
+        if scanner.take(&[closer]) { Ok(()) } else { Err(scanner.expected(&format!("an operator or \"{closer}\""))) }
+    }
+
+    fn expect_end(&mut self, closer: &str) -> Result<()> {
+        self.expect_closer(closer)?;
+        let ended = self.scanner.take(&[";", ":"]) || !closer.is_empty();
+        match self.scanner.peek() {
+            None => Ok(()),
+            Some(_) if ended => Err(self.scanner.expected("the end of the text")),
+            Some(_) => Err(self.scanner.expected("an operator or the end of the text")),
+        }
     }
 }

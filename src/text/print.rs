@@ -3,8 +3,7 @@
 
 use crate::error::Result;
 use crate::kernel::context::Context;
-use crate::kernel::memory;
-use crate::kernel::progress;
+use crate::kernel::{floats, huge, memory, progress};
 use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
@@ -74,31 +73,45 @@ fn magnitude(out: &mut String, ring: &Ring, list: &Coefficients, index: usize, c
             let int = values.get(index);
             afford_integer(2.0 * int.bits() as f64 / 3.0, ctx)?;
             match (modulus.filter(|_| int.negative), int.limbs()) {
-                (Some(n), _) => put(out, Integer::from(&*int.as_integer() + n)),
+                (Some(n), _) => huge::push_decimal(out, &Integer::from(&*int.as_integer() + n), ctx)?,
                 (None, [word]) => put(out, word),
-                (None, _) => put(out, &*int.as_integer().as_abs()),
+                (None, _) => huge::push_decimal(out, &int.as_integer().as_abs(), ctx)?,
             }
             Ok(int.negative && modulus.is_none())
         }
         (Coefficients::Doubles(values), _) => {
             let value = values[index];
             // The shortest digits that read back. Every float has a point, so an "e" is never a name.
-            match format!("{:?}", value.abs()) {
-                _ if value.is_nan() => out.push_str("nan"),
-                digits if digits.contains('.') => out.push_str(&digits),
-                digits => out.push_str(&digits.replace('e', ".0e")),
+            let digits = format!("{:?}", value.abs()).to_ascii_lowercase();
+            match digits.split_once('e') {
+                None => out.push_str(&digits),
+                Some((mantissa, exponent)) => {
+                    let point = if mantissa.contains('.') { "" } else { ".0" };
+                    // Singular needs the sign of the exponent.
+                    put(
+                        out,
+                        format_args!(
+                            "{mantissa}{point}e{}{exponent}",
+                            if exponent.starts_with('-') { "" } else { "+" }
+                        ),
+                    );
+                }
             }
             Ok(value < 0.0)
         }
         (Coefficients::Floats(values), _) => {
             afford_integer(values[index].prec().into(), ctx)?;
-            write_float(out, &values[index]);
+            floats::freeing_caches(|| write_float(out, &values[index]));
             Ok(values[index] < 0)
         }
         _ => {
             afford_integer(8.0 * list.bytes_at(index), ctx)?;
             let fraction = list.fraction(index);
-            put(out, &*fraction.as_abs());
+            huge::push_decimal(out, &fraction.numer().as_abs(), ctx)?;
+            if !fraction.is_integer() {
+                out.push('/');
+                huge::push_decimal(out, fraction.denom(), ctx)?;
+            }
             Ok(fraction.is_negative())
         }
     }
@@ -112,6 +125,6 @@ fn write_float(out: &mut String, value: &Float) {
     let (whole, fraction) = digits.split_at(point as usize);
     put(out, format_args!("{whole}.{:0<1}", fraction.trim_end_matches('0')));
     if exponent != point {
-        put(out, format_args!("e{}", exponent - point));
+        put(out, format_args!("e{:+}", exponent - point));
     }
 }

@@ -30,7 +30,7 @@ const LAYOUT: [&str; 22] = [
     "\u{2062}",
 ];
 pub const MINUS: [&str; 4] = ["-", "\u{2212}", "\u{2013}", "\u{2010}"];
-pub const TIMES: [&str; 7] = ["*", "\\cdot", "\\times", "\u{b7}", "\u{d7}", "\u{22c5}", "\u{2217}"];
+pub const TIMES: [&str; 8] = ["*", "\\*", "\\cdot", "\\times", "\u{b7}", "\u{d7}", "\u{22c5}", "\u{2217}"];
 pub const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 pub const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
 
@@ -107,10 +107,13 @@ impl<'a> Scanner<'a> {
             if c.is_whitespace() {
                 self.crossed_line |= matches!(c, '\n' | '\r');
                 self.at += c.len_utf8();
-            } else if c.is_ascii() && c != '\\' && (c != '$' || self.at_unnamed_variable()) {
+            } else if c == '>' && self.crossed_line {
+                // Mathematica starts each further line of an output with this.
+                self.at += 1;
+            } else if (c.is_ascii() && c != '\\' && c != '$') || self.at_variable() {
                 return Some(c);
             } else {
-                let Some(layout) = LAYOUT.iter().find(|layout| self.rest().starts_with(**layout)) else {
+                let Some(layout) = LAYOUT.iter().find(|layout| self.is_at(layout)) else {
                     return Some(c);
                 };
                 self.at += layout.len();
@@ -118,15 +121,25 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Magma's `$.1`, whose dollar is not LaTeX's and whose `.1` is no number.
-    fn at_unnamed_variable(&self) -> bool {
+    /// Magma's `$.1` and Mathematica's `\[Alpha]` start like LaTeX's formulas.
+    fn at_variable(&self) -> bool {
+        let is_named = |rest: &str| rest.trim_start_matches(|c: char| c.is_ascii_alphabetic()).starts_with(']');
         self.rest().strip_prefix("$.").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+            || self.rest().strip_prefix("\\[").is_some_and(is_named)
+    }
+
+    /// Whether `text` comes next. A command of TeX must end there too: `\cdots` is not `\cdot s`.
+    #[inline]
+    fn is_at(&self, text: &str) -> bool {
+        let is_letter = |c: char| c.is_ascii_alphabetic();
+        let is_command = || text.starts_with('\\') && text.ends_with(is_letter);
+        self.rest().strip_prefix(text).is_some_and(|rest| !(is_command() && rest.starts_with(is_letter)))
     }
 
     /// Takes `text` if it comes next, with no blank before it.
     #[inline]
     pub fn take_here(&mut self, text: &str) -> bool {
-        let found = self.rest().starts_with(text);
+        let found = self.is_at(text);
         self.advance(if found { text.len() } else { 0 });
         found
     }
@@ -154,6 +167,23 @@ impl<'a> Scanner<'a> {
     pub fn script_digits(&mut self, script: &[char; 10]) -> String {
         let digits = self.take_while(|c| script.contains(&c)).chars();
         digits.filter_map(|c| char::from_digit(script.iter().position(|&digit| digit == c)? as u32, 10)).collect()
+    }
+
+    /// The text between a pair of brackets.
+    pub fn bracketed(&mut self, opener: char, closer: char) -> Result<&'a str> {
+        self.expect(opener.encode_utf8(&mut [0; 4])).and_then(|()| self.until_closed(opener, closer))
+    }
+
+    /// The same, after the opening bracket.
+    pub fn until_closed(&mut self, opener: char, closer: char) -> Result<&'a str> {
+        let (start, mut depth) = (self.at, 1);
+        while depth > 0 {
+            self.take_while(|c| c != opener && c != closer);
+            let Some(bracket) = self.rest().chars().next() else { return Err(self.expected(&format!("\"{closer}\""))) };
+            depth += if bracket == opener { 1 } else { -1 };
+            self.advance(1);
+        }
+        Ok(&self.source.joined[start..self.at - 1])
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {

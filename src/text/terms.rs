@@ -12,6 +12,8 @@ use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::scalar::Scalar;
 
+/// The numbers in a term of floats are multiplied with this many more bits, and rounded at the end.
+const GUARD_BITS: u32 = 128;
 /// Rows are packed into a polynomial once they hold this many numbers.
 const BATCH_NUMBERS: usize = 1 << 18;
 /// Small polynomials are summed once there are this many.
@@ -29,6 +31,17 @@ pub enum Factor {
     /// A variable, or the generator, to a power.
     Power(usize, i64),
     Poly(Poly),
+    /// A term of floats that is not rounded yet. It has no polynomial.
+    Term(Box<Term>),
+}
+
+impl Factor {
+    pub fn into_poly(self, algebra: Algebra) -> Result<Poly> {
+        match self {
+            Self::Poly(poly) => Ok(poly),
+            other => Term::of(other, algebra)?.into_poly(algebra),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -41,6 +54,23 @@ pub struct Term {
 }
 
 impl Term {
+    pub fn of(factor: Factor, algebra: Algebra) -> Result<Self> {
+        let mut term = Self::default();
+        term.include(factor, 1, algebra).map(|()| term)
+    }
+
+    pub fn into_factor(self, algebra: Algebra) -> Result<Factor> {
+        if self.poly.is_none() && algebra.ring.base().precision().is_some() {
+            return Ok(Factor::Term(Box::new(self)));
+        }
+        self.into_poly(algebra).map(Factor::Poly)
+    }
+
+    fn into_poly(self, algebra: Algebra) -> Result<Poly> {
+        let mut sum = Sum::default();
+        sum.add(self, algebra).and_then(|()| sum.finish(algebra))
+    }
+
     /// Whether the term holds numbers only.
     pub fn is_number(&self) -> bool {
         self.powers.is_empty() && self.poly.is_none()
@@ -51,13 +81,24 @@ impl Term {
         let (Algebra { ring, ctx, .. }, base, magnitude) =
             (algebra, algebra.ring.base(), exponent.unsigned_abs() as u64);
         match factor {
+            Factor::Number(number) if self.scalar.is_none() && exponent == 1 => self.scalar = Some(number),
             Factor::Number(number) => {
-                let number = if magnitude == 1 { number } else { number.pow(magnitude, base, ctx)? };
-                self.scalar = Some(match self.scalar.take() {
+                let wide = |number: Scalar| number.widened(base.precision().unwrap_or(0) + GUARD_BITS);
+                let number = if magnitude == 1 { wide(number) } else { wide(number).pow(magnitude, base, ctx)? };
+                self.scalar = Some(match self.scalar.take().map(wide) {
                     None if exponent >= 0 => number,
                     Some(scalar) if exponent >= 0 => scalar.times(number, base, ctx)?,
-                    scalar => scalar.unwrap_or_else(|| Scalar::from_integer(base, 1.into())).over(number, base, ctx)?,
+                    Some(scalar) => scalar.over(number, base, ctx)?,
+                    None => wide(Scalar::from_integer(base, 1.into())).over(number, base, ctx)?,
                 });
+            }
+            Factor::Term(term) => {
+                self.negative ^= term.negative && exponent % 2 != 0;
+                term.scalar.map_or(Ok(()), |number| self.include(Factor::Number(number), exponent, algebra))?;
+                for (variable, power) in term.powers {
+                    let power = power.try_into().map_err(|_| exponent_overflow(ring, variable))?;
+                    self.include(Factor::Power(variable, power), exponent, algebra)?;
+                }
             }
             Factor::Power(variable, _) if variable == ring.nvars() && exponent < 0 => return Err(no_divisor()),
             Factor::Power(variable, power) => memory::push(&mut self.powers, (variable, i128::from(power) * exponent))?,
@@ -121,9 +162,13 @@ impl Sum {
         let plain = term.scalar.is_none() && generator == 0;
         let scalar = term.scalar.unwrap_or_else(|| Scalar::from_integer(ring.base(), 1.into()));
         let scalar = if term.negative { scalar.negated() } else { scalar };
-        let Some(poly) = term.poly else { return self.push_row(&row, scalar, generator as usize, algebra) };
+        let Some(poly) = term.poly else {
+            return self.push_row(&row, scalar.rounded(ring.base(), algebra.ctx)?, generator as usize, algebra);
+        };
         let poly = if plain {
             if term.negative { poly.negated(algebra.ctx)? } else { poly }.stretched(1, |variable| row[variable])?
+        } else if let Some(factor) = scalar.to_ratio() {
+            algebra.arithmetic.scale(&poly, &factor)?.stretched(1, |variable| row[variable])?
         } else {
             let mut single = Self::default();
             single.push_row(&row, scalar, generator as usize, algebra)?;
@@ -167,7 +212,15 @@ impl Sum {
         ctx.afford(self.bytes)
     }
 
-    pub fn finish(mut self, algebra: Algebra) -> Result<Poly> {
+    /// The sum with one last term.
+    pub fn end_with(mut self, term: Term, algebra: Algebra) -> Result<Factor> {
+        if self.coordinates.is_none() && self.polys.is_empty() {
+            return term.into_factor(algebra);
+        }
+        self.add(term, algebra).and_then(|()| self.finish(algebra)).map(Factor::Poly)
+    }
+
+    fn finish(mut self, algebra: Algebra) -> Result<Poly> {
         self.flush(algebra)?;
         match self.polys.len() {
             1 => Ok(self.polys.remove(0)),

@@ -107,11 +107,7 @@ static inline pmx_status try_call(const prepared_call *p, pmx_status allowed, vo
         afterwards();
     }
     CHECK(status == PMX_OK || (status == allowed && !result));
-    if (status == PMX_OK) {
-        /* Less memory may mean another engine, which rounds floats differently. */
-        int rounded = p->call->ring[0] == 'f' || p->call->ring[0] == 'R';
-        CHECK(rounded ? pmx_poly_len(result) >= pmx_poly_len(p->expected) / 2 : equal(result, p->expected));
-    }
+    CHECK(status != PMX_OK || equal(result, p->expected));
     pmx_poly_free(result);
     return status;
 }

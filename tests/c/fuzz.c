@@ -110,7 +110,10 @@ static void one_call(void) {
     case 4: MAKE(poly, pmx_poly_from_coordinates_i64(ring, len, rows, other, &out)); break;
     case 5: MAKE(poly, pmx_add(a, b, &out)); break;
     case 6: MAKE(poly, pmx_sub(a, b, &out)); break;
-    case 7: MAKE(poly, pmx_scale_i64(a, n, &out)); break;
+    case 7:
+        MAKE(poly, below(2) ? pmx_scale_i64(a, n, &out)
+                            : pmx_scale_limbs(a, (uint32_t)below(5), (const int64_t[]){-1, 1}, (const uint64_t *)rows, &out));
+        break;
     case 8: MAKE(poly, pmx_pow(a, (uint64_t)n, options, &out)); break;
     case 9: MAKE(poly, pmx_mul(a, b, options, &out)); break;
     case 10: MAKE(poly, pmx_mul_trunc(a, b, n, weights, options, &out)); break;
@@ -121,7 +124,10 @@ static void one_call(void) {
     case 15: MAKE(poly, pmx_sum(ring, below(MOST_VARIABLES + 1), many, &out)); break;
     case 16: MAKE(poly, PICK(functions)(a, n, weights, options, &out)); break;
     case 17: MAKE(poly, pmx_series_div(a, b, n, weights, options, &out)); break;
-    case 18: MAKE(poly, pmx_series_pow(a, number(), k, n, weights, options, &out)); break;
+    case 18:
+        MAKE(poly, below(2) ? pmx_series_pow(a, number(), k, n, weights, options, &out)
+                            : pmx_series_pow_f64(a, (double)number() / 10, n, weights, options, &out));
+        break;
     case 19: MAKE(poly, below(2) ? pmx_truncate(a, n, weights, &out) : pmx_homogeneous_part(a, n, weights, &out)); break;
     case 20: MAKE(poly, (below(2) ? pmx_derivative : pmx_integral)(a, k, &out)); break;
     case 21: MAKE(poly, pmx_substitute(a, many, options, &out)); break;

@@ -137,6 +137,13 @@ static void floats(void) {
     CHECK(!pmx_mul(f, f, NULL, &g) && !pmx_poly_get_mpfr(g, 0, 1, y[0]));
     mpfr_sqr(x[0], x[0], MPFR_RNDN);
     CHECK(mpfr_equal_p(x[0], y[0]));
+    /* The last of these is 2^100 - 1, which rounds up to 2^100 in 99 bits. */
+    pmx_poly_free(g), g = parsed(ring, "2^-90*x + 2^100 - 1");
+    CHECK(!mpfr_set_emax(100) && !pmx_poly_get_mpfr(g, 0, 2, y[0]) && mpfr_get_exp(y[1]) == 100);
+    mpfr_set_prec(y[1], 99), mpfr_set_ui(y[0], 5, MPFR_RNDN);
+    FAILS(pmx_poly_get_mpfr(g, 0, 2, y[0]), PMX_ERROR_OVERFLOW, "caller's range");
+    CHECK(!mpfr_cmp_ui(y[0], 5) && !mpfr_set_emin(-88));
+    FAILS(pmx_poly_get_mpfr(g, 0, 1, y[0]), PMX_ERROR_OVERFLOW, "caller's range");
     mpfr_set_emax(mpfr_get_emax_max());
     mpfr_set_si_2exp(x[0], 1, 1L << 35, MPFR_RNDN);
     FAILS(pmx_poly_from_mpfr(ring, 1, rows, x[0], &g), PMX_ERROR_OVERFLOW, "range of our floats");

@@ -7,6 +7,9 @@
 #include <signal.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
 
 static const char *const ENGINES[] = {"auto", "blocked", "kronecker", "simplex", "vandermonde", "cyclic"};
 static pmx_poly *base, *square;
@@ -50,6 +53,33 @@ static void *square_with_every_engine(void *unused) {
     return unused;
 }
 
+/* GMP's deepest recursions, and MPFR's caches, which the leak checker would see once this thread has ended. */
+static void *long_numbers(void *unused) {
+    pmx_ring *fractions = ring_of("QQ", 1), *floats = ring_of("RR(20000)", 1);
+    pmx_poly *f = parsed(fractions, "(3^200000*x + 5^150000)/(7^100000 + 2)"), *g = parsed(floats, "0.3 + x/7"), *out[5];
+    char *text = NULL;
+    CHECK(!pmx_mul(f, f, NULL, out) && !pmx_series_exp(g, 3, NULL, NULL, out + 1) && !pmx_series_atan(g, 3, NULL, NULL, out + 2));
+    CHECK(!pmx_series_sin(g, 3, NULL, NULL, out + 3) && !pmx_series_pow_f64(g, 0.1, 3, NULL, NULL, out + 4));
+    for (int i = 0; i < 5; i++) {
+        OK(pmx_poly_to_string(out[i], &text));
+        pmx_string_free(text), pmx_poly_free(out[i]);
+    }
+    pmx_poly_free(f), pmx_poly_free(g), pmx_ring_free(fractions), pmx_ring_free(floats);
+    return unused;
+}
+
+static void subnormals_as_zero(void) {
+#ifdef __x86_64__
+    pmx_ring *ring = ring_of("f64", 1);
+    pmx_poly *a = parsed(ring, "1e-310"), *b = parsed(ring, "-2e-310"), *sum = NULL;
+    unsigned host = _mm_getcsr(), flushing = host | 0x8040;
+    _mm_setcsr(flushing);
+    CHECK(!equal(a, b) && equal(a, a) && !pmx_add(a, b, &sum) && prints(sum, "-1.0e-310") && _mm_getcsr() == flushing);
+    _mm_setcsr(host);
+    pmx_poly_free(a), pmx_poly_free(b), pmx_ring_free(ring);
+#endif
+}
+
 int main(void) {
     const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO, FE_TONEAREST};
     pmx_ring *ring = ring_of("ZZ", 3);
@@ -79,6 +109,10 @@ int main(void) {
     for (int i = 0; i < 4; i++) {
         CHECK(!pthread_join(threads[i], NULL));
     }
+
+    CHECK(!pthread_attr_setstacksize(&small_stack, 1 << 20) && !pthread_create(threads, &small_stack, long_numbers, NULL));
+    CHECK(!pthread_join(threads[0], NULL));
+    subnormals_as_zero();
 
     /* The sanitizer's allocator is not safe across a fork, so the workers are left to fall asleep. */
     usleep(200000);

@@ -84,6 +84,7 @@ static void plans() {
 static void series() {
     Poly x = QQ.gen(0), y = QQ.gen(1), h = x + y * y, u = 1 + h;
     CHECK(series_log(series_exp(h, 9), 9) == h && mul_trunc(series_inv(u, 9), u, 9) == 1 && series_div(u * u, u, 9) == u);
+    CHECK(series_pow(Ring("f64", 1).parse("1 + x1"), 0.1, 2).to_string() == "0.1*x1 + 1.0");
     CHECK(series_sqrt(u * u, 9) == u && series_pow(u * u * u, 2, 3, 9) == u * u);
     CHECK(series_atan(series_div(series_sin(h, 9), series_cos(h, 9), 9), 9) == h);
     CHECK(derivative(integral(u, 1), 1) == u && homogeneous_part(u, 2, {2, 1}) == h && evaluate<mpq_class>(u, {{1, 2}, 3}) == mpq_class(21, 2));

@@ -1,8 +1,10 @@
-/* Memory limits and failing allocations, seen through an allocator of our own in front of glibc's. */
+/* Memory limits and failing allocations, seen from in front of glibc's allocator and of the system's mappings. */
 #define _GNU_SOURCE
 #include "../c/cases.h"
 #include <malloc.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -43,6 +45,35 @@ void free(void *block) {
     __libc_free(block);
 }
 
+/* The library asks whether a size could be mapped with pages that cannot be read, and unmaps them at once. */
+static __thread void *probe;
+
+static void *counted_pages(long start, long change) {
+    long now = start != -1 ? __atomic_add_fetch(&live, change, __ATOMIC_RELAXED) : 0;
+    peak = now > peak ? now : peak;
+    return (void *)start;
+}
+
+void *mmap(void *at, size_t size, int access, int flags, int file, off_t offset) {
+    if (!(access & PROT_READ)) {
+        return probe = (void *)syscall(SYS_mmap, at, size, access, flags, file, offset);
+    }
+    return refuses(size) ? MAP_FAILED : counted_pages(syscall(SYS_mmap, at, size, access, flags, file, offset), (long)size);
+}
+
+void *mremap(void *at, size_t old, size_t size, int flags, ...) {
+    return refuses(size) ? MAP_FAILED : counted_pages(syscall(SYS_mremap, at, old, size, flags), (long)(size - old));
+}
+
+int munmap(void *at, size_t size) {
+    __atomic_sub_fetch(&live, at == probe ? 0 : (long)size, __ATOMIC_RELAXED);
+    probe = NULL;
+    return (int)syscall(SYS_munmap, at, size);
+}
+
+/* The bytes in use, without those that the library has cached. */
+static long in_use(void) { return pmx_release_memory(), live; }
+
 static long call_peak, call_large;
 
 static void end_of_call(void) {
@@ -51,17 +82,18 @@ static void end_of_call(void) {
 
 /* Limits from too little to plenty. The peak stays within each, and a failure frees what it took. */
 static long limits(prepared_call *p, long threads) {
-    long before = peak = live, natural;
+    long before = peak = in_use(), natural;
     int refused = 0;
+    OK(pmx_options_set_memory_limit(p->options, UINT64_MAX));
     OK(try_call(p, PMX_OK, end_of_call));
     natural = call_peak - before;
     for (long limit = natural / 16;; limit += limit / 2) {
         pmx_status status;
         OK(pmx_options_set_memory_limit(p->options, (uint64_t)limit));
-        before = peak = live;
+        before = peak = in_use();
         status = try_call(p, PMX_ERROR_LIMIT, end_of_call);
         printf("  limit %ld: status %d, peak %ld\n", limit, status, call_peak - before);
-        CHECK(call_peak - before <= limit + SLACK * threads && live - before < 16 << 10);
+        CHECK(call_peak - before <= limit + SLACK * threads && in_use() - before < 16 << 10);
         refused += status != PMX_OK;
         if (status == PMX_OK && limit >= natural) {
             break;
@@ -73,14 +105,14 @@ static long limits(prepared_call *p, long threads) {
     return natural;
 }
 
-/* Each large allocation fails in turn, and so does the leaner one that is tried after it. */
+/* Each large allocation fails in turn, and so do the other ways to get it, and the leaner one that is tried after it. */
 static void failures(prepared_call *p) {
     int refused = 0;
     for (fail_from = 1;; fail_from += 1 + fail_from / 24) {
-        long before = live;
-        large_seen = 0, fail_count = 2;
+        long before = in_use();
+        large_seen = 0, fail_count = 4;
         refused += try_call(p, PMX_ERROR_LIMIT, end_of_call) != PMX_OK;
-        CHECK(live - before < 16 << 10);
+        CHECK(in_use() - before < 16 << 10);
         if (call_large < fail_from) {
             break;
         }
@@ -100,7 +132,7 @@ static void confined(size_t index, long natural) {
     for (long room = 2 * MIB;; room += room / 3) {
         FILE *statm;
         struct rlimit limit = unlimited;
-        malloc_trim(0);
+        pmx_release_memory(), malloc_trim(0);
         CHECK((statm = fopen("/proc/self/statm", "r")) && fscanf(statm, "%lu", &limit.rlim_cur) == 1 && !fclose(statm));
         limit.rlim_cur = limit.rlim_cur * (rlim_t)getpagesize() + (rlim_t)room;
         CHECK(!setrlimit(RLIMIT_AS, &limit));
@@ -133,23 +165,23 @@ static void streamed(const char *coefficients, size_t threads) {
     pmx_ring *ring = ring_of(coefficients, 4);
     pmx_poly *a = parsed(ring, SPARSE_A), *b = parsed(ring, "(1+t^31+z^37*x+2*y^2+3*x^23+y^71*z^9)^9"), *whole = NULL;
     pmx_options *options = NULL;
-    long before = live, size;
+    long before = in_use(), size;
     OK(pmx_options_new(&options));
     OK(pmx_options_set_threads(options, threads));
     /* This also starts the threads, which stay. */
     OK(pmx_mul(a, b, options, &whole));
-    size = live - before;
+    size = in_use() - before;
     for (long limit = size / 2; limit >= size / 8; limit /= 2) {
         pmx_stream *stream = NULL;
         size_t total = 0;
         OK(pmx_options_set_memory_limit(options, (uint64_t)limit));
-        before = peak = live;
+        before = peak = in_use();
         OK(pmx_stream_new(a, b, options, &stream));
         OK(pmx_stream_each(stream, count_terms, &total));
         pmx_stream_free(stream);
         printf("%s, streamed on %zu threads: limit %ld, peak %ld\n", coefficients, threads, limit, peak - before);
         CHECK(total == pmx_poly_len(whole));
-        CHECK(peak - before <= limit && live - before < 16 << 10);
+        CHECK(peak - before <= limit && in_use() - before < 16 << 10);
     }
     pmx_poly_free(whole), pmx_poly_free(b), pmx_poly_free(a), pmx_options_free(options), pmx_ring_free(ring);
 }

@@ -3,10 +3,12 @@
 
 mod basics;
 mod engines;
+mod float_range;
 mod floats;
 mod fuzz;
 mod header;
 mod interpolation;
+mod limits;
 mod oracle;
 mod parts;
 mod plans;

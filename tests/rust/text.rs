@@ -37,7 +37,11 @@ fn other_systems_and_typography() {
         "1/2*x^2 - 3/4*x*y^-1",
         &[
             "x**2/2 - 3*x/(4*y)",
-            "1/2x2-3/4*x*y^(-1)",
+            "1/2x^2-3/4*x*y^(-1)",
+            "1//2*x^2 - 3//4*x*y^-1",
+            "pow(x,2)/2 - (3.0/4.0)*x*pow(y, -1)",
+            "Plus[Times[Rational[1, 2], Power[x, 2]], Times[Rational[-3, 4], x, Power[y, -1]]]",
+            "$${{x^2}\\over{2}}-{{3\\,x}\\over{4\\,y}}$$",
             "\\frac{x^{2}}{2} - \\frac{3 x}{4 y}",
             "0.5 x² - 7.5e-1 x y⁻¹",
             "(2*x^2 - 3*x/y)/4",
@@ -71,8 +75,14 @@ fn other_systems_and_typography() {
     reads_as(
         "f64",
         &["x", "e"],
-        "1.5e-7*x - 2.0*e + 1.0e100",
-        &["1.5 E-7*x - 2*e + 1.0E+100", "1.5*^-7 x - 2. e + 1.`16.*^100"],
+        "1.5e-7*x - 2.0*e + 1.0e+100",
+        &[
+            "1.5e-7*x - 2.0*e + 1.0e100",
+            "1.5d-7*x - 2.0b0*e + 1.0D+100",
+            "1.5 \\times 10^{-7} x - 2 e + 1 \\times 10^{100}",
+            "1.5 E-7*x - 2*e + 1.0E+100",
+            "1.5*^-7 x - 2. e + 1.`16.*^100",
+        ],
     );
     reads_as("ZZ", &["e", "x"], "2*e^3 + 2*e + 3", &["2e3+2e+3"]);
     reads_as("ZZ", &[], "0", &["5 - 5", "0^3"]);
@@ -103,7 +113,7 @@ fn ambiguous_or_bad_text_gets_its_place_and_cause() {
         ("ZZ", "", Parse, "found the end of the text"),
         ("ZZ", "(x + 1", Parse, "expected an operator or \")\""),
         ("ZZ", "x + 1)", Parse, "column 6"),
-        ("QQ", "$.1^2 + 1", Parse, "column 1: expected a number, a variable or \"(\", but found \"$\""),
+        ("QQ", "$.1^2 + 1", Parse, "column 1: Magma prints \"$\" for a variable with no name"),
         ("ZZ", "x; y", Parse, "expected the end of the text"),
         ("QQ", "1/(x + 1)", Parse, "only a number or a single term"),
         ("GF(5)", "Mod(3, 7)*x", Parse, "not zero in GF(5)"),
@@ -126,6 +136,220 @@ fn ambiguous_or_bad_text_gets_its_place_and_cause() {
             &text[..text.len().min(30)]
         );
     }
+}
+
+fn refused(ring: &str, names: &[&str], cause: &str, texts: &[&str]) {
+    let ring = Ring::new(ring, names).unwrap();
+    for text in texts {
+        let outcome = ring.parse(text);
+        let is_right = |error: &polymix::Error| error.kind() == ErrorKind::Parse && error.to_string().contains(cause);
+        assert!(outcome.as_ref().is_err_and(is_right), "{text:?}: {outcome:?}");
+    }
+}
+
+const A_TO_E: [&str; 5] = ["a", "b", "c", "d", "e"];
+
+#[test]
+fn a_power_of_ten_is_never_taken_for_a_variable() {
+    reads_as("QQ", &A_TO_E, "1/100000*a", &["1e-05*a", "1.0e-5*a", "1.0 E-5*a", "1E-5 a", "1.0f-5*a", "1.0*^-5*a"]);
+    reads_as("QQ", &["x"], "3/2000*x", &["1.5d-3*x", "1.5b-3 x", "1.5D-03*x", "1.5 e-3*x", "15e-4*x"]);
+    refused(
+        "QQ",
+        &A_TO_E,
+        "could be a power of ten",
+        &[
+            "1e-5*a",
+            "2e-5",
+            "a+2e-5",
+            "a + 2e3",
+            "2e-5a",
+            "1e-5a+b2",
+            "2e-5a+3e-7b",
+            "1.5 e-7*a",
+            "2 e-3",
+            "1.5d-3*a",
+            "1.5b0*a",
+            "2d-3*a",
+            "1d-5",
+            "1.5 d+3",
+        ],
+    );
+    refused("QQ", &["x", "E"], "could be a power of ten", &["1.5 E-7*x", "1.5 E7*x"]);
+    refused("QQ", &["e1", "e2"], "could be a power of ten", &["3e2*e1"]);
+    refused("QQ", &["x"], "\"d\" is not a variable", &["2d-3", "1.5 d-3"]);
+    reads_as("QQ", &A_TO_E, "a^2 + 2*b - 1", &["a2+2b-1", "a^2+2b-1", "a^2 + 2 b - 1"]);
+    reads_as("QQ", &A_TO_E, "a*b + 2*e - 5", &["ab+2e-5", "ab + 2e - 5"]);
+}
+
+#[test]
+fn two_dimensional_output_is_refused() {
+    refused(
+        "QQ",
+        &["x", "y"],
+        "two-dimensional",
+        &[
+            "   2    \n- x  + y",
+            "2    \n- x  + y",
+            "       2\r\n- y + x\r\n",
+            "\t2\n     - x  + y",
+            "         2\n- (x + y)",
+            " 2    2\nx  + y",
+            "x\n-\n2",
+            "x + 1\n-----\n  2",
+            "  x\n- -\n  2",
+            "-x \n---\n 2 ",
+            "x + y\n─────\n  2",
+            "Out[1]= x\n        -\n        2",
+        ],
+    );
+    refused("QQ", &["x", "y"], "Fortran", &["        x**2 + \n     -  y"]);
+    reads_as(
+        "QQ",
+        &["x", "y"],
+        "x - y + 2",
+        &["2\n+ x\n- y", "  2\n+ x\n- y\n", "2 +\nx -\ny", "x\n-y\n+2", "2 + x -\n    y", "Out[1]= 2 + x - \n \n>   y"],
+    );
+}
+
+#[test]
+fn a_name_that_was_not_declared_stays_unknown() {
+    let unknown = "is not a variable";
+    refused(
+        "ZZ",
+        &["q", "r", "s", "t"],
+        unknown,
+        &["sqrt(2)*q", "sqrt(2)", "\\sqrt{2} q", "sqrt 2", "sqrt2", "st[q]", "\\st"],
+    );
+    refused(
+        "ZZ",
+        &["x", "y"],
+        unknown,
+        &[
+            "x1*x2 + x0",
+            "x2*y",
+            "x2 + y^2",
+            "x1 + y",
+            "x0",
+            "x02",
+            "xy*y",
+            "xx",
+            "x_y",
+            "_x",
+            "x_",
+            "x(1)*x(2)",
+            "x[2]",
+            "x_2",
+            "Poly(xy + 1, xy)",
+            "x \\cdots",
+        ],
+    );
+    refused("f64", &["x", "y"], unknown, &["x2*x3", "2*x2 + 3*x3"]);
+    refused("ZZ", &["p", "i", "x"], unknown, &["pi*x", "pi + x", "\\pi x"]);
+    refused("ZZ", &["x1", "x12", "ab"], unknown, &["x[1, 2]", "x_1_2", "x1[2]", "a_b", "a[b]", "a_{b}"]);
+    refused("ZZ", &["x1", "x_1"], "could be the variable", &["x[1]", "x_{1}"]);
+    refused("ZZ", &["x", "y"], "could be an equation", &["x = y + 1", "xy = 1"]);
+    refused("QQ", &["x", "y"], "comment", &["x // y"]);
+    refused("QQ", &["x", "y"], "not clear", &["x/2//3"]);
+}
+
+#[test]
+fn a_wrapper_must_name_the_same_ring() {
+    reads_as(
+        "GF(7)",
+        &["x"],
+        "x + 6",
+        &[
+            "Poly(x - 1, x, modulus=7)",
+            "Poly(x - 1, x, domain='GF(7)')",
+            "Poly(x - 1, x, domain='ZZ')",
+            "(1 % 7)*x-1 % 7",
+        ],
+    );
+    reads_as(
+        "QQ[I]/(I^2+1)",
+        &["x", "y"],
+        "x + I*y",
+        &["Poly(x + I*y, x, y, domain='ZZ_I')", "Poly(x + I*y, x, domain='QQ_I[y]')"],
+    );
+    for ring in ["ZZ", "QQ", "GF(5)", "Z/14"] {
+        let texts = ["modulus=7", "domain='GF(7)'", "domain='RR'", "domain='ZZ_I'", "gaussian=True"]
+            .map(|option| format!("Poly(x + 1, x, {option})"));
+        refused(ring, &["x", "I"], "names another ring", &texts.each_ref().map(String::as_str));
+        refused(ring, &["x"], "not zero in", &["(3 % 7)*x", "(x + 1) mod 7", "Mod[3, 7]*x"]);
+    }
+}
+
+#[test]
+fn headings_and_indices() {
+    let headed = [
+        "F = x*y - 1;",
+        "f := x*y - 1;",
+        "x := x*y - 1",
+        "_[1]=xy-1",
+        "poly f = xy-1;",
+        "F(x, y) = x*y - 1",
+        "o5 = x*y - 1",
+        "(%o3) x*y-1",
+        "Out[4]//InputForm= -1 + x*y",
+        "$F_{1} = x y - 1$",
+        "\"x y-1\"",
+    ];
+    reads_as("ZZ", &["x", "y"], "x*y - 1", &headed);
+    let spellings = [
+        "x_(1,2)^2*x_(2,1)",
+        "x[1, 2]^2*x[2,1]",
+        "x(1)(2)^2*x(2)(1)",
+        "x_{1,2}^{2} x_{2, 1}",
+        "x_{1_{2}}^2 x_{[2,1]}",
+        "Subscript[x, 1, 2]^2*Subscript[x, 2, 1]",
+    ];
+    for [a, b] in [
+        ["x_1_2", "x_2_1"],
+        ["x12", "x21"],
+        ["x1_2", "x2_1"],
+        ["x[1, 2]", "x[2,1]"],
+        ["x_(1,2)", "x_{2,1}"],
+        ["x(1)(2)", "x[2][1]"],
+    ] {
+        reads_as("ZZ", &[a, b], &format!("{a}^2*{b}"), &spellings);
+    }
+    reads_as("QQ", &["u[1]", "u[2]", "u"], "u[1]^2 - 1/2*u[2]*u", &["(u[1])^2 - u(2)*u/2", "u_1^2 - u u₂/2"]);
+    reads_as(
+        "ZZ",
+        &["alpha", "Δ", "max_n", "ab2"],
+        "alpha*Δ + max_n*ab2",
+        &[
+            "\\[Alpha]*\\[CapitalDelta] + max_n*ab2",
+            "α \\Delta + \\mathit{max}_{n} \\text{ab2}",
+            "\\alpha Δ + \\mathit{max\\_n} \\mathit{ab}_{2}",
+        ],
+    );
+    for names in [&["u[1"][..], &["u[]"], &["u[a]"], &["u{1}"], &["u_[1]"], &["u[1]x"], &["u[1,2]", "u[1, 2]"]] {
+        assert_eq!(kind(Ring::new("ZZ", names)), Some(ErrorKind::Argument), "{names:?}");
+    }
+}
+
+/// Magma and Mathematica cannot be installed, so their forms are written out here.
+#[test]
+fn magma_and_mathematica() {
+    reads_as(
+        "QQ",
+        &["x", "y"],
+        "123456*x^2*y - 1/2*x + 1",
+        &[
+            "123\\\n    456*x^2*y - \n    1/2*x + 1",
+            "1 - x/2 + 123456*x^2*\n   y",
+            "123456 x^2 y-\\frac{x}{2}+1",
+            "1 - x/2. + 123456*Power(x,2)*y",
+        ],
+    );
+    reads_as("GF(2)[w]/(w^3+w+1)", &["x"], "(w^2 + 1)*x + w", &["w^6*x + w", "w6*x+w"]);
+    reads_as(
+        "RR(100)",
+        &["x"],
+        "1.25*x - 2.5",
+        &["1.25000000000000000000000000000*x - 25.0000000000000000000000000000E-1", "-2.5`30. + 1.25`30.*x"],
+    );
 }
 
 #[test]

@@ -45,6 +45,11 @@ impl DenseSeries {
             + 8.0 * Simplex::size(nvars.next_multiple_of(2), degree)
     }
 
+    /// The memory that [`Self::new`] takes.
+    pub fn table_bytes(nvars: usize, degree: u64) -> f64 {
+        4.0 * Simplex::size(nvars / 2 * 2, degree) + (4 * nvars + 32) as f64 * Simplex::size(nvars.div_ceil(2), degree)
+    }
+
     /// For at least two variables, and fewer than 2^31 terms.
     pub fn new(nvars: usize, degree: usize) -> Result<Self> {
         let (outer, inner) = (Simplex::new(nvars.div_ceil(2), degree)?, Simplex::new(nvars / 2, degree)?);
@@ -90,9 +95,9 @@ impl DenseSeries {
         Ok(series)
     }
 
-    /// The first unknown of a system, one outer monomial after the other. Those before it give their share as
+    /// The unknowns of a system, one outer monomial after the other. Those before it give their share as
     /// in a product, while it is still zero itself; its own inner monomials then follow one by one.
-    pub fn solve(&self, system: &[Equation<f64>], inputs: &[Vec<f64>], ctx: Context) -> Result<Vec<f64>> {
+    pub fn solve(&self, system: &[Equation<f64>], inputs: &[Vec<f64>], ctx: Context) -> Result<Vec<Vec<f64>>> {
         let mut ways = Ways::default();
         let (mut terms, mut sums, mut unknowns) = (Vec::new(), Vec::new(), Vec::new());
         for (index, equation) in system.iter().enumerate() {
@@ -140,7 +145,7 @@ impl DenseSeries {
                 }
             });
         }
-        Ok(std::mem::take(&mut unknowns[0][0]))
+        Ok(unknowns.into_iter().map(|[values, _]| values).collect())
     }
 
     /// The pairs of outer monomials that make the one of this rank.

@@ -88,7 +88,7 @@ impl IntegerGrid {
             return Ok(Vec::new());
         }
         let len = (degree + 1) * if self.simplex.axes == 1 { 2 } else { LINES } * ctx.isa.lanes();
-        memory::try_collect((0..self.narrow(degree, ctx).threads).map(|_| {
+        memory::try_collect((0..self.narrow(degree, ctx).threads()).map(|_| {
             Ok(Scratch { parts: Aligned::zeros(len, ctx.serial())?, layers: memory::with_capacity(degree + 1)? })
         }))
     }
@@ -129,7 +129,8 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
             let firsts = &simplex.counts(axes)[..=degree];
             return turns().try_for_each(|turn| {
                 ctx.each_with(scratch, self.tasks(axes, degree), |scratch, lines| {
-                    self.pass(Pass { dimension: axes, firsts, turn, lines }, scratch, ctx.isa);
+                    // SAFETY: the tasks of one turn have disjoint lines, and a turn ends before the next starts.
+                    unsafe { self.pass(Pass { dimension: axes, firsts, turn, lines }, scratch, ctx.isa) };
                     Ok(())
                 })
             });
@@ -140,7 +141,8 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
                 self.tasks(dimension, firsts.len() - 1).map(move |lines| (firsts.clone(), lines))
             });
             ctx.each_with(scratch, tasks, |scratch, (firsts, lines)| {
-                self.pass(Pass { dimension, firsts: &firsts, turn: None, lines }, scratch, ctx.isa);
+                // SAFETY: sections are disjoint, and so are the lines of the tasks in one.
+                unsafe { self.pass(Pass { dimension, firsts: &firsts, turn: None, lines }, scratch, ctx.isa) };
                 Ok(())
             })?;
         }
@@ -148,7 +150,8 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
             for turn in turns() {
                 for lines in self.tasks(inner, firsts.len() - 1) {
                     progress::checkpoint()?;
-                    self.pass(Pass { dimension: inner, firsts: &firsts, turn, lines }, scratch, ctx.isa);
+                    // SAFETY: each task has a whole section to itself.
+                    unsafe { self.pass(Pass { dimension: inner, firsts: &firsts, turn, lines }, scratch, ctx.isa) };
                 }
             }
             Ok(())
@@ -174,15 +177,19 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
         })
     }
 
-    fn pass(&self, pass: Pass, scratch: &mut Scratch, isa: Isa) {
-        match pass.turn {
-            None => with_lanes!(isa, |lanes| self.pass_on::<_, false>(lanes, pass, scratch)),
-            Some(_) => with_lanes!(isa, |lanes| self.pass_on::<_, true>(lanes, pass, scratch)),
+    /// No other thread may touch the lines of the pass meanwhile.
+    unsafe fn pass(&self, pass: Pass, scratch: &mut Scratch, isa: Isa) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match pass.turn {
+                None => with_lanes!(isa, |lanes| self.pass_on::<_, false>(lanes, pass, scratch)),
+                Some(_) => with_lanes!(isa, |lanes| self.pass_on::<_, true>(lanes, pass, scratch)),
+            }
         }
     }
 
     #[inline(always)]
-    fn pass_on<S: Lanes, const TURNED: bool>(&self, lanes: S, pass: Pass, scratch: &mut Scratch) {
+    unsafe fn pass_on<S: Lanes, const TURNED: bool>(&self, lanes: S, pass: Pass, scratch: &mut Scratch) {
         fn pairs<S: Lanes, const U: usize>(parts: &mut [S::f64s]) -> &mut [Pair<S, U>] {
             parts.as_chunks_mut().0.as_chunks_mut().0
         }
@@ -207,12 +214,15 @@ impl<const CHANGE: u8> Step<'_, CHANGE> {
                     _ => fixed,
                 };
                 let known = (self.known + 1).saturating_sub(later);
-                match count {
-                    _ if known == 0 => {}
-                    LINES => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, LINES>(parts)),
-                    1 => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, 1>(parts)),
-                    2 => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, 2>(parts)),
-                    _ => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, 3>(parts)),
+                // SAFETY: these are lines of the pass, which the caller has to itself.
+                unsafe {
+                    match count {
+                        _ if known == 0 => {}
+                        LINES => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, LINES>(parts)),
+                        1 => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, 1>(parts)),
+                        2 => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, 2>(parts)),
+                        _ => triangle.apply(f, section.lines(fixed, first), known, pairs::<S, 3>(parts)),
+                    }
                 }
                 first += count;
             }

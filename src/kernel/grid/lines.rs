@@ -7,8 +7,7 @@ use crate::kernel::simd::Lanes;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-/// Vectors that the tasks of a pass share. Each task touches its own lines or its own section only,
-/// and those are disjoint.
+/// Vectors that the tasks of a pass share. They are only reached through [`Section::lines`].
 #[derive(Clone, Copy)]
 pub struct Shared<'a> {
     start: *mut f64,
@@ -16,7 +15,7 @@ pub struct Shared<'a> {
     data: PhantomData<&'a mut [f64]>,
 }
 
-// SAFETY: tasks touch disjoint places, as above.
+// SAFETY: the callers of `Section::lines` keep their lines apart.
 unsafe impl Sync for Shared<'_> {}
 
 impl<'a> Shared<'a> {
@@ -101,8 +100,11 @@ impl<'a, S: Lanes, const TURNED: bool> Section<'a, S, TURNED> {
     }
 
     /// `U` lines of that run, from `first` on.
+    ///
+    /// # Safety
+    /// No other thread may touch their points while the result is in use.
     #[inline(always)]
-    pub fn lines<const U: usize>(self, fixed: usize, first: usize) -> Lines<'a, S, TURNED, U> {
+    pub unsafe fn lines<const U: usize>(self, fixed: usize, first: usize) -> Lines<'a, S, TURNED, U> {
         assert!(first + U <= self.widths[fixed]);
         Lines { layers: &self.layers[fixed..], first, lanes: PhantomData }
     }
@@ -138,14 +140,14 @@ impl<S: Lanes, const TURNED: bool, const U: usize> Lines<'_, S, TURNED, U> {
 
     #[inline(always)]
     pub fn load(self, place: usize) -> [S::f64s; U] {
-        // SAFETY: see `places`, and the lines are this task's.
+        // SAFETY: see `places`, and no other thread has these lines: see `Section::lines`.
         self.places(place).map(|vector| unsafe { vector.read_unaligned() })
     }
 
     #[inline(always)]
     pub fn store(self, place: usize, values: [S::f64s; U]) {
         for (vector, value) in self.places(place).into_iter().zip(values) {
-            // SAFETY: see `places`, and the lines are this task's.
+            // SAFETY: see `places`, and no other thread has these lines: see `Section::lines`.
             unsafe { vector.write_unaligned(value) };
         }
     }

@@ -1,24 +1,22 @@
 //! Fallible allocation. Every buffer whose size depends on the input grows through here, so that
 //! exhausted memory is an error and not an abort.
 
+mod allocator;
 mod column;
+pub mod pages;
 mod scratch;
 mod threaded;
 
 use super::{progress, system};
 use crate::error::{Error, Result, error};
+pub use allocator::Allocator;
 use bytemuck::Pod;
 pub use column::Column;
 pub use scratch::{Aligned, Padded, Short};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub use threaded::{Targets, concatenate, concatenate_with, extend_mapped, map, scatter, zeros};
 
-/// From this size on, page faults cost more than the arithmetic, so we ask for huge pages.
-const HUGE_PAGE_BYTES: usize = 4 << 20;
-/// glibc's first threshold for mapping a block of its own.
-const MAPPED_BYTES: usize = 128 << 10;
-/// Its last one. Larger blocks grow without a copy.
-const HEAP_BYTES: usize = 32 << 20;
+/// From this size on, a block can use up what a `ulimit` leaves for small ones.
+const LARGE_BYTES: usize = 128 << 10;
 /// Unused elements that any list may keep.
 pub const SLACK: usize = 512;
 /// Items, perhaps of a microsecond each, between two checkpoints.
@@ -39,58 +37,13 @@ pub fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
 fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
     let (len, size) = (vec.len(), size_of::<T>());
     let bytes = len.saturating_add(more).saturating_mul(size);
-    let confined = bytes >= MAPPED_BYTES && system::is_confined();
-    // A few blocks of this size together make glibc trim its heap.
-    if bytes >= MAPPED_BYTES / 4 {
+    let confined = bytes >= LARGE_BYTES && system::is_confined();
+    if bytes >= LARGE_BYTES / 4 {
         progress::checkpoint()?;
-        prefer_the_heap();
     }
     let (ample, lean) = (more.max(len / 2).max(len.min(4096) + 256 / size.max(8)), more.max(len / 16));
-    let large = len.saturating_add(ample).saturating_mul(size) >= HUGE_PAGE_BYTES;
-    if large && !confined && (1..HEAP_BYTES).contains(&(len * size)) && ample > len {
-        // `realloc` would copy such a block before it could be advised, and fault in small pages.
-        let mut fresh = Vec::new();
-        if fresh.try_reserve_exact(len.saturating_add(ample)).is_ok() {
-            advise_huge_pages(&fresh);
-            fresh.append(vec);
-            *vec = fresh;
-            return Ok(());
-        }
-    }
     let mut reserve = |more: usize| vec.try_reserve_exact(more).is_ok() && (!confined || system::can_map(0));
-    if !((!confined && reserve(ample)) || reserve(lean)) {
-        return Err(exhausted(len.saturating_add(lean), size));
-    }
-    advise_huge_pages(vec);
-    Ok(())
-}
-
-/// glibc maps each block above a threshold afresh, and trims its heap at twice that, so every product
-/// would fault all its pages in again. The threshold rises to the largest mapped block that was freed,
-/// up to 32 MiB, unless the host has set it. So one such block is freed, untouched, once.
-/// Not under `ulimit -v`, where what the heap keeps is missing elsewhere.
-fn prefer_the_heap() {
-    static DONE: AtomicBool = AtomicBool::new(false);
-    if cfg!(target_env = "gnu") && !DONE.load(Relaxed) && !system::is_confined() && !DONE.swap(true, Relaxed) {
-        let mut block = Vec::<u8>::new();
-        // Without that much memory, there is nothing to tune.
-        let _ = block.try_reserve_exact(HEAP_BYTES - (1 << 20));
-        drop(std::hint::black_box(block));
-    }
-}
-
-fn advise_huge_pages<T>(vec: &Vec<T>) {
-    let bytes = vec.capacity() * size_of::<T>();
-    #[cfg(target_os = "linux")]
-    if bytes >= HUGE_PAGE_BYTES {
-        // SAFETY: this advice changes no contents, and a refusal is harmless. It covers whole
-        // pages, so that the allocator's mapping stays in one piece and can still grow in place.
-        unsafe {
-            let start = vec.as_ptr() as usize;
-            let offset = start % system::page_size() as usize;
-            libc::madvise((start - offset) as *mut libc::c_void, bytes + offset, libc::MADV_HUGEPAGE);
-        }
-    }
+    if (!confined && reserve(ample)) || reserve(lean) { Ok(()) } else { Err(exhausted(len.saturating_add(lean), size)) }
 }
 
 #[inline]

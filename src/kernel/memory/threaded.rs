@@ -1,6 +1,7 @@
 //! Buffers that all threads fill.
 
-use super::{HUGE_PAGE_BYTES, advise_huge_pages, exhausted, grow, prefer_the_heap, with_capacity};
+use super::pages::HUGE_PAGE_BYTES;
+use super::{exhausted, grow, with_capacity};
 use crate::error::Result;
 use crate::kernel::context::Context;
 use crate::kernel::{progress, system};
@@ -17,20 +18,17 @@ const WRITE_COST: f64 = 0.1;
 /// Elements for one task that writes fresh memory. Tasks are long, so that threads seldom fault on the
 /// same huge page.
 fn stretch<T>(count: usize, ctx: Context) -> usize {
-    count.div_ceil(ctx.threads * (count * size_of::<T>()).div_ceil(ctx.threads * BYTES_PER_TASK).max(1)).max(1)
+    count.div_ceil(ctx.threads() * (count * size_of::<T>()).div_ceil(ctx.threads() * BYTES_PER_TASK).max(1)).max(1)
 }
 
 /// `count` zeros. All threads write them, because first touches are most of the cost.
 pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
     let bytes = count.saturating_mul(size_of::<T>());
     let ctx = ctx.for_work(WRITE_COST * bytes as f64);
-    if ctx.threads == 1 && bytes >= HUGE_PAGE_BYTES && !system::is_confined() {
+    if ctx.threads() == 1 && bytes >= HUGE_PAGE_BYTES && !system::is_confined() {
         // The allocator knows which pages are fresh from the system, and need no clearing.
         progress::checkpoint()?;
-        prefer_the_heap();
-        return bytemuck::try_zeroed_vec(count)
-            .inspect(advise_huge_pages)
-            .map_err(|()| exhausted(count, size_of::<T>()));
+        return bytemuck::try_zeroed_vec(count).map_err(|()| exhausted(count, size_of::<T>()));
     }
     let mut vec = with_capacity(count)?;
     let chunks = vec.spare_capacity_mut()[..count].chunks_mut(stretch::<T>(count, ctx));

@@ -141,13 +141,13 @@ impl Ntt {
     /// blocks; or the reverse.
     pub fn complete<const INVERSE: bool>(&self, data: &mut [f64], index: usize, ctx: Context) -> Result<()> {
         let ctx = ctx.for_work(cost(data.len() as f64));
-        if ctx.threads == 1 && data.len() <= TASK_BLOCK {
+        if ctx.threads() == 1 && data.len() <= TASK_BLOCK {
             self.in_place::<INVERSE>(data, index);
             return Ok(());
         }
         // Blocks past the cache need another pass anyway, and more of them even out the threads.
-        let blocks = (data.len() / TASK_BLOCK).clamp(2 * ctx.threads, 8 * ctx.threads);
-        let passes = if ctx.threads == 1 { 1 } else { (blocks - 1).ilog(4) + 1 };
+        let blocks = (data.len() / TASK_BLOCK).clamp(2 * ctx.threads(), 8 * ctx.threads());
+        let passes = if ctx.threads() == 1 { 1 } else { (blocks - 1).ilog(4) + 1 };
         let sizes: Vec<usize> = (0..passes).map(|pass| data.len() >> (2 * pass)).collect();
         if !INVERSE {
             sizes.iter().try_for_each(|&size| self.pass::<false>(data, index, size, ctx))?;

@@ -70,21 +70,21 @@ impl Blocked<'_> {
         let ctx = ctx.for_work(pairs * self.pair_cost);
         let cached = range_pairs.max(RANGE_PAIRS_PER_ROW * count);
         let work =
-            (pairs * self.pair_cost / (RANGES_PER_THREAD * ctx.threads as f64)).clamp(RANGE_WORK[0], RANGE_WORK[1]);
+            (pairs * self.pair_cost / (RANGES_PER_THREAD * ctx.threads() as f64)).clamp(RANGE_WORK[0], RANGE_WORK[1]);
         let mut size = cached.min((work.max(RANGE_WORK_PER_ROW * count) / self.pair_cost).max(count));
         // Under a tight limit, shorter ranges leave the memory to the result.
         while size > count.max(RANGE_PAIRS)
-            && !ctx.fits(SCRATCH_PARTS * PAIR_BYTES * size.min(pairs) * ctx.threads as f64)
+            && !ctx.fits(SCRATCH_PARTS * PAIR_BYTES * size.min(pairs) * ctx.threads() as f64)
         {
             size /= 2.0;
         }
         let _held = ctx.reserve(
-            32.0 * partners.places(self.shape) + (PAIR_BYTES * size.min(pairs) + 8.0 * count) * ctx.threads as f64,
+            32.0 * partners.places(self.shape) + (PAIR_BYTES * size.min(pairs) + 8.0 * count) * ctx.threads() as f64,
         )?;
         let splitters = rows.splitters((pairs / size).round() as usize, ctx)?;
         let splitters = self.shape.view(&splitters);
         let ranges = splitters.len() + 1;
-        let per_task = if size < cached { 1 } else { (ranges / (8 * ctx.threads)).clamp(1, RANGES_PER_TASK) };
+        let per_task = if size < cached { 1 } else { (ranges / (8 * ctx.threads())).clamp(1, RANGES_PER_TASK) };
         let mut terms = Terms::<C>::default();
         ctx.measured(1.0).collect(
             &mut terms,

@@ -242,7 +242,7 @@ impl<'a> Rows<'a> {
                 }));
             }
         }
-        ctx.afford((2 * ctx.threads * size_of_val(entries.as_slice())) as f64)?;
+        ctx.afford((2 * ctx.threads() * size_of_val(entries.as_slice())) as f64)?;
         sorter.sort_words(entries, self.words, |entry, word| {
             let row = &self.rows[entry.left as usize];
             let [left, right] = [row.key as usize, row.start + entry.right as usize].map(|key| key * self.words + word);

@@ -136,7 +136,7 @@ impl Window {
     pub fn multiply<A: Accumulator>(&self, engine: &Blocked, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {
         let (shape, partners) = (engine.shape, Partners::new(engine.shape, engine.left)?);
         let arrays =
-            ctx.for_work(shape.all_pairs() * engine.pair_cost).threads * self.cells() * (size_of::<A::Cell>() + 5);
+            ctx.for_work(shape.all_pairs() * engine.pair_cost).threads() * self.cells() * (size_of::<A::Cell>() + 5);
         let _held = ctx.reserve(arrays as f64 + (64 + 3 * size_of::<A::Factor>()) as f64 * partners.places(shape))?;
         let mut terms = Rows::of_terms(shape, engine.left, &partners, false)?;
         let tiles = Tiles::new(self, engine, fixed, &partners, &terms)?;
@@ -145,8 +145,9 @@ impl Window {
         }
         let pairs = terms.pairs() as f64;
         let ctx = ctx.for_work(pairs * engine.pair_cost);
-        let size =
-            TASK_PAIRS.min(pairs / (4 * ctx.threads - 3) as f64).max(TASK_PAIRS_PER_ROW * tiles.rows.rows.len() as f64);
+        let size = TASK_PAIRS
+            .min(pairs / (4 * ctx.threads() - 3) as f64)
+            .max(TASK_PAIRS_PER_ROW * tiles.rows.rows.len() as f64);
         let mut splitters = terms.splitters((pairs / size) as usize, ctx)?;
         splitters.chunks_exact_mut(terms.words).for_each(|key| key[terms.words - 1] &= self.high_mask());
         let splitters = shape.view(&splitters).distinct(ctx)?;

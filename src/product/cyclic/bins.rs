@@ -121,7 +121,7 @@ impl Bins {
         (projections, own): (&[Projection], usize),
         ctx: Context,
     ) -> Result<Vec<Batch>> {
-        let tasks = changes.div_ceil(TASK_BINS).next_multiple_of(ctx.for_work(TEST_COST * changes as f64).threads);
+        let tasks = changes.div_ceil(TASK_BINS).next_multiple_of(ctx.for_work(TEST_COST * changes as f64).threads());
         ctx.map(TEST_COST * changes as f64 / tasks as f64, self.shards(tasks, format), |mut shard, ctx| {
             let (mut batch, mut bins) = unrolled(
                 format.widths.len(),

@@ -30,6 +30,13 @@ const RECALLED_TERMS: usize = 1 << 10;
 const TERM_COST: f64 = 55.0;
 const DIGIT_COST: f64 = 16.0;
 
+/// The terms that the search meets in a product of `terms` terms. The halves of a field that is cut in two do not
+/// carry, so each such field can double them.
+pub fn searched_terms(shape: &Shape, terms: f64) -> f64 {
+    let halved = Digits::new(&shape.layout).in_keys.len() - shape.layout.fields.len();
+    (terms * (halved as f64).exp2()).min(shape.all_pairs()).max(terms)
+}
+
 /// Nanoseconds to find a support of `terms` terms.
 pub fn cost(shape: &Shape, terms: f64) -> f64 {
     let digits = Digits::new(&shape.layout).widths.len() as f64;
@@ -63,7 +70,8 @@ struct Progress {
     runs: Vec<(usize, usize)>,
 }
 
-/// The scheme for a product of about `terms` terms; `None` if the search or its check fails.
+/// The scheme for a product of about `terms` terms; `None` if the search or its check fails, or if it finds so many
+/// more terms that they do not fit the memory.
 pub fn build(shape: &Shape, terms: f64, ctx: Context) -> Result<Option<Transform>> {
     let _held = ctx.reserve(bytes(shape, terms))?;
     let ctx = ctx.already_counted();
@@ -166,8 +174,8 @@ impl Search<'_> {
                 return Ok(Some(progress));
             }
             sizes = vec![LATER_LOAD * left];
-            if left > terms {
-                ctx.counted_again().afford(80.0 * left * (1 + self.count()) as f64)?;
+            if left > terms && !ctx.counted_again().fits(80.0 * left * (1 + self.count()) as f64) {
+                break;
             }
         }
         Ok(None)
@@ -221,7 +229,7 @@ impl Search<'_> {
         let mut terms = digits.chunks(RECALLED_TERMS * self.count()).zip(coefficients.chunks(RECALLED_TERMS));
         while terms.len() > 0 {
             let work = SUBTRACT_COST * RECALLED_TERMS as f64;
-            let batches = ctx.map(work, terms.by_ref().take(32 * ctx.threads), |terms, ctx| {
+            let batches = ctx.map(work, terms.by_ref().take(32 * ctx.threads()), |terms, ctx| {
                 Batch::recall(self.format, terms, &projections[first..], ctx)
             })?;
             self.subtract(&batches, bins[first..].iter_mut().enumerate(), ctx, || {

@@ -57,7 +57,7 @@ fn select(bins: &[u32], shard: Range<usize>, size: usize, terms: &mut Vec<[u32; 
 
 /// The shards of each of `maps` maps that keep the threads busy.
 fn shards_for(maps: usize, ctx: Context) -> usize {
-    ctx.threads.div_ceil(maps.max(1))
+    ctx.threads().div_ceil(maps.max(1))
 }
 
 /// The values of a transform for products of `bins` coefficients.

@@ -149,7 +149,7 @@ impl Slicing {
             // Both sums fit 32 bits, so one pass makes them.
             let both: Vec<u64> = weights.iter().zip(&on_axes).map(|(weight, axis)| weight << 32 | axis).collect();
             let ctx = ctx.for_work((shape.len(side) * weights.len()) as f64 / 2.0);
-            let mut shares = memory::try_collect((0..ctx.threads).map(|_| memory::filled(slices as usize, -1)))?;
+            let mut shares = memory::try_collect((0..ctx.threads()).map(|_| memory::filled(slices as usize, -1)))?;
             ctx.each_with(
                 &mut shares,
                 shape.keys(side).keys.chunks(PLACES_TILE * shape.layout.words),

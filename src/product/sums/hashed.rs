@@ -62,7 +62,7 @@ impl<A: Accumulator, const W: usize> Table<A, W> {
     #[cold]
     pub fn grow(&mut self, terms: usize, ctx: Context) -> Result<()> {
         let terms = terms.max(16).next_power_of_two();
-        ctx.afford((2 * terms * Self::TERM_BYTES * ctx.threads) as f64)?;
+        ctx.afford((2 * terms * Self::TERM_BYTES * ctx.threads()) as f64)?;
         memory::resize(&mut self.keys, 2 * terms, [0; W])?;
         memory::resize(&mut self.cells, 2 * terms, A::ZERO)?;
         self.slots = memory::filled(SLOTS_PER_TERM * terms, ([EMPTY; W], 0))?;

@@ -9,17 +9,13 @@ use crate::kernel::integers::{Int, Integers};
 use crate::kernel::memory::{self, Column};
 use crate::kernel::reducer::Reducer;
 use crate::kernel::sort::Entry;
-use crate::kernel::{limbs, progress};
-use crate::product::integers::interruptible_product;
+use crate::kernel::{huge, limbs, progress};
 use crate::ring::scalar::afford_integer;
 
 /// Products of this many limbs take long enough, and much enough, to look up from each.
 const WATCHED_LIMBS: usize = 1 << 10;
 /// For shorter ones, the limbs between two looks.
 const WATCHED_WORK: usize = 1 << 13;
-/// From this size on, GMP takes tens of milliseconds, unless a factor is shorter than the second.
-const INTERRUPTED_LIMBS: usize = 1 << 17;
-const LEAST_INTERRUPTED_LIMBS: usize = 64;
 
 /// Integers of any size. A sum is as long as its own products, so one huge coefficient slows only
 /// the terms that it takes part in.
@@ -43,7 +39,7 @@ pub struct Scratch {
 #[cold]
 fn watch(limbs: usize, out: &Integers, ctx: Context) -> Result<()> {
     progress::checkpoint()?;
-    ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads) as f64)
+    ctx.afford(out.footprint() as f64 + (96 * limbs * ctx.threads()) as f64)
 }
 
 #[inline(always)]
@@ -136,7 +132,7 @@ impl LargeSums<'_> {
         let factors = || pairs.iter().filter(|pair| self.words(pair).is_none()).map(|pair| self.factors(pair));
         let limbs = factors().map(|(a, b)| a.limbs().len() + b.limbs().len()).max().unwrap_or(0);
         watch(limbs, out, ctx)?;
-        let interruptible = limbs >= INTERRUPTED_LIMBS && progress::is_watched();
+        let interruptible = 64 * limbs as u64 >= huge::LONG_PRODUCT_BITS && progress::is_watched();
         if let ([pair], [], false) = (pairs, rest.1, interruptible) {
             afford_integer(64.0 * limbs as f64, ctx)?;
             let (a, b) = self.factors(pair);
@@ -146,13 +142,9 @@ impl LargeSums<'_> {
         sum.reset(limbs.max(rest.1.len()))?;
         afford_integer(64.0 * limbs as f64, ctx)?;
         for (a, b) in factors() {
-            let lens = [a.limbs().len(), b.limbs().len()];
-            if interruptible
-                && lens[0].min(lens[1]) >= LEAST_INTERRUPTED_LIMBS
-                && lens[0] + lens[1] >= INTERRUPTED_LIMBS
-            {
-                let product = ctx.serial().stage(f64::MIN_POSITIVE, |ctx| interruptible_product([a, b], ctx))?;
-                sum.add(product.get(0).negative, product.get(0).limbs());
+            if huge::is_stepped([a.bits(), b.bits()]) {
+                let product = huge::mul(&a.as_integer(), &b.as_integer(), ctx.serial())?;
+                sum.add(product.is_negative(), product.as_limbs());
             } else {
                 sum.add_product(a, b)?;
             }

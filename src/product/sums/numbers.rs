@@ -60,15 +60,19 @@ impl Summation for FloatSums<'_> {
     fn sum(&self, pairs: &[Entry], products: &mut Vec<Float>, out: &mut Self::Out, ctx: Context) -> Result<bool> {
         let bytes = f64::from(self.precision) / 8.0 + NUMBER_OVERHEAD;
         if products.len() < pairs.len() {
-            ctx.afford_numbers(2.0 * bytes * ((pairs.len() + 8) * ctx.threads) as f64)?;
+            ctx.afford_numbers(2.0 * bytes * ((pairs.len() + 8) * ctx.threads()) as f64)?;
             memory::resize(products, pairs.len(), Float::new(2 * self.precision))?;
         }
         afford_integer(2.0 * f64::from(self.precision), ctx)?;
-        for (product, pair) in products.iter_mut().zip(pairs) {
-            progress::checkpoint()?;
-            rug::Assign::assign(product, &self.left[pair.left as usize] * &self.right[pair.right as usize]);
-        }
-        let sum = Float::with_val(self.precision, Float::sum(products[..pairs.len()].iter()));
+        let mut status = Ok(());
+        let sum = ctx.floats().checked(|| {
+            status = products.iter_mut().zip(pairs).try_for_each(|(product, pair)| {
+                rug::Assign::assign(product, &self.left[pair.left as usize] * &self.right[pair.right as usize]);
+                progress::checkpoint()
+            });
+            Float::with_val(self.precision, Float::sum(products[..pairs.len()].iter()))
+        });
+        let sum = status.and(sum)?;
         if sum.is_zero() { Ok(false) } else { out.push(sum, bytes, ctx).map(|()| true) }
     }
 }

@@ -14,27 +14,26 @@ use crate::product::sums::Terms;
 use arrangement::Arrangement;
 
 const MAX_TERMS: f64 = (1_u64 << 30) as f64;
-/// Bytes for each term of a dense series in one variable more: operands, tables and result.
-const BYTES_PER_TERM: f64 = 80.0;
 /// Nanoseconds to place a term or to fetch it, for each variable.
 const PLACE_COST: f64 = 1.2;
 /// Values of the product in one task, at least.
 const TASK_VALUES: usize = 512;
 
 /// The greatest total degree that is kept, and the nanoseconds, if the product can be taken this way.
-pub fn price(shape: &Shape, ctx: Context) -> Option<(usize, f64)> {
+pub fn price(shape: &Shape) -> Option<(usize, f64)> {
     let (Cut::Degree { weights, bound }, nvars) = (&shape.cut, shape.layout.fields.len()) else { return None };
     let terms = Simplex::size(nvars.next_multiple_of(2), bound - 1);
-    let possible = nvars >= 2
-        && weights.iter().all(|&weight| weight == 1)
-        && terms <= MAX_TERMS
-        && ctx.fits(bytes(shape, *bound as usize - 1));
+    let possible = nvars >= 2 && weights.iter().all(|&weight| weight == 1) && terms <= MAX_TERMS;
     let places = shape.terms_in() + Simplex::size(nvars, bound - 1);
     possible.then(|| (*bound as usize - 1, DenseSeries::cost(nvars, bound - 1) + PLACE_COST * nvars as f64 * places))
 }
 
+/// The memory of [`Operands`]: two arrays, the tables of the series, and the keys and ranks of its slabs.
 pub fn bytes(shape: &Shape, degree: usize) -> f64 {
-    BYTES_PER_TERM * Simplex::size(shape.layout.fields.len().next_multiple_of(2), degree as u64)
+    let (nvars, key) = (shape.layout.fields.len(), 8.0 * shape.layout.words as f64);
+    let size = |nvars: usize| Simplex::size(nvars, degree as u64);
+    let slabs = (key + 4.0) * size(nvars / 2 + 1) + (2.0 * key + 16.0) * size(nvars.div_ceil(2));
+    16.0 * size(nvars) + DenseSeries::table_bytes(nvars, degree as u64) + slabs
 }
 
 /// Both operands in arrays. They are finite, so an absent term may count as zero.
@@ -66,6 +65,7 @@ impl Operands {
             len += slabs.inner(slab).ranks.len();
         }
         memory::push(&mut starts, wanted.end)?;
+        let _held = ctx.reserve((8 * len * (shape.layout.words + 1)) as f64)?;
         let mut terms = (memory::with_capacity(len * shape.layout.words)?, memory::with_capacity(len)?);
         let cost = DenseSeries::cost(shape.layout.fields.len(), series.inner.degree as u64);
         ctx.for_work(cost / 2.0 * len as f64 / region::size(shape)).already_counted().measured(1.0).collect(
