@@ -32,8 +32,9 @@ class BuildLibrary(build_py):
 class IncludeCrate(sdist):
     def make_release_tree(self, base_dir: str, files: list[str]) -> None:
         super().make_release_tree(base_dir, files)
-        shutil.copytree(CRATE / "src", Path(base_dir, "rust", "src"))
-        for name in ["Cargo.toml", "Cargo.lock", "build.rs", *LICENCES]:
+        for folder in [".cargo", "cdylib", "packaging", "src"]:
+            shutil.copytree(CRATE / folder, Path(base_dir, "rust", folder))
+        for name in ["Cargo.toml", "Cargo.lock", *LICENCES]:
             shutil.copy(CRATE / name, Path(base_dir, "rust"))
 
 

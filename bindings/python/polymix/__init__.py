@@ -8,6 +8,7 @@ Long calls take the keywords of `Options`, release the GIL, and stop at Ctrl-C.
 """
 
 from ._c import VERSION as _VERSION
+from ._c import release_memory
 from ._call import Options
 from ._errors import (
     ArgumentError,
@@ -50,6 +51,7 @@ __all__ = [
     "from_bytes",
     "interpolate",
     "mul",
+    "release_memory",
     "series_invert_map",
 ]
 

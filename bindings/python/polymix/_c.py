@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import ctypes
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, KeysView, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ._errors import BY_STATUS, ArgumentError, ParseError, RangeError
 
@@ -18,6 +19,7 @@ library.pmx_last_error.restype = library.pmx_version.restype = ctypes.c_char_p
 
 VERSION: str = library.pmx_version().decode()
 Row = Sequence[int]
+T = TypeVar("T")
 
 
 class Handle:
@@ -98,7 +100,18 @@ def check_length(found: int, expected: int, what: str) -> None:
         raise ArgumentError(f"expected {expected} {what}, but got {found}")
 
 
+def in_order(values: Iterable[T], what: str) -> list[T]:
+    """The items of a sequence. A dict would give its keys, a text its letters, and a set any order."""
+    if not isinstance(values, (list, tuple)):
+        is_unordered = isinstance(values, AbstractSet) and not isinstance(values, (KeysView, Sequence))
+        if is_unordered or isinstance(values, (Mapping, str, bytes, bytearray)):
+            raise TypeError(f"expected a sequence of {what}, but got a {type(values).__name__}")
+    return list(values)
+
+
 def flatten(rows: Sequence[Row], nvars: int) -> array[int]:
+    if not set(map(type, rows)) <= {tuple, list}:
+        rows = [in_order(row, "numbers, one for each variable") for row in rows]
     for length in set(map(len, rows)):
         check_length(length, nvars, "numbers in a row, one for each variable")
     return words("q", list(chain.from_iterable(rows)))
@@ -111,5 +124,11 @@ def grouped(values: Iterable[Any], width: int, count: int) -> list[tuple[Any, ..
 def weights_of(weights: Row | None, nvars: int) -> array[int] | None:
     if weights is None:
         return None
+    weights = in_order(weights, "weights")
     check_length(len(weights), nvars, "weights")
-    return words("Q", list(weights))
+    return words("Q", weights)
+
+
+def release_memory() -> None:
+    """Gives back to the system the freed memory that the library keeps for later calls, which is at most 64 MiB."""
+    library.pmx_release_memory()

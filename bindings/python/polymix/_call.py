@@ -35,8 +35,10 @@ _SETTERS: dict[str, Callable[[Any], tuple[Any, ...]]] = {
     "memory_limit": lambda size: (_c.unsigned(size),),
     "algorithm": lambda name: (_c.text(name),),
     "discrepancy": lambda bits: (_c.signed(bits),),
-    "scaling": lambda factors: (_c.unsigned(len(factors)), array("d", factors)),
+    "scaling": lambda factors: (_c.unsigned(len(factors)), array("d", _c.in_order(factors, "factors"))),
 }
+
+_BOOLEANS = ("bool", "bool_", "BooleanTrue")
 
 # Python raises KeyboardInterrupt as it enters a function, before any `try` there, and ctypes would drop
 # it. A generator is resumed inside its `try`.
@@ -66,13 +68,18 @@ class _Bar:
             print(f"\r{'':{self.WIDTH + 7}}\r", end="", file=sys.stderr, flush=True)
 
 
+def _is_true(answer: Any) -> bool:
+    """For the booleans of NumPy and SymPy too. Numbers do not count: `sys.stdout.write` returns one."""
+    return answer is True or (type(answer).__name__ in _BOOLEANS and bool(answer))
+
+
 def _watch(progress: Progress | None, raised: list[BaseException]) -> Generator[bool, float, None]:
     while True:
         try:
             stop = bool(raised)
             while True:
                 fraction = yield stop
-                stop = bool(raised or (progress and progress(fraction) is True))
+                stop = bool(raised or (progress and _is_true(progress(fraction))))
         except GeneratorExit:
             return
         except BaseException as error:  # noqa: BLE001 (it is raised again after the call)

@@ -59,7 +59,7 @@ def interpolate(
     def callback(_data: object, prime: int, count: int, points: int, out: int) -> bool:
         try:
             rows = _c.grouped(_c.view(points, 8 * count * ring.nvars).cast("Q"), ring.nvars, count)
-            values = evaluate(prime, rows) if batched else [at(prime, row) for row in rows]
+            values = _c.in_order(evaluate(prime, rows), "values") if batched else [at(prime, row) for row in rows]
             residues = array("Q", [_POLE if value is None else operator.index(value) % prime for value in values])
             _c.check_length(len(residues), count, "values")
             _c.view(out, 8 * count).cast("Q")[:] = memoryview(residues)

@@ -43,13 +43,13 @@ _GREEK = frozenset(
 _TOKEN = re.compile(
     r"\^(?P<power>-?[0-9]+)"
     r"|(?P<number>[0-9][0-9.]*)(?:/(?P<denominator>[0-9]+)|e\+?(?P<scale>-?[0-9]+))?"
-    r"|(?P<name>[^-+*^() ]+)|\*"
+    r"|(?P<name>[^-+*^()\[{ ]+)(?P<indices>(?:[\[({][0-9, ]+[\])}])*)|\*"
 )
 
 
-def _name(name: str) -> str:
-    stem = name.rstrip("0123456789")
-    index = name[len(stem) :]
+def _name(name: str, indices: str) -> str:
+    stem = name if indices else name.rstrip("0123456789")
+    index = ",".join(re.findall("[0-9]+", indices or name[len(stem) :]))
     if index and len(stem) > 1:
         stem = stem.removesuffix("_")
     if stem in _GREEK:
@@ -66,7 +66,7 @@ def _token(match: "re.Match[str]") -> str:
         return rf"\frac{{{match['number']}}}{{{match['denominator']}}}"
     if match["scale"]:
         return rf"{match['number']} \cdot 10^{{{match['scale']}}}"
-    return _name(match["name"]) if match["name"] else match["number"] or " "
+    return _name(match["name"], match["indices"]) if match["name"] else match["number"] or " "
 
 
 def of_text(text: str) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import operator
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import repeat
 from struct import Struct
@@ -20,6 +21,14 @@ from ._errors import DomainError, RangeError, RingError
 INTEGERS, FRACTIONS, FLOATS, COORDINATES = 0, 1, 2, 4
 # In the format of floats, the exponent that goes with a mantissa of 0.
 _SPECIAL = {0: 0.0, 1: math.inf, -1: -math.inf, 2: math.nan}
+
+
+@dataclass
+class Dyadic:
+    """mantissa * 2^exponent, for a host's floats. As a fraction it could take gigabytes."""
+
+    mantissa: int
+    exponent: int
 
 
 def _is_exact(value: Any) -> bool:
@@ -40,12 +49,29 @@ def ratio(value: Any) -> tuple[int, int]:
     return operator.index(parts[0]), operator.index(parts[1])
 
 
+def finite_ratio(value: Any) -> tuple[int, int] | None:
+    """None for NaN and infinities."""
+    try:
+        return ratio(value)
+    except (OverflowError, ValueError):
+        return None
+
+
+def as_limbs(kind: int, integers: Sequence[int]) -> tuple[int, array[int], array[int]]:
+    """The format, the sizes and the limbs, as C takes them."""
+    lengths = [(x.bit_length() + 63) >> 6 for x in integers]
+    limbs = array("Q", b"".join([abs(x).to_bytes(8 * n, "little") for x, n in zip(integers, lengths)]))
+    return kind, array("q", [-n if x < 0 else n for x, n in zip(integers, lengths)]), limbs
+
+
 def _float_parts(value: Any, precision: int) -> tuple[int, int]:
     """A mantissa and an exponent that round to the precision as the value does."""
-    try:
-        numerator, denominator = ratio(value)
-    except (OverflowError, ValueError):
+    if isinstance(value, Dyadic):
+        return value.mantissa, value.exponent
+    parts = finite_ratio(value)
+    if parts is None:
         return 0, 2 if math.isnan(value) else int(math.copysign(1, value))
+    numerator, denominator = parts
     shift = max(precision + 2 + denominator.bit_length() - numerator.bit_length(), 0)
     quotient, remainder = divmod(numerator << shift, denominator)
     return (2 * quotient + bool(remainder), -shift - 1) if numerator else (0, 0)
@@ -60,6 +86,7 @@ class Numbers:
         self.is_extension = "[" in text
         self.precision = 53 if text == "f64" else int(text[3:-1]) if text.startswith("RR(") else 0
         self.kind = FLOATS if self.precision else FRACTIONS if text.startswith("QQ") else INTEGERS
+        self.make_float: Callable[[int, int], Any] = lambda mantissa, exponent: mantissa * Fraction(2) ** exponent
 
     def poly(self, rows: array[int], values: Sequence[Any]) -> _c.Handle:
         head, values = (self.ring, _c.unsigned(len(values)), rows), self._spread(values)
@@ -95,10 +122,7 @@ class Numbers:
             return None
 
     def _as_limbs(self, values: Sequence[Any]) -> tuple[int, array[int], array[int]]:
-        integers = self._integers(values)
-        lengths = [(x.bit_length() + 63) >> 6 for x in integers]
-        limbs = array("Q", b"".join([abs(x).to_bytes(8 * n, "little") for x, n in zip(integers, lengths)]))
-        return self.kind | COORDINATES, array("q", [-n if x < 0 else n for x, n in zip(integers, lengths)]), limbs
+        return as_limbs(self.kind | COORDINATES, self._integers(values))
 
     def _coordinates(self, value: Any) -> list[Any]:
         given = list(value) if isinstance(value, (tuple, list)) else [value]
@@ -107,7 +131,7 @@ class Numbers:
 
     def _integers(self, values: Sequence[Any]) -> list[int]:
         for value in {type(value): value for value in values}.values():
-            if not (is_number(value) if self.precision else _is_exact(value)):
+            if not (is_number(value) or isinstance(value, Dyadic) if self.precision else _is_exact(value)):
                 raise RingError(f"a {type(value).__name__} is no coefficient of {self.text}")
         if self.kind == FLOATS:
             return [part for value in values for part in _float_parts(value, self.precision)]
@@ -157,6 +181,6 @@ class Numbers:
         if self.kind == FRACTIONS:
             return list(map(Fraction, integers[::2], integers[1::2]))
         if self.kind == FLOATS:
-            exact = [m * Fraction(2) ** e if m else _SPECIAL[e] for m, e in zip(integers[::2], integers[1::2])]
+            exact = [self.make_float(m, e) if m else _SPECIAL[e] for m, e in zip(integers[::2], integers[1::2])]
             return list(map(float, exact)) if self.text == "f64" else exact
         return integers

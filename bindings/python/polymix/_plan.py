@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from collections.abc import Set as AbstractSet
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,9 @@ class Plan:
             name, cut = "plan_new_trunc", list(ring._cut(bound, weights))
         elif bounds is not None:
             name, cut = "plan_new_trunc_each", [_c.flatten([bounds], ring.nvars)]
+        a, b, product = (
+            _c.in_order(rows, "rows") if isinstance(rows, AbstractSet) else rows for rows in (a, b, product)
+        )
         supports = [
             x for rows in (a, b, product) for x in (_c.unsigned(len(rows)), _c.flatten(rows, ring.nvars) or None)
         ]
@@ -60,9 +64,10 @@ class Plan:
 
     def mul(self, a: Sequence[Any], b: Sequence[Any], **options: Unpack[Options]) -> list[Any]:
         """The coefficient at each row of `support`, from the operands' in the order of their supports."""
+        a, b = _c.in_order(a, "coefficients"), _c.in_order(b, "coefficients")
         for values, length in zip((a, b), self._lengths):
             _c.check_length(len(values), length, "coefficients")
-        return self._ring._numbers.plan_mul(self._handle, list(a), list(b), Call(options))
+        return self._ring._numbers.plan_mul(self._handle, a, b, Call(options))
 
 
 class Model:

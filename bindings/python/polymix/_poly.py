@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain, starmap
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from . import _c, _latex, _ring
 from ._c import Row
 from ._call import Call, Options
 from ._errors import ArgumentError, DomainError, RingError
-from ._numbers import is_number, ratio
+from ._numbers import FRACTIONS, as_limbs, finite_ratio, is_number
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -99,7 +99,8 @@ class Poly:
         return from_bytes, (self.to_bytes(),)
 
     def __str__(self) -> str:
-        return _c.string("poly_to_string", self._handle)
+        text = Call({}).make("string", "poly_to_string_with", self._handle)
+        return ctypes.string_at(text.address).decode()
 
     def _head(self) -> Poly:
         return self if len(self) <= _SHOWN_TERMS else self.ring._terms(*self._terms(0, _SHOWN_TERMS))
@@ -167,17 +168,29 @@ class Poly:
         return self.ring(other) - self if _is_operand(other) else NotImplemented
 
     def __mul__(self, other: Any) -> Poly:
-        return self._binary({}, "mul", other) if _is_operand(other) else NotImplemented
+        if not _is_operand(other):
+            return NotImplemented
+        exact = finite_ratio(other) if self.ring._numbers.precision and not isinstance(other, Poly) else None
+        return self._scaled(*exact) if exact else self._binary({}, "mul", other)
+
+    def _scaled(self, numerator: int, denominator: int) -> Poly:
+        """For floats, each of which is rounded once."""
+        return self._unary(None, "scale_limbs", *as_limbs(FRACTIONS, [numerator, denominator]))
 
     __radd__, __rmul__ = __add__, __mul__
 
     def __truediv__(self, other: Any) -> Poly:
-        """The product with the inverse of a constant."""
+        """The quotient by a constant."""
         if not _is_operand(other):
             return NotImplemented
-        if not self.ring(other)._is_constant():
+        divisor = self.ring(other)
+        if not divisor._is_constant():
             raise DomainError("the divisor is not constant; see series_div")
-        return self * self.ring(other).series_inv(1)
+        if self.ring._numbers.precision:
+            exact = finite_ratio(divisor[(0,) * self.ring.nvars] if isinstance(other, Poly) else other)
+            if exact and exact[0]:
+                return self._scaled(exact[1], exact[0])
+        return self * divisor.series_inv(1)
 
     def __neg__(self) -> Poly:
         return self._unary(None, "neg")
@@ -275,11 +288,11 @@ class Poly:
         return self._binary(options, "series_div", divisor, *self.ring._cut(bound, weights))
 
     def series_pow(self, exponent: Any, bound: int, weights: Row | None = None, **options: Unpack[Options]) -> Poly:
-        """The exponent is an integer or a Fraction."""
-        numerator, denominator = ratio(exponent)
-        return self._unary(
-            options, "series_pow", _c.signed(numerator), _c.unsigned(denominator), *self.ring._cut(bound, weights)
-        )
+        """The exponent is an integer or a Fraction, or over floats any real number."""
+        exact = finite_ratio(exponent)
+        if exact is None:
+            raise DomainError("the exponent is not a finite number")
+        return self._unary(options, "series_pow_limbs", *as_limbs(FRACTIONS, exact), *self.ring._cut(bound, weights))
 
     def truncate(self, bound: int, weights: Row | None = None) -> Poly:
         return self._unary(None, "truncate", *self.ring._cut(bound, weights))
@@ -288,15 +301,25 @@ class Poly:
         return self._unary(None, "homogeneous_part", *self.ring._cut(degree, weights))
 
     def derivative(self, variable: int | str | Poly) -> Poly:
-        return self._unary(None, "derivative", self.ring._index(variable))
+        return self._unary(None, "derivative", _c.unsigned(self.ring._index(variable)))
 
     def integral(self, variable: int | str | Poly) -> Poly:
-        return self._unary(None, "integral", self.ring._index(variable))
+        return self._unary(None, "integral", _c.unsigned(self.ring._index(variable)))
 
     def substitute(
-        self, values: Sequence[Any], bound: int | None = None, weights: Row | None = None, **options: Unpack[Options]
+        self,
+        values: Sequence[Any] | Mapping[Any, Any],
+        bound: int | None = None,
+        weights: Row | None = None,
+        **options: Unpack[Options],
     ) -> Poly:
-        """With one value for each variable. They may be in a ring with other variables, which the weights are for."""
+        """With one value for each variable, or with a mapping from some of them or their names to values.
+
+        The values may be in a ring with other variables, which the weights are for.
+        """
+        if isinstance(values, Poly):
+            raise TypeError("expected a sequence or a mapping of values, but got one polynomial")
+        values = self.ring._values_by_variable(values) if isinstance(values, Mapping) else _c.in_order(values, "values")
         _c.check_length(len(values), self.ring.nvars, "values")
         model = next((value for value in values if isinstance(value, Poly)), self)
         polys, cut = list(map(model.ring, values)), model._optional_cut(bound, weights)
@@ -330,7 +353,7 @@ def series_invert_map(
     series: Sequence[Poly], bound: int, weights: Row | None = None, **options: Unpack[Options]
 ) -> list[Poly]:
     """The inverse of a map, which has one series without a constant term for each variable."""
-    polys, call = list(series), Call(options)
+    polys, call = _c.in_order(series, "series"), Call(options)
     out, handles = _c.zeros("Q", len(polys)), [_c.Handle("poly") for _ in polys]
     cut = _c.signed(bound), _c.weights_of(weights, len(polys))
     try:

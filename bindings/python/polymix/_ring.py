@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import ctypes
+import operator
+import re
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +19,9 @@ from ._numbers import Numbers
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+# Commas and blanks, except between the brackets of a name such as u[1, 2].
+_SEPARATOR = re.compile(r"[\s,]+(?![\d\s,]*[\])}])")
+
 
 class Ring:
     """Polynomials over `coefficients`, such as "ZZ", "QQ", "GF(2^8)", "Z/12", "f64" or "RR(200)".
@@ -24,13 +30,14 @@ class Ring:
     Coefficients come out as int, Fraction or float, and in an extension as tuples of coordinates.
     """
 
-    def __init__(self, coefficients: str, names: Iterable[str] | str | int) -> None:
+    def __init__(self, coefficients: str, names: Iterable[str] | str | int, **options: Unpack[Options]) -> None:
         if isinstance(names, Iterable):
-            texts = [_c.text(name) for name in (names.replace(",", " ").split() if isinstance(names, str) else names)]
+            listed = filter(None, _SEPARATOR.split(names)) if isinstance(names, str) else _c.in_order(names, "names")
+            texts = list(map(_c.text, listed))
             arguments: Any = _c.unsigned(len(texts)), (ctypes.c_char_p * len(texts))(*texts)
         else:
             arguments = _c.unsigned(names), None
-        self._adopt(_c.make("ring", "ring_new", _c.text(coefficients), *arguments))
+        self._adopt(Call(options).make("ring", "ring_new_with", _c.text(coefficients), *arguments))
 
     def _adopt(self, handle: _c.Handle) -> Ring:
         self._handle = handle
@@ -82,6 +89,8 @@ class Ring:
         import numpy as np
 
         rows = np.asarray(exponents)
+        if not isinstance(coefficients, np.ndarray):
+            coefficients = _c.in_order(coefficients, "coefficients")
         # NumPy would turn a list of large integers into floats.
         values = coefficients if isinstance(coefficients, np.ndarray) else np.array(coefficients, dtype=object)
         if rows.size and rows.dtype.kind not in "iu":
@@ -99,7 +108,9 @@ class Ring:
 
     def sum(self, summands: Iterable[Any]) -> _poly.Poly:
         """Far faster than adding one at a time."""
-        polys = list(map(self, summands))
+        if isinstance(summands, _poly.Poly):
+            raise TypeError("expected several summands, but got one polynomial")
+        polys = list(map(self, summands if isinstance(summands, AbstractSet) else _c.in_order(summands, "summands")))
         return self._make(None, "sum", self._handle, _c.unsigned(len(polys)), _poly.addresses(polys))
 
     def _terms(self, rows: Sequence[_c.Row], values: Sequence[Any]) -> _poly.Poly:
@@ -113,12 +124,24 @@ class Ring:
     def _cut(self, bound: int, weights: _c.Row | None) -> tuple[Any, Any]:
         return _c.signed(bound), _c.weights_of(weights, self.nvars)
 
-    def _index(self, variable: int | str | _poly.Poly) -> ctypes.c_uint64:
+    def _index(self, variable: int | str | _poly.Poly) -> int:
         if not isinstance(variable, (str, _poly.Poly)):
-            return _c.unsigned(variable)
+            if not 0 <= operator.index(variable) < self.nvars:
+                raise ArgumentError(f"there is no variable {variable} in {self}")
+            return operator.index(variable)
         if str(variable) not in self.names:
             raise ArgumentError(f"{str(variable)[:80]!r} is no variable of {self}")
-        return _c.unsigned(self.names.index(str(variable)))
+        return self.names.index(str(variable))
+
+    def _values_by_variable(self, values: Mapping[Any, Any]) -> list[Any]:
+        """A variable with no value stands for the one of its name in the ring of the others."""
+        given = {self._index(variable): value for variable, value in values.items()}
+        if len(given) < len(values):
+            raise ArgumentError("a variable was given two values")
+        target = next((value.ring for value in given.values() if isinstance(value, _poly.Poly)), self)
+        for name in (name for v, name in enumerate(self.names) if v not in given and name not in target.names):
+            raise ArgumentError(f"{name!r} has no value, and is no variable of {target}")
+        return [given[v] if v in given else target.parse(name) for v, name in enumerate(self.names)]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Ring) and (self.coefficients, self.names) == (other.coefficients, other.names)

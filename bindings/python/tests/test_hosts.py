@@ -1,5 +1,7 @@
 """SymPy and python-flint."""
 
+import gc
+
 import flint
 import pytest
 import sympy
@@ -33,6 +35,20 @@ def test_sympy(domain, c):
     same(f, f - f)
     ring = sympy.ring("x, y", domain, "grevlex")[0]
     assert same(*(ring(p.as_dict(native=True)) for p in (f, g))).ring == ring
+
+
+def test_the_collector_stays_on():
+    seen = set()
+    polymix.mul(sympy.Poly(x + 1), sympy.Poly(x - 1), progress=lambda fraction: seen.add(gc.isenabled()))
+    assert seen == {True}
+
+
+def test_sympy_floats_with_vast_exponents():
+    ring, u = sympy.ring("u", sympy.RR)
+    large = u * ring.domain(2) ** (2**28) + 3
+    same(large, u)
+    with pytest.raises(polymix.RangeError, match="2\\^30"):
+        polymix.mul(large**2, large**2)
 
 
 def test_sympy_mixed_operands():

@@ -159,8 +159,11 @@ def test_interpolation():
 
 
 def test_progress_cancels_and_raises():
-    with pytest.raises(polymix.CancelledError):
-        long_product(progress=lambda fraction: True)
+    for answer in (True, np.True_):
+        with pytest.raises(polymix.CancelledError):
+            long_product(progress=lambda fraction, answer=answer: answer)
+    for answer in (False, np.False_, None, 1):
+        assert ZZ("x").mul(2, progress=lambda fraction, answer=answer: answer) == ZZ("2*x")
     with pytest.raises(ZeroDivisionError):
         long_product(progress=lambda fraction: 1 / 0)
 
@@ -197,3 +200,88 @@ def test_forked_workers():
     square = f * f
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.starmap(polymix.mul, [(f, f)] * 2) == [square] * 2
+
+
+def test_substitute_takes_a_mapping():
+    x, y = ZZ.gens
+    f, (t, other_y) = x + 2 * y, Ring("ZZ", "t, y").gens
+    assert f.substitute({"x": 5, "y": 7}) == f.substitute({y: 7, "x": 5}) == f.substitute({"x": 5, 1: 7}) == 19
+    assert f.substitute({x: y, y: x}) == y + 2 * x and f.substitute({"y": 7}) == x + 14 and f.substitute({}) == f
+    assert f.substitute({x: t**2}) == t**2 + 2 * other_y and f.substitute({x: y**2}, 2) == 2 * y
+    for values, cause in [({"z": 1}, "no variable"), ({2 * x: 1}, "no variable"), ({2: 1}, "no variable")]:
+        with pytest.raises(polymix.ArgumentError, match=cause):
+            f.substitute(values)
+    with pytest.raises(polymix.ArgumentError, match="two values"):
+        f.substitute({"x": 1, x: 2})
+    with pytest.raises(polymix.ArgumentError, match="'x' has no value"):
+        f.substitute({y: t})
+
+
+@pytest.mark.parametrize("wrong", [{1: 3, 2: 4}, {1, 2}, b"\x01\x02", "12"], ids=repr)
+def test_iterables_of_the_wrong_kind(wrong):
+    (x, y), line = ZZ.gens, [(0, 0), (1, 0)]
+    actions = [
+        lambda: x.truncate(5, wrong),
+        lambda: x.mul_trunc_each(y, wrong),
+        lambda: x.mul_on_support(y, [wrong]),
+        lambda: x.mul(y, scaling=wrong),
+        lambda: x[wrong],
+        lambda: ZZ.from_numpy(line, wrong),
+        lambda: Plan(ZZ, line, line).mul(wrong, [1, 2]),
+        lambda: Plan(ZZ, line, line, bounds=wrong),
+        lambda: Plan(ZZ, set(line), line),
+        lambda: Ring("ZZ", {"x", "y"}),
+        lambda: ZZ.sum(x + y),
+        lambda: (x + y).substitute(x + y),
+        lambda: polymix.series_invert_map({x: y, y: x}, 3),
+        lambda: polymix.interpolate(ZZ, 1, lambda prime, points: dict(enumerate(points)), batched=True),
+    ]
+    actions += [] if isinstance(wrong, dict) else [lambda: x.substitute(wrong)]
+    actions += [] if isinstance(wrong, set) else [lambda: ZZ.sum(wrong)]
+    for action in actions:
+        with pytest.raises(TypeError, match="expected"):
+            action()
+
+
+def test_floats_are_rounded_once():
+    doubles, short = Ring("f64", "x"), Ring("RR(10)", "x")
+    (x,) = doubles.gens
+    for n, d in [(49, 49), (1, 2**53 + 1), (5e-324, 0.1), (7, Fraction(10, 3)), (1e308, 10**400)]:
+        assert (n * x / d)[1] == (n * x * (1 / Fraction(d)))[1] == float(Fraction(n) / Fraction(d))
+    assert 49 * x / doubles(49) == x and x / math.inf == 0 and (x * math.inf)[1] == math.inf
+    assert short(Fraction(1025, 7)) == 146.5 and (short("7*x") / 1025)[1] == short(Fraction(7, 1025))[0]
+    with pytest.raises(polymix.DomainError):
+        x / 0.0
+    assert (1 + x).series_pow(0.1, 3).to_dict() == pytest.approx({(2,): -0.045, (1,): 0.1, (0,): 1})
+    assert doubles("1e-300*x^2")(1e200) == pytest.approx(1e100)
+
+
+def test_indexed_names():
+    ring = Ring("ZZ", "u[1], u[2] x[1, 2],y(3)")
+    f = ring("(u[1] + x[1,2]*y(3))^2")
+    assert ring.names == ("u[1]", "u[2]", "x[1, 2]", "y(3)") and pickle.loads(pickle.dumps(f)) == f == ring(f.latex())
+    assert f.derivative("x[1, 2]").latex() == "2 u_{1} y_{3} + 2 x_{1,2} y_{3}^{2}"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: ZZ("3*x") ** (2 * 10**8),
+        lambda: Ring("GF(3^700)", 1),
+        lambda: str(ZZ("2^100000000 - x")),
+    ],
+)
+def test_ctrl_c_reaches_long_steps(call, request):
+    """The signal's handler runs inside the library's callback, and not after the call has ended."""
+    stacks = []
+
+    def interrupt(_signal, frame):
+        stacks.append(frame.f_code.co_name)
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGVTALRM, interrupt)
+    request.addfinalizer(lambda: signal.signal(signal.SIGVTALRM, previous))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.15)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        call()
+    assert stacks == ["_watch"] and isinstance(caught.value.__context__, polymix.CancelledError)

@@ -7,6 +7,8 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.real_mpfr import RealField
 
 import polymix
+from polymix._hosts._codec import Codec
+from polymix._hosts._sage import _Streamed
 
 BASES = [
     ZZ,
@@ -71,3 +73,69 @@ def test_coercion_and_refusal():
 def test_sage_numbers_are_ours_too():
     (x,) = polymix.Ring("QQ", ZZ(1)).gens
     assert latex(ZZ(2) * x ** ZZ(3) - QQ((1, 2))) == r"2 x_{1}^{3} - \frac{1}{2}"
+
+
+@pytest.mark.parametrize(
+    "ring",
+    [PolynomialRing(base, count, "x") for base in (QQ, RDF) for count in (1, 2, 3, 5)]
+    + [PolynomialRing(QQ, "x", sparse=True), LaurentPolynomialRing(QQ, 1, "x"), LaurentPolynomialRing(QQ, 2, "x")],
+    ids=str,
+)
+def test_large_exponents_are_right_or_refused(ring):
+    x, outcomes = ring.gens()[0], set()
+    for low, high in [
+        (1, 2**14),
+        (1, 2**15),
+        (16, 2**15),
+        (2**14, 2**15),
+        (2**15, 2**15),
+        (2**15, 2**16),
+        (2**16, 2**16),
+    ]:
+        try:
+            f = (x**low) ** high + 1
+        except OverflowError:
+            continue
+        for g, degree in [(x, 1), (f, low * high)]:
+            try:
+                product = polymix.mul(f, g)
+            except OverflowError:
+                outcomes.add("refused")
+            else:
+                outcomes.add("right")
+                assert product.degree() == low * high + degree and product == f * g
+    assert "right" in outcomes
+
+
+def test_streamed_terms_can_be_read_twice():
+    product = Codec("ZZ").mul(1, [([(0,), (1,)], [1, 1])] * 2, {})
+    streamed = _Streamed(product)
+    assert list(streamed.items()) == list(streamed.items()) == [((2,), 1), ((1,), 2), ((0,), 1)]
+
+
+@pytest.mark.parametrize("mode", ["RNDU", "RNDD", "RNDZ", "RNDA"])
+def test_rounding_modes(mode):
+    base = RealField(20, rnd=mode)
+    for x in (base["x, y"].gen(), base["x"].gen(), PowerSeriesRing(base, "x, y").gen()):
+        same(x / 3 - base(1) / 7, x * x / 11 + base(1) / 13)
+
+
+def test_floats_with_vast_exponents():
+    x = RealField(53)["x, y"].gen()
+    for sign in (1, -1):
+        large = x * x.base_ring()(2) ** (sign * 2**28) + 3
+        same(large, x)
+        for f in (large**3, large**1024):
+            with pytest.raises(polymix.RangeError, match="2\\^30"):
+                polymix.mul(f, f)
+
+
+def test_sage_text_and_tex_are_read():
+    names = "x1, alpha, ab, x_1_2, max_n, e"
+    for base, text in [(QQ, "QQ"), (RDF, "f64"), (RealField(30), "RR(30)")]:
+        f = (sum(x * base(2) ** (9 * k - 20) for k, x in enumerate(PolynomialRing(base, names).gens())) - 1) ** 2
+        ring = polymix.Ring(text, names)
+        expected = ring({tuple(row): c for row, c in f.dict().items()})
+        for printed in (str(f), str(latex(f))):
+            found = ring(printed)
+            assert len(found) == len(expected) and all(abs(found[row] / c - 1) < 1e-7 for row, c in expected)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -28,11 +27,4 @@ def mul(f: T, g: T, **options: Unpack[Options]) -> T:
     host = next((name for name in _HOSTS if name in packages), None)
     if host is None:
         raise TypeError(f"cannot multiply a {type(f).__name__} by a {type(g).__name__}")
-    # Each few hundred new tuples would start a collection, which can cost more than the product.
-    collects = gc.isenabled()
-    gc.disable()
-    try:
-        return cast(T, import_module(f"._{host}", __name__).mul(f, g, options))
-    finally:
-        if collects:
-            gc.enable()
+    return cast(T, import_module(f"._{host}", __name__).mul(f, g, options))

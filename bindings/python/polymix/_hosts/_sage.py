@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from importlib import import_module
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 from .._call import Options
-from ._codec import Codec, Terms, extension, unsupported
+from .._errors import RangeError
+from .._numbers import Dyadic
+from ._codec import Codec, Product, Terms, extension, unsupported
 
 _SERIES = "rings.multi_power_series_ring_element", "MPowerSeries"
+_MANY = "rings.polynomial.multi_polynomial", "MPolynomial"
+# In several variables, Sage passes exponents through a C int. Below the second limit they fit every ring.
+_EXPONENT_LIMIT, _SAFE_EXPONENT = 1 << 31, 1 << 15
 
 
 def _sage(module: str, name: str) -> Any:
     return getattr(import_module(f"sage.{module}"), name)
+
+
+def _dyadic(c: Any) -> Any:
+    if c.is_infinity() or c.is_NaN():
+        return float(c)
+    sign, mantissa, exponent = map(int, c.sign_mantissa_exponent())
+    return Dyadic(sign * mantissa, exponent)
 
 
 def _codec(base: Any) -> Codec:
@@ -32,11 +43,7 @@ def _codec(base: Any) -> Codec:
     if isinstance(base, abc.RealDoubleField):
         return Codec("f64", float, base)
     if isinstance(base, abc.RealField):
-        return Codec(
-            f"RR({base.precision()})",
-            lambda c: float(c) if c.is_infinity() or c.is_NaN() else c.exact_rational(),
-            lambda c: base(c if isinstance(c, float) else fraction(c)),
-        )
+        return Codec(f"RR({base.precision()})", _dyadic, base, lambda m, e: base(m) << e if e >= 0 else base(m) >> -e)
     if isinstance(base, _sage("rings.finite_rings.finite_field_base", "FiniteField")):
         ring, lift = extension(f"Z/{base.characteristic()}", base.modulus()), base.polynomial_ring()
         return Codec(ring, lambda c: list(map(int, c.polynomial())), lambda c: base(lift(list(c))))
@@ -46,31 +53,41 @@ def _codec(base: Any) -> Codec:
 
 
 def _terms(poly: Any) -> Terms:
-    if isinstance(poly, _sage("rings.polynomial.multi_polynomial", "MPolynomial")):
+    """The exponents that Sage lists may have wrapped around. Its degrees have not, so they tell."""
+    if isinstance(poly, _sage(*_MANY)):
+        if poly.total_degree() >= _EXPONENT_LIMIT and max(map(poly.degree, poly.parent().gens())) >= _EXPONENT_LIMIT:
+            raise RangeError("Sage cannot list exponents from 2^31 up")
         return poly.exponents(as_ETuples=False), poly.coefficients()
-    terms = poly.dict()
-    return [tuple(key) if hasattr(key, "__len__") else (key,) for key in terms], terms.values()
+    degree, terms = poly and poly.degree(), poly.dict()
+    rows = [tuple(key) if hasattr(key, "__len__") else (key,) for key in terms]
+    if rows and degree - max(map(sum, rows)) >= _EXPONENT_LIMIT // 2:
+        raise RangeError("Sage cannot list exponents from 2^31 up")
+    return rows, terms.values()
 
 
 class _Streamed(dict[Any, Any]):
-    """Sage reads a dict once, by `items`. Building a real one takes three times as long as the product."""
+    """Sage reads a dict by `items`. Building a real one takes three times as long as the product."""
 
-    def __init__(self, terms: Iterator[Any]) -> None:
-        super().__init__(islice(terms, 1))
-        self.rest = terms
+    def __init__(self, product: Product) -> None:
+        # Sage looks at one key, to tell what kind of dict this is.
+        super().__init__(islice(product, 1))
+        self.product = product
 
     def items(self) -> Any:
-        return chain(super().items(), self.rest)
+        return iter(self.product)
 
 
-def _polynomial(parent: Any, terms: Iterator[Any]) -> Any:
-    if type(parent).__name__ != "MPolynomialRing_libsingular":
-        return parent(dict(terms))
-    streamed = _Streamed(terms)
-    poly = parent(streamed, check=False)
-    # A Sage that reads dicts another way leaves the rest.
-    rest = dict(streamed.rest)
-    return poly + parent(rest) if rest else poly
+def _polynomial(parent: Any, product: Product) -> Any:
+    """In several variables."""
+    is_singular, ours = type(parent).__name__ == "MPolynomialRing_libsingular", product.poly
+    poly = parent(_Streamed(product), check=False) if is_singular else None
+    # A Sage that reads dicts another way sees only the first term.
+    if poly is None or poly.number_of_terms() != len(ours):
+        poly = parent(dict(product))
+    is_large = ours and max(*ours.degrees(), *(-e for e in ours.valuations())) >= _SAFE_EXPONENT
+    if is_large and set(map(tuple, _terms(poly)[0])) != {row for row, _ in ours}:
+        raise RangeError(f"the product's exponents do not fit {parent}")
+    return poly
 
 
 def _series(f: Any, g: Any, options: Options) -> Any:
@@ -85,10 +102,14 @@ def _series(f: Any, g: Any, options: Options) -> Any:
 
 def mul(f: Any, g: Any, options: Options) -> Any:
     f, g = _sage("structure.element", "coercion_model").canonical_coercion(f, g)
+    base = f.parent().base_ring()
+    # We only round to nearest.
+    if isinstance(base, _sage("rings.abc", "RealField")) and base.rounding_mode() != "RNDN":
+        return f * g
     if isinstance(f, _sage(*_SERIES)):
         return _series(f, g, options)
     parent, laurent = f.parent(), _sage("rings.polynomial.laurent_polynomial", "LaurentPolynomial")
-    many = _sage("rings.polynomial.multi_polynomial", "MPolynomial")
+    many = _sage(*_MANY)
     if not isinstance(f, (many, laurent, _sage("rings.polynomial.polynomial_element", "Polynomial"))):
         raise unsupported(parent)
     terms = _codec(parent.base_ring()).mul(parent.ngens(), map(_terms, (f, g)), options)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
 from .._call import Options
 from .._errors import RingError
+from .._numbers import Dyadic
 from ._codec import Codec, extension, unsupported
 
 sympy = import_module("sympy")
@@ -24,12 +24,9 @@ def _codec(domain: Any) -> Codec:
 
         def exact(c: Any) -> Any:
             sign, mantissa, exponent, _ = c._mpf_
-            return (-1) ** sign * int(mantissa) * Fraction(2) ** exponent if mantissa else float(c)
+            return Dyadic((-1) ** sign * int(mantissa), int(exponent)) if mantissa else float(c)
 
-        def rounded(c: Any) -> Any:
-            return domain.dtype(c) if isinstance(c, float) else domain.dtype(c.numerator) / c.denominator
-
-        return Codec(f"RR({domain.precision})", exact, rounded)
+        return Codec(f"RR({domain.precision})", exact, domain.dtype, lambda mantissa, exponent: (mantissa, exponent))
     if domain.is_GaussianRing or domain.is_GaussianField or domain.is_AlgebraicField:
         base = _codec(domain.dom)
         decode: Any = base.decode
