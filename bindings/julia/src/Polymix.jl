@@ -13,7 +13,7 @@ module Polymix
 import Libdl, Serialization
 
 export PolymixError, Ring, Poly, Plan, Model
-export gens, ring, nvars, exponents, coefficients, degrees, valuations, total_degree, to_bytes, from_bytes
+export gens, ring, nvars, exponents, coefficients, degrees, valuations, total_degree, to_bytes, from_bytes, release_memory
 export mul, pow, mul_trunc, mul_trunc_each, mul_on_support, support_sum, mul_part, mul_stream, image, to_poly
 export series_inv, series_sqrt, series_exp, series_log, series_sin, series_cos, series_atan
 export series_div, series_pow, series_invert_map, homogeneous_part, derivative, integral, substitute, interpolate

@@ -12,6 +12,7 @@ function evaluate_batch(box::BlackBox, prime::UInt64, count::Csize_t, points::Pt
     guarded(box.options) do
         residues = BigInt[unsafe_load(points, v + box.nvars * i) for v in 1:box.nvars, i in 0:Int(count)-1]
         values = box.evaluate(BigInt(prime), residues)
+        values isa Union{AbstractDict,AbstractSet,AbstractString} && throw(PolymixError(:argument, "expected a vector of values, but got a $(typeof(values))"))
         check_length(length(values), count, "values")
         for (i, value) in zip(1:count, values)
             unsafe_store!(out, value === nothing ? POLE : UInt64(mod(BigInt(value), prime)), i)

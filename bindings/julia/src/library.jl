@@ -43,21 +43,50 @@ end
 # An interrupt must not unwind through the library.
 call(name::Symbol, arguments...) = check(disable_sigint(() -> invoke_c(Cint, Val(name), arguments...)))
 
-"Owns a `pmx_<kind>`."
+"""
+Owns a `pmx_<kind>`. A pointer does not survive precompilation, so a polynomial or a ring that is made then also keeps
+its binary form in `saved`, and is read from that on first use.
+"""
 mutable struct Handle{kind}
-    pointer::Ptr{Cvoid}
-    Handle{kind}(pointer::Ptr{Cvoid}) where {kind} = finalizer(release, new{kind}(pointer))
+    @atomic pointer::Ptr{Cvoid}
+    saved::Union{Nothing,Vector{UInt8}}
+    function Handle{kind}(pointer::Ptr{Cvoid}) where {kind}
+        handle = finalizer(release, new{kind}(pointer, nothing))
+        ccall(:jl_generating_output, Cint, ()) == 1 && (handle.saved = saved_form(handle))
+        handle
+    end
+end
+
+saved_form(::Handle) = nothing
+saved_form(handle::Handle{:poly}) = bytes_of(handle)
+saved_form(handle::Handle{:ring}) = briefly(bytes_of, make(:poly, :poly_from_i64, handle, 0, C_NULL, C_NULL))
+
+restored(handle::Handle{:poly}) = make(:poly, :poly_from_bytes, handle.saved, length(handle.saved))
+restored(handle::Handle{:ring}) = make(:ring, :poly_ring, make(:poly, :poly_from_bytes, handle.saved, length(handle.saved)))
+
+function bytes_of(handle::Handle{:poly})::Vector{UInt8}
+    data, size = Ref(C_NULL), Ref(0)
+    call(:poly_to_bytes, handle, data, size)
+    briefly(bytes -> copy(unsafe_wrap(Array, Ptr{UInt8}(bytes.pointer), size[])), Handle{:bytes}(data[]))
+end
+
+function address(handle::Handle{kind})::Ptr{Cvoid} where {kind}
+    pointer = @atomic handle.pointer
+    pointer == C_NULL || return pointer
+    handle.saved === nothing && throw(PolymixError(:argument, "a $kind does not survive precompilation; make it in __init__"))
+    fresh = restored(handle)
+    # Of two tasks that restore it at once, one leaves its copy to the collector.
+    if (@atomicreplace handle.pointer C_NULL => fresh.pointer).success
+        @atomic fresh.pointer = C_NULL
+    end
+    @atomic handle.pointer
 end
 
 @generated free_function(::Handle{kind}) where {kind} = Val(Symbol(kind, :_free))
 
-function release(handle::Handle)::Nothing
-    invoke_c(Cvoid, free_function(handle), handle.pointer)
-    handle.pointer = C_NULL
-    nothing
-end
+release(handle::Handle)::Nothing = invoke_c(Cvoid, free_function(handle), @atomicswap handle.pointer = C_NULL)
 
-Base.unsafe_convert(::Type{Ptr{Cvoid}}, handle::Handle) = handle.pointer
+Base.unsafe_convert(::Type{Ptr{Cvoid}}, handle::Handle) = address(handle)
 Base.deepcopy_internal(handle::Handle, ::IdDict) = handle
 
 "The handle that `name` writes through its last argument."
@@ -76,9 +105,13 @@ function briefly(use::Function, handle::Handle)
     end
 end
 
-text(name::Symbol, arguments...)::String = briefly(s -> unsafe_string(Ptr{UInt8}(s.pointer)), make(:string, name, arguments...))
+text(handle::Handle{:string})::String = briefly(s -> unsafe_string(Ptr{UInt8}(s.pointer)), handle)
+text(name::Symbol, arguments...)::String = text(make(:string, name, arguments...))
 
 function check_length(found::Integer, expected::Integer, what::String)::Nothing
     found == expected || throw(PolymixError(:argument, "expected $expected $what, but got $found"))
     nothing
 end
+
+"Gives back to the system the freed memory that the library keeps for later calls, which is at most 64 MiB."
+release_memory()::Nothing = invoke_c(Cvoid, Val(:release_memory))

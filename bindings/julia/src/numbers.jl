@@ -38,11 +38,41 @@ function parts(R::Ring, ::Type{T}, x::Any)::Tuple where {T<:Union{BigInt,Rationa
     T <: Rational ? (numerator(x), denominator(x)) : (numerator(x),)
 end
 
+# Julia 1.10 evaluates some constants under `setprecision`, which is the whole process's there.
+const PRECISION_LOCK = ReentrantLock()
+
+"The exact value of a finite number, or for a constant such as π one with bits to spare."
+exact(::Ring, x::Union{Integer,Rational})::Rational{BigInt} = x
+exact(::Ring, x::AbstractFloat)::Rational{BigInt} = ((m, e, sign) = Base.decompose(x); big(m) * sign * (big(2) // 1)^e)
+exact(R::Ring, x::Real)::Rational{BigInt} =
+    exact(R, lock(() -> BigFloat(x; precision = 128 + (base_type(R) <: AbstractFloat ? float_bits(R) : 0)), PRECISION_LOCK))
+
 function parts(R::Ring, ::Type{<:AbstractFloat}, x::Real)::Tuple
     isfinite(x) && !iszero(x) || return (0, isnan(x) ? 2 : Int(sign(x)))
     x isa Integer && return (x, 0)
-    mantissa, exponent, signum = Base.decompose(x isa AbstractFloat ? x : setprecision(() -> BigFloat(x), float_bits(R)))
-    (mantissa * signum, exponent)
+    if x isa AbstractFloat
+        mantissa, exponent, signum = Base.decompose(x)
+        return (mantissa * signum, exponent)
+    end
+    # Two bits more than the ring has, and one for whether any follow, round as the number itself does.
+    fraction = exact(R, x)
+    shift = max(float_bits(R) + 2 + ndigits(fraction.den, base = 2) - ndigits(fraction.num, base = 2), 0)
+    quotient, remainder = fldmod(fraction.num << shift, fraction.den)
+    (2 * quotient + !iszero(remainder), -shift - 1)
+end
+
+"The arguments of a call that takes one exact number."
+function single(fraction::Rational{BigInt})::Tuple
+    limbs = push!(push!(Limbs(Int64[], UInt64[]), fraction.num), fraction.den)
+    (FRACTIONS, limbs.sizes, limbs.data)
+end
+
+"m · 2^e, without the default precision: that is the whole process's in Julia 1.10, so it may not be changed."
+function big_float(m::BigInt, e::BigInt, precision::Int)::BigFloat
+    iszero(m) && return BigFloat(SPECIAL[e]; precision)
+    value = BigFloat(; precision)
+    ccall((:mpfr_set_z_2exp, Base.MPFR.libmpfr), Cint, (Ref{BigFloat}, Ref{BigInt}, Clong, Cint), value, m, e, 0)
+    value
 end
 
 "In an extension, a value is a number or a vector of coordinates."
@@ -54,6 +84,8 @@ end
 
 function append_values!(limbs::Limbs, R::Ring, ::Type{T}, values::AbstractVector)::Nothing where {T}
     for value in values
+        value isa Union{Number,AbstractVector,Tuple} ||
+            throw(PolymixError(:ring, "a $(typeof(value)) is no coefficient of $(R.coefficients)"))
         check_length(max(length(value), R.degree), R.degree, "coordinates")
         for k in 1:R.degree, part in parts(R, T, k <= length(value) ? value[k] : 0)
             push!(limbs, part)
@@ -80,8 +112,8 @@ function numbers(R::Ring, handle::Handle{:limbs})::Vector
     if T <: Rational
         values = T[values[i] // values[i+1] for i in 1:2:length(values)]
     elseif T <: AbstractFloat
-        float(m::BigInt, e::BigInt) = iszero(m) ? BigFloat(SPECIAL[e]) : ldexp(BigFloat(m), Int(e))
-        values = setprecision(() -> T[float(values[i], values[i+1]) for i in 1:2:length(values)], max(float_bits(R), 2))
+        precision = float_bits(R)
+        values = T[big_float(values[i], values[i+1], precision) for i in 1:2:length(values)]
     end
     is_extension(R) ? Vector{T}[values[i:i+R.degree-1] for i in 1:R.degree:length(values)] : values
 end

@@ -42,7 +42,7 @@ end
 function mul(plan::Plan, a::AbstractVector, b::AbstractVector; options...)::Vector
     check_length.(length.((a, b)), plan.lengths, "coefficients")
     R, kept = plan.ring, Options(; options...)
-    if base_type(R) == Float64
+    if base_type(R) == Float64 && all(values -> eltype(values) <: Union{Float64,Int64}, (a, b))
         out = Vector{Float64}(undef, length(plan))
         call(kept, :plan_mul_f64, plan.handle, convert(Vector{Float64}, a), convert(Vector{Float64}, b), kept.handle, out)
         return out

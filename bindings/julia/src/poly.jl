@@ -104,14 +104,10 @@ Base.one(f::Poly) = f.ring(1)
 Base.iszero(f::Poly) = length(f) == 0
 Base.copy(f::Poly) = f
 Base.broadcastable(f::Poly) = Ref(f)
-Base.show(io::IO, f::Poly) = print(io, text(:poly_to_string, f.handle))
+Base.show(io::IO, f::Poly) = print(io, text(make(Options(), :string, :poly_to_string_with, f.handle)))
 
 "The compact, checksummed form that `from_bytes` reads, in every later version too."
-function to_bytes(f::Poly)::Vector{UInt8}
-    data, size = Ref(C_NULL), Ref(0)
-    call(:poly_to_bytes, f.handle, data, size)
-    briefly(bytes -> copy(unsafe_wrap(Array, Ptr{UInt8}(bytes.pointer), size[])), Handle{:bytes}(data[]))
-end
+to_bytes(f::Poly)::Vector{UInt8} = bytes_of(f.handle)
 
 function from_bytes(bytes::AbstractVector{UInt8})::Poly
     handle = make(:poly, :poly_from_bytes, convert(Vector{UInt8}, bytes), length(bytes))
@@ -125,4 +121,4 @@ end
 Serialization.deserialize(stream::Serialization.AbstractSerializer, ::Type{Poly}) = from_bytes(Serialization.deserialize(stream))
 
 "They are valid while the polynomials are preserved."
-pointers(polys::Vector{Poly})::Vector{Ptr{Cvoid}} = [f.handle.pointer for f in polys]
+pointers(polys::Vector{Poly})::Vector{Ptr{Cvoid}} = [address(f.handle) for f in polys]

@@ -7,15 +7,23 @@ Base.:-(f::Poly) = poly(f.ring, :neg, f.handle)
 Base.:+(f::Poly) = f
 Base.:^(f::Poly, exponent::Integer) = pow(f, exponent)
 Base.literal_pow(::typeof(^), f::Poly, ::Val{exponent}) where {exponent} = pow(f, exponent)
-Base.:/(f::Poly, c::Real) = f * series_inv(f.ring(c), 1)
 
-for operator in (:+, :-, :*)
+"Floats take such a number as it is, so that each is rounded once."
+is_exact_factor(f::Poly, c::Real)::Bool = base_type(f.ring) <: AbstractFloat && isfinite(c) && !iszero(c)
+scaled(f::Poly, factor::Rational{BigInt})::Poly = poly(f.ring, :scale_limbs, f.handle, single(factor)...)
+
+Base.:*(f::Poly, c::Real) = is_exact_factor(f, c) ? scaled(f, exact(f.ring, c)) : f * f.ring(c)
+Base.:*(c::Real, f::Poly) = f * c
+Base.:/(f::Poly, c::Real) = is_exact_factor(f, c) ? scaled(f, inv(exact(f.ring, c))) : f * series_inv(f.ring(c), 1)
+
+for operator in (:+, :-)
     @eval Base.$operator(f::Poly, c::Real) = $operator(f, f.ring(c))
     @eval Base.$operator(c::Real, f::Poly) = $operator(f.ring(c), f)
 end
 
 "Far faster than adding one at a time."
 function Base.sum(R::Ring, summands::Any)
+    summands isa Union{AbstractString,AbstractDict,Poly} && throw(PolymixError(:argument, "expected summands, but got a $(typeof(summands))"))
     polys = Poly[R(f) for f in summands]
     GC.@preserve polys poly(R, :sum, R.handle, length(polys), pointers(polys))
 end

@@ -20,12 +20,13 @@ function Ring(handle::Handle{:ring})
     Ring(handle, text(:ring_coefficients, handle), sizes...)
 end
 
-Ring(coefficients::AbstractString, nvars::Integer) = Ring(make(:ring, :ring_new, String(coefficients), UInt(nvars), C_NULL))
+Ring(coefficients::AbstractString, nvars::Integer; options...) =
+    Ring(make(Options(; options...), :ring, :ring_new_with, String(coefficients), UInt(nvars), C_NULL))
 
-function Ring(coefficients::AbstractString, names::Union{AbstractVector,Tuple})
+function Ring(coefficients::AbstractString, names::Union{AbstractVector,Tuple}; options...)
     texts = String[String(name) for name in names]
     pointers = Cstring[Base.unsafe_convert(Cstring, name) for name in texts]
-    Ring(GC.@preserve texts make(:ring, :ring_new, String(coefficients), length(texts), pointers))
+    Ring(GC.@preserve texts make(Options(; options...), :ring, :ring_new_with, String(coefficients), length(texts), pointers))
 end
 
 nvars(R::Ring)::Int = R.nvars
@@ -47,8 +48,15 @@ function columns(R::Ring, monomials::AbstractMatrix{<:Integer})::Matrix{Int64}
     monomials
 end
 
+"A text would give its characters' codes, and a dictionary or a polynomial whatever it has at 1, 2, ..."
+function check_row(R::Ring, row::Any, what::String)::Nothing
+    row isa Union{Real,Tuple{Vararg{Real}},AbstractArray} && all(x -> x isa Real, row) ||
+        throw(PolymixError(:argument, "expected $what as a vector or a tuple of integers, but got a $(typeof(row))"))
+    length(row) == R.nvars ? nothing : check_length(length(row), R.nvars, "$what, one for each variable")
+end
+
 function columns(R::Ring, monomials::AbstractVector)::Matrix{Int64}
-    foreach(monomial -> check_length(length(monomial), R.nvars, "exponents, one for each variable"), monomials)
+    foreach(monomial -> check_row(R, monomial, "exponents"), monomials)
     Int64[monomial[v] for v in 1:R.nvars, monomial in monomials]
 end
 
@@ -58,6 +66,6 @@ const Weights = Union{Nothing,AbstractVector{<:Integer},Tuple}
 function cut(R::Ring, bound::Union{Nothing,Integer}, weights::Weights)::Tuple
     weights === nothing && return bound === nothing ? () : (Int64(bound), C_NULL)
     bound === nothing && throw(PolymixError(:argument, "weights need a bound"))
-    check_length(length(weights), R.nvars, "weights")
+    check_row(R, weights, "weights")
     (Int64(bound), UInt64[weight for weight in weights])
 end

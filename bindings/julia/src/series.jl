@@ -8,9 +8,10 @@ end
 series_div(f::Poly, g::Poly, bound::Integer; weights::Weights = nothing, options...) =
     binary(options, :series_div, f, g, cut(f.ring, bound, weights)...)
 
-function series_pow(f::Poly, exponent::Union{Integer,Rational}, bound::Integer; weights::Weights = nothing, options...)::Poly
-    fraction = Int64(numerator(exponent)), UInt64(denominator(exponent))
-    poly_with(options, f.ring, :series_pow, f.handle, fraction..., cut(f.ring, bound, weights)...)
+"The exponent is an integer or a fraction, or over floats any real number."
+function series_pow(f::Poly, exponent::Real, bound::Integer; weights::Weights = nothing, options...)::Poly
+    isfinite(exponent) || throw(PolymixError(:domain, "the exponent is not a finite number"))
+    poly_with(options, f.ring, :series_pow_limbs, f.handle, single(exact(f.ring, exponent))..., cut(f.ring, bound, weights)...)
 end
 
 "The inverse of a map, which has one series without a constant term for each variable."
@@ -38,14 +39,31 @@ integral(f::Poly, variable::Variable) = poly(f.ring, :integral, f.handle, index(
 
 "With one value for each variable. They may be in a ring with other variables, which the weights are for."
 function substitute(f::Poly, values::Union{AbstractVector,Tuple}; bound::Union{Nothing,Integer} = nothing, weights::Weights = nothing, options...)::Poly
+    if !isempty(values) && all(value -> value isa Pair, values)
+        return substitute(f, by_variable(f.ring, values); bound, weights, options...)
+    end
     check_length(length(values), f.ring.nvars, "values")
     R = first(value for value in (values..., f) if value isa Poly).ring
     polys, name = Poly[R(value) for value in values], bound === nothing ? :substitute : :series_substitute
     GC.@preserve polys poly_with(options, R, name, f.handle, pointers(polys), cut(R, bound, weights)...)
 end
 
+"With values for some variables, as in `Dict(x => 1, \"y\" => x)`, `x => 1, :y => x` or `(x = 1,)`. The others stay."
+substitute(f::Poly, values::Union{AbstractDict,NamedTuple}; options...)::Poly = substitute(f, by_variable(f.ring, pairs(values)); options...)
+substitute(f::Poly, values::Pair...; options...)::Poly = substitute(f, by_variable(f.ring, values); options...)
+
+"A variable with no value stands for the one of its name in the ring of the others."
+function by_variable(R::Ring, values::Any)::Vector{Any}
+    given = Dict{Int,Any}(index(R, variable) + 1 => value for (variable, value) in values)
+    length(given) == length(values) || throw(PolymixError(:argument, "a variable was given two values"))
+    target = something((value.ring for (_, value) in given if value isa Poly)..., R)
+    known = Set(names(target))
+    kept(name::String) = name in known ? target(name) : throw(PolymixError(:argument, "$(repr(name)) has no value, and is no variable of $target"))
+    Any[haskey(given, v) ? given[v] : kept(name) for (v, name) in enumerate(names(R))]
+end
+
 "The value at a point of numbers, or the polynomial with others for its variables."
 function (f::Poly)(values::Any...)
     result = substitute(f, values)
-    any(value -> value isa Poly, values) ? result : result[zeros(Int64, f.ring.nvars)]
+    any(value -> value isa Union{Poly,Pair}, values) ? result : result[zeros(Int64, f.ring.nvars)]
 end

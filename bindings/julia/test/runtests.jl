@@ -86,8 +86,59 @@ end
     @test status(() -> interpolate((p, point) -> throw(KeyError(1)), ZZ, 3)) == KeyError(1)
 end
 
+@testset "substituting by name" begin
+    x, y = gens(ZZ)
+    f, (t, other_y) = x + 2y, gens(Ring("ZZ", ["t", "y"]))
+    @test substitute(f, Dict("x" => 5, "y" => 7)) == substitute(f, y => 7, :x => 5) == substitute(f, (x = 5, y = 7)) == 19
+    @test substitute(f, [x => y, y => x]) == y + 2x && substitute(f, Dict(y => 7)) == f(y => 7) == x + 14
+    @test substitute(f, x => t^2) == t^2 + 2other_y && substitute(f, Dict(x => y^2); bound = 2) == 2y && substitute(f, Dict()) == f
+    for values in (Dict("z" => 1), Dict(2x => 1), Dict(x => 1, "x" => 2), Dict(y => t))
+        @test status(() -> substitute(f, values)) == :argument
+    end
+    R = Ring("ZZ", 1)
+    @test status(() -> R(Dict("x" => 1))) == status(() -> truncate(x, 3; weights = ('a', 'b'))) == status(() -> sum(ZZ, f)) == :argument
+    @test status(() -> R([[0]], [R("5*x1")])) == status(() -> R([[0]], [Dict(1 => 2)])) == :ring
+end
+
+@testset "floats" begin
+    short, doubles, rng = Ring("RR(10)", 1), Ring("f64", 1), MersenneTwister(2)
+    x = gens(doubles)[1]
+    @test short(1025 // 7)[0] == 146.5 && 49x / 49 == x && short(π)[0] == 3.140625 && doubles(ℯ)[0] == Float64(ℯ)
+    for _ in 1:200
+        q = rand(rng, -big(2)^70:big(2)^70) // rand(rng, 1:big(2)^70)
+        nearest = Float64(BigFloat(q; precision = 500))
+        @test doubles(q)[0] == (x * q)[1] == (x / inv(q))[1] == mul(Plan(doubles, [[0]], [[0]]), [q], [1])[1] == nearest
+    end
+    @test coefficients(series_pow(1 + x, 0.1, 3)) ≈ [-0.045, 0.1, 1] && series_pow(2 + x, π, 1)[0] ≈ 2^π
+    before, thirds = precision(BigFloat), [Ring("RR($bits)", 1)(1 // 3) for bits in (20, 500)]
+    is_steady(f, bits) = all(c -> precision(c) == bits && precision(BigFloat) == before && f == c, (f[0] for _ in 1:5000))
+    @test Threads.nthreads() > 1 && all(fetch, [Threads.@spawn(is_steady(f, bits)) for (f, bits) in zip(thirds, (20, 500))])
+end
+
+@testset "constants of a precompiled package" begin
+    mktempdir() do folder
+        mkpath(joinpath(folder, "Constants", "src"))
+        write(joinpath(folder, "Constants", "src", "Constants.jl"), """
+            module Constants
+            using Polymix
+            const R = Ring("GF(2^8)", ["x", "y"])
+            const f, g = R("x + a*y + 1"), R("x")
+            const plan = Plan(R, [(0, 0)], [(0, 0)])
+            const WAS_PRECOMPILED = ccall(:jl_generating_output, Cint, ()) == 1
+            end""")
+        pushfirst!(DEPOT_PATH, joinpath(folder, "depot"))
+        push!(LOAD_PATH, folder)
+        package = Base.require(Main, :Constants)
+        popfirst!(DEPOT_PATH), pop!(LOAD_PATH)
+        R, f, g, plan, was_precompiled = (Base.invokelatest(getglobal, package, name) for name in (:R, :f, :g, :plan, :WAS_PRECOMPILED))
+        @test was_precompiled && !iszero(f) && sum(R, [f, g]) == R("a*y + 1")
+        GC.gc()
+        @test string(f^2) == "x^2 + a^2*y^2 + 1" && status(() -> length(plan)) == :argument
+    end
+end
+
 @testset "cancelling" begin
-    @test status(() -> long_product(progress = _ -> true)) == :cancelled
+    @test status(() -> long_product(progress = _ -> true)) == status(() -> Ring("GF(3^700)", 1; progress = _ -> true)) == :cancelled
     @test status(() -> long_product(progress = _ -> throw(KeyError(1)))) == KeyError(1)
     Base.exit_on_sigint(false)
     sent = Ref(false)
