@@ -10,30 +10,38 @@
 //! # Ok::<(), polymix::Error>(())
 //! ```
 //!
-//! The same code is the C library `libpolymix`. Its modules are layers, and each uses only those
-//! after it: `ffi`, `api`, `series`, `interpolation`, `product`, `text`, `poly`, `ring`, `kernel`.
+//! The same code is the C library `libpolymix`. docs/architecture.md describes its folders.
 
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
 
 mod api;
+#[allow(unsafe_code)]
+mod arith;
+#[allow(unsafe_code)]
+mod dense;
+mod engine;
 mod error;
 #[allow(unsafe_code)]
 mod ffi;
-mod interpolation;
-#[allow(unsafe_code)]
-mod kernel;
+mod jet;
+mod mul;
+mod ops;
 mod poly;
-mod product;
 mod ring;
-mod series;
+mod select;
+mod shape;
+#[allow(unsafe_code)]
+mod sys;
 mod text;
 
-pub use api::{Image, Model, Number, Operand, Options, Plan, Stream, instruction_set, release_memory};
+pub use api::{Image, Model, Number, Operand, Options, Partition, Plan, Stream, instruction_set, release_memory};
 pub use error::{Error, ErrorKind, Result};
-pub use interpolation::BlackBox;
-pub use kernel::memory::Allocator;
+pub use ops::interpolation::BlackBox;
 pub use poly::Poly;
-pub use product::settings::{Algorithm, Truncation};
+pub use poly::truncation::Truncation;
 pub use ring::Ring;
+pub use ring::base::Kind;
+pub use select::settings::Algorithm;
+pub use sys::allocator::Allocator;
 pub use {num_bigint, rug};

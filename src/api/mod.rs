@@ -5,22 +5,26 @@ mod parts;
 mod plan;
 mod poly;
 mod series;
-
-pub use number::Number;
-pub use parts::Stream;
-pub use plan::{Image, Model, Operand, Plan};
+mod sums;
 
 use crate::error::{Result, error};
-use crate::kernel::context::{Allowance, Call, Context};
-use crate::kernel::memory::pages;
-use crate::kernel::simd::Isa;
+use crate::mul;
+use crate::ops::power;
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
-use crate::product::settings::{Algorithm, Settings, Truncation};
-use crate::product::{self, power};
+use crate::poly::truncation::Truncation;
+use crate::ring::Ring;
+use crate::ring::limits::{MAX_PRECISION, check_variable_count};
 use crate::ring::ratio::Ratio;
-use crate::ring::{self, MAX_PRECISION, Ring};
+use crate::select::settings::{Algorithm, Settings};
+use crate::sys::context::{Allowance, Call, Context};
+use crate::sys::pages;
+use crate::sys::simd::Isa;
 use crate::text::{self, Arithmetic};
+pub use number::Number;
+pub use parts::{Partition, Stream};
+pub use plan::{Image, Model, Operand, Plan};
+
 use std::cell::Cell;
 
 /// How a call may run. The default uses all cores and the planner's engine.
@@ -40,6 +44,7 @@ impl Options {
                 discrepancy: None,
                 scaling: Vec::new(),
                 exact_sums: false,
+                observer: None,
             },
         }
     }
@@ -81,6 +86,14 @@ impl Options {
         self
     }
 
+    /// `observer` learns which engine made each product of a call, on the thread that made it. That differs from the
+    /// chosen or forced one if it gave up, or did not fit the memory limit.
+    #[must_use]
+    pub fn observe(mut self, observer: impl Fn(Algorithm) + Send + Sync + 'static) -> Self {
+        self.settings.observer = Some(std::sync::Arc::new(observer));
+        self
+    }
+
     /// With `Some(η)`, floats take the fixed-point route: each operand is rounded to its precision
     /// plus η bits below its largest coefficient. Exact rings ignore this.
     #[must_use]
@@ -118,7 +131,9 @@ impl std::fmt::Debug for Options {
         f.debug_struct("Options")
             .field("threads", &self.allowance.threads)
             .field("memory_limit", &self.allowance.memory)
-            .field("settings", &self.settings)
+            .field("algorithm", &self.settings.algorithm)
+            .field("discrepancy", &self.settings.discrepancy)
+            .field("scaling", &self.settings.scaling)
             .finish_non_exhaustive()
     }
 }
@@ -162,7 +177,7 @@ impl<'a> Products<'a> {
 impl Arithmetic for Products<'_> {
     fn mul(&self, a: &Poly, b: &Poly) -> Result<Poly> {
         self.error_growth.update(|sum| sum + a.error_growth() + b.error_growth());
-        product::multiply(a, b, Truncation::None, &Settings::default(), self.ctx)
+        mul::multiply(a, b, Truncation::None, &Settings::default(), self.ctx)
     }
 
     fn pow(&self, base: &Poly, exponent: u64) -> Result<Poly> {
@@ -185,7 +200,7 @@ impl Ring {
 
     /// Like [`Ring::new`], with `options`: finding the modulus of a large field can take seconds.
     pub fn new_with(coefficients: &str, names: &[impl AsRef<str>], options: &Options) -> Result<Self> {
-        ring::check_variable_count(names.len())?;
+        check_variable_count(names.len())?;
         Self::named(coefficients, names.iter().map(|name| name.as_ref().to_owned()).collect(), options)
     }
 

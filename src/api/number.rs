@@ -1,12 +1,12 @@
 //! The types that coefficients come in and go out as.
 
+use crate::arith::integers::{Int, Integers};
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::integers::{Int, Integers};
-use crate::kernel::memory;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::{self, Doubles, Exact, Floats, Fractions};
 use crate::ring::coefficients::{NUMBER_OVERHEAD, copies, float_bytes, fraction_bytes};
+use crate::sys::context::Context;
+use crate::sys::memory;
 use num_bigint::{BigInt, BigUint, Sign};
 use rug::{Float, Integer, Rational};
 
@@ -46,7 +46,7 @@ fn words<T: TryFrom<i128>>(ring: &Ring, elements: Coefficients) -> Result<Vec<T>
 }
 
 fn large<T>(ring: &Ring, elements: Coefficients, ctx: Context, convert: impl Fn(Int) -> T) -> Result<Vec<T>> {
-    ctx.afford_numbers(2.0 * elements.bytes() + NUMBER_OVERHEAD * elements.len() as f64)?;
+    ctx.check_number_memory(2.0 * elements.bytes() + NUMBER_OVERHEAD * elements.len() as f64)?;
     memory::collect(ring.export_integers(elements)?.iter().map(convert))
 }
 

@@ -2,11 +2,28 @@
 
 use super::{Options, Products, run};
 use crate::error::Result;
+use crate::mul::part;
+use crate::mul::stream::Blocks;
 use crate::poly::Poly;
-use crate::product::part;
-use crate::product::settings::Truncation;
-use crate::product::stream::Blocks;
+use crate::poly::truncation::Truncation;
+use crate::sys::context::Context;
 use crate::text::{self, binary};
+
+/// A product in parts that are computed alone, on any threads at once. The parts are disjoint, descend, and together
+/// are the product. Where they are cut depends only on the operands, the truncation and their number.
+pub struct Partition(part::Partition<'static>);
+
+impl Partition {
+    /// Part `k`, counted from 0.
+    pub fn part(&self, k: usize, options: &Options) -> Result<Poly> {
+        options.run(|ctx| self.0.part(k, &options.settings, ctx))
+    }
+
+    /// Where the parts end, in a form that only this version of the library reads.
+    pub fn cuts(&self) -> &[u64] {
+        self.0.cuts()
+    }
+}
 
 /// A product that comes in descending blocks of terms, each within the memory limit.
 ///
@@ -40,9 +57,7 @@ impl Iterator for Stream {
 }
 
 impl Poly {
-    /// Part `k` of `n` of the product, counted from 0. The parts are disjoint, descend, and together are
-    /// the product. Where they are cut depends only on the operands, the truncation and `n`. The operands keep
-    /// what the parts share, in memory of about their own size.
+    /// Part `k` of a [`Partition`] into `n` that is made for this call alone.
     pub fn mul_part(
         &self,
         other: &Self,
@@ -51,7 +66,28 @@ impl Poly {
         n: usize,
         options: &Options,
     ) -> Result<Self> {
-        options.run(|ctx| part::multiply_part([self, other], truncation, (k, n), &options.settings, ctx))
+        part::check_index(k, n)?;
+        options.run(|ctx| {
+            let new = |ctx: Context| part::Partition::new([self, other], truncation, n, None, &options.settings, ctx);
+            ctx.stage(0.05, new)?.part(k, &options.settings, ctx)
+        })
+    }
+
+    /// The product, cut into `n` parts. `cuts` may be the [`Partition::cuts`] for equal operands, truncation and `n`,
+    /// which then need not be found again.
+    pub fn partition(
+        &self,
+        other: &Self,
+        truncation: Truncation,
+        n: usize,
+        cuts: Option<&[u64]>,
+        options: &Options,
+    ) -> Result<Partition> {
+        options.run(|ctx| {
+            part::Partition::new([self, other], truncation, n, cuts, &options.settings, ctx)?
+                .into_owned(ctx)
+                .map(Partition)
+        })
     }
 
     /// The product as a stream, which keeps its own copy of the operands and the options.

@@ -3,12 +3,12 @@
 use super::poly::rows;
 use super::{Number, Options, run};
 use crate::error::Result;
-use crate::kernel::memory;
+use crate::mul::model::{Space, Transformed};
+use crate::mul::plan::Prepared;
 use crate::poly::Poly;
-use crate::product::model::{Space, Transformed};
-use crate::product::plan::Prepared;
-use crate::product::settings::Truncation;
+use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
+use crate::sys::memory;
 use std::sync::Arc;
 
 /// Many products on the same supports, on the caller's own arrays and in the caller's term order.

@@ -2,17 +2,21 @@
 
 use super::{Number, Options, SERIAL, run};
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::memory;
+use crate::mul::support::{self, Rows};
+use crate::mul::{self};
+use crate::ops::power;
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
 use crate::poly::monomials::Monomials;
-use crate::product::settings::{Algorithm, Settings, Truncation};
-use crate::product::support::{self, Rows};
-use crate::product::{self, power};
+use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::ratio::Ratio;
+use crate::select;
+use crate::select::settings::{Algorithm, Settings};
+use crate::shape::problem::Problem;
+use crate::sys::context::Context;
+use crate::sys::memory;
 use crate::text::print::print;
 use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
@@ -166,10 +170,10 @@ impl Poly {
 
     /// The product with one outside number.
     pub(crate) fn scaled(&self, factor: Coefficients, ctx: Context) -> Result<Self> {
-        if self.ring.base().precision().is_some() {
+        if self.ring.precision().is_some() {
             return self.times_ratio(&Ratio::of_number(&factor, ctx)?, ctx);
         }
-        product::multiply(self, &Self::constant(&self.ring, factor, ctx)?, Truncation::None, &Settings::default(), ctx)
+        mul::multiply(self, &Self::constant(&self.ring, factor, ctx)?, Truncation::None, &Settings::default(), ctx)
     }
 
     /// The product.
@@ -185,7 +189,7 @@ impl Poly {
         self.mul_into(other, truncation, options, &mut out).map(|()| out)
     }
 
-    /// See [`product::multiply_into`].
+    /// See [`mul::solve_into`].
     pub(crate) fn mul_into(
         &self,
         other: &Self,
@@ -195,7 +199,7 @@ impl Poly {
     ) -> Result<()> {
         options.run(
             #[inline(always)]
-            |ctx| product::multiply_into([self, other], truncation, &options.settings, ctx, out),
+            |ctx| mul::solve_into(Problem::product(&[self, other], truncation)?, &options.settings, ctx, out),
         )
     }
 
@@ -212,7 +216,12 @@ impl Poly {
 
     /// The engine that [`Poly::mul_trunc`] would take.
     pub fn mul_algorithm(&self, other: &Self, truncation: Truncation, options: &Options) -> Result<Algorithm> {
-        options.run(|ctx| product::algorithm(self, other, truncation, &options.settings, ctx))
+        options.run(|ctx| Ok(select::forecast([self, other], truncation, &options.settings, ctx)?.algorithm))
+    }
+
+    /// About the seconds that [`Poly::mul_trunc`] would take on one thread, by the prices that choose its engine.
+    pub fn mul_estimate(&self, other: &Self, truncation: Truncation, options: &Options) -> Result<f64> {
+        options.run(|ctx| Ok(1e-9 * select::forecast([self, other], truncation, &options.settings, ctx)?.cost.max(0.0)))
     }
 
     /// The power. Anything to the power 0 is 1.

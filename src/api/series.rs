@@ -2,17 +2,17 @@
 
 use super::{Number, Options, run};
 use crate::error::{Result, error};
-use crate::interpolation::{self, BlackBox};
-use crate::kernel::context::Context;
-use crate::kernel::memory;
+use crate::jet::functions::Function;
+use crate::jet::{Quotient, calculus, inversion, substitution};
+use crate::ops::interpolation::{self, BlackBox};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
-use crate::product::settings::Truncation;
+use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::ratio::Ratio;
-use crate::series::functions::Function;
-use crate::series::{Quotient, calculus, inversion, substitution};
+use crate::sys::context::Context;
+use crate::sys::memory;
 use rug::Rational;
 
 /// The functions of a series take a truncation by total or weighted degree. Where the result is not defined

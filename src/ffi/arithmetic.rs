@@ -47,6 +47,12 @@ pub unsafe fn by_degree<'a>(ring: &Ring, bound: i64, weights: *const u64) -> Res
     unsafe { array(weights, ring.nvars(), 1, "weights") }.map(|weights| Truncation::Weighted(bound, weights))
 }
 
+/// No truncation if `bound` is NULL.
+pub unsafe fn by_degree_if<'a>(ring: &Ring, bound: *const i64, weights: *const u64) -> Result<Truncation<'a>> {
+    // SAFETY: the module's contract.
+    unsafe { bound.as_ref().map_or(Ok(Truncation::None), |&bound| by_degree(ring, bound, weights)) }
+}
+
 pub unsafe fn by_variable<'a>(ring: &Ring, bounds: *const i64) -> Result<Truncation<'a>> {
     // SAFETY: the module's contract.
     unsafe { array(bounds, ring.nvars(), 1, "bounds") }.map(Truncation::PerVariable)
@@ -214,6 +220,26 @@ pub unsafe extern "C" fn pmx_support_sum(
 ) -> pmx_status {
     // SAFETY: the module's contract.
     unsafe { binary(a, b, options, out, Poly::support_sum) }
+}
+
+/// About the seconds that `pmx_mul` would take on one thread, by the prices that choose its engine. With a
+/// `bound` that is not NULL, the same for `pmx_mul_trunc`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_mul_estimate(
+    a: *const pmx_poly,
+    b: *const pmx_poly,
+    bound: *const i64,
+    weights: *const u64,
+    options: *const pmx_options,
+    out: *mut f64,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give(out, || {
+            let (a, b) = (&handle(a, "a")?.0, &handle(b, "b")?.0);
+            a.mul_estimate(b, by_degree_if(a.ring(), bound, weights)?, boundary::options(options))
+        })
+    }
 }
 
 /// The name of the engine that `pmx_mul` would take. The string is not to be freed.

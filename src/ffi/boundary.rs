@@ -3,7 +3,7 @@
 use super::pmx_status::{self, *};
 use super::{pmx_options, pmx_poly};
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::kernel::memory;
+use crate::sys::memory;
 use crate::{Options, Poly};
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString, c_char};
@@ -121,7 +121,11 @@ pub unsafe fn handle_mut<'a, T>(pointer: *mut T, name: &str) -> Result<&'a mut T
 /// An array of `len` polynomials.
 pub unsafe fn polys<'a>(pointer: *const *const pmx_poly, len: usize, name: &str) -> Result<Vec<&'a Poly>> {
     // SAFETY: the module's contract.
-    unsafe { memory::try_collect(array(pointer, len, 1, name)?.iter().map(|&poly| Ok(&handle(poly, name)?.0))) }
+    let handles = unsafe { array(pointer, len, 1, name)?.iter().map(|poly| poly.as_ref()) };
+    let poly = |(index, handle): (usize, Option<&'a pmx_poly>)| {
+        handle.map(|handle| &handle.0).ok_or_else(|| null(&format!("{name}[{index}]")))
+    };
+    memory::try_collect(handles.enumerate().map(poly))
 }
 
 #[inline]

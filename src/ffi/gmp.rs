@@ -7,10 +7,11 @@ use super::plan::operands;
 use super::poly::{Values, import};
 use super::{pmx_options, pmx_plan, pmx_poly, pmx_ring, pmx_status};
 use crate::api;
+use crate::arith::integers::Integers;
 use crate::error::Result;
-use crate::kernel::integers::Integers;
 use crate::ring::coefficients::Coefficients::{self, Exact};
-use crate::ring::{check_coefficient_bits, parts};
+use crate::ring::limits::check_coefficient_bits;
+use crate::ring::parts;
 use gmp_mpfr_sys::gmp::{mpq_t, mpz_t};
 use gmp_mpfr_sys::mpfr::{self, mpfr_t};
 

@@ -3,14 +3,14 @@
 use super::boundary::{self, array, free, give_handle, handle};
 use super::poly::{Values, import, terms};
 use super::{pmx_options, pmx_plan, pmx_poly, pmx_ring, pmx_status};
-use crate::Ring;
-use crate::api;
+use crate::arith::integers::Integers;
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::integers::Integers;
-use crate::kernel::memory;
 use crate::ring::coefficients::Coefficients::{self, Exact};
-use crate::ring::{check_coefficient_bits, parts};
+use crate::ring::limits::check_coefficient_bits;
+use crate::ring::parts;
+use crate::sys::context::Context;
+use crate::sys::memory;
+use crate::{Ring, api};
 
 /// Each value is one integer.
 pub const PMX_LIMBS_INTEGERS: u32 = 0;

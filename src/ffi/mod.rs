@@ -18,7 +18,9 @@ mod poly;
 mod ring;
 mod series;
 mod spare;
+mod sums;
 
+use crate::Partition;
 use crate::{Image, Model, Options, Plan, Poly, Ring, Stream};
 use std::ffi::{CStr, c_char};
 
@@ -66,6 +68,9 @@ pub struct pmx_model(Model);
 
 /// A polynomial in a model. Immutable.
 pub struct pmx_image(Image);
+
+/// A product that is cut into parts. Immutable.
+pub struct pmx_partition(Partition);
 
 /// A product that comes in blocks. It is for one thread at a time.
 pub struct pmx_stream(Stream);

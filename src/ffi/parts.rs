@@ -1,15 +1,82 @@
 //! Products in parts and in blocks, and the binary form.
 
+use super::arithmetic::by_degree_if;
 use super::arithmetic::{binary, by_degree};
 use super::boundary::{self, array, c_bytes, extent, free, give, give_handle, guard, handle, handle_mut};
+use super::pmx_partition;
 use super::{pmx_options, pmx_poly, pmx_status, pmx_stream};
 use crate::error::error;
 use crate::{Poly, Truncation};
 use std::ffi::{c_int, c_void};
 
-/// Part `k` of `n` of the product, counted from 0 and computed alone. The parts are disjoint, descend, and
-/// together are the product. Where they are cut depends only on the operands and `n`. The operands keep what
-/// the parts share, in memory of about their own size.
+/// The product, cut into `n` parts that are computed alone. The parts are disjoint, descend, and together are
+/// the product. Where they are cut depends only on the operands, the truncation and `n`. With a `bound` that
+/// is not NULL, the product is truncated as by `pmx_mul_trunc`. The partition keeps a copy of the operands.
+///
+/// `cuts` is NULL, or the `len` words of `pmx_partition_cuts` for the same arguments. That spares another
+/// process the search for them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_partition_new(
+    a: *const pmx_poly,
+    b: *const pmx_poly,
+    bound: *const i64,
+    weights: *const u64,
+    n: usize,
+    len: usize,
+    cuts: *const u64,
+    options: *const pmx_options,
+    out: *mut *mut pmx_partition,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give_handle(out, || {
+            let (a, b) = (&handle(a, "a")?.0, &handle(b, "b")?.0);
+            let truncation = by_degree_if(a.ring(), bound, weights)?;
+            let cuts = (!cuts.is_null()).then(|| array(cuts, len, 1, "cuts")).transpose()?;
+            a.partition(b, truncation, n, cuts, boundary::options(options)).map(pmx_partition)
+        })
+    }
+}
+
+/// Where the parts end, as `len` words that only this version of the library reads. They are the partition's,
+/// and `out` is never NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_partition_cuts(
+    partition: *const pmx_partition,
+    out: *mut *const u64,
+    len: *mut usize,
+) -> pmx_status {
+    // SAFETY: the module's contract, and `len` is checked.
+    unsafe {
+        give(out, || {
+            extent(len, 1, 1, "len")?;
+            let cuts = handle(partition, "partition")?.0.cuts();
+            len.write(cuts.len());
+            Ok(cuts.as_ptr())
+        })
+    }
+}
+
+/// Part `k`, counted from 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_partition_part(
+    partition: *const pmx_partition,
+    k: usize,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give_handle(out, || handle(partition, "partition")?.0.part(k, boundary::options(options)).map(pmx_poly)) }
+}
+
+/// Frees a partition. Its parts stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_partition_free(partition: *mut pmx_partition) {
+    // SAFETY: the module's contract.
+    unsafe { free(partition) }
+}
+
+/// Part `k` of a partition into `n` that is made for this call alone. See `pmx_partition_new`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_mul_part(
     a: *const pmx_poly,

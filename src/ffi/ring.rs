@@ -2,6 +2,7 @@
 
 use super::boundary::{self, array, c_string, free, free_c_block, give, give_handle, handle, text};
 use super::{pmx_options, pmx_ring, pmx_status};
+use crate::Kind;
 use crate::api::SERIAL;
 use crate::error::{Result, error};
 use crate::{Options, Ring};
@@ -13,7 +14,7 @@ unsafe fn new_ring(
     names: *const *const c_char,
     options: &Options,
 ) -> Result<Ring> {
-    crate::ring::check_variable_count(nvars)?;
+    crate::ring::limits::check_variable_count(nvars)?;
     // SAFETY: the module's contract.
     unsafe {
         let coefficients = text(coefficients, "coefficients")?;
@@ -72,6 +73,42 @@ pub unsafe extern "C" fn pmx_ring_nvars(ring: *const pmx_ring) -> usize {
 pub unsafe extern "C" fn pmx_ring_degree(ring: *const pmx_ring) -> usize {
     // SAFETY: the module's contract.
     unsafe { ring.as_ref().map_or(0, |ring| ring.0.degree()) }
+}
+
+/// What the coordinates of a ring's coefficients are. An extension has the kind of the ring that it extends.
+#[repr(C)]
+pub enum pmx_kind {
+    /// ZZ.
+    PMX_KIND_INTEGERS = 0,
+    /// QQ.
+    PMX_KIND_RATIONALS = 1,
+    /// Z/n and GF(q).
+    PMX_KIND_MODULAR = 2,
+    /// f64.
+    PMX_KIND_DOUBLES = 3,
+    /// RR(bits).
+    PMX_KIND_FLOATS = 4,
+}
+
+/// The kind of a ring's coefficients.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_kind(ring: *const pmx_ring, out: *mut pmx_kind) -> pmx_status {
+    let kind = |ring: &pmx_ring| match ring.0.kind() {
+        Kind::Integers => pmx_kind::PMX_KIND_INTEGERS,
+        Kind::Rationals => pmx_kind::PMX_KIND_RATIONALS,
+        Kind::Modular => pmx_kind::PMX_KIND_MODULAR,
+        Kind::Doubles => pmx_kind::PMX_KIND_DOUBLES,
+        Kind::Floats => pmx_kind::PMX_KIND_FLOATS,
+    };
+    // SAFETY: the module's contract.
+    unsafe { give(out, || handle(ring, "ring").map(kind)) }
+}
+
+/// The bits of a float's significand; 0 for an exact ring, and for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_precision(ring: *const pmx_ring) -> u32 {
+    // SAFETY: the module's contract.
+    unsafe { ring.as_ref().and_then(|ring| ring.0.precision()).unwrap_or(0) }
 }
 
 /// The coefficient ring as a text for `pmx_ring_new`, with an extension's modulus spelt out.

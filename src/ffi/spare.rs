@@ -24,7 +24,7 @@ pub fn blank(ring: &Ring) -> Box<pmx_poly> {
 }
 
 #[inline(always)]
-pub fn free(mut handle: Box<pmx_poly>) {
+pub fn free(handle: Box<pmx_poly>) {
     if handle.0.is_reusable() && IS_USED.get() {
         let _ = SPARE.try_with(|spare| spare.replace(Some(handle)));
     }

@@ -3,8 +3,8 @@
 use super::Poly;
 use super::layout::Layout;
 use super::monomials::Monomials;
-use crate::kernel::integers::Integers;
-use crate::kernel::reducer::Reducer;
+use crate::arith::integers::Integers;
+use crate::arith::reducer::Reducer;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::Exact;
 
@@ -22,13 +22,12 @@ impl Poly {
 
     /// Whether it suits [`Self::make_blank`], and holds little memory, with its ring.
     #[inline(always)]
-    pub(crate) fn is_reusable(&mut self) -> bool {
-        let Self { ring, monomials, coefficients: Exact(values, None), splits } = self else { return false };
+    pub(crate) fn is_reusable(&self) -> bool {
+        let Self { ring, monomials, coefficients: Exact(values, None) } = self else { return false };
         values.capacity().max(monomials.keys.capacity()) <= MAX_WORDS
             && monomials.layout.fields.capacity() <= MAX_VARIABLES
             && ring.degree() == 1
             && !matches!(ring.reducer(), Reducer::Large(_))
-            && splits.iter_mut().all(|slot| slot.is_empty())
     }
 
     #[inline(always)]

@@ -2,11 +2,12 @@
 
 use super::Poly;
 use crate::error::{ErrorKind, Result};
-use crate::kernel::context::Context;
-use crate::kernel::memory;
+use crate::ring::Ring;
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{Doubles, Floats};
 use crate::ring::ratio::Ratio;
-use crate::ring::{Base, Ring};
+use crate::sys::context::Context;
+use crate::sys::memory;
 
 /// The precision of the floats that stand in for doubles. Rounding twice then changes next to nothing.
 const WIDE_BITS: u32 = 128;
@@ -19,7 +20,7 @@ impl Poly {
         if factor.is_zero() {
             return Self::zero(&self.ring);
         }
-        ctx.afford_numbers(self.bytes())?;
+        ctx.check_number_memory(self.bytes())?;
         let coefficients = match &self.coefficients {
             Doubles(values) => Doubles(memory::collect(values.iter().map(|&x| factor.times_double(x, ctx)))?),
             Floats(values) => Floats(memory::try_collect(values.iter().map(|x| factor.times_float(x, ctx)))?),

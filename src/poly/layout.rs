@@ -6,10 +6,13 @@
 //! variables cost no bits.
 
 use crate::error::Result;
-use crate::kernel::memory;
+use crate::sys::memory;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Field {
+/// From this many variables on, moving each field of a key costs far more than a few more words do.
+pub const MANY_VARIABLES: usize = 48;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BitField {
     pub base: i64,
     /// Any value if `span` is 0.
     pub step: u64,
@@ -19,7 +22,7 @@ pub struct Field {
     pub mask: u64,
 }
 
-impl Field {
+impl BitField {
     /// For exponents from `low` to `high` that differ by multiples of `step`. [`Layout::new`] places it.
     #[inline]
     pub fn covering(low: i64, high: i64, step: u64) -> Self {
@@ -35,6 +38,13 @@ impl Field {
             return base.checked_add_unsigned(span).map(|_| Self { base, step: 1, span, ..Self::default() });
         }
         Some(Self::covering(a.base.checked_add(b.base)?, a.top().checked_add(b.top())?, gcd(a.stride(), b.stride())))
+    }
+
+    /// Covers the exponents of both fields.
+    #[inline]
+    pub fn union(&self, other: &Self) -> Self {
+        let step = gcd(gcd(self.stride(), other.stride()), self.base.abs_diff(other.base));
+        Self::covering(self.base.min(other.base), self.top().max(other.top()), step)
     }
 
     /// The common divisor of the differences of the exponents; 0 if there is just one exponent.
@@ -96,20 +106,24 @@ impl Cursor {
     }
 
     #[inline(always)]
-    fn place(&mut self, field: Field) -> Field {
-        let bits = field.bits();
+    fn place(&mut self, field: BitField) -> BitField {
+        self.place_in(field.bits(), field)
+    }
+
+    #[inline(always)]
+    fn place_in(&mut self, bits: u32, field: BitField) -> BitField {
         if self.used + bits > u64::BITS {
             *self = Self::at_word(self.word + 1);
         }
         let (shift, mask) = (self.used % u64::BITS, u64::MAX.checked_shr(u64::BITS - bits).unwrap_or(0));
         self.used += bits;
-        Field { word: self.word, shift, mask, ..field }
+        BitField { word: self.word, shift, mask, ..field }
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
-    pub fields: Vec<Field>,
+    pub fields: Vec<BitField>,
     /// Words in a key, at least one; the first is the most significant.
     pub words: usize,
 }
@@ -117,7 +131,7 @@ pub struct Layout {
 impl Layout {
     /// Places the fields. The last word is the fullest, since engines index by low bits.
     #[inline(always)]
-    pub fn new(fields: Vec<Field>) -> Self {
+    pub fn new(fields: Vec<BitField>) -> Self {
         let (mut layout, mut cursor) = (Self { fields, words: 1 }, Cursor::default());
         layout.fields.iter_mut().rev().for_each(|field| *field = cursor.place(*field));
         layout.finish(cursor);
@@ -137,36 +151,47 @@ impl Layout {
     #[inline(always)]
     fn set_len(&mut self, len: usize) {
         if self.fields.len() != len {
-            self.fields = vec![Field::default(); len];
+            self.fields = vec![BitField::default(); len];
         }
     }
 
     /// Becomes the layout of one variable.
     #[inline(always)]
-    pub fn set_to_single(&mut self, field: Field) {
+    pub fn set_to_single(&mut self, field: BitField) {
         self.set_len(1);
         (self.fields[0], self.words) = (Cursor::default().place(field), 1);
     }
 
-    /// Like [`Self::new`], with a spare bit in each field if that takes no more words. A product of two
-    /// such polynomials of like degrees then needs no repacking.
-    pub fn roomy(fields: Vec<Field>) -> Self {
+    /// Like [`Self::new`], with a spare bit in each field if that takes no more words, or if keys are wide anyway.
+    /// A product of two such polynomials of like degrees then needs no repacking.
+    pub fn roomy(fields: Vec<BitField>) -> Self {
         let mut roomy =
-            Self::new(fields.iter().map(|field| Field { span: field.span.saturating_mul(2), ..*field }).collect());
+            Self::new(fields.iter().map(|field| BitField { span: field.span.saturating_mul(2), ..*field }).collect());
         let tight = Self::new(fields);
         roomy.fields.iter_mut().zip(&tight.fields).for_each(|(field, tight)| field.span = tight.span);
-        if roomy.words == tight.words { roomy } else { tight }
+        if roomy.words == tight.words || tight.fields.len() >= MANY_VARIABLES { roomy } else { tight }
+    }
+
+    /// The same fields, none narrower than in `model`. Keys of that layout then stay as they are, or move by whole
+    /// runs of fields.
+    pub fn widened_to(&self, model: &Self) -> Self {
+        let (mut layout, mut cursor) = (self.clone(), Cursor::default());
+        for (field, own) in layout.fields.iter_mut().zip(&model.fields).rev() {
+            *field = cursor.place_in(field.bits().max(own.mask.count_ones()), *field);
+        }
+        layout.finish(cursor);
+        layout
     }
 
     /// The layout of the constant monomial.
     pub fn constant(nvars: usize) -> Result<Self> {
-        Ok(Self::new(memory::filled(nvars, Field::default())?))
+        Ok(Self::new(memory::filled(nvars, BitField::default())?))
     }
 
     /// The layout of all products of monomials of `a` and `b`, or the first variable that overflows.
     pub fn of_product(a: &Self, b: &Self) -> std::result::Result<Self, usize> {
         let mut layout = Self::new(Vec::new());
-        let overflows = |(a, b)| Field::of_product(a, b).is_none();
+        let overflows = |(a, b)| BitField::of_product(a, b).is_none();
         match layout.set_to_product(a, b) {
             Some(()) => Ok(layout),
             None => Err(a.fields.iter().zip(&b.fields).take_while(|&pair| !overflows(pair)).count()),
@@ -180,7 +205,7 @@ impl Layout {
         self.set_len(len);
         let (fields, a, b) = (&mut self.fields[..len], &a.fields[..len], &b.fields[..len]);
         for variable in (0..len).rev() {
-            fields[variable] = cursor.place(Field::of_product(&a[variable], &b[variable])?);
+            fields[variable] = cursor.place(BitField::of_product(&a[variable], &b[variable])?);
         }
         self.finish(cursor);
         Some(())
@@ -191,15 +216,14 @@ impl Layout {
         let mut fields = memory::collect(layouts[0].fields.iter().copied())?;
         for layout in &layouts[1..] {
             for (all, field) in fields.iter_mut().zip(&layout.fields) {
-                let step = gcd(gcd(all.stride(), field.stride()), all.base.abs_diff(field.base));
-                *all = Field::covering(all.base.min(field.base), all.top().max(field.top()), step);
+                *all = all.union(field);
             }
         }
         Ok(Self::new(fields))
     }
 
     /// The variables that take more than one exponent, with their fields.
-    pub fn varying(&self) -> impl DoubleEndedIterator<Item = (usize, &Field)> + Clone {
+    pub fn varying(&self) -> impl DoubleEndedIterator<Item = (usize, &BitField)> + Clone {
         self.fields.iter().enumerate().filter(|(_, field)| field.span > 0)
     }
 

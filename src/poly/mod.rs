@@ -1,22 +1,23 @@
 //! Polynomials as sorted lists of terms, and their linear operations.
 
 mod blank;
+pub mod evaluate;
+pub mod extreme;
 pub mod floats;
 pub mod layout;
 pub mod monomials;
 pub mod short_keys;
 mod sum;
+pub mod truncation;
 
+use crate::arith::integers::Integers;
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::integers::Integers;
-use crate::kernel::memory;
-use crate::kernel::slot::Slot;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
+use crate::sys::context::Context;
+use crate::sys::memory;
 use layout::Layout;
 use monomials::Monomials;
-use std::any::Any;
 use std::borrow::Cow;
 
 /// A sparse Laurent polynomial. Its terms are distinct, nonzero and in descending lexicographic
@@ -28,14 +29,12 @@ pub struct Poly {
     pub(crate) monomials: Monomials,
     /// [`Ring::degree`] elements a term.
     pub(crate) coefficients: Coefficients,
-    /// What the parts of a product share, for the last product that had this on the left, and on the right.
-    pub(crate) splits: [Slot<dyn Any + Send + Sync>; 2],
 }
 
 impl Poly {
     #[inline]
     pub(crate) fn new(ring: &Ring, monomials: Monomials, coefficients: Coefficients) -> Self {
-        Self { ring: ring.clone(), monomials, coefficients, splits: Default::default() }
+        Self { ring: ring.clone(), monomials, coefficients }
     }
 
     /// The ring that the polynomial is in.
@@ -152,7 +151,7 @@ impl Poly {
     /// The terms at increasing `indices`.
     pub(crate) fn select(&self, indices: &[usize], ctx: Context) -> Result<Self> {
         if indices.len() > 1 {
-            ctx.afford(self.bytes() * indices.len() as f64 / self.len() as f64)?;
+            ctx.check_memory(self.bytes() * indices.len() as f64 / self.len() as f64)?;
         }
         let mut monomials = self.monomials.select(indices.iter().copied())?;
         monomials.tighten(ctx)?;
@@ -170,7 +169,7 @@ impl Poly {
     }
 
     fn with_coefficients(&self, ctx: Context, coefficients: impl FnOnce() -> Result<Coefficients>) -> Result<Self> {
-        ctx.afford(self.bytes())?;
+        ctx.check_memory(self.bytes())?;
         Ok(Self::new(&self.ring, self.monomials.select(0..self.len())?, coefficients()?))
     }
 

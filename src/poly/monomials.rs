@@ -1,11 +1,12 @@
 //! A list of packed monomials.
 
-use super::layout::{Field, Layout, gcd};
+use super::layout::{BitField, Layout, gcd};
 use crate::error::Result;
-use crate::kernel::context::{Context, lock};
-use crate::kernel::simd::unrolled;
-use crate::kernel::sort::{Entry, sort_shared};
-use crate::kernel::{memory, progress};
+use crate::sys::context::Context;
+use crate::sys::simd::unrolled;
+use crate::sys::sort::{Entry, sort_shared};
+use crate::sys::sync::lock;
+use crate::sys::{memory, progress};
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::sync::Mutex;
@@ -13,6 +14,8 @@ use std::sync::Mutex;
 /// Keys that are worked on one field after the other, while they are in the L1 cache.
 const TILE: usize = 1024;
 const TILES_PER_TASK: usize = 32;
+/// Up to this many keys, setting up a repacking would take longer than doing it.
+const SHORT_LIST: usize = 16;
 /// Nanoseconds for one field of one key.
 const FIELD_COST: f64 = 0.4;
 
@@ -104,7 +107,7 @@ impl<'a> Keys<'a> {
     #[inline(always)]
     pub fn fold_fields<F: Fn(u64, u64) -> u64>(
         self,
-        fields: &[Field],
+        fields: &[BitField],
         start: &[u64],
         place: impl Fn(usize) -> usize + Sync,
         ctx: Context,
@@ -113,16 +116,17 @@ impl<'a> Keys<'a> {
         let (outputs, words) = (start.len(), self.words);
         let ctx = ctx.for_work(FIELD_COST * (self.len() * fields.len()) as f64);
         let mut values = memory::zeros(self.len() * outputs, ctx)?;
-        let stretch = TILE * TILES_PER_TASK;
+        let tile = (TILE / words).max(SHORT_LIST);
+        let stretch = tile * TILES_PER_TASK;
         ctx.each(self.keys.chunks(stretch * words).zip(values.chunks_mut(stretch * outputs)), |(keys, values)| {
             ctx.isa.vectorize(
                 #[inline(always)]
                 || {
-                    for (keys, values) in keys.chunks(TILE * words).zip(values.chunks_mut(TILE * outputs)) {
+                    for (keys, values) in keys.chunks(tile * words).zip(values.chunks_mut(tile * outputs)) {
                         if start.iter().any(|&value| value != 0) {
                             values.chunks_exact_mut(outputs).for_each(|values| values.copy_from_slice(start));
                         }
-                        for (index, &Field { word, shift, mask, .. }) in
+                        for (index, &BitField { word, shift, mask, .. }) in
                             fields.iter().enumerate().filter(|(_, field)| field.span > 0)
                         {
                             let fold = fold(index);
@@ -146,7 +150,7 @@ impl<'a> Keys<'a> {
     }
 
     /// The keys with each of the fields `from` moved to its place in `to`, in keys of `words` words.
-    pub fn rearranged(self, from: &[Field], to: &[Field], words: usize, ctx: Context) -> Result<Vec<u64>> {
+    pub fn rearranged(self, from: &[BitField], to: &[BitField], words: usize, ctx: Context) -> Result<Vec<u64>> {
         self.fold_fields(
             from,
             &vec![0; words],
@@ -266,10 +270,10 @@ impl Monomials {
             while let Some(distance) = distances.next().filter(|_| step > 1) {
                 step = gcd(distance, step);
             }
-            Field::covering(low, high, step)
+            BitField::covering(low, high, step)
         });
         let layout = Layout::roomy(memory::collect(fields)?);
-        ctx.afford(8.0 * (len * layout.words) as f64)?;
+        ctx.check_memory(8.0 * (len * layout.words) as f64)?;
         let mut keys = memory::zeros(len * layout.words, ctx)?;
         rows.zip(keys.chunks_exact_mut(layout.words)).for_each(|(row, key)| layout.pack(row, key));
         Ok(Self { layout, keys })
@@ -294,7 +298,7 @@ impl Monomials {
     pub fn unpack(&self, first: usize, out: &mut [i64]) {
         const ROWS: usize = 32;
         let (nvars, words) = (self.layout.fields.len().max(1), self.layout.words);
-        // Field by field, each field stays in registers.
+        // BitField by field, each field stays in registers.
         for (rows, keys) in out.chunks_mut(ROWS * nvars).zip(self.keys[first * words..].chunks(ROWS * words)) {
             for (variable, &field) in self.layout.fields.iter().enumerate() {
                 for (row, key) in rows.chunks_exact_mut(nvars).zip(keys.chunks_exact(words)) {
@@ -329,23 +333,52 @@ impl Monomials {
         self.moved(target, &vec![0; target.words], ctx)
     }
 
+    /// Appends [`Self::keys_as_factor`], each plus the key `corner`. A short list takes no allocation.
+    #[inline]
+    pub fn append_moved(&self, target: &Layout, corner: &[u64], out: &mut Vec<u64>, ctx: Context) -> Result<()> {
+        if self.len() > SHORT_LIST || self.layout.words > 1 || target.words > 1 {
+            return memory::extend(out, &self.moved(target, corner, ctx)?);
+        }
+        let mut keys = [corner[0]; SHORT_LIST];
+        for (own, new) in self.layout.fields.iter().zip(&target.fields).filter(|(own, _)| own.span > 0) {
+            let unit = new.steps(own.step) << new.shift;
+            keys.iter_mut().zip(&self.keys).for_each(|(key, old)| *key += unit * (old >> own.shift & own.mask));
+        }
+        memory::extend(out, &keys[..self.keys.len()])
+    }
+
     fn moved(&self, target: &Layout, corner: &[u64], ctx: Context) -> Result<Cow<'_, [u64]>> {
-        let pairs = self.layout.fields.iter().zip(&target.fields);
-        let units =
-            memory::collect(pairs.map(|(own, new)| if new.span == 0 { 0 } else { new.steps(own.step) << new.shift }))?;
-        let in_place = |(v, own): (usize, &Field)| own.word == target.fields[v].word && units[v] == 1 << own.shift;
-        if target.words == self.layout.words
-            && corner.iter().all(|&word| word == 0)
-            && self.layout.varying().all(in_place)
-        {
+        // Neighbouring fields that move by the same distance go as one. Each run has its new word, and what its
+        // lowest bit becomes there.
+        let (mut runs, mut places) = (Vec::<BitField>::new(), Vec::<(u32, u64)>::new());
+        let mut stay = target.words == self.layout.words && corner.iter().all(|&word| word == 0);
+        for (own, new) in self.layout.fields.iter().zip(&target.fields).rev().filter(|(own, _)| own.span > 0) {
+            let unit = if new.span == 0 { 0 } else { new.steps(own.step) << new.shift };
+            stay &= own.word == new.word && unit == 1 << own.shift;
+            match (runs.last_mut(), places.last()) {
+                (Some(run), Some(&(word, lowest)))
+                    if (run.word, word) == (own.word, new.word)
+                        && u128::from(lowest) << (own.shift - run.shift) == u128::from(unit) =>
+                {
+                    run.mask |= own.mask << (own.shift - run.shift);
+                }
+                _ => memory::push(&mut runs, *own).and_then(|()| memory::push(&mut places, (new.word, unit)))?,
+            }
+        }
+        if stay {
             return Ok(Cow::Borrowed(&self.keys));
         }
-        ctx.afford(8.0 * (self.len() * target.words) as f64)?;
-        let place = |v: usize| target.fields[v].word as usize;
-        let keys = self.view().fold_fields(&self.layout.fields, corner, place, ctx, |v| {
-            let unit = units[v];
-            move |word, c| word + unit * c
-        })?;
+        ctx.check_memory(8.0 * (self.len() * target.words) as f64)?;
+        let keys = self.view().fold_fields(
+            &runs,
+            corner,
+            |run| places[run].0 as usize,
+            ctx,
+            |run| {
+                let unit = places[run].1;
+                move |word, bits| word + unit * bits
+            },
+        )?;
         Ok(Cow::Owned(keys))
     }
 
@@ -353,7 +386,7 @@ impl Monomials {
     pub fn tighten(&mut self, ctx: Context) -> Result<()> {
         let (words, fields) = (self.layout.words, &mut self.layout.fields);
         if self.keys.is_empty() {
-            fields.fill(Field::default());
+            fields.fill(BitField::default());
             self.layout.words = 1;
             return Ok(());
         }
@@ -424,7 +457,7 @@ impl Monomials {
 }
 
 #[inline(always)]
-fn coordinate_range(keys: &[u64], words: usize, field: &Field) -> (u64, u64) {
+fn coordinate_range(keys: &[u64], words: usize, field: &BitField) -> (u64, u64) {
     if words == 1 && field.mask <= u64::from(u32::MAX) {
         // AVX2 has minima of 32-bit lanes only.
         let coordinates = keys.iter().map(|key| (key >> field.shift & field.mask) as u32);

@@ -1,78 +1,225 @@
-//! Sums of polynomials: by merging for two with integers, and else by sorting all their terms.
+//! Sums of polynomials. Exact ones are merged, the short ones first. Floats are sorted all at once, so that each
+//! coefficient is summed in one step.
 
 use super::Poly;
-use super::layout::Layout;
-use super::monomials::Monomials;
+use super::layout::{Layout, MANY_VARIABLES};
+use super::monomials::{Keys, Monomials};
+use crate::arith::digits::SignedSum;
+use crate::arith::integers::Integers;
 use crate::error::Result;
-use crate::kernel::context::Context;
-use crate::kernel::digits::SignedSum;
-use crate::kernel::integers::Integers;
-use crate::kernel::memory::{self, Column};
-use crate::kernel::progress;
-use crate::kernel::reducer::Reducer;
 use crate::ring::Ring;
-use crate::ring::coefficients::Coefficients::{self, Exact};
+use crate::ring::coefficients::Coefficients::{self, Exact, Fractions};
+use crate::ring::coefficients::fraction_bytes;
+use crate::sys::context::Context;
+use crate::sys::memory::{self, Column, Meter};
+use crate::sys::progress;
+use crate::sys::simd::unrolled;
+use rug::Rational;
+use std::borrow::Cow;
+use std::cmp::{Ordering, Reverse};
+use std::ops::Range;
 
 impl Poly {
     /// The sum of polynomials of `ring`.
     pub(crate) fn sum(ring: &Ring, summands: &[&Self], ctx: Context) -> Result<Self> {
         let summands = memory::try_collect(summands.iter().copied().filter(|poly| !poly.is_empty()).map(Ok))?;
-        match summands[..] {
-            [] => return Self::zero(ring),
-            [only] => return only.duplicate(ctx),
-            _ => {}
+        let Some(longest) = summands.iter().max_by_key(|poly| poly.len()) else { return Self::zero(ring) };
+        if summands.len() == 1 {
+            return longest.duplicate(ctx);
         }
-        let layout = Layout::of_union(&summands.iter().map(|poly| poly.layout()).collect::<Vec<_>>())?;
+        let tight = Layout::of_union(&memory::collect(summands.iter().map(|poly| poly.layout()))?)?;
+        let wide = tight.widened_to(longest.layout());
+        let layout = if wide.words == tight.words || ring.nvars() >= MANY_VARIABLES { wide } else { tight };
         let words = summands.iter().map(|poly| poly.len()).sum::<usize>() * layout.words;
         let _held =
-            ctx.reserve(8.0 * words as f64 + summands.iter().map(|poly| poly.coefficients.bytes()).sum::<f64>())?;
-        if let ([a, b], 1, 1) = (&summands[..], layout.words, ring.degree())
-            && let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients)
-        {
-            let _keys = ctx.reserve(8.0 * words as f64)?;
-            let keys = [a.monomials.keys_in(&layout, ctx)?, b.monomials.keys_in(&layout, ctx)?];
-            let (keys, values) = merge([&keys[0], &keys[1]], [left, right], ring.reducer())?;
-            let mut monomials = Monomials { layout, keys };
+            ctx.reserve(16.0 * words as f64 + summands.iter().map(|poly| poly.coefficients.bytes()).sum::<f64>())?;
+        let keys = memory::try_collect(summands.iter().map(|poly| poly.monomials.keys_in(&layout, ctx)))?;
+        let lists = memory::collect(summands.iter().map(|poly| &poly.coefficients))?;
+        let follows = |pair: &[Cow<[u64]>]| pair[0][pair[0].len() - layout.words..] > pair[1][..layout.words];
+        if !ring.domain().is_exact() || keys.windows(2).all(follows) {
+            let mut all = memory::with_capacity(words)?;
+            keys.into_iter().try_for_each(|keys| memory::extend(&mut all, &keys))?;
+            let coefficients = Coefficients::concatenate(&lists, ctx)?;
+            return Self::from_unsorted(ring, Monomials { layout, keys: all }, coefficients, ctx);
+        }
+        let mut merger = Merger { ring, words: layout.words, ctx, has_cancelled: false };
+        let (keys, coefficients) = match Coefficients::shared_denominator(&lists)? {
+            Some(denominator) => {
+                let (keys, mut values) = merger.merge_all(keys, |k| lists[k].numerators_over(&denominator, ctx))?;
+                values.shrink();
+                (keys, Exact(values, denominator))
+            }
+            None => {
+                let fractions = |k: usize| match lists[k] {
+                    Fractions(values) => Ok(Cow::Borrowed(values)),
+                    exact => exact.fractions(ctx).map(|values| Cow::Owned(values.into_owned())),
+                };
+                merger.merge_all(keys, fractions).map(|(keys, values)| (keys, Fractions(values)))?
+            }
+        };
+        let mut monomials = Monomials { layout, keys };
+        memory::shrink(&mut monomials.keys);
+        if merger.has_cancelled {
             monomials.tighten(ctx)?;
-            return Ok(Self::new(ring, monomials, Exact(values, None)));
         }
-        let mut keys = memory::with_capacity(words)?;
-        for poly in &summands {
-            memory::extend(&mut keys, &poly.monomials.keys_in(&layout, ctx)?)?;
-        }
-        let lists: Vec<&Coefficients> = summands.iter().map(|poly| &poly.coefficients).collect();
-        Self::from_unsorted(ring, Monomials { layout, keys }, Coefficients::concatenate(&lists, ctx)?, ctx)
+        Ok(Self::new(ring, monomials, coefficients.compact(ctx)?))
     }
 }
 
-/// The nonzero terms of the sum, for descending keys of one word.
-fn merge([a, b]: [&[u64]; 2], [left, right]: [&Integers; 2], reducer: &Reducer) -> Result<(Vec<u64>, Integers)> {
-    let (mut keys, mut out) = (memory::with_capacity(a.len() + b.len())?, Integers::default());
-    out.reserve(a.len() + b.len(), (left.bytes() + right.bytes()) / 8 - a.len() - b.len())?;
-    let (mut i, mut j, mut sum) = (0, 0, SignedSum::default());
-    for step in 0.. {
-        progress::poll(step)?;
-        // `None` is below every key.
-        let (x, y) = (a.get(i), b.get(j));
-        let Some(&key) = x.max(y) else { break };
-        let stored = if x != y {
-            let (values, term) = if x > y { (left, i) } else { (right, j) };
-            out.push_from(values, term).map(|()| true)?
-        } else if let (Some(x), Some(y)) = (left.inline(i), right.inline(j)) {
-            reducer.push_i128(i128::from(x) + i128::from(y), &mut out)?
+/// A list of exact numbers that two others are merged into.
+trait Merged: Clone {
+    type Scratch: Default;
+
+    /// An empty list with room for both.
+    fn for_both(a: &Self, b: &Self) -> Result<Self>;
+
+    fn copy(&mut self, from: &Self, range: Range<usize>, scratch: &mut Self::Scratch) -> Result<()>;
+
+    /// Appends the sum of two numbers, and tells whether that is nonzero.
+    fn add(&mut self, terms: [(&Self, usize); 2], ring: &Ring, scratch: &mut Self::Scratch) -> Result<bool>;
+
+    /// Drops the last `count` numbers, which are zeros.
+    fn drop_zeros(&mut self, count: usize);
+
+    fn memory(&self) -> f64;
+}
+
+impl Merged for Integers {
+    type Scratch = SignedSum;
+
+    fn for_both(a: &Self, b: &Self) -> Result<Self> {
+        let (mut list, len) = (Self::default(), a.len() + b.len());
+        list.reserve(len, (a.bytes() + b.bytes()) / 8 - len).map(|()| list)
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, from: &Self, range: Range<usize>, _: &mut SignedSum) -> Result<()> {
+        self.extend_from(from, range)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, [(a, i), (b, j)]: [(&Self, usize); 2], ring: &Ring, sum: &mut SignedSum) -> Result<bool> {
+        let is_stored = if let (Some(x), Some(y)) = (a.inline(i), b.inline(j)) {
+            ring.reducer().push_i128(i128::from(x) + i128::from(y), self)?
         } else {
-            let terms = [left.get(i), right.get(j)];
+            let terms = [a.get(i), b.get(j)];
             sum.reset(terms[0].limbs().len().max(terms[1].limbs().len()))?;
             terms.iter().for_each(|int| sum.add(int.negative, int.limbs()));
             let (negative, magnitude) = sum.total();
-            reducer.push_limbs(negative, magnitude, &mut out)?
+            ring.reducer().push_limbs(negative, magnitude, self)?
         };
-        if stored {
-            keys.push(key);
-        }
-        (i, j) = (i + usize::from(x >= y), j + usize::from(x <= y));
+        if is_stored { Ok(true) } else { self.push_i64(0).map(|()| false) }
     }
-    memory::shrink(&mut keys);
-    out.shrink();
-    Ok((keys, out))
+
+    fn drop_zeros(&mut self, count: usize) {
+        self.truncate(self.len() - count);
+    }
+
+    fn memory(&self) -> f64 {
+        self.bytes() as f64
+    }
+}
+
+impl Merged for Vec<Rational> {
+    type Scratch = Meter;
+
+    fn for_both(a: &Self, b: &Self) -> Result<Self> {
+        memory::with_capacity(a.len() + b.len())
+    }
+
+    fn copy(&mut self, from: &Self, range: Range<usize>, meter: &mut Meter) -> Result<()> {
+        from[range].iter().try_for_each(|q| meter.admit(fraction_bytes(q)).map(|()| self.push(q.clone())))
+    }
+
+    fn add(&mut self, [(a, i), (b, j)]: [(&Self, usize); 2], _: &Ring, meter: &mut Meter) -> Result<bool> {
+        meter.admit(2.0 * (fraction_bytes(&a[i]) + fraction_bytes(&b[j])))?;
+        self.push((&a[i] + &b[j]).into());
+        Ok(!self[self.len() - 1].is_zero())
+    }
+
+    fn drop_zeros(&mut self, count: usize) {
+        self.truncate(self.len() - count);
+    }
+
+    fn memory(&self) -> f64 {
+        self.iter().map(fraction_bytes).sum()
+    }
+}
+
+/// Descending keys and their coefficients.
+type Partial<'a, L> = (Cow<'a, [u64]>, Cow<'a, L>);
+
+struct Merger<'a> {
+    ring: &'a Ring,
+    words: usize,
+    ctx: Context<'a>,
+    /// A term has vanished, so the layout may be wider than the sum needs.
+    has_cancelled: bool,
+}
+
+impl Merger<'_> {
+    /// The sum of two or more lists of terms. A partial sum waits until the next is half as long, so that no term is
+    /// copied more than a logarithmic number of times.
+    fn merge_all<'a, L: Merged + 'a>(
+        &mut self,
+        keys: Vec<Cow<'a, [u64]>>,
+        values: impl Fn(usize) -> Result<Cow<'a, L>>,
+    ) -> Result<(Vec<u64>, L)> {
+        let mut summands = memory::collect(keys.into_iter().enumerate())?;
+        summands.sort_unstable_by_key(|(_, keys)| Reverse(keys.len()));
+        let (last, mut waiting) = (summands.len() - 1, Vec::<Partial<L>>::new());
+        for (step, (k, keys)) in summands.into_iter().enumerate() {
+            let mut sum = (keys, values(k)?);
+            while let Some(other) = waiting.pop_if(|other| step == last || other.0.len() < 2 * sum.0.len()) {
+                sum = unrolled(
+                    self.words,
+                    #[inline(always)]
+                    |words| self.merge(&other, &sum, words),
+                )?;
+            }
+            waiting.push(sum);
+        }
+        let (keys, values) = waiting.swap_remove(0);
+        Ok((keys.into_owned(), values.into_owned()))
+    }
+
+    #[inline(always)]
+    fn merge<'a, L: Merged>(&mut self, left: &Partial<L>, right: &Partial<L>, words: usize) -> Result<Partial<'a, L>> {
+        let (a, b, width) = (Keys { keys: &left.0, words }, Keys { keys: &right.0, words }, self.ring.degree());
+        // The caller has reserved the result. Partial sums, and numerators that were scaled, come on top.
+        let own = |list: &Cow<L>| if let Cow::Owned(list) = list { list.memory() } else { 0.0 };
+        self.ctx.check_memory(2.0 * (own(&left.1) + own(&right.1)))?;
+        let (mut keys, mut out) =
+            (memory::with_capacity(a.keys.len() + b.keys.len())?, L::for_both(&left.1, &right.1)?);
+        let (mut i, mut j, mut scratch, mut step) = (0, 0, L::Scratch::default(), 0);
+        while i < a.len() && j < b.len() {
+            progress::poll(step)?;
+            step += 1;
+            let (x, y) = (a.get(i), b.get(j));
+            let order = x.iter().cmp(y);
+            if order == Ordering::Equal {
+                let mut is_term = false;
+                for k in 0..width {
+                    is_term |=
+                        out.add([(&left.1, i * width + k), (&right.1, j * width + k)], self.ring, &mut scratch)?;
+                }
+                if is_term {
+                    memory::extend(&mut keys, x)?;
+                } else {
+                    out.drop_zeros(width);
+                    self.has_cancelled = true;
+                }
+            } else {
+                let (key, values, term) = if order.is_gt() { (x, &*left.1, i) } else { (y, &*right.1, j) };
+                memory::extend(&mut keys, key)?;
+                out.copy(values, term * width..(term + 1) * width, &mut scratch)?;
+            }
+            (i, j) = (i + usize::from(order.is_ge()), j + usize::from(order.is_le()));
+        }
+        for (rest, values, first) in [(a, &*left.1, i), (b, &*right.1, j)] {
+            memory::extend(&mut keys, &rest.keys[first * words..])?;
+            out.copy(values, first * width..rest.len() * width, &mut scratch)?;
+        }
+        Ok((Cow::Owned(keys), Cow::Owned(out)))
+    }
 }

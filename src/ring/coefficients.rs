@@ -1,17 +1,17 @@
 //! A list of elements of a base ring. A polynomial over an extension of degree k has k a term.
 
 use super::Ring;
-use super::scalar::afford_integer;
+use super::limits::check_integer_memory;
+use crate::arith::digits::SignedSum;
+use crate::arith::integers::Integers;
+use crate::arith::limbs;
 use crate::error::{ErrorKind, Result};
-use crate::kernel::context::Context;
-use crate::kernel::digits::SignedSum;
-use crate::kernel::float_env::DefaultFloatEnv;
-use crate::kernel::integers::Integers;
-use crate::kernel::limbs;
-use crate::kernel::memory::{self, Column, Meter};
-use crate::kernel::progress;
-use crate::kernel::sort::Entry;
-use rug::{Float, Integer, Rational};
+use crate::sys::context::Context;
+use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::memory::{self, Column, Meter};
+use crate::sys::progress;
+use crate::sys::sort::Entry;
+use rug::{Assign, Float, Integer, Rational};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -19,6 +19,8 @@ use std::ops::Range;
 const DENOMINATOR_SLACK: f64 = 256.0;
 /// ... this many times the bits of a mean fraction.
 const DENOMINATOR_GROWTH: f64 = 4.0;
+/// The terms of a list that show how large its fractions are.
+const SAMPLED_FRACTIONS: usize = 3;
 /// Bytes that a GMP or MPFR number takes beyond its limbs, with the allocator's share.
 pub const NUMBER_OVERHEAD: f64 = 64.0;
 
@@ -97,7 +99,7 @@ impl Coefficients {
 
     /// A copy of the elements in `range`, in time that does not depend on the others.
     pub fn slice(&self, range: Range<usize>, ctx: Context) -> Result<Self> {
-        ctx.afford(match self {
+        ctx.check_memory(match self {
             Exact(values, _) if values.all_inline().is_none() => {
                 range.clone().map(|i| 8.0 + values.get(i).bits() as f64 / 8.0).sum()
             }
@@ -183,24 +185,14 @@ impl Coefficients {
 
     /// Lists of one ring, one after the other. There is at least one.
     pub fn concatenate(lists: &[&Self], ctx: Context) -> Result<Self> {
-        let mut all = match lists[0] {
-            Exact(..) | Fractions(_) => match Self::shared_denominator(lists)? {
-                Some(denominator) => Exact(Integers::default(), Some(denominator).filter(|d| *d != 1)),
-                None => Fractions(Vec::new()),
-            },
-            first => first.select(std::iter::empty())?,
-        };
+        if let Some(denominator) = Self::shared_denominator(lists)? {
+            let mut all = Integers::with_capacity(lists.iter().map(|list| list.len()).sum())?;
+            lists.iter().try_for_each(|list| all.append(&*list.numerators_over(&denominator, ctx)?))?;
+            return Ok(Exact(all, denominator));
+        }
+        let mut all = if let Exact(..) = lists[0] { Fractions(Vec::new()) } else { lists[0].select(0..0)? };
         for list in lists {
             match (&mut all, list) {
-                (Exact(all, target), Exact(values, own)) if target == own => all.append(values)?,
-                (Exact(all, Some(target)), Exact(values, own)) => {
-                    let factor = own.as_ref().map_or(target.clone(), |own| target.clone().div_exact(own));
-                    for int in values.iter() {
-                        progress::poll(all.len())?;
-                        afford_integer((int.bits() + limbs::bits_of(&factor)) as f64, ctx)?;
-                        all.push_integer(&Integer::from(&*int.as_integer() * &factor))?;
-                    }
-                }
                 (Fractions(all), _) => memory::append(all, &mut list.owned_fractions(ctx)?)?,
                 (Doubles(all), Doubles(values)) => memory::extend(all, values)?,
                 (Floats(all), Floats(values)) => {
@@ -212,20 +204,48 @@ impl Coefficients {
         Ok(all)
     }
 
-    /// The least common multiple of the lists' denominators, unless it would swell them.
-    fn shared_denominator(lists: &[&Self]) -> Result<Option<Integer>> {
-        let terms: usize = lists.iter().map(|list| list.len()).sum();
-        let (mut denominators, mut bits) = (Vec::new(), 0.0);
+    /// The least common multiple of the lists' denominators, as [`Exact`] holds it. `None` if a list is not
+    /// [`Exact`], or if that multiple would swell them.
+    pub fn shared_denominator(lists: &[&Self]) -> Result<Option<Option<Integer>>> {
+        let Exact(_, first) = lists[0] else { return Ok(None) };
+        if lists.iter().all(|list| matches!(list, Exact(_, own) if own == first)) {
+            return Ok(Some(first.clone()));
+        }
+        let (mut denominators, mut bits, mut terms) = (Vec::new(), 0.0, 0);
         for list in lists {
             let Exact(values, denominator) = list else { return Ok(None) };
-            bits += (8 * values.bytes()) as f64;
-            denominators.extend(denominator);
+            // Numerators over a long denominator may be long for that reason alone, so a few are put in lowest terms.
+            bits += if denominator.as_ref().is_some_and(|d| limbs::bits_of(d) as f64 > DENOMINATOR_SLACK) {
+                progress::checkpoint()?;
+                let sample = (0..values.len()).step_by(values.len() / SAMPLED_FRACTIONS + 1);
+                let sample: Vec<Rational> = sample.map(|index| list.fraction(index)).collect();
+                values.len() as f64 * Self::mean_fraction_bits(&sample)
+            } else {
+                (8 * values.bytes()) as f64
+            };
+            terms += values.len();
+            denominator.iter().try_for_each(|denominator| memory::push(&mut denominators, denominator))?;
         }
-        let largest = denominators.iter().map(|d| limbs::bits_of(d)).max().filter(|_| lists.len() == 1).unwrap_or(0);
-        lcm_within(
-            denominators.into_iter(),
-            largest as f64 + DENOMINATOR_SLACK + DENOMINATOR_GROWTH * bits / terms.max(1) as f64,
-        )
+        let limit = DENOMINATOR_SLACK + DENOMINATOR_GROWTH * bits / terms.max(1) as f64;
+        Ok(lcm_within(denominators.into_iter(), limit)?.map(|lcm| Some(lcm).filter(|lcm| *lcm != 1)))
+    }
+
+    /// The numerators of an [`Exact`] list over a multiple of its denominator.
+    #[inline]
+    pub fn numerators_over(&self, denominator: &Option<Integer>, ctx: Context) -> Result<Cow<'_, Integers>> {
+        let Exact(values, own) = self else { unreachable!("only such lists share a denominator") };
+        let Some(target) = denominator.as_ref().filter(|_| denominator != own) else {
+            return Ok(Cow::Borrowed(values));
+        };
+        let factor = own.as_ref().map_or(target.clone(), |own| target.clone().div_exact(own));
+        let (mut scaled, mut product) = (Integers::with_capacity(values.len())?, Integer::new());
+        for int in values.iter() {
+            progress::poll(scaled.len())?;
+            check_integer_memory((int.bits() + limbs::bits_of(&factor)) as f64, ctx)?;
+            product.assign(&*int.as_integer() * &factor);
+            scaled.push_integer(&product)?;
+        }
+        Ok(Cow::Owned(scaled))
     }
 
     /// Exact elements as fractions in lowest terms.
@@ -234,7 +254,7 @@ impl Coefficients {
             Fractions(values) => Ok(Cow::Borrowed(values)),
             Exact(values, denominator) => {
                 let each = denominator.as_ref().map_or(0, limbs::bits_of) as f64 / 8.0 + 2.0 * NUMBER_OVERHEAD;
-                ctx.afford(self.bytes() + each * values.len() as f64)?;
+                ctx.check_memory(self.bytes() + each * values.len() as f64)?;
                 let mut meter = Meter::default();
                 let fraction =
                     |i: usize| meter.admit(2.0 * each + values.get(i).bits() as f64 / 4.0).map(|()| self.fraction(i));
@@ -275,7 +295,7 @@ impl Coefficients {
         let mut numerators = Integers::with_capacity(values.len())?;
         for (index, q) in values.iter().enumerate() {
             progress::poll(index)?;
-            afford_integer(limbs::bits_of(&denominator) as f64 + fraction_bits(q), ctx)?;
+            check_integer_memory(limbs::bits_of(&denominator) as f64 + fraction_bits(q), ctx)?;
             numerators.push_integer(&(Integer::from(denominator.div_exact_ref(q.denom())) * q.numer()))?;
         }
         Ok(Some(Exact(numerators, Some(denominator).filter(|d| *d != 1))))
@@ -286,11 +306,11 @@ impl Coefficients {
         match self {
             Fractions(values) => Ok(Self::cleared(&values, 1.0, ctx)?.unwrap_or(Fractions(values))),
             Exact(values, Some(denominator)) => {
-                afford_integer(limbs::bits_of(&denominator) as f64, ctx)?;
+                check_integer_memory(limbs::bits_of(&denominator) as f64, ctx)?;
                 let mut common = denominator.clone();
                 for (index, int) in values.iter().enumerate() {
                     progress::poll(index)?;
-                    afford_integer(int.bits() as f64, ctx)?;
+                    check_integer_memory(int.bits() as f64, ctx)?;
                     if common == 1 {
                         break;
                     } else if !int.as_integer().is_divisible(&common) {
@@ -305,7 +325,7 @@ impl Coefficients {
                 let _held = ctx.reserve(values.footprint() as f64)?;
                 for int in values.iter() {
                     progress::poll(out.len())?;
-                    afford_integer(int.bits() as f64, ctx)?;
+                    check_integer_memory(int.bits() as f64, ctx)?;
                     out.push_integer(&int.to_integer().div_exact(&common))?;
                 }
                 Ok(Exact(out, denominator))
@@ -348,7 +368,7 @@ fn lcm_within<'a>(values: impl Iterator<Item = &'a Integer>, bits: f64) -> Resul
         }
         if !lcm.is_divisible(value) {
             lcm.lcm_mut(value);
-            if limbs::bits_of(&lcm) as f64 > bits.min(super::MAX_COEFFICIENT_BITS as f64) {
+            if limbs::bits_of(&lcm) as f64 > bits.min(super::limits::MAX_COEFFICIENT_BITS as f64) {
                 return Ok(None);
             }
         }

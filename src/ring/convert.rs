@@ -1,13 +1,14 @@
 //! Numbers from outside into a ring, and back. Integers go into any ring; fractions and floats only
 //! into their own.
 
+use super::Ring;
+use super::base::Base;
 use super::coefficients::Coefficients::{self, Doubles, Exact, Floats, Fractions};
 use super::coefficients::NUMBER_OVERHEAD;
-use super::{Base, Ring};
+use crate::arith::integers::Integers;
 use crate::error::{Error, Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::integers::Integers;
-use crate::kernel::memory;
+use crate::sys::context::Context;
+use crate::sys::memory;
 use rug::{Float, Integer, Rational};
 
 impl Ring {
@@ -27,7 +28,7 @@ impl Ring {
     /// Reduces or rounds outside numbers to elements of the base ring.
     pub(crate) fn import(&self, numbers: Coefficients, ctx: Context) -> Result<Coefficients> {
         if let Base::Floats(bits) = *self.base() {
-            ctx.afford_numbers(numbers.len() as f64 * (f64::from(bits) / 8.0 + NUMBER_OVERHEAD))?;
+            ctx.check_number_memory(numbers.len() as f64 * (f64::from(bits) / 8.0 + NUMBER_OVERHEAD))?;
         }
         let range = ctx.floats();
         Ok(match (self.base(), numbers) {
@@ -75,7 +76,7 @@ impl Ring {
             Exact(values, _) => values.push_i64(0)?,
             Fractions(values) => memory::push(values, Rational::new())?,
             Doubles(values) => memory::push(values, 0.0)?,
-            Floats(values) => memory::push(values, Float::new(self.base().precision().unwrap_or(1)))?,
+            Floats(values) => memory::push(values, Float::new(self.precision().unwrap_or(1)))?,
         }
         Ok(elements)
     }
@@ -135,7 +136,7 @@ impl Ring {
     pub(crate) fn export_floats(&self, elements: Coefficients, ctx: Context) -> Result<Vec<Float>> {
         match elements {
             Doubles(values) => {
-                ctx.afford_numbers(values.len() as f64 * (8.0 + NUMBER_OVERHEAD))?;
+                ctx.check_number_memory(values.len() as f64 * (8.0 + NUMBER_OVERHEAD))?;
                 memory::collect(values.iter().map(|x| Float::with_val(53, x)))
             }
             Floats(values) => Ok(values),
@@ -148,7 +149,7 @@ impl Ring {
 mod tests {
     use super::*;
     use crate::ErrorKind;
-    use crate::kernel::context::Call;
+    use crate::sys::context::Call;
 
     #[test]
     fn a_common_denominator_is_kept_or_refused() {

@@ -3,14 +3,14 @@
 //! For a product, a is replaced by 2^bits, so engines see plain integers on the same support. Each
 //! integer of the result holds 2k − 1 digits, which are reduced modulo m once.
 
-use super::Base;
-use super::scalar::afford_integer;
+use super::base::Base;
+use super::limits::check_integer_memory;
+use crate::arith::digits;
+use crate::arith::integers::{Int, Integers};
+use crate::arith::reducer::Reducer;
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::digits;
-use crate::kernel::integers::{Int, Integers};
-use crate::kernel::progress;
-use crate::kernel::reducer::Reducer;
+use crate::sys::context::Context;
+use crate::sys::progress;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
@@ -108,7 +108,7 @@ impl Extension {
     /// The coordinates of products whose digits have `bits` bits, sign included.
     pub fn reduce(&self, products: &Integers, bits: usize, reducer: &Reducer, ctx: Context) -> Result<Integers> {
         let coordinates = products.len() * self.degree;
-        ctx.afford(coordinates as f64 * 8.0 * reducer.limbs(bits as u64) as f64)?;
+        ctx.check_memory(coordinates as f64 * 8.0 * reducer.limbs(bits as u64) as f64)?;
         let mut out = Integers::with_capacity(coordinates)?;
         let (stretch, scale) = (TASK_COORDINATES / self.degree, self.scale());
         let ctx = ctx.for_work(10.0 * coordinates as f64);
@@ -119,7 +119,7 @@ impl Extension {
                     scratch.words.iter().try_for_each(|&word| out.push_i64(word))?;
                 } else {
                     progress::checkpoint()?;
-                    afford_integer(product.bits() as f64, ctx)?;
+                    check_integer_memory(product.bits() as f64, ctx)?;
                     self.reduce_large(product, bits, reducer, &scale, scratch, out)?;
                 }
             }

@@ -5,9 +5,11 @@
 //! modulus is the first irreducible one.
 
 use super::extension::MAX_DEGREE;
+use crate::arith::power::by_squaring;
+use crate::arith::reducer::WordModulus;
+use crate::arith::{huge, primes};
 use crate::error::{Result, error};
-use crate::kernel::reducer::WordModulus;
-use crate::kernel::{huge, primes, progress};
+use crate::sys::progress;
 use rug::Integer;
 use rug::integer::Order;
 use rug::ops::RemRoundingAssign;
@@ -76,14 +78,7 @@ impl Quotient<'_> {
         let x = vec![Integer::new(), Integer::from(1)];
         let (mut frobenius, mut product) = (x.clone(), vec![Integer::from(1)]);
         for i in 1..=k / 2 {
-            let base = frobenius.clone();
-            for bit in (0..self.p.significant_bits() - 1).rev() {
-                progress::checkpoint()?;
-                frobenius = self.mul(&frobenius, &frobenius);
-                if self.p.get_bit(bit) {
-                    frobenius = self.mul(&frobenius, &base);
-                }
-            }
+            frobenius = by_squaring(vec![Integer::from(1)], &frobenius, self.p, |a, b| Ok(self.mul(a, b)))?;
             let mut difference = frobenius.clone();
             difference.resize(difference.len().max(2), Integer::new());
             difference[1] = Integer::from(&difference[1] - 1_u32).modulo(self.p);

@@ -4,14 +4,12 @@
 use super::Ring;
 use super::coefficients::Coefficients::{self, Doubles, Exact, Floats, Fractions};
 use super::coefficients::NUMBER_OVERHEAD;
-use super::scalar::afford_integer;
+use super::limits::check_integer_memory;
+use crate::arith::digits;
+use crate::arith::integers::Integers;
 use crate::error::Result;
-use crate::kernel::context::Context;
-use crate::kernel::digits;
-use crate::kernel::integers::Integers;
-use crate::kernel::memory;
-use crate::kernel::progress;
-use crate::kernel::reducer::Reducer;
+use crate::sys::context::Context;
+use crate::sys::{memory, progress};
 use rug::{Assign, Float, Integer};
 use std::borrow::Cow;
 
@@ -82,24 +80,20 @@ impl<'a> Lift<'a> {
         if let Cow::Owned(integers) = &self.integers { memory::Column::footprint(integers) as f64 } else { 0.0 }
     }
 
-    /// For exact elements, unless they are fractions whose common denominator is over `growth` times
-    /// too large to be stored.
-    pub fn exact(values: &'a Coefficients, growth: f64, ctx: Context) -> Result<Option<Self>> {
-        let lift = |integers, denominator| Some(Self { integers, scale: Scale { denominator, exponent: 0 } });
-        Ok(match values {
-            Exact(values, denominator) => lift(Cow::Borrowed(values), denominator.clone()),
-            Fractions(values) => match Coefficients::cleared(values, growth, ctx)? {
-                Some(Exact(values, denominator)) => lift(Cow::Owned(values), denominator),
-                _ => None,
-            },
-            Doubles(_) | Floats(_) => None,
-        })
+    /// For integers, residues, and rationals over a common denominator.
+    pub fn exact(values: Cow<'a, Coefficients>) -> Self {
+        let (integers, denominator) = match values {
+            Cow::Borrowed(Exact(values, denominator)) => (Cow::Borrowed(values), denominator.clone()),
+            Cow::Owned(Exact(values, denominator)) => (Cow::Owned(values), denominator),
+            _ => unreachable!("callers clear the denominators first"),
+        };
+        Self { integers, scale: Scale { denominator, exponent: 0 } }
     }
 
     /// Finite floats, each rounded to the nearest multiple of 2^`range.low` (§3.3).
     pub fn fixed_point(values: &Coefficients, range: BitRange, ctx: Context) -> Result<Self> {
-        afford_integer(range.bits() as f64, ctx)?;
-        ctx.afford(values.len() as f64 * (8.0 + range.bits() as f64 / 8.0))?;
+        check_integer_memory(range.bits() as f64, ctx)?;
+        ctx.check_memory(values.len() as f64 * (8.0 + range.bits() as f64 / 8.0))?;
         let (mut integers, mut double) = (Integers::with_capacity(values.len())?, Float::new(53));
         for index in 0..values.len() {
             progress::poll(index)?;
@@ -111,7 +105,7 @@ impl<'a> Lift<'a> {
                 Floats(values) => &values[index],
                 Exact(..) | Fractions(_) => unreachable!("callers check that the ring is one of floats"),
             };
-            afford_integer(range.bits() as f64, ctx)?;
+            check_integer_memory(range.bits() as f64, ctx)?;
             let (significand, exponent) = value.to_integer_exp().unwrap_or_default();
             let shift = if significand.is_zero() { 0 } else { (i64::from(exponent) - range.low) as isize };
             integers.push_integer(&if shift >= 0 {
@@ -126,8 +120,8 @@ impl<'a> Lift<'a> {
     /// Over an extension, joins each term's coordinates into one integer of `digit_bits`-bit digits.
     pub fn pack(&mut self, ring: &Ring, digit_bits: u64, ctx: Context) -> Result<()> {
         if ring.degree() > 1 {
-            afford_integer(2.0 * digit_bits as f64 * ring.degree() as f64, ctx)?;
-            ctx.afford(self.integers.len() as f64 * digit_bits as f64 / 8.0)?;
+            check_integer_memory(2.0 * digit_bits as f64 * ring.degree() as f64, ctx)?;
+            ctx.check_memory(self.integers.len() as f64 * digit_bits as f64 / 8.0)?;
             self.integers = Cow::Owned(digits::join(&self.integers, ring.degree(), digit_bits as usize)?);
         }
         Ok(())
@@ -136,13 +130,13 @@ impl<'a> Lift<'a> {
 
 /// How integer products become coefficients again.
 #[derive(Clone)]
-pub struct Descent {
+pub struct Lowering {
     pub scale: Scale,
     /// What was given to [`Lift::pack`].
     pub digit_bits: u64,
 }
 
-impl Descent {
+impl Lowering {
     /// Packs two operands for their product.
     pub fn prepare(ring: &Ring, a: &mut Lift, b: &mut Lift, ctx: Context) -> Result<Self> {
         let mut digit_bits = 0;
@@ -152,11 +146,6 @@ impl Descent {
             b.pack(ring, digit_bits, ctx)?;
         }
         Ok(Self { scale: a.scale.times(&b.scale), digit_bits })
-    }
-
-    /// What the engine does with its sums. Packed digits cannot be reduced yet.
-    pub fn reducer(ring: &Ring) -> &Reducer {
-        if ring.degree() > 1 { &Reducer::Exact } else { ring.reducer() }
     }
 
     /// The coefficients, some of which may be zero. Floats get `precision` bits if that is given.
@@ -177,12 +166,12 @@ impl Descent {
             ctx.floats().checked(|| scaled(&products.get(index).as_integer(), scale.exponent, bits))
         };
         match (ring.base(), precision) {
-            (&super::Base::Floats(bits), None) | (_, Some(bits)) => {
-                ctx.afford_numbers(products.len() as f64 * (f64::from(bits) / 8.0 + NUMBER_OVERHEAD))?;
+            (&super::base::Base::Floats(bits), None) | (_, Some(bits)) => {
+                ctx.check_number_memory(products.len() as f64 * (f64::from(bits) / 8.0 + NUMBER_OVERHEAD))?;
                 Ok(Floats(memory::try_collect((0..products.len()).map(|i| float(i, bits)))?))
             }
             // Exact first, so that subnormal results are rounded once.
-            (super::Base::Doubles, None) => Ok(Doubles(memory::try_collect(
+            (super::base::Base::Doubles, None) => Ok(Doubles(memory::try_collect(
                 (0..products.len()).map(|i| Ok(float(i, products.get(i).bits().max(1) as u32)?.to_f64())),
             )?)),
             _ => Exact(products, scale.denominator).compact(ctx),

@@ -1,78 +1,29 @@
 //! Coefficient rings: what they are, how their elements are stored, and how they lift to integers
 //! and come back.
 
+pub mod base;
 pub mod coefficients;
 mod convert;
+pub mod domain;
 pub mod extension;
 pub mod galois;
 pub mod lift;
+pub mod limits;
+pub mod names;
 pub mod parts;
 pub mod ratio;
 pub mod scalar;
 
+use crate::arith::reducer::Reducer;
 use crate::error::{Error, Result, error, quoted};
-use crate::kernel::primes;
-use crate::kernel::reducer::Reducer;
+use base::{Base, Kind};
+use domain::Domain;
 use extension::Extension;
-use rug::Integer;
+use limits::check_variable_count;
+use names::check_name;
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
-
-pub const MAX_VARIABLES: usize = 1 << 20;
-/// The most bits of an integer, well inside what GMP can hold.
-pub const MAX_COEFFICIENT_BITS: u64 = 1 << 32;
-/// The most bits of an MPFR float.
-pub const MAX_PRECISION: u32 = 1 << 28;
-
-pub fn check_coefficient_bits(bits: f64) -> Result<()> {
-    if bits <= MAX_COEFFICIENT_BITS as f64 {
-        return Ok(());
-    }
-    Err(error!(Limit, "a coefficient would have about {bits:.3e} bits, and the limit is 2^32"))
-}
-
-/// The coefficient ring, or the ring that it extends.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Base {
-    Integers,
-    Rationals,
-    /// `field` tells GF(n) from Z/n.
-    Modular {
-        n: Integer,
-        field: bool,
-    },
-    Doubles,
-    Floats(u32),
-}
-
-impl Base {
-    /// The bits of a float's significand.
-    pub fn precision(&self) -> Option<u32> {
-        match *self {
-            Self::Doubles => Some(f64::MANTISSA_DIGITS),
-            Self::Floats(bits) => Some(bits),
-            _ => None,
-        }
-    }
-
-    pub fn modulus(&self) -> Option<&Integer> {
-        if let Self::Modular { n, .. } = self { Some(n) } else { None }
-    }
-}
-
-impl fmt::Display for Base {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Integers => f.write_str("ZZ"),
-            Self::Rationals => f.write_str("QQ"),
-            Self::Modular { n, field: true } => write!(f, "GF({n})"),
-            Self::Modular { n, field: false } => write!(f, "Z/{n}"),
-            Self::Doubles => f.write_str("f64"),
-            Self::Floats(bits) => write!(f, "RR({bits})"),
-        }
-    }
-}
 
 /// A ring of polynomials: a coefficient ring and named variables. Cloning is cheap, and rings made
 /// from equal arguments are equal.
@@ -94,17 +45,11 @@ impl Clone for Ring {
 }
 
 struct Description {
-    base: Base,
-    extension: Option<Extension>,
-    /// The canonical text of the coefficient ring.
-    text: String,
+    domain: Domain,
     names: Vec<String>,
     indices: HashMap<String, usize>,
     /// Every name, the generator's too, is one letter.
     letter_names: bool,
-    reducer: Reducer,
-    /// The base is Z/n for a prime n.
-    prime: bool,
 }
 
 impl Ring {
@@ -128,9 +73,7 @@ impl Ring {
             }
         }
         let letter_names = indices.keys().all(|name| name.chars().count() == 1);
-        let reducer = base.modulus().map_or(Reducer::Exact, Reducer::modulo);
-        let prime = matches!(base, Base::Modular { field: true, .. }) || reducer.word().is_some_and(primes::is_prime);
-        Ok(Self(Arc::new(Description { base, extension, text, names, indices, letter_names, reducer, prime })))
+        Ok(Self(Arc::new(Description { domain: Domain::new(base, extension, text), names, indices, letter_names })))
     }
 
     /// The names x1, x2, ...
@@ -143,13 +86,13 @@ impl Ring {
     pub(crate) fn with_variables(&self, nvars: usize) -> Result<Self> {
         let extension = self.extension().map(|extension| extension.renamed("a"));
         let names = (0..nvars).map(|index| format!("x{index}")).collect();
-        Self::from_parts(self.base().clone(), extension, self.0.text.clone(), names)
+        Self::from_parts(self.base().clone(), extension, self.0.domain.text.clone(), names)
     }
 
     /// The same variables and extension over the rationals.
     pub(crate) fn over_rationals(&self) -> Result<Self> {
-        let text = self.0.text.find('[').map_or("", |start| &self.0.text[start..]);
-        Self::from_parts(Base::Rationals, self.0.extension.clone(), format!("QQ{text}"), self.0.names.clone())
+        let text = self.0.domain.text.find('[').map_or("", |start| &self.0.domain.text[start..]);
+        Self::from_parts(Base::Rationals, self.0.domain.extension.clone(), format!("QQ{text}"), self.0.names.clone())
     }
 
     /// The same variables over MPFR's floats.
@@ -169,34 +112,45 @@ impl Ring {
 
     /// The coefficient ring, as a text that [`Ring::new`] reads back.
     pub fn coefficients(&self) -> &str {
-        &self.0.text
+        &self.0.domain.text
     }
 
     /// The number of coordinates of a coefficient: the degree of an extension, and else 1.
     pub fn degree(&self) -> usize {
-        self.extension().map_or(1, Extension::degree)
+        self.0.domain.degree()
+    }
+
+    /// The kind of the coefficient ring, or of the ring that it extends.
+    pub fn kind(&self) -> Kind {
+        match self.base() {
+            Base::Integers => Kind::Integers,
+            Base::Rationals => Kind::Rationals,
+            Base::Modular { .. } => Kind::Modular,
+            Base::Doubles => Kind::Doubles,
+            Base::Floats(_) => Kind::Floats,
+        }
+    }
+
+    /// The bits of a float's significand. `None` for an exact ring.
+    pub fn precision(&self) -> Option<u32> {
+        self.base().precision()
     }
 
     pub(crate) fn base(&self) -> &Base {
-        &self.0.base
+        &self.0.domain.base
     }
 
     pub(crate) fn extension(&self) -> Option<&Extension> {
-        self.0.extension.as_ref()
+        self.0.domain.extension.as_ref()
     }
 
     pub(crate) fn reducer(&self) -> &Reducer {
-        &self.0.reducer
+        &self.0.domain.reducer
     }
 
-    /// The characteristic, if the base is known to be a prime field.
-    pub(crate) fn prime(&self) -> Option<&Integer> {
-        self.base().modulus().filter(|_| self.0.prime)
-    }
-
-    /// Whether products of nonzero coefficients are known to be nonzero.
-    pub(crate) fn is_domain(&self) -> bool {
-        self.extension().is_none() && (self.0.prime || matches!(self.base(), Base::Integers | Base::Rationals))
+    #[inline]
+    pub(crate) fn domain(&self) -> &Domain {
+        &self.0.domain
     }
 
     /// The inverse of [`Self::index_of`].
@@ -224,50 +178,10 @@ impl Ring {
     }
 }
 
-pub fn check_variable_count(nvars: usize) -> Result<()> {
-    if nvars <= MAX_VARIABLES { Ok(()) } else { Err(error!(Limit, "{nvars} variables are past the limit of 2^20")) }
-}
-
-pub fn starts_name(c: char) -> bool {
-    c == '_' || (c.is_alphabetic() && !c.is_numeric())
-}
-
-pub fn continues_name(c: char) -> bool {
-    starts_name(c) || c.is_ascii_digit()
-}
-
-/// Whether `text` is nothing, or lists of numbers in brackets, such as `[1, 2]` or `(1)(2)`.
-fn are_indices(mut text: &str, is_lowered: bool) -> bool {
-    let is_number = |index: &str| !index.is_empty() && index.bytes().all(|c| c.is_ascii_digit());
-    let brackets = if is_lowered { &[('(', ')'), ('{', '}')] } else { &[('(', ')'), ('[', ']')] };
-    for &(opener, closer) in brackets {
-        while let Some((list, rest)) = text.strip_prefix(opener).and_then(|inside| inside.split_once(closer)) {
-            if !list.split(',').all(|index| is_number(index.trim_matches(' '))) || (is_lowered && !rest.is_empty()) {
-                return false;
-            }
-            text = rest;
-        }
-    }
-    text.is_empty()
-}
-
-/// Names are identifiers, perhaps with indices, so that printed text reads back as it was.
-fn check_name(name: &str, base: &Base) -> Result<()> {
-    let (word, indices) = name.split_at(name.find(|c| !continues_name(c)).unwrap_or(name.len()));
-    if !word.starts_with(starts_name) || !are_indices(indices, word.len() > 1 && word.ends_with('_')) {
-        let rule = "use a letter, then letters, digits or _, and then perhaps indices such as [1, 2]";
-        return Err(error!(Argument, "{} is no name: {rule}", quoted(name)));
-    }
-    if base.precision().is_some() && ["inf", "nan"].contains(&name) {
-        return Err(error!(Argument, "{} is a number in {base}, so it cannot name a variable", quoted(name)));
-    }
-    Ok(())
-}
-
 impl PartialEq for Ring {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || (self.0.text == other.0.text && self.0.names == other.0.names)
+        Arc::ptr_eq(&self.0, &other.0) || (self.0.domain.text == other.0.domain.text && self.0.names == other.0.names)
     }
 }
 
@@ -277,8 +191,8 @@ impl Eq for Ring {}
 impl fmt::Display for Ring {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 8;
-        let text: String = self.0.text.chars().take(80).collect();
-        let cut = if text.len() < self.0.text.len() { "..." } else { "" };
+        let text: String = self.0.domain.text.chars().take(80).collect();
+        let cut = if text.len() < self.0.domain.text.len() { "..." } else { "" };
         write!(f, "{text}{cut}[{}", self.names()[..self.nvars().min(SHOWN)].join(", "))?;
         if self.nvars() > SHOWN { write!(f, ", ... ({} variables)]", self.nvars()) } else { f.write_str("]") }
     }

@@ -6,24 +6,24 @@
 use super::coefficients::Coefficients::{self, Floats, Fractions};
 use super::coefficients::NUMBER_OVERHEAD;
 use super::lift;
-use super::scalar::afford_integer;
+use super::limits::check_integer_memory;
+use crate::arith::integers::{Int, Integers};
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::integers::{Int, Integers};
-use crate::kernel::memory::{self, Column, Meter};
+use crate::sys::context::Context;
+use crate::sys::memory::{self, Column, Meter};
 use rug::float::Special;
 use rug::{Float, Integer, Rational};
 
 pub fn integer(int: Int, ctx: Context) -> Result<Integer> {
-    afford_integer(int.bits() as f64, ctx).map(|()| int.to_integer())
+    check_integer_memory(int.bits() as f64, ctx).map(|()| int.to_integer())
 }
 
-fn afford(parts: &Integers, ctx: Context) -> Result<()> {
-    ctx.afford_numbers(parts.bytes() as f64 + NUMBER_OVERHEAD * parts.len() as f64)
+fn check_memory(parts: &Integers, ctx: Context) -> Result<()> {
+    ctx.check_number_memory(parts.bytes() as f64 + NUMBER_OVERHEAD * parts.len() as f64)
 }
 
 pub fn fractions(parts: &Integers, ctx: Context) -> Result<Coefficients> {
-    afford(parts, ctx)?;
+    check_memory(parts, ctx)?;
     let fraction = |index: usize| match integer(parts.get(2 * index + 1), ctx)? {
         denominator if denominator.is_zero() => Err(error!(Domain, "value {index} has the denominator 0")),
         denominator => Ok(Rational::from((integer(parts.get(2 * index), ctx)?, denominator))),
@@ -33,7 +33,7 @@ pub fn fractions(parts: &Integers, ctx: Context) -> Result<Coefficients> {
 
 /// Each float has the precision that makes it exact.
 pub fn floats(parts: &Integers, ctx: Context) -> Result<Coefficients> {
-    afford(parts, ctx)?;
+    check_memory(parts, ctx)?;
     let float = |index: usize| {
         let (significand, exponent) =
             (parts.get(2 * index), parts.inline(2 * index + 1).filter(|e| e.unsigned_abs() < 1 << 40));

@@ -1,11 +1,10 @@
 //! Exact factors for floats, so that a product or a quotient with one is rounded only once.
 
-use super::Base;
 use super::coefficients::Coefficients;
-use super::scalar::{Scalar, afford_integer};
+use super::limits::check_integer_memory;
+use crate::arith::limbs;
 use crate::error::Result;
-use crate::kernel::context::Context;
-use crate::kernel::limbs;
+use crate::sys::context::Context;
 use rug::{Float, Integer, Rational};
 
 pub struct Ratio {
@@ -34,7 +33,7 @@ impl Ratio {
 
     pub fn of_fraction(factor: &Rational, ctx: Context) -> Result<Self> {
         let exact = |part: &Integer| {
-            afford_integer(limbs::bits_of(part) as f64, ctx)?;
+            check_integer_memory(limbs::bits_of(part) as f64, ctx)?;
             ctx.floats().checked(|| Float::with_val(part.significant_bits().max(2), part))
         };
         Ok(Self::new(exact(factor.numer())?, exact(factor.denom())?))
@@ -56,9 +55,9 @@ impl Ratio {
     /// `None` for NaN and infinities.
     pub fn to_fraction(&self, ctx: Context) -> Result<Option<Rational>> {
         let parts = [&self.numerator, &self.denominator];
-        parts
-            .iter()
-            .try_for_each(|x| afford_integer(f64::from(x.prec() + x.get_exp().unwrap_or(0).unsigned_abs()), ctx))?;
+        parts.iter().try_for_each(|x| {
+            check_integer_memory(f64::from(x.prec() + x.get_exp().unwrap_or(0).unsigned_abs()), ctx)
+        })?;
         Ok(parts[0].to_rational().zip(parts[1].to_rational()).map(|(numerator, denominator)| numerator / denominator))
     }
 
@@ -86,15 +85,7 @@ impl Ratio {
     }
 
     pub fn times_float(&self, x: &Float, ctx: Context) -> Result<Float> {
-        afford_integer(f64::from(x.prec()) + f64::from(self.numerator.prec()), ctx)?;
+        check_integer_memory(f64::from(x.prec()) + f64::from(self.numerator.prec()), ctx)?;
         ctx.floats().checked(|| Float::with_val(x.prec(), &self.expanded(x) / &self.denominator))
-    }
-
-    /// The nearest element of a ring of floats.
-    pub fn rounded(&self, base: &Base, ctx: Context) -> Result<Scalar> {
-        Ok(match *base {
-            Base::Floats(bits) => Scalar::Float(self.times_float(&Float::with_val(bits, 1), ctx)?),
-            _ => Scalar::Double(self.times_double(1.0, ctx)),
-        })
     }
 }

@@ -1,11 +1,14 @@
 //! One element of a base ring, with the arithmetic that reading a term needs.
 
+use super::Ring;
+use super::base::Base;
 use super::coefficients::{Coefficients, NUMBER_OVERHEAD, float_bytes};
+use super::limits::check_integer_memory;
 use super::ratio::Ratio;
-use super::{Base, Ring, check_coefficient_bits};
+use crate::arith::{huge, limbs};
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::{huge, limbs, memory};
+use crate::sys::context::Context;
+use crate::sys::memory;
 use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
@@ -46,9 +49,17 @@ impl Scalar {
     pub fn rounded(self, base: &Base, ctx: Context) -> Result<Self> {
         match (self, base) {
             (Self::Float(x), &Base::Floats(bits)) if x.prec() == bits => Ok(Self::Float(x)),
-            (Self::Float(x), _) => Ratio::of_float(x).rounded(base, ctx),
+            (Self::Float(x), _) => Self::nearest(&Ratio::of_float(x), base, ctx),
             (other, _) => Ok(other),
         }
+    }
+
+    /// The nearest element of a ring of floats.
+    pub fn nearest(ratio: &Ratio, base: &Base, ctx: Context) -> Result<Self> {
+        Ok(match *base {
+            Base::Floats(bits) => Self::Float(ratio.times_float(&Float::with_val(bits, 1), ctx)?),
+            _ => Self::Double(ratio.times_double(1.0, ctx)),
+        })
     }
 
     /// A float as a factor. `None` for an exact number.
@@ -115,7 +126,7 @@ impl Scalar {
     }
 
     pub fn times(self, other: Self, base: &Base, ctx: Context) -> Result<Self> {
-        afford_integer(self.log_size() + other.log_size(), ctx)?;
+        check_integer_memory(self.log_size() + other.log_size(), ctx)?;
         Ok(match (self, other, base.modulus()) {
             (Self::Integer(x), Self::Integer(y), Some(n)) => Self::Integer(x * y % n),
             (Self::Integer(x), Self::Integer(y), None) if huge::is_stepped([&x, &y].map(limbs::bits_of)) => {
@@ -140,7 +151,7 @@ impl Scalar {
     }
 
     pub fn plus(self, other: Self, base: &Base, ctx: Context) -> Result<Self> {
-        afford_integer(self.log_size() + other.log_size(), ctx)?;
+        check_integer_memory(self.log_size() + other.log_size(), ctx)?;
         Ok(match (self, other, base.modulus()) {
             (Self::Integer(x), Self::Integer(y), Some(n)) => Self::Integer((x + y) % n),
             (Self::Integer(x), Self::Integer(y), None) => Self::Integer(x + y),
@@ -186,7 +197,7 @@ impl Scalar {
 
     /// The quotient, if there is just one in the ring.
     pub fn over(self, divisor: Self, base: &Base, ctx: Context) -> Result<Self> {
-        afford_integer(self.log_size() + divisor.log_size(), ctx)?;
+        check_integer_memory(self.log_size() + divisor.log_size(), ctx)?;
         let by_zero = || error!(Domain, "division by zero");
         match (self, divisor, base.modulus()) {
             (Self::Integer(x), Self::Integer(y), Some(n)) => match y.invert(n) {
@@ -208,7 +219,7 @@ impl Scalar {
     /// Fails if the power would be past the limits.
     pub fn foresee_power(&self, exponent: u64, base: &Base, ctx: Context) -> Result<()> {
         let grows = base.modulus().is_none() && base.precision().is_none();
-        afford_integer(self.log_size() * if grows { exponent as f64 } else { 2.0 }, ctx)
+        check_integer_memory(self.log_size() * if grows { exponent as f64 } else { 2.0 }, ctx)
     }
 
     pub fn pow(self, exponent: u64, base: &Base, ctx: Context) -> Result<Self> {
@@ -223,13 +234,4 @@ impl Scalar {
             (Self::Float(x), _) => Self::Float(ctx.floats().checked(|| x.pow(exponent))?),
         })
     }
-}
-
-/// Checks, before GMP is asked, that it can make an integer of `bits` bits: it aborts if it cannot.
-#[inline]
-pub fn afford_integer(bits: f64, ctx: Context) -> Result<()> {
-    /// GMP's largest products need this many times their result, scratch space included.
-    const GMP_PEAK: f64 = 8.0;
-    check_coefficient_bits(bits + 1.0)?;
-    ctx.afford_numbers(GMP_PEAK * bits / 8.0)
 }

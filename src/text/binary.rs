@@ -1,15 +1,16 @@
 //! The binary form of a polynomial. docs/format.md defines it, and every version must stay readable.
 
+use crate::arith::integers::{Int, Integers};
 use crate::error::{Error, Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::integers::{Int, Integers};
-use crate::kernel::{memory, progress};
 use crate::poly::Poly;
-use crate::poly::layout::{Field, Layout, gcd};
+use crate::poly::layout::{BitField, Layout, gcd};
 use crate::poly::monomials::Monomials;
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{self, Doubles, Exact, Floats};
-use crate::ring::parts;
-use crate::ring::{Base, Ring, check_coefficient_bits, check_variable_count};
+use crate::ring::limits::{check_coefficient_bits, check_variable_count};
+use crate::ring::{Ring, parts};
+use crate::sys::context::Context;
+use crate::sys::{memory, progress};
 use crc::{CRC_64_XZ, Crc, Table};
 
 const MAGIC: &[u8; 4] = b"\x89PMX";
@@ -93,7 +94,7 @@ impl Writer {
 }
 
 pub fn write(poly: &Poly, ctx: Context) -> Result<Vec<u8>> {
-    ctx.afford(poly.bytes())?;
+    ctx.check_memory(poly.bytes())?;
     let (ring, mut out) = (&poly.ring, Writer([&MAGIC[..], &VERSION.to_le_bytes(), &[0; 8]].concat()));
     out.text(ring.coefficients())?;
     out.count(ring.nvars() as u64)?;
@@ -173,19 +174,19 @@ impl<'a> Reader<'a> {
         Ok(values)
     }
 
-    fn field(&mut self) -> Result<Field> {
+    fn field(&mut self) -> Result<BitField> {
         let (base, step, span) = (unzigzag(self.count()?), self.count()?, self.count()?);
         let top = step
             .checked_mul(span)
             .and_then(|width| base.checked_add_unsigned(width))
             .filter(|_| (step == 0) == (span == 0));
-        Ok(Field::covering(base, top.ok_or_else(|| malformed("a range of exponents is impossible"))?, step))
+        Ok(BitField::covering(base, top.ok_or_else(|| malformed("a range of exponents is impossible"))?, step))
     }
 
     fn monomials(&mut self, nvars: usize, len: usize, ctx: Context) -> Result<Monomials> {
         let layout = Layout::roomy(memory::try_collect((0..nvars).map(|_| self.field()))?);
-        let varying: Vec<Field> = layout.varying().map(|(_, field)| *field).collect();
-        ctx.afford(8.0 * len as f64 * layout.words as f64)?;
+        let varying: Vec<BitField> = layout.varying().map(|(_, field)| *field).collect();
+        ctx.check_memory(8.0 * len as f64 * layout.words as f64)?;
         let (mut keys, mut coordinates) =
             (memory::zeros(len * layout.words, ctx)?, memory::collect(varying.iter().map(|field| field.span))?);
         for (term, key) in keys.chunks_exact_mut(layout.words).enumerate().filter(|_| !varying.is_empty()) {

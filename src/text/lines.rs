@@ -2,7 +2,7 @@
 
 use super::scanner::Scanner;
 use crate::error::Result;
-use crate::ring::continues_name;
+use crate::ring::names::continues_name;
 
 const TAB_WIDTH: usize = 8;
 const BARS: [char; 3] = ['-', '─', '—'];

@@ -4,8 +4,9 @@ use super::scanner::{SUBSCRIPTS, Scanner};
 use super::style::Style;
 use super::terms::{Algebra, Factor, Term};
 use crate::error::{Result, quoted};
+use crate::ring::Ring;
+use crate::ring::names::continues_name;
 use crate::ring::scalar::Scalar;
-use crate::ring::{Ring, continues_name};
 use rug::Float;
 use rug::float::Special;
 use std::borrow::Cow;
@@ -235,7 +236,7 @@ fn special_float(ring: &Ring, word: &str) -> Option<Scalar> {
         "nan" | "NaN" => Special::Nan,
         _ => return None,
     };
-    Some(Scalar::Float(Float::with_val(ring.base().precision()?, value)))
+    Some(Scalar::Float(Float::with_val(ring.precision()?, value)))
 }
 
 /// `run` as names of one letter. In Singular's short form, none comes twice, and each may have an exponent from 2 up.

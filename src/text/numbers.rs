@@ -3,10 +3,13 @@
 use super::scanner::{MINUS, SUPERSCRIPTS, Scanner, TIMES};
 use super::style::Style;
 use super::terms::Algebra;
+use crate::arith::huge;
 use crate::error::{Result, error, quoted};
-use crate::kernel::huge;
-use crate::ring::scalar::{Scalar, afford_integer};
-use crate::ring::{Base, Ring, continues_name};
+use crate::ring::Ring;
+use crate::ring::base::Base;
+use crate::ring::limits::check_integer_memory;
+use crate::ring::names::continues_name;
+use crate::ring::scalar::Scalar;
 use rug::{Float, Integer};
 use std::borrow::Cow;
 
@@ -31,7 +34,10 @@ pub fn number(scanner: &mut Scanner, is_divisor: bool, style: Style, algebra: Al
     if exponent.is_none() && fraction.is_some() && base.precision().is_some() && !is_divisor {
         exponent = times_power_of_ten(scanner);
     }
-    afford_integer(3.33 * scanner.since(start).len() as f64 + 2.0 * f64::from(base.precision().unwrap_or(0)), ctx)?;
+    check_integer_memory(
+        3.33 * scanner.since(start).len() as f64 + 2.0 * f64::from(base.precision().unwrap_or(0)),
+        ctx,
+    )?;
     if fraction.is_none() && exponent.is_none() {
         return match (huge::from_decimal(whole, ctx)?, base.precision()) {
             (value, Some(bits)) if value.significant_bits() > bits => {
@@ -108,7 +114,7 @@ fn marked_exponent(scanner: &mut Scanner, start: usize, style: Style, ring: &Rin
         }
         () if is_name && is_spaced => Some(false),
         () if has_point || is_padded => None,
-        () if is_name => (!is_usual || (style.joins_names && ring.base().precision().is_none())).then_some(false),
+        () if is_name => (!is_usual || (style.joins_names && ring.precision().is_none())).then_some(false),
         () if !is_usual => (style.joins_names && mantissa != "1").then_some(false),
         // It is Singular's 2e - 5 or 2e^3 only if other words of the text show the short form.
         () => {

@@ -6,10 +6,11 @@ use super::style::Style;
 use super::terms::{Algebra, Factor, Sum, Term};
 use super::{Arithmetic, lines, names, numbers, wrappers};
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::memory;
 use crate::poly::Poly;
-use crate::ring::{Ring, continues_name, starts_name};
+use crate::ring::Ring;
+use crate::ring::names::{continues_name, starts_name};
+use crate::sys::context::Context;
+use crate::sys::memory;
 
 pub const MAX_NESTING: usize = 10_000;
 

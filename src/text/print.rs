@@ -1,13 +1,14 @@
 //! The text of a polynomial, such as `3*x^2*y - 1/2*z^-1 + (a + 1)`. It reads back as the same
 //! polynomial in every ring, and does not depend on the locale.
 
+use crate::arith::huge;
 use crate::error::Result;
-use crate::kernel::context::Context;
-use crate::kernel::{floats, huge, memory, progress};
 use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
-use crate::ring::scalar::afford_integer;
+use crate::ring::limits::check_integer_memory;
+use crate::sys::context::Context;
+use crate::sys::{floats, memory, progress};
 use rug::{Float, Integer};
 use std::fmt::Write;
 
@@ -33,7 +34,7 @@ pub fn print(poly: &Poly, ctx: Context) -> Result<String> {
             write_term(&mut term, index == 0, false, &(bracket + ")"), powers);
         }
         memory::extend(&mut text, term.as_bytes())?;
-        ctx.afford(text.len() as f64)?;
+        ctx.check_memory(text.len() as f64)?;
     }
     Ok(if poly.is_empty() { "0".into() } else { String::from_utf8(text).expect("it is made of strings") })
 }
@@ -71,7 +72,7 @@ fn magnitude(out: &mut String, ring: &Ring, list: &Coefficients, index: usize, c
     match (list, ring.base().modulus()) {
         (Coefficients::Exact(values, None), modulus) => {
             let int = values.get(index);
-            afford_integer(2.0 * int.bits() as f64 / 3.0, ctx)?;
+            check_integer_memory(2.0 * int.bits() as f64 / 3.0, ctx)?;
             match (modulus.filter(|_| int.negative), int.limbs()) {
                 (Some(n), _) => huge::push_decimal(out, &Integer::from(&*int.as_integer() + n), ctx)?,
                 (None, [word]) => put(out, word),
@@ -100,12 +101,12 @@ fn magnitude(out: &mut String, ring: &Ring, list: &Coefficients, index: usize, c
             Ok(value < 0.0)
         }
         (Coefficients::Floats(values), _) => {
-            afford_integer(values[index].prec().into(), ctx)?;
+            check_integer_memory(values[index].prec().into(), ctx)?;
             floats::freeing_caches(|| write_float(out, &values[index]));
             Ok(values[index] < 0)
         }
         _ => {
-            afford_integer(8.0 * list.bytes_at(index), ctx)?;
+            check_integer_memory(8.0 * list.bytes_at(index), ctx)?;
             let fraction = list.fraction(index);
             huge::push_decimal(out, &fraction.numer().as_abs(), ctx)?;
             if !fraction.is_integer() {

@@ -4,17 +4,19 @@
 use super::print::print;
 use super::scanner::{Scanner, Source};
 use super::{Arithmetic, parse};
+use crate::arith::huge;
+use crate::arith::limbs::bits_of;
 use crate::error::{Error, ErrorKind, Result, error, quoted};
-use crate::kernel::context::Context;
-use crate::kernel::huge;
-use crate::kernel::limbs::bits_of;
 use crate::poly::Poly;
 use crate::poly::monomials::Monomials;
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::extension::{self, Extension};
+use crate::ring::limits::{MAX_PRECISION, check_integer_memory};
+use crate::ring::names::continues_name;
 use crate::ring::ratio::Ratio;
-use crate::ring::scalar::afford_integer;
-use crate::ring::{Base, MAX_PRECISION, Ring, continues_name, galois};
+use crate::ring::{Ring, galois};
+use crate::sys::context::Context;
 use rug::{Integer, Rational};
 
 /// The generator of a field whose modulus is chosen for the user.
@@ -57,7 +59,7 @@ fn plain_ring(base: &Base, names: Vec<String>, ctx: Context) -> Result<Ring> {
 fn base_text(base: &Base, ctx: Context) -> Result<String> {
     let Base::Modular { n, field: false } = base else { return Ok(base.to_string()) };
     let mut text = String::from("Z/");
-    afford_integer(2.0 * bits_of(n) as f64 / 3.0, ctx)?;
+    check_integer_memory(2.0 * bits_of(n) as f64 / 3.0, ctx)?;
     huge::push_decimal(&mut text, n, ctx).map(|()| text)
 }
 

@@ -1,7 +1,7 @@
 //! The characters of pasted text: blanks, the many spellings of each sign, and positions for messages.
 
 use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::kernel::memory;
+use crate::sys::memory;
 use std::borrow::Cow;
 
 /// LaTeX and typography that only affect the layout. Longer spellings come first.

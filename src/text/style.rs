@@ -1,7 +1,8 @@
 //! What a whole text shows of how it writes products. That settles whether `xy2` is a name, or x times y².
 
 use super::scanner::SUPERSCRIPTS;
-use crate::ring::{Ring, continues_name};
+use crate::ring::Ring;
+use crate::ring::names::continues_name;
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -20,7 +21,7 @@ impl Style {
     pub fn of(text: &str, ring: &Ring) -> Self {
         let is_compact = !text.contains('^') && !text.trim_end().contains([' ', '\t']);
         // Singular does put a star after a float, and after a coefficient of an extension.
-        let has_long_coefficients = is_compact && (ring.extension().is_some() || ring.base().precision().is_some());
+        let has_long_coefficients = is_compact && (ring.extension().is_some() || ring.precision().is_some());
         let mut stars = text.match_indices('*').filter(|(at, _)| !text[at + 1..].starts_with('^'));
         let joins_names = stars.all(|(at, _)| has_long_coefficients && ends_in_coefficient(&text[..at], ring))
             && !text.contains("Poly(");

@@ -3,14 +3,13 @@
 
 use super::Arithmetic;
 use crate::error::{Result, error};
-use crate::kernel::context::Context;
-use crate::kernel::memory;
-use crate::kernel::progress;
 use crate::poly::monomials::Monomials;
 use crate::poly::{Poly, exponent_overflow};
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::scalar::Scalar;
+use crate::sys::context::Context;
+use crate::sys::{memory, progress};
 
 /// The numbers in a term of floats are multiplied with this many more bits, and rounded at the end.
 const GUARD_BITS: u32 = 128;
@@ -60,7 +59,7 @@ impl Term {
     }
 
     pub fn into_factor(self, algebra: Algebra) -> Result<Factor> {
-        if self.poly.is_none() && algebra.ring.base().precision().is_some() {
+        if self.poly.is_none() && algebra.ring.precision().is_some() {
             return Ok(Factor::Term(Box::new(self)));
         }
         self.into_poly(algebra).map(Factor::Poly)
@@ -209,7 +208,7 @@ impl Sum {
         self.exponents.clear();
         memory::push(&mut self.polys, Poly::from_unsorted(ring, monomials, ring.import(coordinates, ctx)?, ctx)?)?;
         self.bytes += self.polys[self.polys.len() - 1].bytes();
-        ctx.afford(self.bytes)
+        ctx.check_memory(self.bytes)
     }
 
     /// The sum with one last term.

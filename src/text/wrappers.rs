@@ -5,7 +5,9 @@ use super::scanner::Scanner;
 use super::style::Style;
 use super::terms::{Algebra, Term};
 use crate::error::{Result, quoted};
-use crate::ring::{Base, Ring, continues_name, starts_name};
+use crate::ring::Ring;
+use crate::ring::base::Base;
+use crate::ring::names::{continues_name, starts_name};
 use rug::Integer;
 
 /// Skips a prompt such as `%1 =`, `(%o1)` or `Out[1]=`, and a name such as `F =`, `f(x, y) :=`, `poly f =` or `_[1]=`.

@@ -1,0 +1,18 @@
+//! Arithmetic on numbers: limbs, word primes, Chinese remaindering, transforms, and polynomials in one variable.
+
+pub mod batch;
+pub mod convolution;
+pub mod crt;
+pub mod digits;
+pub mod halves;
+pub mod huge;
+pub mod integers;
+pub mod limbs;
+pub mod modular;
+pub mod ntt;
+pub mod places;
+pub mod power;
+pub mod primes;
+pub mod reducer;
+pub mod trials;
+pub mod univariate;

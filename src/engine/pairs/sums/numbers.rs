@@ -1,0 +1,121 @@
+//! Sums of MPFR floats and of fractions.
+
+use super::Summation;
+use crate::error::Result;
+use crate::ring::coefficients::{Coefficients, NUMBER_OVERHEAD};
+use crate::ring::extension::Extension;
+use crate::ring::limits::check_integer_memory;
+use crate::sys::context::Context;
+use crate::sys::memory::{self, Column, Meter};
+use crate::sys::progress;
+use crate::sys::sort::Entry;
+use rug::{Float, Rational};
+
+/// GMP or MPFR numbers, with the memory that they hold.
+pub struct Numbers<T> {
+    pub values: Vec<T>,
+    bytes: usize,
+    meter: Meter,
+}
+
+impl<T> Numbers<T> {
+    fn push(&mut self, value: T, bytes: f64, ctx: Context) -> Result<()> {
+        self.bytes += bytes as usize;
+        self.meter.admit(bytes)?;
+        ctx.check_memory(self.bytes as f64)?;
+        memory::push(&mut self.values, value)
+    }
+}
+
+impl<T> Default for Numbers<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), bytes: 0, meter: Meter::default() }
+    }
+}
+
+impl<T: Send + Sync> Column for Numbers<T> {
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    fn drain_from(&mut self, pieces: Vec<&mut Self>, _: Context) -> Result<()> {
+        pieces.into_iter().try_for_each(|piece| {
+            self.bytes += std::mem::take(&mut piece.bytes);
+            memory::append(&mut self.values, &mut piece.values)
+        })
+    }
+}
+
+/// MPFR floats. Each sum is exact, and rounded once.
+pub struct FloatSums<'a> {
+    pub left: &'a [Float],
+    pub right: &'a [Float],
+    pub precision: u32,
+}
+
+impl Summation for FloatSums<'_> {
+    type Out = Numbers<Float>;
+    type Scratch = Vec<Float>;
+
+    fn sum(&self, pairs: &[Entry], products: &mut Vec<Float>, out: &mut Self::Out, ctx: Context) -> Result<bool> {
+        let bytes = f64::from(self.precision) / 8.0 + NUMBER_OVERHEAD;
+        if products.len() < pairs.len() {
+            ctx.check_number_memory(2.0 * bytes * ((pairs.len() + 8) * ctx.threads()) as f64)?;
+            memory::resize(products, pairs.len(), Float::new(2 * self.precision))?;
+        }
+        check_integer_memory(2.0 * f64::from(self.precision), ctx)?;
+        let mut status = Ok(());
+        let sum = ctx.floats().checked(|| {
+            status = products.iter_mut().zip(pairs).try_for_each(|(product, pair)| {
+                rug::Assign::assign(product, &self.left[pair.left as usize] * &self.right[pair.right as usize]);
+                progress::checkpoint()
+            });
+            Float::with_val(self.precision, Float::sum(products[..pairs.len()].iter()))
+        });
+        let sum = status.and(sum)?;
+        if sum.is_zero() { Ok(false) } else { out.push(sum, bytes, ctx).map(|()| true) }
+    }
+}
+
+/// Rationals term by term, for when a common denominator would blow up (§3.4).
+pub struct FractionSums<'a> {
+    pub left: &'a [Rational],
+    pub right: &'a [Rational],
+    pub extension: Option<&'a Extension>,
+}
+
+impl Summation for FractionSums<'_> {
+    type Out = Numbers<Rational>;
+    type Scratch = ();
+
+    fn sum(&self, pairs: &[Entry], (): &mut (), out: &mut Self::Out, ctx: Context) -> Result<bool> {
+        let width = self.extension.map_or(1, Extension::degree);
+        let mut sums = vec![Rational::new(); 2 * width - 1];
+        for pair in pairs {
+            progress::checkpoint()?;
+            let (a, b) = (
+                &self.left[pair.left as usize * width..][..width],
+                &self.right[pair.right as usize * width..][..width],
+            );
+            check_integer_memory(
+                Coefficients::mean_fraction_bits(&sums)
+                    + Coefficients::mean_fraction_bits(a)
+                    + Coefficients::mean_fraction_bits(b),
+                ctx,
+            )?;
+            for (i, a) in a.iter().enumerate() {
+                for (sum, b) in sums[i..].iter_mut().zip(b) {
+                    let product = Rational::from(a * b);
+                    if sum.is_zero() { *sum = product } else { *sum += product }
+                }
+            }
+        }
+        self.extension.inspect(|extension| extension.reduce_fractions(&mut sums));
+        sums.truncate(width);
+        if sums.iter().all(Rational::is_zero) {
+            return Ok(false);
+        }
+        let bytes = Coefficients::mean_fraction_bits(&sums) / 8.0 + 2.0 * NUMBER_OVERHEAD;
+        sums.into_iter().try_for_each(|sum| out.push(sum, bytes, ctx)).map(|()| true)
+    }
+}

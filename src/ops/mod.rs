@@ -1,0 +1,5 @@
+//! Operations that are made of many products.
+
+pub mod constant;
+pub mod interpolation;
+pub mod power;

@@ -1,0 +1,249 @@
+//! What one call may use: threads, instruction set and memory. Every engine takes a [`Context`].
+
+use super::float_env::DefaultFloatEnv;
+use super::floats::FloatRange;
+use super::pages::Frugal;
+use super::progress::{self, Callback, Stage, Watch};
+use super::simd::Isa;
+use super::{cores, pool, system};
+use crate::error::{Error, Result, error};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+/// Nanoseconds of work that pay for waking one more thread (dense series, n = 6, d = 12).
+const WORK_PER_THREAD: f64 = 90_000.0;
+/// Any process is taken to have this many bytes, so small calls never ask the system.
+const ALWAYS_AVAILABLE: u64 = 1 << 20;
+
+/// What the caller allows.
+#[derive(Clone, Default)]
+pub struct Allowance {
+    /// 0 means all cores.
+    pub threads: usize,
+    /// In bytes; 0 means what the system has left.
+    pub memory: u64,
+    pub progress: Option<Arc<Callback>>,
+}
+
+/// The state that all threads of one call share.
+pub struct Call {
+    memory_limit: OnceLock<u64>,
+    /// Up to here, there is no need to know the limit.
+    safe: u64,
+    /// Nor up to here, which is quicker to learn.
+    modest: OnceLock<u64>,
+    held: AtomicU64,
+    /// 0 until a call on all cores first needs their number.
+    threads: AtomicUsize,
+    isa: Isa,
+    float_env: DefaultFloatEnv,
+    floats: FloatRange,
+}
+
+impl Call {
+    /// `threads` 0 means all cores.
+    #[inline(always)]
+    pub fn new(threads: usize) -> Result<Self> {
+        Ok(Self {
+            memory_limit: OnceLock::new(),
+            safe: ALWAYS_AVAILABLE,
+            modest: OnceLock::new(),
+            held: AtomicU64::new(0),
+            threads: threads.min(pool::MAX_THREADS).into(),
+            isa: Isa::current()?,
+            float_env: DefaultFloatEnv::enter(),
+            floats: FloatRange::default(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn run<R>(allowance: &Allowance, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
+        let mut call = Self::new(allowance.threads)?;
+        let _frugal = (allowance.memory > 0).then(Frugal::new);
+        if allowance.memory > 0 {
+            call.safe = call.safe.min(allowance.memory);
+            call.memory_limit = allowance.memory.min(system::address_room().unwrap_or(u64::MAX)).into();
+        }
+        match &allowance.progress {
+            None => work(call.context()),
+            Some(callback) => {
+                Watch::run(&**callback, &call.float_env, |stage| work(Context { stage: Some(stage), ..call.context() }))
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn context(&self) -> Context<'_> {
+        Context { call: self, stage: None, threads: pool::MAX_THREADS, share: 0.0, isa: self.isa, counted: false }
+    }
+}
+
+/// A view of a [`Call`], narrowed to the threads that the work at hand may use.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    call: &'a Call,
+    /// `None` if nobody watches.
+    pub(super) stage: Option<&'a Stage<'a>>,
+    /// At most; see [`Self::threads`].
+    threads: usize,
+    /// The part of the stage that a parallel loop under this context stands for.
+    pub(super) share: f32,
+    pub isa: Isa,
+    /// A reservation covers all that is allocated under this context.
+    pub(super) counted: bool,
+}
+
+/// Memory counted against the call's limit until this is dropped.
+pub struct Reservation<'a>(&'a Call, u64);
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        self.0.held.fetch_sub(self.1, Relaxed);
+    }
+}
+
+impl<'a> Context<'a> {
+    pub fn serial(self) -> Self {
+        Self { threads: 1, ..self }
+    }
+
+    /// The same on every processor, for choices that must not depend on it.
+    pub fn portable(self) -> Self {
+        Self { isa: Isa::Scalar(pulp::Scalar), ..self }
+    }
+
+    /// Keeps only the threads that about `nanoseconds` of work can feed.
+    #[inline]
+    pub fn for_work(self, nanoseconds: f64) -> Self {
+        Self { threads: ((nanoseconds / WORK_PER_THREAD) as usize).clamp(1, self.threads), ..self }
+    }
+
+    /// The threads that the work at hand may use. Small work never asks the system for its cores.
+    #[inline]
+    pub fn threads(self) -> usize {
+        if self.threads == 1 { 1 } else { self.threads.min(self.all_threads()) }
+    }
+
+    /// The most threads that any part of the call may use.
+    #[inline]
+    pub fn all_threads(self) -> usize {
+        if self.call.threads.load(Relaxed) == 0 {
+            self.call.threads.store(cores::available().min(pool::MAX_THREADS), Relaxed);
+        }
+        self.call.threads.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn floats(self) -> &'a FloatRange {
+        &self.call.floats
+    }
+
+    /// For choices that change how floats round. They must see neither the threads nor the memory that is left.
+    pub fn reproducible(self) -> Self {
+        self.serial().already_counted()
+    }
+
+    /// For work whose memory is part of a reservation that is held, and must not count twice.
+    pub fn already_counted(self) -> Self {
+        Self { counted: true, ..self }
+    }
+
+    /// Undoes [`Self::already_counted`], for memory that the reservation did not foresee.
+    pub fn counted_again(self) -> Self {
+        Self { counted: false, ..self }
+    }
+
+    fn memory_limit(self) -> u64 {
+        *self.call.memory_limit.get_or_init(system::available)
+    }
+
+    /// The bytes that the limit leaves.
+    pub fn room(self) -> f64 {
+        self.memory_limit().saturating_sub(self.call.held.load(Relaxed)) as f64
+    }
+
+    /// Whether `bytes` more would stay within the memory limit.
+    #[inline]
+    pub fn fits(self, bytes: f64) -> bool {
+        let total = self.call.held.load(Relaxed).saturating_add(bytes as u64);
+        self.counted || total <= self.call.safe || self.is_within_limit(total)
+    }
+
+    fn is_within_limit(self, total: u64) -> bool {
+        let unknown = self.call.memory_limit.get().is_none();
+        (unknown && total <= *self.call.modest.get_or_init(system::surely_available)) || total <= self.memory_limit()
+    }
+
+    /// Fails unless `bytes` more would stay within the memory limit.
+    #[inline]
+    pub fn check_memory(self, bytes: f64) -> Result<()> {
+        if self.fits(bytes) { Ok(()) } else { Err(self.past_limit(bytes)) }
+    }
+
+    #[cold]
+    pub fn past_limit(self, bytes: f64) -> Error {
+        let need = self.call.held.load(Relaxed) as f64 + bytes;
+        error!(Limit, "the call needs {need:.3e} bytes or more, and the memory limit is {}", self.memory_limit())
+    }
+
+    /// Like [`Self::check_memory`], for memory that GMP or MPFR will take. They abort if they get none, so the
+    /// system is asked too.
+    #[inline]
+    pub fn check_number_memory(self, bytes: f64) -> Result<()> {
+        self.check_memory(bytes)?;
+        if bytes < ALWAYS_AVAILABLE as f64 || system::can_map(bytes as u64) {
+            return Ok(());
+        }
+        Err(error!(Limit, "out of memory: the system has no {bytes:.3e} bytes for large numbers"))
+    }
+
+    pub fn reserve(self, bytes: f64) -> Result<Reservation<'a>> {
+        self.check_memory(bytes)?;
+        let bytes = if self.counted { 0 } else { bytes as u64 };
+        self.call.held.fetch_add(bytes, Relaxed);
+        Ok(Reservation(self.call, bytes))
+    }
+
+    /// Reserves memory until the call ends.
+    pub fn hold(self, bytes: f64) -> Result<()> {
+        self.reserve(bytes).map(std::mem::forget)
+    }
+
+    /// Runs `work` with `bytes` of the room to itself, so that jobs side by side cannot each count on all of it.
+    pub fn with_own_limit<R>(self, bytes: f64, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
+        let call = Call { memory_limit: (bytes as u64).into(), safe: 0, ..Call::new(self.all_threads())? };
+        work(Context { call: &call, ..self })
+    }
+
+    /// Runs `work` as `share` of the present stage, for the progress callback.
+    #[inline]
+    pub fn stage<R>(self, share: f64, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
+        let ctx = Self { share: 0.0, ..self };
+        match self.stage {
+            Some(stage) if share > 0.0 => stage.part(share, |part| work(Context { stage: Some(part), ..ctx })),
+            _ => work(ctx),
+        }
+    }
+
+    /// For one parallel loop, whose items together are `share` of the present stage.
+    pub fn measured(self, share: f64) -> Self {
+        Self { share: share as f32, ..self }
+    }
+
+    /// Runs a callback of the host's.
+    pub fn as_host<R>(self, work: impl FnOnce() -> R) -> R {
+        progress::as_host(&self.call.float_env, work)
+    }
+}
+
+#[cfg(test)]
+impl Call {
+    /// Runs `check` on every back end of this processor, with one thread and with three.
+    pub fn on_every_back_end(mut check: impl FnMut(Context)) {
+        for isa in Isa::available() {
+            for threads in [1, 3] {
+                check(Context { isa, ..Self::new(threads).unwrap().context() });
+            }
+        }
+    }
+}

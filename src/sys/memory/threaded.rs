@@ -1,0 +1,169 @@
+//! Buffers that all threads fill.
+
+use super::{exhausted, grow, with_capacity};
+use crate::error::Result;
+use crate::sys::context::Context;
+use crate::sys::pages::HUGE_PAGE_BYTES;
+use crate::sys::{progress, system};
+use bytemuck::Pod;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The most bytes that one task fills.
+const BYTES_PER_TASK: usize = 8 << 20;
+/// Longer copies make glibc take `rep movsb`, which is slower between cores (Pearce 12).
+const COPY_BYTES: usize = 1 << 10;
+/// Nanoseconds to write one byte of fresh memory.
+const WRITE_COST: f64 = 0.1;
+
+/// Elements for one task that writes fresh memory. Tasks are long, so that threads seldom fault on the
+/// same huge page.
+fn stretch<T>(count: usize, ctx: Context) -> usize {
+    count.div_ceil(ctx.threads() * (count * size_of::<T>()).div_ceil(ctx.threads() * BYTES_PER_TASK).max(1)).max(1)
+}
+
+/// `count` zeros. All threads write them, because first touches are most of the cost.
+pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
+    let bytes = count.saturating_mul(size_of::<T>());
+    let ctx = ctx.for_work(WRITE_COST * bytes as f64);
+    if ctx.threads() == 1 && bytes >= HUGE_PAGE_BYTES && !system::is_confined() {
+        // The allocator knows which pages are fresh from the system, and need no clearing.
+        progress::checkpoint()?;
+        return bytemuck::try_zeroed_vec(count).map_err(|()| exhausted(count, size_of::<T>()));
+    }
+    let mut vec = with_capacity(count)?;
+    let chunks = vec.spare_capacity_mut()[..count].chunks_mut(stretch::<T>(count, ctx));
+    ctx.each(chunks, |chunk| {
+        // SAFETY: the chunk is ours to write, and all-zero bytes are a valid `T`.
+        unsafe { chunk.as_mut_ptr().write_bytes(0, chunk.len()) };
+        Ok(())
+    })?;
+    // SAFETY: the tasks above all succeeded, and together they wrote `count` elements.
+    unsafe { vec.set_len(count) };
+    Ok(vec)
+}
+
+/// `convert` of each value, vectorised and on all threads. One takes about `nanoseconds`.
+#[inline(always)]
+pub fn map<T: Copy + Sync, R: Copy + Send>(
+    values: &[T],
+    nanoseconds: f64,
+    ctx: Context,
+    convert: impl Fn(T) -> R + Sync + Copy,
+) -> Result<Vec<R>> {
+    let mut vec = with_capacity(values.len())?;
+    extend_mapped(&mut vec, values, nanoseconds, ctx, convert, |_| {}).map(|()| vec)
+}
+
+/// Appends what [`map`] gives. `finish` then changes the results while they are in the cache, in a loop of its own
+/// that a `convert` with lookups cannot keep from being vectorised.
+#[inline(always)]
+pub fn extend_mapped<T: Copy + Sync, R: Copy + Send>(
+    vec: &mut Vec<R>,
+    values: &[T],
+    nanoseconds: f64,
+    ctx: Context,
+    convert: impl Fn(T) -> R + Sync + Copy,
+    finish: impl Fn(&mut [R]) + Sync,
+) -> Result<()> {
+    const TILE: usize = 1 << 10;
+    grow(vec, values.len())?;
+    let ctx = ctx.for_work(nanoseconds * values.len() as f64);
+    let stretch = stretch::<R>(values.len(), ctx);
+    ctx.each(
+        vec.spare_capacity_mut()[..values.len()].chunks_mut(stretch).zip(values.chunks(stretch)),
+        |(slots, values)| {
+            ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    // A local copy cannot alias the output, so its captures stay in registers.
+                    let local = convert;
+                    for (slots, values) in slots.chunks_mut(TILE).zip(values.chunks(TILE)) {
+                        for (slot, &value) in slots.iter_mut().zip(values) {
+                            slot.write(local(value));
+                        }
+                        // SAFETY: there are as many slots as values, so all were just written.
+                        finish(unsafe { std::slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), slots.len()) });
+                    }
+                },
+            );
+            Ok(())
+        },
+    )?;
+    // SAFETY: the tasks above all succeeded, and together they wrote a result for each value.
+    unsafe { vec.set_len(vec.len() + values.len()) };
+    Ok(())
+}
+
+/// Doubles that threads may write side by side.
+#[derive(Clone, Copy)]
+pub struct Targets<'a>(&'a [AtomicU64]);
+
+impl<'a> Targets<'a> {
+    pub fn new(values: &'a mut [f64]) -> Self {
+        const { assert!(align_of::<AtomicU64>() == align_of::<f64>()) };
+        // SAFETY: the types have the same layout and take any bits, and the borrow is exclusive.
+        Self(unsafe { std::slice::from_raw_parts(values.as_mut_ptr().cast(), values.len()) })
+    }
+
+    #[inline(always)]
+    pub fn set(self, index: usize, value: f64) {
+        self.0[index].store(value.to_bits(), Relaxed);
+    }
+}
+
+/// Calls `put` with each place and its value, on all threads.
+#[inline(always)]
+pub fn scatter<P: Copy + Sync>(
+    places: &[P],
+    values: &[f64],
+    ctx: Context,
+    put: impl Fn(P, f64) + Sync + Copy,
+) -> Result<()> {
+    let stretches = places.chunks(progress::STRETCH).zip(values.chunks(progress::STRETCH));
+    ctx.measured(0.0).for_work(places.len() as f64).each(stretches, |(places, values)| {
+        // A local copy cannot alias the output, so its captures stay in registers.
+        let local = put;
+        places.iter().zip(values).for_each(|(&place, &value)| local(place, value));
+        Ok(())
+    })
+}
+
+/// Appends the `pieces`, on all threads.
+pub fn concatenate<T: Copy + Send + Sync>(out: &mut Vec<T>, pieces: &[&[T]], ctx: Context) -> Result<()> {
+    concatenate_with(out, pieces, ctx, |_, _| {})
+}
+
+/// Like [`concatenate`], and calls `adjust(k, copy)` on the copies of piece `k` while they are in the cache.
+pub fn concatenate_with<T: Copy + Send + Sync>(
+    out: &mut Vec<T>,
+    pieces: &[&[T]],
+    ctx: Context,
+    adjust: impl Fn(usize, &mut [T]) + Sync,
+) -> Result<()> {
+    let total: usize = pieces.iter().map(|piece| piece.len()).sum();
+    grow(out, total)?;
+    let ctx = ctx.for_work((total * size_of::<T>()) as f64 * WRITE_COST);
+    let stretch = stretch::<T>(total, ctx);
+    ctx.each(out.spare_capacity_mut()[..total].chunks_mut(stretch).enumerate(), |(index, mut target)| {
+        let mut skip = index * stretch;
+        for (k, piece) in pieces.iter().enumerate() {
+            let source = &piece[skip.min(piece.len())..];
+            skip -= piece.len() - source.len();
+            let (head, rest) = target.split_at_mut(source.len().min(target.len()));
+            let step = COPY_BYTES.div_ceil(size_of::<T>());
+            for (head, source) in head.chunks_mut(step).zip(source.chunks(step)) {
+                // SAFETY: the target is no longer than the source, and is spare room that no piece can borrow.
+                adjust(k, unsafe {
+                    let start = head.as_mut_ptr().cast::<T>();
+                    start.copy_from_nonoverlapping(source.as_ptr(), head.len());
+                    std::slice::from_raw_parts_mut(start, head.len())
+                });
+            }
+            target = rest;
+        }
+        Ok(())
+    })?;
+    // SAFETY: the tasks above all succeeded, and each filled its stretch of the `total` elements.
+    unsafe { out.set_len(out.len() + total) };
+    Ok(())
+}
