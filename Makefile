@@ -111,6 +111,7 @@ test-aarch64: | build-tools
 	$(CARGO) test --locked --lib --target aarch64-unknown-linux-gnu --features gmp-mpfr-sys/force-cross
 
 lint: lint-python | build-tools
+	$(PYTHON) tools/layers.py src
 	$(CARGO) fmt --check
 	$(CARGO) fmt --check --manifest-path bench/Cargo.toml
 	$(CARGO) clippy --locked --all-targets -- -D warnings

@@ -29,7 +29,7 @@ test-python: installed-wheel
 	@tests/docs docs/python.md python '$(PYTHON) $$file'
 
 lint-python: $(VENV)/requirements.txt
-	cd bindings/python && $(PYTHON) -m ruff check . ../../bench/*.py && $(PYTHON) -m ruff format --check . ../../bench/*.py
+	cd bindings/python && $(PYTHON) -m ruff check . ../../bench/*.py ../../tools/*.py && $(PYTHON) -m ruff format --check . ../../bench/*.py ../../tools/*.py
 	cd bindings/python && $(PYTHON) -m mypy
 
 test-hosts: test-sage test-systems test-julia

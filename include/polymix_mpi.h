@@ -18,6 +18,9 @@
 #define PMX_MPI_MESSAGE_BYTES_ (1 << 30)
 #endif
 
+/* A rank takes parts of at most this many, itself included, so that the last requests do not grow as size^2. */
+#define PMX_MPI_NEIGHBOURS_ 16
+
 static inline int pmx_mpi_rank_(MPI_Comm comm) {
     int rank = 0;
     MPI_Comm_rank(comm, &rank);
@@ -118,89 +121,152 @@ static inline pmx_status pmx_mpi_broadcast(const pmx_poly *poly, int root, MPI_C
     return status;
 }
 
-/* Runs `work` once for each k below `n`, on whichever rank is free. After a failure, no rank starts another. */
+/* A window's failure goes the way of the communicator's own. */
+static inline pmx_status pmx_mpi_window_(pmx_status status, int code, MPI_Comm comm) {
+    if (code != MPI_SUCCESS) {
+        MPI_Comm_call_errhandler(comm, code);
+    }
+    return pmx_mpi_then_(status, code);
+}
+
+/* Adds `count` to the counter of `owner`, and gives what it was. After a failure, that is past every part. */
+static inline pmx_status pmx_mpi_take_(pmx_status status, uint64_t count, int owner, MPI_Win window, MPI_Comm comm,
+                                       uint64_t *before) {
+    int code = MPI_Fetch_and_op(&count, before, MPI_UINT64_T, owner, 0, MPI_SUM, window);
+    if (code != MPI_SUCCESS || (code = MPI_Win_flush(owner, window)) != MPI_SUCCESS) {
+        *before = INT_MAX;
+    }
+    return pmx_mpi_window_(status, code, comm);
+}
+
+/* Rank r owns the parts r, r + size, and so on, and a counter of those that are taken. Some networks answer for a
+ * counter only while its rank is inside MPI, so a rank turns to the others' parts only when its own are gone. */
+static inline pmx_status pmx_mpi_take_parts_(pmx_status status, size_t n, pmx_status (*work)(void *data, size_t k),
+                                             void *data, MPI_Win window, MPI_Comm comm) {
+    int rank = pmx_mpi_rank_(comm), size = pmx_mpi_size_(comm);
+    for (int step = 0; step < size && (step < PMX_MPI_NEIGHBOURS_ || status != PMX_OK); step++) {
+        int owner = (int)(((int64_t)rank + step) % size);
+        for (uint64_t k = 0, taken; k < n;) {
+            /* A rank that failed takes all that is left. */
+            status = pmx_mpi_take_(status, status == PMX_OK ? 1 : n, owner, window, comm, &taken);
+            k = taken < n ? (uint64_t)owner + taken * (uint64_t)size : n;
+            status = status != PMX_OK || k >= n ? status : work(data, (size_t)k);
+        }
+    }
+    return status;
+}
+
+/* Runs `work` once for each k below `n`, on whichever rank is free. After a failure, the others stop too. */
 static inline pmx_status pmx_mpi_each_part(size_t n, pmx_status (*work)(void *data, size_t k), void *data,
                                            MPI_Comm comm) {
-    int holds_counter = pmx_mpi_rank_(comm) == 0;
-    uint64_t *counter, k = 0;
+    uint64_t *counter;
     MPI_Win window;
+    int is_locked;
     pmx_status status = pmx_mpi_check_(n, 0, work != NULL, comm);
     if (status == PMX_OK) {
-        int code = MPI_Win_allocate(holds_counter ? 8 : 0, 8, MPI_INFO_NULL, comm, &counter, &window);
-        status = pmx_mpi_agree(pmx_mpi_then_(status, code), comm);
+        status = pmx_mpi_then_(status, MPI_Win_allocate(8, 8, MPI_INFO_NULL, comm, &counter, &window));
+        status = pmx_mpi_agree(status, comm);
     }
     if (status != PMX_OK) {
         return status;
     }
-    MPI_Win_lock_all(0, window);
-    if (holds_counter) {
-        *counter = 0;
-        MPI_Win_sync(window);
+    *counter = 0;
+    status = pmx_mpi_window_(status, MPI_Win_set_errhandler(window, MPI_ERRORS_RETURN), comm);
+    status = status != PMX_OK ? status : pmx_mpi_window_(status, MPI_Win_lock_all(MPI_MODE_NOCHECK, window), comm);
+    is_locked = status == PMX_OK;
+    status = status != PMX_OK ? status : pmx_mpi_window_(status, MPI_Win_sync(window), comm);
+    /* No rank leaves this before all counters are 0. */
+    if ((status = pmx_mpi_agree(status, comm)) == PMX_OK) {
+        status = pmx_mpi_take_parts_(status, n, work, data, window, comm);
+        status = pmx_mpi_window_(status, MPI_Win_unlock_all(window), comm);
+        return pmx_mpi_agree(pmx_mpi_window_(status, MPI_Win_free(&window), comm), comm);
     }
-    status = pmx_mpi_then_(status, MPI_Barrier(comm));
-    while (k < n) {
-        /* A rank that failed takes all that is left. */
-        uint64_t taken = status == PMX_OK ? 1 : n;
-        MPI_Fetch_and_op(&taken, &k, MPI_UINT64_T, 0, 0, MPI_SUM, window);
-        MPI_Win_flush(0, window);
-        if (k < n && status == PMX_OK) {
-            status = work(data, (size_t)k);
-        }
+    /* The first failure is known everywhere, and is the one to report. */
+    if (is_locked) {
+        MPI_Win_unlock_all(window);
     }
-    MPI_Win_unlock_all(window);
     MPI_Win_free(&window);
-    return pmx_mpi_agree(status, comm);
+    return status;
+}
+
+/* Every rank gets a copy of the root's `len` words to free, which is not NULL even if there are none. */
+static inline pmx_status pmx_mpi_broadcast_words_(const uint64_t *words, uint64_t *len, int root, MPI_Comm comm,
+                                                  uint64_t **out) {
+    pmx_status status = pmx_mpi_then_(PMX_OK, MPI_Bcast(len, 1, MPI_UINT64_T, root, comm));
+    status = status != PMX_OK ? status : pmx_mpi_allocated_(*out = (uint64_t *)calloc(*len + 1, 8));
+    if ((status = pmx_mpi_agree(status, comm)) != PMX_OK) {
+        return status;
+    }
+    for (uint64_t i = pmx_mpi_rank_(comm) == root ? *len : 0; i-- > 0;) {
+        (*out)[i] = words[i];
+    }
+    return pmx_mpi_agree(pmx_mpi_broadcast_bytes_(*out, 8 * *len, root, comm), comm);
+}
+
+/* Every rank gets the root's partition to free; see pmx_partition_new. Only the root searches for the cuts. */
+static inline pmx_status pmx_mpi_partition(const pmx_poly *a, const pmx_poly *b, const int64_t *bound,
+                                           const uint64_t *weights, size_t n, const pmx_options *options, int root,
+                                           MPI_Comm comm, pmx_partition **out) {
+    int is_root = pmx_mpi_rank_(comm) == root;
+    /* Whether it is truncated, the bound, and whether it has weights. */
+    int64_t truncation[3] = {bound != NULL, is_root && bound ? *bound : 0, weights != NULL};
+    pmx_partition *partition = NULL;
+    pmx_poly *own_a = NULL, *own_b = NULL;
+    pmx_ring *ring = NULL;
+    const uint64_t *cuts = NULL;
+    uint64_t *own_cuts = NULL, *own_weights = NULL, len, nvars;
+    size_t found = 0;
+    pmx_status status = pmx_mpi_check_(n, root, out != NULL, comm);
+    if (status != PMX_OK) {
+        return status;
+    }
+    if (is_root) {
+        status = pmx_partition_new(a, b, bound, weights, n, 0, NULL, options, &partition);
+        status = status != PMX_OK ? status : pmx_partition_cuts(partition, &cuts, &found);
+        status = status != PMX_OK ? status : pmx_poly_ring(a, &ring);
+    }
+    len = found, nvars = bound && weights ? pmx_ring_nvars(ring) : 0;
+    status = pmx_mpi_agree(pmx_mpi_then_(status, MPI_Bcast(truncation, 3, MPI_INT64_T, root, comm)), comm);
+    status = status != PMX_OK ? status : pmx_mpi_broadcast(a, root, comm, &own_a);
+    status = status != PMX_OK ? status : pmx_mpi_broadcast(b, root, comm, &own_b);
+    status = status != PMX_OK ? status : pmx_mpi_broadcast_words_(weights, &nvars, root, comm, &own_weights);
+    status = status != PMX_OK ? status : pmx_mpi_broadcast_words_(cuts, &len, root, comm, &own_cuts);
+    if (status == PMX_OK) {
+        bound = truncation[0] ? truncation + 1 : NULL, weights = truncation[2] ? own_weights : NULL;
+        status = is_root ? status : pmx_partition_new(own_a, own_b, bound, weights, n, len, own_cuts, options, &partition);
+        status = pmx_mpi_agree(status, comm);
+    }
+    status == PMX_OK ? (void)(*out = partition) : pmx_partition_free(partition);
+    pmx_poly_free(own_a), pmx_poly_free(own_b), pmx_ring_free(ring), free(own_weights), free(own_cuts);
+    return status;
 }
 
 typedef struct {
-    pmx_poly *a, *b, **parts;
-    size_t n;
-    /* Whether it is truncated, the bound, and whether it has weights. */
-    int64_t truncation[3];
-    uint64_t *weights;
+    pmx_partition *partition;
     const pmx_options *options;
+    pmx_poly **parts;
 } pmx_mpi_job_;
 
 static inline pmx_status pmx_mpi_part_(void *data, size_t k) {
     pmx_mpi_job_ *job = (pmx_mpi_job_ *)data;
-    return job->truncation[0] ? pmx_mul_trunc_part(job->a, job->b, job->truncation[1], job->weights, k, job->n,
-                                                   job->options, job->parts + k)
-                              : pmx_mul_part(job->a, job->b, k, job->n, job->options, job->parts + k);
-}
-
-static inline pmx_status pmx_mpi_share_weights_(pmx_mpi_job_ *job, const uint64_t *weights, int root, MPI_Comm comm) {
-    pmx_ring *ring = NULL;
-    pmx_status status = pmx_poly_ring(job->a, &ring);
-    size_t nvars = pmx_ring_nvars(ring);
-    pmx_ring_free(ring);
-    job->weights = (uint64_t *)calloc(nvars + 1, 8);
-    if ((status = pmx_mpi_agree(status != PMX_OK ? status : pmx_mpi_allocated_(job->weights), comm)) != PMX_OK) {
-        return status;
-    }
-    for (size_t v = pmx_mpi_rank_(comm) == root ? nvars : 0; v-- > 0;) {
-        job->weights[v] = weights[v];
-    }
-    return pmx_mpi_agree(pmx_mpi_broadcast_bytes_(job->weights, 8 * nvars, root, comm), comm);
+    return pmx_partition_part(job->partition, k, job->options, job->parts + k);
 }
 
 static inline pmx_status pmx_mpi_parts_(const pmx_poly *a, const pmx_poly *b, const int64_t *bound,
                                         const uint64_t *weights, size_t n, const pmx_options *options, int root,
                                         MPI_Comm comm, pmx_poly **out) {
-    pmx_mpi_job_ job = {NULL, NULL, NULL, n, {bound != NULL, bound ? *bound : 0, weights != NULL}, NULL, options};
+    pmx_mpi_job_ job = {NULL, options, NULL};
     pmx_status status = pmx_mpi_check_(n, root, out != NULL, comm);
     if (status != PMX_OK) {
         return status;
     }
-    status = pmx_mpi_allocated_(job.parts = (pmx_poly **)calloc(n, sizeof *job.parts));
-    status = pmx_mpi_agree(pmx_mpi_then_(status, MPI_Bcast(job.truncation, 3, MPI_INT64_T, root, comm)), comm);
-    status = status != PMX_OK ? status : pmx_mpi_broadcast(a, root, comm, &job.a);
-    status = status != PMX_OK ? status : pmx_mpi_broadcast(b, root, comm, &job.b);
-    status = status != PMX_OK || !job.truncation[2] ? status : pmx_mpi_share_weights_(&job, weights, root, comm);
+    status = pmx_mpi_agree(pmx_mpi_allocated_(job.parts = (pmx_poly **)calloc(n, sizeof *job.parts)), comm);
+    status = status != PMX_OK ? status : pmx_mpi_partition(a, b, bound, weights, n, options, root, comm, &job.partition);
     status = status != PMX_OK ? status : pmx_mpi_each_part(n, pmx_mpi_part_, &job, comm);
     for (size_t k = 0; job.parts && k < n; k++) {
         status == PMX_OK ? (void)(out[k] = job.parts[k]) : pmx_poly_free(job.parts[k]);
     }
-    pmx_poly_free(job.a), pmx_poly_free(job.b), free(job.parts), free(job.weights);
+    pmx_partition_free(job.partition), free(job.parts);
     return status;
 }
 

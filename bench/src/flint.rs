@@ -23,6 +23,9 @@ pub trait Kind: Sized {
     fn clear(&self, poly: &mut Self::Raw);
     fn push(&self, poly: &mut Self::Raw, row: &[i64], values: &[(bool, &[u64])]);
     fn mul(&self, out: &mut Self::Raw, a: &Self::Raw, b: &Self::Raw);
+    fn add(&self, sum: *mut Self::Raw, other: &Self::Raw);
+    /// Sets to zero, and keeps the memory.
+    fn reset(&self, poly: &mut Self::Raw);
     fn len(&self, poly: &Self::Raw) -> usize;
     fn term(&self, poly: &Self::Raw, index: usize, row: &mut [i64]) -> Vec<Integer>;
 
@@ -54,6 +57,10 @@ impl<K: Kind> Owned<'_, K> {
         let mut out = self.1.zero();
         self.1.mul(&mut out.0, &self.0, &other.0);
         out
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.1.add(&mut self.0, &other.0);
     }
 
     pub fn assert_equals(&self, ring: &Ring, ours: &Poly) {
@@ -116,7 +123,7 @@ pub fn characteristic(ring: &Ring) -> u64 {
 
 /// The calls that differ between the types only by their prefix.
 macro_rules! common {
-    ($raw:ty, $init:ident, $clear:ident, $mul:ident, $len:ident) => {
+    ($raw:ty, $init:ident, $clear:ident, $mul:ident, $add:ident, $reset:ident, $len:ident) => {
         type Raw = $raw;
 
         fn init(&self) -> $raw {
@@ -133,6 +140,14 @@ macro_rules! common {
             unsafe { $mul(out, a, b, &self.0) }
         }
 
+        fn add(&self, sum: *mut $raw, other: &$raw) {
+            unsafe { $add(sum, sum, other, &self.0) }
+        }
+
+        fn reset(&self, poly: &mut $raw) {
+            unsafe { $reset(poly, &self.0) }
+        }
+
         fn len(&self, poly: &$raw) -> usize {
             unsafe { $len(poly, &self.0) as usize }
         }
@@ -142,7 +157,15 @@ macro_rules! common {
 pub struct Integers(pub fmpz_mpoly_ctx_struct);
 
 impl Kind for Integers {
-    common!(fmpz_mpoly_struct, fmpz_mpoly_init, fmpz_mpoly_clear, fmpz_mpoly_mul, fmpz_mpoly_length);
+    common!(
+        fmpz_mpoly_struct,
+        fmpz_mpoly_init,
+        fmpz_mpoly_clear,
+        fmpz_mpoly_mul,
+        fmpz_mpoly_add,
+        fmpz_mpoly_zero,
+        fmpz_mpoly_length
+    );
 
     fn new(ring: &Ring) -> Self {
         let mut context = unsafe { zeroed() };
@@ -162,10 +185,18 @@ impl Kind for Integers {
     }
 }
 
-struct Rationals(fmpq_mpoly_ctx_struct);
+pub struct Rationals(fmpq_mpoly_ctx_struct);
 
 impl Kind for Rationals {
-    common!(fmpq_mpoly_struct, fmpq_mpoly_init, fmpq_mpoly_clear, fmpq_mpoly_mul, fmpq_mpoly_length);
+    common!(
+        fmpq_mpoly_struct,
+        fmpq_mpoly_init,
+        fmpq_mpoly_clear,
+        fmpq_mpoly_mul,
+        fmpq_mpoly_add,
+        fmpq_mpoly_zero,
+        fmpq_mpoly_length
+    );
 
     fn new(ring: &Ring) -> Self {
         let mut context = unsafe { zeroed() };
@@ -193,7 +224,15 @@ impl Kind for Rationals {
 struct Residues(nmod_mpoly_ctx_struct);
 
 impl Kind for Residues {
-    common!(nmod_mpoly_struct, nmod_mpoly_init, nmod_mpoly_clear, nmod_mpoly_mul, nmod_mpoly_length);
+    common!(
+        nmod_mpoly_struct,
+        nmod_mpoly_init,
+        nmod_mpoly_clear,
+        nmod_mpoly_mul,
+        nmod_mpoly_add,
+        nmod_mpoly_zero,
+        nmod_mpoly_length
+    );
 
     fn new(ring: &Ring) -> Self {
         let mut context = unsafe { zeroed() };
@@ -226,13 +265,16 @@ impl Line {
         unsafe { nmod_poly_get_coeff_ui(&self.0, place as slong) }
     }
 
-    pub fn mul(&self, other: &Self, len: Option<usize>) -> Self {
-        let mut out = Self::new(self.0.mod_.n, std::iter::empty());
-        match len {
-            None => unsafe { nmod_poly_mul(&mut out.0, &self.0, &other.0) },
-            Some(len) => unsafe { nmod_poly_mullow(&mut out.0, &self.0, &other.0, len as slong) },
-        }
-        out
+    /// The least seconds of a product, to `len` coefficients if given, and the product.
+    pub fn time_product(&self, other: &Self, len: Option<usize>, patience: f64) -> (f64, Self) {
+        fresh_or_reused(
+            patience,
+            || Self::new(self.0.mod_.n, std::iter::empty()),
+            |out| match len {
+                None => unsafe { nmod_poly_mul(&mut out.0, &self.0, &other.0) },
+                Some(len) => unsafe { nmod_poly_mullow(&mut out.0, &self.0, &other.0, len as slong) },
+            },
+        )
     }
 }
 
@@ -245,7 +287,15 @@ impl Drop for Line {
 struct Extension(fq_nmod_mpoly_ctx_struct, u64, usize);
 
 impl Kind for Extension {
-    common!(fq_nmod_mpoly_struct, fq_nmod_mpoly_init, fq_nmod_mpoly_clear, fq_nmod_mpoly_mul, fq_nmod_mpoly_length);
+    common!(
+        fq_nmod_mpoly_struct,
+        fq_nmod_mpoly_init,
+        fq_nmod_mpoly_clear,
+        fq_nmod_mpoly_mul,
+        fq_nmod_mpoly_add,
+        fq_nmod_mpoly_zero,
+        fq_nmod_mpoly_length
+    );
 
     /// For `GF(p)[x1]/(...)` with the generator renamed.
     fn new(ring: &Ring) -> Self {
@@ -281,35 +331,61 @@ pub fn time(input: &Input, ours: &Poly, patience: f64) -> f64 {
         ("QQ", None) => full::<Rationals>(input, ours, patience),
         (text, None) if text.contains('[') => full::<Extension>(input, ours, patience),
         (_, None) => full::<Residues>(input, ours, patience),
-        ("ZZ", Some(bound)) => sliced::<Integers>(input, bound, ours, patience, |kind, sum, other| unsafe {
-            fmpz_mpoly_add(sum, sum, other, &kind.0)
-        }),
+        ("ZZ", Some(bound)) => sliced::<Integers>(input, bound, ours, patience),
         (_, Some(bound)) => {
-            let slices = sliced::<Residues>(input, bound, ours, patience, |kind, sum, other| unsafe {
-                nmod_mpoly_add(sum, sum, other, &kind.0)
-            });
-            image(input, bound as usize, ours, patience).min(slices)
+            image(input, bound as usize, ours, patience).min(sliced::<Residues>(input, bound, ours, patience))
         }
     }
+}
+
+/// The least seconds of `work`, with a fresh output for each call or with one that it reuses, and that output.
+fn fresh_or_reused<T>(patience: f64, new: impl Fn() -> T, work: impl Fn(&mut T)) -> (f64, T) {
+    let (fresh, mut out) = best(patience / 2.0, || {
+        let mut out = new();
+        work(&mut out);
+        out
+    });
+    (best(patience / 2.0, || work(&mut out)).0.min(fresh), out)
 }
 
 fn full<K: Kind>(input: &Input, ours: &Poly, patience: f64) -> f64 {
     let kind = K::new(&input.ring);
     let (a, b) = (kind.convert(&input.ring, &input.a), kind.convert(&input.ring, &input.b));
-    let (time, product) = best(patience, || a.mul(&b));
+    let (time, product) = fresh_or_reused(patience, || kind.zero(), |out| kind.mul(&mut out.0, &a.0, &b.0));
     product.assert_equals(&input.ring, ours);
+    time
+}
+
+/// FLINT's best seconds for a product of matrices over ZZ. The products of an entry are added in a geobucket.
+pub fn time_matrices(
+    ring: &Ring,
+    [_, inner, columns]: [usize; 3],
+    sides: [&[Poly]; 2],
+    ours: &[Poly],
+    patience: f64,
+) -> f64 {
+    let kind = Integers::new(ring);
+    let [a, b] = sides.map(|side| side.iter().map(|entry| kind.convert(ring, entry)).collect::<Vec<_>>());
+    let new = || (ours.iter().map(|_| kind.zero()).collect::<Vec<_>>(), kind.zero());
+    let (time, (entries, _)) = fresh_or_reused(patience, new, |(entries, product)| unsafe {
+        let mut bucket = zeroed();
+        fmpz_mpoly_geobucket_init(&mut bucket, &kind.0);
+        for (at, entry) in entries.iter_mut().enumerate() {
+            for k in 0..inner {
+                kind.mul(&mut product.0, &a[at / columns * inner + k].0, &b[k * columns + at % columns].0);
+                fmpz_mpoly_geobucket_add(&mut bucket, &mut product.0, &kind.0);
+            }
+            fmpz_mpoly_geobucket_empty(&mut entry.0, &mut bucket, &kind.0);
+        }
+        fmpz_mpoly_geobucket_clear(&mut bucket, &kind.0);
+    });
+    entries.iter().zip(ours).for_each(|(theirs, ours)| theirs.assert_equals(ring, ours));
     time
 }
 
 /// A product for each pair of homogeneous slices that survives. Their last variable follows from the
 /// others, and is left out, which lets FLINT use its arrays.
-fn sliced<K: Kind>(
-    input: &Input,
-    bound: i64,
-    ours: &Poly,
-    patience: f64,
-    add: impl Fn(&K, *mut K::Raw, &K::Raw),
-) -> f64 {
+fn sliced<K: Kind>(input: &Input, bound: i64, ours: &Poly, patience: f64) -> f64 {
     let nvars = (input.ring.nvars - 1).max(1);
     let kind = K::new(&Ring::new(&input.ring.text, nvars));
     let slices = |poly: &Poly| {
@@ -322,14 +398,15 @@ fn sliced<K: Kind>(
         slices.into_iter().enumerate().filter(|(_, slice)| kind.len(&slice.0) > 0).collect::<Vec<_>>()
     };
     let (a, b) = (slices(&input.a), slices(&input.b));
-    let (time, sums) = best(patience, || {
-        let mut sums: Vec<Owned<K>> = (0..bound).map(|_| kind.zero()).collect();
+    let new = || ((0..bound).map(|_| kind.zero()).collect::<Vec<_>>(), kind.zero());
+    let (time, (sums, _)) = fresh_or_reused(patience, new, |(sums, product)| {
+        sums.iter_mut().for_each(|sum| kind.reset(&mut sum.0));
         for (i, left) in &a {
             for (j, right) in b.iter().take_while(|(j, _)| i + j < bound as usize) {
-                add(&kind, &mut sums[i + j].0, &left.mul(right).0);
+                kind.mul(&mut product.0, &left.0, &right.0);
+                sums[i + j].add(product);
             }
         }
-        sums
     });
     let terms = |slice: &Owned<K>| {
         let mut row = vec![0; nvars];
@@ -362,7 +439,7 @@ fn image(input: &Input, bound: usize, ours: &Poly, patience: f64) -> f64 {
         [&input.a, &input.b].map(|poly| Line::new(characteristic(ring), terms(poly).into_iter())),
         bound.pow(ring.nvars as u32),
     );
-    let (time, product) = best(patience, || a.mul(&b, Some(len)));
+    let (time, product) = a.time_product(&b, Some(len), patience);
     assert!(terms(ours).into_iter().all(|(place, value)| product.get(place) == value), "a coefficient differs");
     assert_eq!((0..len).filter(|&place| product.get(place) != 0).count(), ours.len());
     time

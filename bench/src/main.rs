@@ -1,9 +1,9 @@
 //! polymix against FLINT and DACE, through its C interface. docs/performance.md has the method.
 //!
 //! The arguments are filters: a row runs if `section/name` contains one of them. With none, the
-//! sections `cases` and `memory` run. `--alone` leaves out the peers, for profiling, and
+//! sections `cases`, `sums` and `memory` run. `--alone` leaves out the peers, for profiling, and
 //! `--threads=N` and `--engine=NAME` fix those for the section `cases`. `--unforced` leaves the forced engines
-//! out of the sweep, and `--shapes=N` sets its length.
+//! out of the sweep, and `--shapes=N` sets its length. `--seed=N` gives the sweep and the sums other inputs.
 
 mod cases;
 mod crossover;
@@ -18,6 +18,7 @@ mod parts;
 mod plans;
 mod resources;
 mod series;
+mod sums;
 mod sweep;
 mod timing;
 
@@ -27,6 +28,7 @@ pub struct Selection {
     pub alone: bool,
     pub unforced: bool,
     pub shapes: u64,
+    pub seed: u64,
     pub threads: Vec<usize>,
     pub engine: String,
 }
@@ -64,7 +66,7 @@ fn main() {
         return resources::measure_peak(job);
     }
     if filters.is_empty() {
-        filters = vec!["cases/".into(), "memory/".into()];
+        filters = vec!["cases/".into(), "sums/".into(), "memory/".into()];
     }
     let selection = Selection {
         filters,
@@ -72,11 +74,13 @@ fn main() {
         alone: flag("--alone").is_some(),
         unforced: flag("--unforced").is_some(),
         shapes: flag("--shapes=").map_or(sweep::SHAPES, |shapes| shapes.parse().expect("a number of shapes")),
+        seed: flag("--seed=").map_or(0, |seed| seed.parse().expect("a seed")),
         threads: flag("--threads=").map_or(vec![1, 2], |threads| vec![threads.parse().expect("a number of threads")]),
         engine: flag("--engine=").unwrap_or("auto").into(),
     };
     println!("polymix on {}", ours::instruction_set());
     cases::run(&selection);
+    sums::run(&selection);
     resources::run(&selection);
     doubles::run(&selection);
     paper::run(&selection);

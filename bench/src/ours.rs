@@ -84,17 +84,32 @@ unsafe extern "C" {
     fn pmx_series_exp(a: Raw, bound: i64, weights: *const u64, options: Raw, out: *mut Raw) -> i32;
     fn pmx_series_log(a: Raw, bound: i64, weights: *const u64, options: Raw, out: *mut Raw) -> i32;
     fn pmx_interpolate(ring: Raw, degree: u64, evaluate: Evaluate, data: Raw, options: Raw, out: *mut Raw) -> i32;
-    fn pmx_mul_part(a: Raw, b: Raw, k: usize, n: usize, options: Raw, out: *mut Raw) -> i32;
-    fn pmx_mul_trunc_part(
-        a: Raw,
-        b: Raw,
-        bound: i64,
-        weights: *const u64,
-        k: usize,
-        n: usize,
+    fn pmx_mul_trunc_each(a: Raw, b: Raw, bounds: *const i64, options: Raw, out: *mut Raw) -> i32;
+    fn pmx_mul_estimate(a: Raw, b: Raw, bound: Option<&i64>, weights: *const u64, options: Raw, out: *mut f64) -> i32;
+    fn pmx_sum(ring: Raw, len: usize, summands: *const Raw, out: *mut Raw) -> i32;
+    fn pmx_matrix_mul(
+        ring: Raw,
+        rows: usize,
+        inner: usize,
+        columns: usize,
+        a: *const Raw,
+        b: *const Raw,
         options: Raw,
         out: *mut Raw,
     ) -> i32;
+    fn pmx_partition_new(
+        a: Raw,
+        b: Raw,
+        bound: Option<&i64>,
+        weights: *const u64,
+        n: usize,
+        len: usize,
+        cuts: *const u64,
+        options: Raw,
+        out: *mut Raw,
+    ) -> i32;
+    fn pmx_partition_part(partition: Raw, k: usize, options: Raw, out: *mut Raw) -> i32;
+    fn pmx_partition_free(partition: Raw);
     fn pmx_stream_new(a: Raw, b: Raw, options: Raw, out: *mut Raw) -> i32;
     fn pmx_stream_next(stream: Raw, out: *mut Raw) -> i32;
     fn pmx_stream_free(stream: Raw);
@@ -261,6 +276,25 @@ impl Ring {
         })
     }
 
+    pub fn sum(&self, polys: &[Poly]) -> Poly {
+        Poly::new(|out| unsafe { pmx_sum(self.handle.0, polys.len(), handles(polys).as_ptr(), out) })
+    }
+
+    pub fn matrix_mul(
+        &self,
+        [rows, inner, columns]: [usize; 3],
+        a: &[Poly],
+        b: &[Poly],
+        options: &Options,
+    ) -> Vec<Poly> {
+        assert_eq!((a.len(), b.len()), (rows * inner, inner * columns));
+        let (a, b, mut out) = (handles(a), handles(b), vec![null_mut(); rows * columns]);
+        check(unsafe {
+            pmx_matrix_mul(self.handle.0, rows, inner, columns, a.as_ptr(), b.as_ptr(), options.0.0, out.as_mut_ptr())
+        });
+        out.into_iter().map(|entry| Poly(Handle(entry, pmx_poly_free))).collect()
+    }
+
     pub fn plan(&self, rows: &[i64], options: &Options) -> Plan {
         let (len, rows) = (rows.len() / self.nvars, rows.as_ptr());
         Plan(Handle::new(pmx_plan_free, |out| unsafe {
@@ -270,6 +304,10 @@ impl Ring {
 }
 
 pub struct Poly(Handle);
+
+fn handles(polys: &[Poly]) -> Vec<Raw> {
+    polys.iter().map(|poly| poly.0.0).collect()
+}
 
 impl Poly {
     fn new(make: impl FnOnce(*mut Raw) -> i32) -> Self {
@@ -315,11 +353,26 @@ impl Poly {
         Self::new(|out| unsafe { call(self.0.0, bound, null(), options.0.0, out) })
     }
 
-    pub fn part(&self, other: &Self, bound: Option<i64>, k: usize, n: usize, options: &Options) -> Self {
-        Self::new(|out| match bound {
-            None => unsafe { pmx_mul_part(self.0.0, other.0.0, k, n, options.0.0, out) },
-            Some(bound) => unsafe { pmx_mul_trunc_part(self.0.0, other.0.0, bound, null(), k, n, options.0.0, out) },
-        })
+    pub fn mul_bounded(&self, other: &Self, bounds: &[i64], options: &Options) -> Self {
+        Self::new(|out| unsafe { pmx_mul_trunc_each(self.0.0, other.0.0, bounds.as_ptr(), options.0.0, out) })
+    }
+
+    /// The seconds that the table of costs foretells.
+    pub fn estimate(&self, other: &Self, bound: Option<i64>, options: &Options) -> f64 {
+        let mut seconds = 0.0;
+        check(unsafe { pmx_mul_estimate(self.0.0, other.0.0, bound.as_ref(), null(), options.0.0, &mut seconds) });
+        seconds
+    }
+
+    /// A function from k to part k of `n`.
+    pub fn partition(&self, other: &Self, bound: Option<i64>, n: usize, options: Options) -> impl Fn(usize) -> Self {
+        let partition = Handle::new(pmx_partition_free, |out| unsafe {
+            pmx_partition_new(self.0.0, other.0.0, bound.as_ref(), null(), n, 0, null(), options.0.0, out)
+        });
+        move |k| {
+            let (partition, options) = (&partition, &options);
+            Self::new(|out| unsafe { pmx_partition_part(partition.0, k, options.0.0, out) })
+        }
     }
 
     pub fn stream(&self, other: &Self, options: &Options) -> impl Iterator<Item = Self> + use<> {

@@ -2,7 +2,7 @@
 
 use crate::flint::{self, Line};
 use crate::inputs::{Input, Rng};
-use crate::timing::{best, figure, seconds};
+use crate::timing::{figure, seconds};
 use crate::{Selection, Table};
 
 /// Variables, truncation orders, and the paper's multiple of M at the last of them.
@@ -20,7 +20,7 @@ pub fn run(selection: &Selection) {
             assert!(schoolbook.1 == vandermonde.1 && schoolbook.1 == default.1, "the engines differ");
             let (p, terms) = (flint::characteristic(&input.ring), input.a.len());
             let [a, b] = [(); 2].map(|()| Line::new(p, (0..terms).map(|place| (place, rng.below(p)))));
-            let dense = best(0.5, || a.mul(&b, None)).0;
+            let dense = a.time_product(&b, None, 0.5).0;
             let limit = if Some(&bound) == bounds.last() { multiple.to_string() } else { String::new() };
             let times = [schoolbook.0, vandermonde.0, default.0, dense].map(seconds);
             table.row(

@@ -66,23 +66,21 @@ pub fn run(selection: &Selection) {
 
 /// The seconds to find the cuts, and then the seconds and terms of each part.
 fn time_parts(input: &Input, n: usize) -> (f64, Vec<(f64, usize)>) {
-    let options = Options::new("auto", 1);
-    // Another split displaces the remembered one.
-    input.a.part(&input.ring.parse("1 + x1"), None, 0, 2, &options);
-    let part = |k| {
+    let start = Instant::now();
+    let part = input.a.partition(&input.b, input.bound, n, Options::new("auto", 1));
+    let timed = |k| {
         let start = Instant::now();
-        let part = input.a.part(&input.b, input.bound, k, n, &options);
+        let part = part(k);
         (start.elapsed().as_secs_f64(), part.len())
     };
-    let (first, parts) = (part(0).0, (0..n).map(part).collect::<Vec<_>>());
-    ((first - parts[0].0).max(0.0), parts)
+    (start.elapsed().as_secs_f64(), (0..n).map(timed).collect())
 }
 
 fn total(parts: &[(f64, usize)]) -> f64 {
     parts.iter().map(|part| part.0).sum()
 }
 
-/// Each rank finds the cuts, and then takes the next part as it comes free.
+/// One rank finds the cuts, and then each takes the next part as it comes free.
 fn project() {
     let mut table = Table::new("Pearce 28, projected | parts | all parts | finding the cuts | time | efficiency");
     let (input, mut serial) = (Input::pearce(28), None);
@@ -141,6 +139,6 @@ fn stream() {
     row("streamed, with a limit of 512 MiB", terms, start.elapsed().as_secs_f64() - checking);
     // The whole would not fit, so this takes a quarter of it at a time, and frees it as the stream does.
     let start = Instant::now();
-    let parts = (0..4).map(|k| input.a.part(&input.b, None, k, 4, &Options::new("auto", 2)).len());
+    let parts = (0..4).map(input.a.partition(&input.b, None, 4, Options::new("auto", 2))).map(|part| part.len());
     row("in memory, in four parts", parts.sum(), start.elapsed().as_secs_f64());
 }

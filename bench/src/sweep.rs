@@ -8,12 +8,8 @@ use crate::{Selection, Table, flint};
 pub const SHAPES: u64 = 300;
 const SHOWN: usize = 8;
 const ENGINES: [&str; 6] = ["schoolbook", "blocked", "kronecker", "simplex", "vandermonde", "cyclic"];
-const ROUNDS: usize = 5;
-/// A shape that is near an aim gets up to this many times the rounds, for all sides.
-const MORE_ROUNDS: usize = 4;
+const ROUNDS: usize = 3;
 const PATIENCE: f64 = 0.005;
-/// A product that takes more seconds than this gets one round.
-const LONG: f64 = 0.02;
 /// Bounds on the work, so that a shape takes FLINT a second or so: pairs × cost of one, and terms × limbs.
 const MAX_PAIR_WORK: f64 = 1.5e7;
 const MAX_DENSE_WORK: f64 = 4e5;
@@ -166,27 +162,24 @@ pub fn run(selection: &Selection) {
     const COLUMNS: &str = "shape | engine | default | best forced | default / best | FLINT / default";
     flint::set_threads(1);
     let (mut outcomes, mut table) = (Vec::new(), Table::new(COLUMNS));
-    for seed in (0..selection.shapes).filter(|seed| selection.has("sweep", &format!("#{seed}."))) {
+    for seed in
+        (selection.seed..selection.seed + selection.shapes).filter(|seed| selection.has("sweep", &format!("#{seed}.")))
+    {
         let (name, input) = shape(seed);
         let (first, product) = input.time(&selection.engine, 1, if selection.alone { 1.0 } else { PATIENCE });
         let unforced = selection.alone || selection.unforced;
         let engines = ENGINES.into_iter().filter(|engine| !unforced && is_contender(&input, engine, first));
         let mut forced: Vec<_> = engines.map(|engine| (engine, f64::INFINITY)).collect();
-        let (mut time, mut flint) = (first, f64::NAN);
+        let (mut time, mut flint) = (f64::INFINITY, f64::NAN);
         // All take turns, so that a slow spell of the machine does not fall on one of them.
-        let rounds = if first < LONG { ROUNDS } else { 1 };
-        for round in 0..MORE_ROUNDS * rounds {
-            let best = forced.iter().fold(f64::INFINITY, |best, forced| forced.1.min(best));
-            if round >= rounds && time < 1.25 * best && (selection.alone || flint > time) {
-                break;
-            }
+        for _ in 0..ROUNDS {
             for (engine, least) in &mut forced {
                 let (time, other) = input.time(engine, 1, PATIENCE);
                 assert!(other == product, "{engine} differs");
                 *least = least.min(time);
             }
-            forced.retain(|(_, least)| *least < 3.0 * time);
             time = time.min(input.time(&selection.engine, 1, PATIENCE).0);
+            forced.retain(|(_, least)| *least < 3.0 * time);
             flint = if selection.alone { flint } else { flint.min(flint::time(&input, &product, PATIENCE)) };
         }
         outcomes.push(Outcome {
@@ -215,6 +208,7 @@ pub fn run(selection: &Selection) {
             let mut table = Table::new(COLUMNS);
             outcomes[..SHOWN].iter().for_each(|outcome| table.row(&outcome.cells()));
         }
-        println!("\nThe median ratio to FLINT is {}.", figure(outcomes[outcomes.len() / 2].ratio()));
+        let [twentieth, median] = [20, 2].map(|share| figure(outcomes[outcomes.len() / share].ratio()));
+        println!("\nThe median ratio to FLINT is {median}, and one shape in twenty is below {twentieth}.");
     }
 }

@@ -16,7 +16,7 @@
 enum { PATH_BYTES = 4200, FOLDER_BYTES = 4096, DEFAULT_PARTS = 64 };
 
 typedef struct {
-    pmx_poly *a, *b;
+    pmx_partition *partition;
     const char *folder;
     /* How each part's name ends. It stands for all that the cuts depend on. */
     char stamp[64];
@@ -81,7 +81,7 @@ static pmx_status make_part(void *data, size_t k) {
     snprintf(path, sizeof path, "%s/part-%0*zu%s", job->folder, snprintf(NULL, 0, "%zu", job->parts), k, job->stamp);
     if ((status = load(path, NULL, &part)) == PMX_OK) {
         job->counts[1]++;
-    } else if ((status = pmx_mul_part(job->a, job->b, k, job->parts, NULL, &part)) == PMX_OK) {
+    } else if ((status = pmx_partition_part(job->partition, k, NULL, &part)) == PMX_OK) {
         status = save(part, path);
     }
     job->counts[0] += pmx_poly_len(part);
@@ -97,12 +97,12 @@ static uint64_t hashed(uint64_t hash, const void *bytes, size_t len) {
     return hash;
 }
 
-static pmx_status make_stamp(job *job) {
+static pmx_status make_stamp(job *job, const pmx_poly *a, const pmx_poly *b) {
     uint64_t hash = hashed(UINT64_C(0xcbf29ce484222325), pmx_version(), strlen(pmx_version()));
     for (int operand = 0; operand < 2; operand++) {
         uint8_t *bytes;
         size_t len;
-        pmx_status status = pmx_poly_to_bytes(operand ? job->b : job->a, &bytes, &len);
+        pmx_status status = pmx_poly_to_bytes(operand ? b : a, &bytes, &len);
         if (status != PMX_OK) {
             return status;
         }
@@ -155,12 +155,12 @@ static pmx_status run(int argc, char **argv, int rank, job *job) {
     }
     job->folder = argv[5];
     status = pmx_mpi_agree(rank == 0 ? load_operands(argv, &a, &b) : PMX_OK, MPI_COMM_WORLD);
-    status = status ? status : pmx_mpi_broadcast(a, 0, MPI_COMM_WORLD, &job->a);
-    status = status ? status : pmx_mpi_broadcast(b, 0, MPI_COMM_WORLD, &job->b);
-    status = status ? status : pmx_mpi_agree(make_stamp(job), MPI_COMM_WORLD);
+    status = status ? status : pmx_mpi_agree(rank == 0 ? make_stamp(job, a, b) : PMX_OK, MPI_COMM_WORLD);
+    MPI_Bcast(job->stamp, sizeof job->stamp, MPI_CHAR, 0, MPI_COMM_WORLD);
     status = status ? status : pmx_mpi_agree(open_folder(job), MPI_COMM_WORLD);
+    status = status ? status : pmx_mpi_partition(a, b, NULL, NULL, job->parts, NULL, 0, MPI_COMM_WORLD, &job->partition);
     status = status ? status : pmx_mpi_each_part(job->parts, make_part, job, MPI_COMM_WORLD);
-    pmx_poly_free(a), pmx_poly_free(b), pmx_poly_free(job->a), pmx_poly_free(job->b);
+    pmx_poly_free(a), pmx_poly_free(b), pmx_partition_free(job->partition);
     return status;
 }
 

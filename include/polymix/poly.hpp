@@ -44,6 +44,9 @@ public:
     const pmx_ring *get() const { return raw_.get(); }
     size_t nvars() const { return pmx_ring_nvars(get()); }
     size_t degree() const { return pmx_ring_degree(get()); }
+    pmx_kind kind() const { return detail::output<pmx_kind>(pmx_ring_kind, get()); }
+    bool is_extension() const { return pmx_ring_is_extension(get()) != 0; }
+    uint32_t precision() const { return pmx_ring_precision(get()); }
     std::string coefficients() const { return detail::text(pmx_ring_coefficients, get()); }
     std::vector<std::string> names() const {
         std::vector<std::string> all;
@@ -208,6 +211,22 @@ template <class Make, class... Arguments> Poly poly(Make make, Arguments... argu
 // For a function whose last arguments are the options and the output.
 template <class Make, class... Arguments> Poly poly_with(const Options &options, Make make, Arguments... arguments) {
     return Poly(Call(options).handle_of(pmx_poly_free, make, arguments...));
+}
+
+// The same for a function that writes `count` handles.
+template <class Make, class... Arguments>
+std::vector<Poly> polys_with(const Options &options, size_t count, Make make, Arguments... arguments) {
+    struct Written {
+        std::vector<pmx_poly *> handles;
+        ~Written() { std::for_each(handles.begin(), handles.end(), pmx_poly_free); }
+    } written{std::vector<pmx_poly *>(count)};
+    Call call(options);
+    call.finish(make(arguments..., call.get(), written.handles.data()));
+    std::vector<Poly> polys;
+    for (pmx_poly *&raw : written.handles) {
+        polys.push_back(Poly::adopt(std::exchange(raw, nullptr)));
+    }
+    return polys;
 }
 
 inline const uint64_t *weights(const Truncation &truncation, const Poly &poly) {

@@ -1,4 +1,4 @@
-// Products: whole, truncated, in parts and as streams. Include <polymix.hpp>.
+// Products: whole, truncated, summed, in parts and as streams. Include <polymix.hpp>.
 #ifndef POLYMIX_PRODUCT_HPP
 #define POLYMIX_PRODUCT_HPP
 
@@ -11,6 +11,9 @@ namespace polymix {
 // Rows of exponents, as in {{1, 0}, {0, 2}}.
 using Support = std::vector<Exponents>;
 
+// Rows of polynomials.
+using Matrix = std::vector<std::vector<Poly>>;
+
 namespace detail {
 
 inline Exponents flat(const Support &support, size_t nvars) {
@@ -20,6 +23,15 @@ inline Exponents flat(const Support &support, size_t nvars) {
         rows.insert(rows.end(), row.begin(), row.end());
     }
     return rows;
+}
+
+inline std::vector<const pmx_poly *> entries(const Matrix &matrix, size_t columns) {
+    std::vector<const pmx_poly *> all;
+    for (const std::vector<Poly> &row : matrix) {
+        check_length(row.size(), columns, "entries in each row");
+        std::transform(row.begin(), row.end(), std::back_inserter(all), std::mem_fn(&Poly::get));
+    }
+    return all;
 }
 
 } // namespace detail
@@ -52,6 +64,41 @@ inline Poly mul_on_support(const Poly &a, const Poly &b, const Support &support,
 inline Poly support_sum(const Poly &a, const Poly &b, const Options &options = {}) {
     return detail::poly_with(options, pmx_support_sum, a.get(), b.get());
 }
+
+// a[0] * b[0] + a[1] * b[1] + ...
+inline Poly dot(const Ring &ring, const std::vector<Poly> &a, const std::vector<Poly> &b, const Options &options = {}) {
+    detail::check_length(b.size(), a.size(), "polynomials in the second list");
+    return detail::poly_with(options, pmx_dot, ring.get(), a.size(), detail::handles(a).data(), detail::handles(b).data());
+}
+
+inline Matrix matrix_mul(const Ring &ring, const Matrix &a, const Matrix &b, const Options &options = {}) {
+    size_t columns = b.empty() ? 0 : b[0].size();
+    std::vector<const pmx_poly *> left = detail::entries(a, b.size()), right = detail::entries(b, columns);
+    std::vector<Poly> all = detail::polys_with(options, a.size() * columns, pmx_matrix_mul, ring.get(), a.size(), b.size(),
+                                               columns, left.data(), right.data());
+    Matrix product;
+    for (auto row = all.begin(); product.size() < a.size(); row += columns) {
+        product.emplace_back(row, row + columns);
+    }
+    return product;
+}
+
+// A product in `n` parts, each computed alone. See pmx_partition_new.
+class Partition {
+public:
+    Partition(const Poly &a, const Poly &b, size_t n, const std::optional<Truncation> &below = {}, const Options &options = {})
+        : n_(n), raw_(detail::Call(options).handle_of(pmx_partition_free, pmx_partition_new, a.get(), b.get(),
+                                                      below ? &below->bound : nullptr,
+                                                      below ? detail::weights(*below, a) : nullptr, n, 0, nullptr)) {}
+
+    const pmx_partition *get() const { return raw_.get(); }
+    size_t size() const { return n_; }
+    Poly part(size_t k, const Options &options = {}) const { return detail::poly_with(options, pmx_partition_part, get(), k); }
+
+private:
+    size_t n_;
+    std::shared_ptr<pmx_partition> raw_;
+};
 
 inline Poly mul_part(const Poly &a, const Poly &b, size_t k, size_t n, const Options &options = {}) {
     return detail::poly_with(options, pmx_mul_part, a.get(), b.get(), k, n);

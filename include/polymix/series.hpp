@@ -35,14 +35,8 @@ Poly series_pow(const Poly &a, T exponent, const Truncation &below, const Option
 }
 
 inline std::vector<Poly> series_invert_map(const std::vector<Poly> &map, const Truncation &below, const Options &options = {}) {
-    detail::Call call(options);
-    std::vector<pmx_poly *> raw(map.size());
-    std::vector<Poly> inverse(map.size());
-    pmx_status status = pmx_series_invert_map(map.size(), detail::handles(map).data(), below.bound,
-                                              detail::weights(below.weights, map.size()), call.get(), raw.data());
-    std::transform(raw.begin(), raw.end(), inverse.begin(), Poly::adopt);
-    call.finish(status);
-    return inverse;
+    return detail::polys_with(options, map.size(), pmx_series_invert_map, map.size(), detail::handles(map).data(),
+                              below.bound, detail::weights(below.weights, map.size()));
 }
 
 inline Poly truncate(const Poly &a, const Truncation &below) {

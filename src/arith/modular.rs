@@ -113,11 +113,6 @@ impl Prime {
         (x + ((x >> 63) & self.value as i64)) as u64
     }
 
-    #[cfg(test)]
-    pub fn pow(self, base: f64, exponent: u64) -> f64 {
-        self.residue(super::primes::power(self.canonical(base), exponent, super::reducer::WordModulus::new(self.value)))
-    }
-
     /// The inverse of a reduced nonzero residue.
     pub fn invert(self, x: f64) -> f64 {
         let (mut r, mut s) = ((self.value, self.canonical(x)), (0_i64, 1_i64));

@@ -93,6 +93,12 @@ fn is_square(a: u64, p: u64) -> bool {
 mod tests {
     use super::*;
 
+    impl Prime {
+        pub fn pow(self, base: f64, exponent: u64) -> f64 {
+            self.residue(power(self.canonical(base), exponent, WordModulus::new(self.value())))
+        }
+    }
+
     #[test]
     fn primality_matches_trial_division() {
         for n in 0..5000_u64 {

@@ -219,6 +219,13 @@ pub unsafe extern "C" fn pmx_poly_len(poly: *const pmx_poly) -> usize {
     unsafe { poly.as_ref().map_or(0, |poly| poly.0.len()) }
 }
 
+/// About the bytes of memory that the terms take, for a host's garbage collector; 0 for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_memory(poly: *const pmx_poly) -> usize {
+    // SAFETY: the module's contract.
+    unsafe { poly.as_ref().map_or(0, |poly| poly.0.memory()) }
+}
+
 /// The exponents of `count` terms from `first` on, one row of nvars each.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_poly_get_exponents(

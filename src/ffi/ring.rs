@@ -104,6 +104,13 @@ pub unsafe extern "C" fn pmx_ring_kind(ring: *const pmx_ring, out: *mut pmx_kind
     unsafe { give(out, || handle(ring, "ring").map(kind)) }
 }
 
+/// 1 if the coefficients have a generator, even one of degree 1, and else 0, as for NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_ring_is_extension(ring: *const pmx_ring) -> i32 {
+    // SAFETY: the module's contract.
+    unsafe { ring.as_ref().is_some_and(|ring| ring.0.is_extension()).into() }
+}
+
 /// The bits of a float's significand; 0 for an exact ring, and for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_ring_precision(ring: *const pmx_ring) -> u32 {

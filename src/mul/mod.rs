@@ -1,7 +1,7 @@
 //! Runs what [`crate::select`] has chosen. Plans, models, parts and streams are other ways to ask for products.
 
 mod extreme;
-mod integers;
+pub mod integers;
 mod job;
 pub mod model;
 pub mod part;

@@ -54,6 +54,11 @@ impl Poly {
         self.monomials.keys.is_empty()
     }
 
+    /// About the bytes of memory that the terms take.
+    pub fn memory(&self) -> usize {
+        self.bytes() as usize
+    }
+
     pub(crate) fn layout(&self) -> &Layout {
         &self.monomials.layout
     }

@@ -131,6 +131,11 @@ impl Ring {
         }
     }
 
+    /// Whether the coefficients have a generator, and so coordinates. Its degree may be 1.
+    pub fn is_extension(&self) -> bool {
+        self.extension().is_some()
+    }
+
     /// The bits of a float's significand. `None` for an exact ring.
     pub fn precision(&self) -> Option<u32> {
         self.base().precision()

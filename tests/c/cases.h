@@ -43,6 +43,10 @@ static const long_call LONG_CALLS[] = {
     {"QQ", "auto", "(1+x+y+z)^9-1", "@exp", 26},
     {"f64", "auto", "(1+x+y+z+t)^24-1", "@exp", 25},
     {"ZZ", "auto", SPARSE_A, "@part", 0},
+    {"ZZ", "auto", SPARSE_A, "@dot", 0},
+    {"QQ", "auto", "(1/2+x+y/3+z+t)^14", "@dot", 0},
+    {"ZZ", "auto", "(1+x+y+z+t)^12", "@matrix", 0},
+    {"f64", "auto", "(1+x^7+y^3+z^5*x+t)^8", "@matrix", 0},
     {"ZZ", "auto", "(1+x+y+z+t)^20", "@interpolation", 20},
 };
 enum { LONG_CALL_COUNT = sizeof LONG_CALLS / sizeof *LONG_CALLS };
@@ -67,6 +71,18 @@ static inline int black_box(void *data, uint64_t prime, size_t count, const uint
     return data != NULL;
 }
 
+/* The last entry of the square of a 3 x 3 matrix whose entries are all `a`. */
+static inline pmx_status matrix_entry(const prepared_call *p, pmx_poly **out) {
+    const pmx_poly *all[9] = {p->a, p->a, p->a, p->a, p->a, p->a, p->a, p->a, p->a};
+    pmx_poly *entries[9] = {NULL};
+    pmx_status status = pmx_matrix_mul(p->ring, 3, 3, 3, all, all, p->options, entries);
+    for (int i = 0; i < 8; i++) {
+        CHECK(!entries[i] == (status != PMX_OK));
+        pmx_poly_free(entries[i]);
+    }
+    return *out = entries[8], status;
+}
+
 static inline pmx_status run_call(const prepared_call *p, pmx_poly **out) {
     if (!p->call->b) {
         return pmx_poly_parse_with(p->ring, p->call->a, p->options, out);
@@ -78,6 +94,11 @@ static inline pmx_status run_call(const prepared_call *p, pmx_poly **out) {
         return pmx_series_exp(p->a, p->call->bound, NULL, p->options, out);
     } else if (!strcmp(p->call->b, "@part")) {
         return pmx_mul_part(p->a, p->a, 1, 2, p->options, out);
+    } else if (!strcmp(p->call->b, "@dot")) {
+        const pmx_poly *all[] = {p->a, p->a, p->a};
+        return pmx_dot(p->ring, 3, all, all, p->options, out);
+    } else if (!strcmp(p->call->b, "@matrix")) {
+        return matrix_entry(p, out);
     } else if (!strcmp(p->call->b, "@interpolation")) {
         return pmx_interpolate(p->ring, (uint64_t)p->call->bound, black_box, NULL, p->options, out);
     }

@@ -69,6 +69,22 @@ static void products() {
     THROWS(pow(f, 100, options), PMX_ERROR_LIMIT, "");
 }
 
+static void sums_and_parts() {
+    Poly x = ZZ.gen(0), y = ZZ.gen(1), f = pow(1 + x + y, 9);
+    CHECK(dot(ZZ, {x, y, f}, {x, -y, f}) == x * x - y * y + f * f && dot(ZZ, {}, {}) == 0);
+    CHECK(matrix_mul(ZZ, {{x, y}, {y, f}, {f, x}}, {{x}, {y}}) == Matrix({{x * x + y * y}, {y * (x + f)}, {x * (f + y)}}));
+    THROWS(dot(ZZ, {x}, {x, y}), PMX_ERROR_ARGUMENT, "expected 1");
+    THROWS(dot(QQ, {x}, {x}), PMX_ERROR_RING, "entry 0 of `a`");
+    THROWS(matrix_mul(ZZ, {{x, y}, {x}}, {{x}, {y}}), PMX_ERROR_ARGUMENT, "expected 2 entries in each row");
+    THROWS(matrix_mul(ZZ, {{x}}, {{x, Poly()}}), PMX_ERROR_ARGUMENT, "NULL");
+    Partition halves(f, f + 1, 2), low(f, f, 1, Truncation(7, {2, 1}));
+    CHECK(halves.size() == 2 && halves.part(0) + halves.part(1) == f * (f + 1) && low.part(0) == mul_trunc(f, f, {7, {2, 1}}));
+    THROWS(halves.part(2), PMX_ERROR_ARGUMENT, "part 2");
+    Ring field("GF(4)", 1), floats("RR(70)", 1);
+    CHECK(field.kind() == PMX_KIND_MODULAR && field.is_extension() && field.precision() == 0 && QQ.kind() == PMX_KIND_RATIONALS);
+    CHECK(floats.kind() == PMX_KIND_FLOATS && !floats.is_extension() && floats.precision() == 70);
+}
+
 static void plans() {
     Support line = {{0, 0}, {1, 0}};
     Plan plan(ZZ, line, line);
@@ -97,4 +113,4 @@ static void series() {
     THROWS(interpolate(ZZ, 1, [](uint64_t, const std::vector<uint64_t> &) -> uint64_t { throw Error(PMX_OK, "mine"); }), PMX_OK, "mine");
 }
 
-int main() { arithmetic(), terms(), products(), plans(), series(); }
+int main() { arithmetic(), terms(), products(), sums_and_parts(), plans(), series(); }

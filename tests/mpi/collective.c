@@ -43,6 +43,49 @@ static pmx_status fail_at_three(void *data, size_t k) {
     return k == 3 ? PMX_ERROR_LIMIT : PMX_OK;
 }
 
+/* MPI's profiling interface lets these stand in for its own calls, and fail on the last rank when told to. */
+static const char *broken = "";
+static int handled;
+
+static int outcome(const char *name, int code) { return rank == last && !strcmp(name, broken) ? MPI_ERR_WIN : code; }
+
+int MPI_Win_sync(MPI_Win window) { return outcome("sync", PMPI_Win_sync(window)); }
+int MPI_Win_flush(int owner, MPI_Win window) { return outcome("flush", PMPI_Win_flush(owner, window)); }
+int MPI_Win_unlock_all(MPI_Win window) { return outcome("unlock", PMPI_Win_unlock_all(window)); }
+int MPI_Win_free(MPI_Win *window) { return outcome("free", PMPI_Win_free(window)); }
+int MPI_Win_lock_all(int mode, MPI_Win window) {
+    return outcome("lock", MPI_SUCCESS) ? MPI_ERR_WIN : PMPI_Win_lock_all(mode, window);
+}
+
+static void note_failure(MPI_Comm *comm, int *code, ...) { handled += comm && *code == MPI_ERR_WIN; }
+
+static pmx_status count_part(void *counts, size_t k) { return ((int *)counts)[k]++, PMX_OK; }
+
+static void window_failures_are_reported(void) {
+    static const char *const calls[] = {"lock", "sync", "flush", "unlock", "free"};
+    int counts[50] = {0};
+    MPI_Comm comm;
+    MPI_Errhandler handler;
+    MPI_Comm_dup(WORLD, &comm);
+    MPI_Comm_create_errhandler(note_failure, &handler);
+    MPI_Comm_set_errhandler(comm, handler);
+    for (size_t i = 0; i < sizeof calls / sizeof *calls; i++) {
+        broken = calls[i], handled = 0;
+        FAILS(pmx_mpi_each_part(50, count_part, counts, comm), PMX_ERROR_INTERNAL, "rank ");
+        CHECK((handled > 0) == (rank == last));
+    }
+    broken = "";
+    for (size_t n = 1; n <= 50; n += 7) {
+        memset(counts, 0, sizeof counts);
+        OK(pmx_mpi_each_part(n, count_part, counts, comm));
+        MPI_Allreduce(MPI_IN_PLACE, counts, 50, MPI_INT, MPI_SUM, WORLD);
+        for (size_t k = 0; k < 50; k++) {
+            CHECK(counts[k] == (k < n));
+        }
+    }
+    MPI_Errhandler_free(&handler), MPI_Comm_free(&comm);
+}
+
 static void errors_reach_every_rank(void) {
     pmx_ring *ring = ring_of("ZZ", 4), *other = ring_of("QQ", 4);
     pmx_poly *a = parsed(ring, "(1+x+y+z+t)^9"), *b = parsed(other, "x"), *out = NULL, *parts[4] = {NULL};
@@ -69,6 +112,7 @@ int main(int argc, char **argv) {
     MPI_Comm_size(WORLD, &last);
     last--;
     errors_reach_every_rank();
+    window_failures_are_reported();
     products_match("ZZ", "(1+x+y+2*z^2+3*t^3)^8 + 7^500*x^-1", "(1+t+z+2*y^2+3*x^3)^8");
     products_match("QQ", "(1/2+x/3+y+z+t)^7", "(1/5+x+y/7+z+t)^7");
     products_match("GF(2^8)", "(a+x+y+z+t)^7", "(1+a*x+y+z^5+t)^7");

@@ -498,3 +498,41 @@ fn a_given_support_is_any_superset_and_never_less() {
         }
     }
 }
+
+#[test]
+fn bounds_per_variable_that_drop_nearly_all_pairs() {
+    let mut rng = Rng::new(23);
+    for round in 0..40 {
+        let (nvars, bound) = rng.pick(&[(12, 2), (18, 2), (70, 2), (8, 5), (5, 100), (4, 1 << 33)]);
+        let (ring, len, bits) = (ring(rng.pick(&RINGS), nvars), rng.pick(&[70, 300]), rng.pick(&[10, 100, 400]));
+        let [a, b] = [len, 2 * len].map(|len| {
+            // Rows in many variables are thinned, so that some pairs are left.
+            let mut rows = rng.sparse(nvars, len, bound);
+            rows.iter_mut().flatten().for_each(|e| *e *= i64::from(rng.below(nvars as u64) < 30));
+            with_coefficients(rows, || rng.integer(bits))
+        });
+        let bounds =
+            (0..nvars).map(|_| rng.pick(&[bound, bound, bound, bound, bound / 2 + 1, 1 << 50]) as i64).collect();
+        check(&ring, &a, if round % 4 == 0 { &a } else { &b }, &Limit::Each(bounds), &[Auto, Blocked], &[1, 3]);
+    }
+}
+
+#[test]
+fn keys_of_many_words() {
+    let mut rng = Rng::new(22);
+    for round in 0..36 {
+        let (nvars, bound) = rng.pick(&[(13, 10_000), (20, 10_000), (9, 1 << 50), (200, 2), (1000, 3)]);
+        let (ring, bits) = (ring(rng.pick(&RINGS), nvars), rng.pick(&[30, 63, 100, 300]));
+        let lens =
+            if nvars < 100 { rng.pick(&[[150, 150], [900, 2]]) } else { rng.pick(&[[25, 25], [300, 2], [1, 90]]) };
+        // Rows agree in a run of variables, so that only their other words tell them apart.
+        let same = rng.pick(&[0..0, 0..nvars / 2, 1..nvars - 1, 0..nvars - 2]);
+        let [a, b] = lens.map(|len| {
+            let mut rows = rng.sparse(nvars, len, bound);
+            rows.iter_mut().skip(1).for_each(|row| row[same.clone()].fill(round % 2));
+            with_coefficients(rows, || rng.integer(bits))
+        });
+        let b = if round % 6 == 0 && lens[0] == lens[1] { &a } else { &b };
+        check(&ring, &a, b, &Limit::None, &[Auto, Schoolbook, Blocked], &[1, 3]);
+    }
+}

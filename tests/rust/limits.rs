@@ -110,3 +110,19 @@ fn long_steps_can_be_cancelled() {
         assert_eq!(kind(call(&options)), Some(ErrorKind::Cancelled), "call {index}");
     }
 }
+
+#[test]
+fn a_larger_memory_limit_never_fails_where_a_smaller_one_did_not() {
+    let (mut rng, ring) = (Rng::new(71), Ring::with_nvars("ZZ", 5).unwrap());
+    for bound in [3, 40, 1000, 1 << 20] {
+        let step: Vec<i64> = (0..5).map(|_| rng.range(1, bound)).collect();
+        let rows: Vec<Vec<i64>> = (0..1500).map(|i| step.iter().map(|g| i * g).collect()).collect();
+        let f = Poly::from_terms(&ring, &flat(&rows), &[1_i64; 1500]).unwrap();
+        let g = f.add(&ring.parse("1").unwrap()).unwrap();
+        let expected = f.mul(&g, &options(Algorithm::Schoolbook, 1)).unwrap();
+        for (kilobytes, threads) in (1024..5000).step_by(256).flat_map(|kilobytes| [(kilobytes, 1), (kilobytes, 2)]) {
+            let found = f.mul(&g, &Options::new().threads(threads).memory_limit(kilobytes << 10));
+            assert!(found.is_ok_and(|found| found == expected), "{step:?} in {kilobytes} KiB on {threads} threads");
+        }
+    }
+}

@@ -14,5 +14,6 @@ mod parts;
 mod plans;
 mod rings;
 mod series;
+mod sums;
 mod text;
 mod tiny;

@@ -6,6 +6,7 @@ use num_traits::{One, Signed, Zero};
 use polymix::{Algorithm, ErrorKind, Options, Poly, Ring, Truncation};
 use std::collections::BTreeMap;
 use std::ops::{AddAssign, Mul};
+use std::sync::{Arc, Mutex};
 
 pub const ENGINES: [Algorithm; 7] = [
     Algorithm::Auto,
@@ -205,7 +206,15 @@ pub fn options(engine: Algorithm, threads: usize) -> Options {
     Options::new().algorithm(engine).threads(threads)
 }
 
-/// Compares `engines` with the oracle. None may decline.
+/// What `call` gives, and the engine that really made each of its products.
+pub fn observed<T>(options: &Options, call: impl FnOnce(&Options) -> T) -> (T, Vec<Algorithm>) {
+    let ran = Arc::new(Mutex::new(Vec::new()));
+    let record = Arc::clone(&ran);
+    let outcome = call(&options.clone().observe(move |engine| record.lock().unwrap().push(engine)));
+    (outcome, ran.lock().unwrap().clone())
+}
+
+/// Compares `engines` with the oracle. None may decline, or leave the work to another.
 pub fn check(
     ring: &Ring,
     a: &Terms<BigInt>,
@@ -217,9 +226,10 @@ pub fn check(
     let (expected, x, y) = (reduced(ring, product(a, b, limit)), poly(ring, a), poly(ring, b));
     for (&engine, &threads) in engines.iter().flat_map(|engine| threads.iter().map(move |threads| (engine, threads))) {
         let case = || format!("{engine} on {threads} threads in {ring}, {limit:?}, {} x {} terms", a.len(), b.len());
-        let found = x
-            .mul_trunc(&y, limit.get(), &options(engine, threads))
-            .unwrap_or_else(|error| panic!("{}: {error}", case()));
+        let (found, ran) = observed(&options(engine, threads), |options| x.mul_trunc(&y, limit.get(), options));
+        let found = found.unwrap_or_else(|error| panic!("{}: {error}", case()));
+        assert!(engine == Algorithm::Auto || ran.iter().all(|&other| other == engine), "{}: {ran:?} ran", case());
+        assert!(found.is_empty() || !ran.is_empty(), "{}: no engine ran", case());
         assert!(
             terms(&found) == expected,
             "{}{}",

@@ -12,7 +12,9 @@ fn joined(ring: &Ring, blocks: &[Poly]) -> Poly {
 }
 
 fn parts(a: &Poly, b: &Poly, truncation: Truncation, n: usize, threads: usize) -> Vec<Poly> {
-    (0..n).map(|k| a.mul_part(b, truncation, k, n, &options(Algorithm::Auto, threads)).unwrap()).collect()
+    let options = options(Algorithm::Auto, threads);
+    let partition = a.partition(b, truncation, n, None, &options).unwrap();
+    (0..n).map(|k| partition.part(k, &options).unwrap()).collect()
 }
 
 fn random_poly(rng: &mut Rng, ring: &Ring, size: usize, bits: u64) -> Poly {
@@ -33,47 +35,61 @@ fn parts_and_streams_make_up_the_product() {
         let whole = a.mul_trunc(b, limit.get(), &Options::new()).unwrap();
         let found = parts(&a, b, limit.get(), n, 1);
         assert!(joined(&ring, &found) == whole, "round {round}");
-        // Copies on another thread have no remembered boundaries.
-        let copies = || parts(&a.clone(), &b.clone(), limit.get(), n, 3);
-        let again = std::thread::scope(|scope| scope.spawn(copies).join().unwrap());
-        assert!(found == again, "round {round}");
+        let (k, three) = (rng.below(n as u64) as usize, options(Algorithm::Auto, 3));
+        assert!(a.mul_part(b, limit.get(), k, n, &three).unwrap() == found[k], "round {round}");
+        // Copies of the operands, with the cuts handed over, and all parts at once.
+        let first = a.partition(b, limit.get(), n, None, &three).unwrap();
+        let second = a.clone().partition(&b.clone(), limit.get(), n, Some(first.cuts()), &three).unwrap();
+        std::thread::scope(|scope| {
+            for start in 0..3 {
+                let (second, found, three) = (&second, &found, &three);
+                scope.spawn(move || assert!((start..n).step_by(3).all(|k| second.part(k, three).unwrap() == found[k])));
+            }
+        });
         let stream = a.mul_stream(b, limit.get(), &options(Algorithm::Blocked, 2).memory_limit(3 << 20)).unwrap();
         let blocks: Vec<Poly> = stream.map(Result::unwrap).collect();
         assert!(joined(&ring, &blocks) == whole && !blocks.iter().any(Poly::is_empty), "round {round}");
     }
 }
 
-/// Operands remember their last split, which must serve no other product.
+/// A partition of doubles keeps their layout for its parts, which must not serve a scaled part.
 #[test]
-fn parts_of_different_products_may_take_turns() {
-    let mut rng = Rng::new(86);
-    for name in ["f64", "ZZ"] {
-        let ring = Ring::with_nvars(name, 4).unwrap();
-        let polys =
-            [(); 3].map(|()| poly(&ring, &simplex(4, 10).into_iter().map(|row| (row, rng.integer(50))).collect()));
-        let truncations = [
-            Truncation::None,
-            Truncation::Degree(11),
-            Truncation::Degree(9),
-            Truncation::Weighted(11, &[1, 2, 1, 1]),
-            Truncation::Weighted(11, &[2, 1, 1, 1]),
-            Truncation::PerVariable(&[5, 6, 7, 8]),
-            Truncation::PerVariable(&[8, 7, 6, 5]),
-        ];
-        let scalings: &[&[f64]] = if name == "f64" { &[&[], &[], &[3.0, 0.5, 1.0, 7.0]] } else { &[&[]] };
-        let counts = [3, 3, truncations.len(), 3, scalings.len()];
-        let mut request = [0, 1, 1, 2, 0];
-        for round in 0..400 {
-            // Each request differs from the last in one thing at most.
-            let changed = rng.below(5) as usize;
-            request[changed] =
-                if round % 8 == 0 { 1 % counts[changed] } else { rng.below(counts[changed] as u64) as usize };
-            let [a, b, truncation, n, scaling] = request;
-            let (k, options) = (rng.below(n as u64 + 2) as usize, Options::new().scaling(scalings[scaling]).unwrap());
-            let part = |a: &Poly, b: &Poly| a.mul_part(b, truncations[truncation], k, n + 2, &options).unwrap();
-            assert!(part(&polys[a], &polys[b]) == part(&polys[a].clone(), &polys[b].clone()), "{name}, {request:?}");
+fn parts_may_each_have_their_own_options() {
+    let (mut rng, ring) = (Rng::new(86), Ring::with_nvars("f64", 4).unwrap());
+    let [a, b] = [(); 2].map(|()| poly(&ring, &simplex(4, 10).into_iter().map(|row| (row, rng.integer(50))).collect()));
+    for truncation in [Truncation::None, Truncation::Degree(11), Truncation::PerVariable(&[5, 6, 7, 8])] {
+        let partition = a.partition(&b, truncation, 3, None, &Options::new()).unwrap();
+        for _ in 0..20 {
+            let options = Options::new().scaling(rng.pick(&[&[][..], &[3.0, 0.5, 1.0, 7.0]])).unwrap();
+            let k = rng.below(3) as usize;
+            assert!(partition.part(k, &options).unwrap() == a.mul_part(&b, truncation, k, 3, &options).unwrap());
         }
     }
+}
+
+#[test]
+fn any_cuts_give_the_product_or_an_error() {
+    let (mut rng, all, mut refused) = (Rng::new(87), Options::new(), 0);
+    for round in 0..300 {
+        let ring = Ring::with_nvars(["ZZ", "f64"][round % 2], 3).unwrap();
+        let [a, b] = [(); 2].map(|()| random_poly(&mut rng, &ring, 300, 10));
+        let truncation = rng.pick(&[Truncation::None, Truncation::Degree(11)]);
+        let mut cuts = a.partition(&b, truncation, 4, None, &all).unwrap().cuts().to_vec();
+        match (rng.below(4), rng.below(3) as usize) {
+            (0, _) => cuts.reverse(),
+            (1, at) if at < cuts.len() => cuts[at] ^= 1 << rng.below(20),
+            (2, at) if at < cuts.len() => cuts[at] = rng.word() >> rng.below(64),
+            _ => cuts.push(0),
+        }
+        match a.partition(&b, truncation, 4, Some(&cuts), &all) {
+            Ok(partition) => {
+                let parts: Vec<_> = (0..4).map(|k| partition.part(k, &all).unwrap()).collect();
+                assert!(joined(&ring, &parts) == a.mul_trunc(&b, truncation, &all).unwrap(), "round {round}");
+            }
+            Err(error) => refused += usize::from(error.to_string().contains("not the cuts")),
+        }
+    }
+    assert!(refused > 50);
 }
 
 /// Such parts go by transforms of slabs, and `blocked` tells what they must be.

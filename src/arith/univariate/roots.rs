@@ -138,10 +138,10 @@ impl<F: PrimeField> Arithmetic<'_, F> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::field::AnyField;
     use super::*;
     use crate::arith::primes::ntt_prime;
     use crate::arith::univariate::field::WordField;
+    use crate::arith::univariate::prime_field::AnyField;
     use crate::sys::context::Call;
 
     fn check<F: PrimeField>(p: u64, count: u64) {

@@ -12,7 +12,7 @@ use crate::arith::primes::{self, TWO_ADICITY, is_prime, ntt_prime};
 use crate::arith::reducer::WordModulus;
 use crate::arith::univariate::field::WordField;
 use crate::arith::univariate::prime_field::AnyField;
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::{Keys, Monomials, positions};
@@ -84,7 +84,7 @@ pub fn interpolate(ring: &Ring, degree: u64, black_box: &mut dyn BlackBox, ctx: 
     Poly::from_sorted(ring, Monomials { layout, keys }, ring.import(numbers, ctx)?, ctx)
 }
 
-fn not_found(degree: u64) -> crate::Error {
+fn not_found(degree: u64) -> Error {
     no_polynomial(degree, "no sparse form fits its values, or it has poles nearly everywhere")
 }
 
