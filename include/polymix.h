@@ -87,6 +87,32 @@ typedef enum pmx_status {
 } pmx_status;
 
 /*
+ What the coordinates of a ring's coefficients are. An extension has the kind of the ring that it extends.
+ */
+typedef enum pmx_kind {
+  /*
+   ZZ.
+   */
+  PMX_KIND_INTEGERS = 0,
+  /*
+   QQ.
+   */
+  PMX_KIND_RATIONALS = 1,
+  /*
+   Z/n and GF(q).
+   */
+  PMX_KIND_MODULAR = 2,
+  /*
+   f64.
+   */
+  PMX_KIND_DOUBLES = 3,
+  /*
+   RR(bits).
+   */
+  PMX_KIND_FLOATS = 4,
+} pmx_kind;
+
+/*
  A polynomial in a model. Immutable.
  */
 typedef struct pmx_image pmx_image;
@@ -105,6 +131,11 @@ typedef struct pmx_model pmx_model;
  How a call may run. NULL stands for the defaults everywhere.
  */
 typedef struct pmx_options pmx_options;
+
+/*
+ A product that is cut into parts. Immutable.
+ */
+typedef struct pmx_partition pmx_partition;
 
 /*
  The work that products on the same supports share. Immutable.
@@ -252,6 +283,17 @@ enum pmx_status pmx_support_sum(const struct pmx_poly *a,
                                 struct pmx_poly **out);
 
 /*
+ About the seconds that `pmx_mul` would take on one thread, by the prices that choose its engine. With a
+ `bound` that is not NULL, the same for `pmx_mul_trunc`.
+ */
+enum pmx_status pmx_mul_estimate(const struct pmx_poly *a,
+                                 const struct pmx_poly *b,
+                                 const int64_t *bound,
+                                 const uint64_t *weights,
+                                 const struct pmx_options *options,
+                                 double *out);
+
+/*
  The name of the engine that `pmx_mul` would take. The string is not to be freed.
  */
 enum pmx_status pmx_mul_algorithm(const struct pmx_poly *a,
@@ -392,9 +434,44 @@ enum pmx_status pmx_options_set_discrepancy(struct pmx_options *options, int64_t
 enum pmx_status pmx_options_set_scaling(struct pmx_options *options, size_t nvars, const double *factors);
 
 /*
- Part `k` of `n` of the product, counted from 0 and computed alone. The parts are disjoint, descend, and
- together are the product. Where they are cut depends only on the operands and `n`. The operands keep what
- the parts share, in memory of about their own size.
+ The product, cut into `n` parts that are computed alone. The parts are disjoint, descend, and together are
+ the product. Where they are cut depends only on the operands, the truncation and `n`. With a `bound` that
+ is not NULL, the product is truncated as by `pmx_mul_trunc`. The partition keeps a copy of the operands.
+
+ `cuts` is NULL, or the `len` words of `pmx_partition_cuts` for the same arguments. That spares another
+ process the search for them.
+ */
+enum pmx_status pmx_partition_new(const struct pmx_poly *a,
+                                  const struct pmx_poly *b,
+                                  const int64_t *bound,
+                                  const uint64_t *weights,
+                                  size_t n,
+                                  size_t len,
+                                  const uint64_t *cuts,
+                                  const struct pmx_options *options,
+                                  struct pmx_partition **out);
+
+/*
+ Where the parts end, as `len` words that only this version of the library reads. They are the partition's,
+ and `out` is never NULL.
+ */
+enum pmx_status pmx_partition_cuts(const struct pmx_partition *partition, const uint64_t **out, size_t *len);
+
+/*
+ Part `k`, counted from 0.
+ */
+enum pmx_status pmx_partition_part(const struct pmx_partition *partition,
+                                   size_t k,
+                                   const struct pmx_options *options,
+                                   struct pmx_poly **out);
+
+/*
+ Frees a partition. Its parts stay valid.
+ */
+void pmx_partition_free(struct pmx_partition *partition);
+
+/*
+ Part `k` of a partition into `n` that is made for this call alone. See `pmx_partition_new`.
  */
 enum pmx_status pmx_mul_part(const struct pmx_poly *a,
                              const struct pmx_poly *b,
@@ -702,6 +779,11 @@ enum pmx_status pmx_poly_ring(const struct pmx_poly *poly, struct pmx_ring **out
 size_t pmx_poly_len(const struct pmx_poly *poly);
 
 /*
+ About the bytes of memory that the terms take, for a host's garbage collector; 0 for NULL.
+ */
+size_t pmx_poly_memory(const struct pmx_poly *poly);
+
+/*
  The exponents of `count` terms from `first` on, one row of nvars each.
  */
 enum pmx_status pmx_poly_get_exponents(const struct pmx_poly *poly, size_t first, size_t count, int64_t *out);
@@ -799,6 +881,21 @@ size_t pmx_ring_nvars(const struct pmx_ring *ring);
  The coordinates of a coefficient: the degree of an extension, and else 1; 0 for NULL.
  */
 size_t pmx_ring_degree(const struct pmx_ring *ring);
+
+/*
+ The kind of a ring's coefficients.
+ */
+enum pmx_status pmx_ring_kind(const struct pmx_ring *ring, enum pmx_kind *out);
+
+/*
+ 1 if the coefficients have a generator, even one of degree 1, and else 0, as for NULL.
+ */
+int32_t pmx_ring_is_extension(const struct pmx_ring *ring);
+
+/*
+ The bits of a float's significand; 0 for an exact ring, and for NULL.
+ */
+uint32_t pmx_ring_precision(const struct pmx_ring *ring);
 
 /*
  The coefficient ring as a text for `pmx_ring_new`, with an extension's modulus spelt out.
@@ -1014,6 +1111,29 @@ enum pmx_status pmx_interpolate(const struct pmx_ring *ring,
                                 void *data,
                                 const struct pmx_options *options,
                                 struct pmx_poly **out);
+
+/*
+ `a[0] b[0] + ... + a[len-1] b[len-1]`, for polynomials of `ring`. The products are never all in memory.
+ */
+enum pmx_status pmx_dot(const struct pmx_ring *ring,
+                        size_t len,
+                        const struct pmx_poly *const *a,
+                        const struct pmx_poly *const *b,
+                        const struct pmx_options *options,
+                        struct pmx_poly **out);
+
+/*
+ The product of two matrices, which go by rows. `a` is `rows` x `inner`, `b` is `inner` x `columns`, and
+ `out` gets `rows` x `columns` handles.
+ */
+enum pmx_status pmx_matrix_mul(const struct pmx_ring *ring,
+                               size_t rows,
+                               size_t inner,
+                               size_t columns,
+                               const struct pmx_poly *const *a,
+                               const struct pmx_poly *const *b,
+                               const struct pmx_options *options,
+                               struct pmx_poly **out);
 
 #ifdef __cplusplus
 }  // extern "C"

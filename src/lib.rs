@@ -35,7 +35,8 @@ mod shape;
 mod sys;
 mod text;
 
-pub use api::{Image, Model, Number, Operand, Options, Partition, Plan, Stream, instruction_set, release_memory};
+pub use api::{Format, Image, Limbs, Model, Number, Operand, Options, Part, Partition, Plan, Stream};
+pub use api::{catch_panics, instruction_set, release_memory};
 pub use error::{Error, ErrorKind, Result};
 pub use ops::interpolation::BlackBox;
 pub use poly::Poly;

@@ -1,6 +1,8 @@
 //! The safe Rust interface. Each call sets up its [`Context`] here, and the C interface wraps these.
 
+mod limbs;
 mod number;
+mod panics;
 mod parts;
 mod plan;
 mod poly;
@@ -21,7 +23,9 @@ use crate::sys::context::{Allowance, Call, Context};
 use crate::sys::pages;
 use crate::sys::simd::Isa;
 use crate::text::{self, Arithmetic};
+pub use limbs::{Format, Limbs, Part};
 pub use number::Number;
+pub use panics::catch_panics;
 pub use parts::{Partition, Stream};
 pub use plan::{Image, Model, Operand, Plan};
 

@@ -15,6 +15,7 @@ use crate::ring::ratio::Ratio;
 use crate::select;
 use crate::select::settings::{Algorithm, Settings};
 use crate::shape::problem::Problem;
+use crate::shape::{Normalised, Shape, sample};
 use crate::sys::context::Context;
 use crate::sys::memory;
 use crate::text::print::print;
@@ -40,6 +41,11 @@ impl Poly {
     /// powers of the generator from 0 up.
     pub fn from_coordinates<N: Number>(ring: &Ring, exponents: &[i64], coordinates: &[N]) -> Result<Self> {
         run(|ctx| Self::from_numbers(ring, exponents, N::gather(coordinates)?, true, ctx))
+    }
+
+    /// The constant polynomial.
+    pub fn from_number<N: Number>(ring: &Ring, number: &N) -> Result<Self> {
+        run(|ctx| Self::constant(ring, N::gather(std::slice::from_ref(number))?, ctx))
     }
 
     pub(crate) fn from_numbers(
@@ -173,6 +179,12 @@ impl Poly {
         if self.ring.precision().is_some() {
             return self.times_ratio(&Ratio::of_number(&factor, ctx)?, ctx);
         }
+        if let Coefficients::Exact(number, None) = &factor
+            && let Some(word) = number.inline(0)
+            && let Some(product) = self.times_word(word, ctx)?
+        {
+            return Ok(product);
+        }
         mul::multiply(self, &Self::constant(&self.ring, factor, ctx)?, Truncation::None, &Settings::default(), ctx)
     }
 
@@ -222,6 +234,18 @@ impl Poly {
     /// About the seconds that [`Poly::mul_trunc`] would take on one thread, by the prices that choose its engine.
     pub fn mul_estimate(&self, other: &Self, truncation: Truncation, options: &Options) -> Result<f64> {
         options.run(|ctx| Ok(1e-9 * select::forecast([self, other], truncation, &options.settings, ctx)?.cost.max(0.0)))
+    }
+
+    /// About the terms of the product, short of cancellation. It takes a few passes over the operands.
+    pub fn mul_len_estimate(&self, other: &Self) -> Result<f64> {
+        /// The nanoseconds for each of the operands' terms, after which a rougher figure will do.
+        const BUDGET: f64 = 100.0;
+        self.ring.check_same(&other.ring)?;
+        run(|ctx| match Shape::normalise([&self.monomials, &other.monomials], Truncation::None, false, ctx)? {
+            Normalised::Zero => Ok(0.0),
+            Normalised::Shape(shape) => sample::output_terms(&shape, BUDGET * shape.terms_in(), ctx),
+            Normalised::Extreme => Ok(self.len() as f64 * other.len() as f64),
+        })
     }
 
     /// The power. Anything to the power 0 is 1.

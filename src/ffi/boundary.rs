@@ -4,15 +4,12 @@ use super::pmx_status::{self, *};
 use super::{pmx_options, pmx_poly};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::sys::memory;
-use crate::{Options, Poly};
-use std::cell::{Cell, RefCell};
+use crate::{Options, Poly, catch_panics};
+use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
-    static GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
 pub fn last_error() -> *const c_char {
@@ -41,38 +38,10 @@ fn record(error: &Error) -> pmx_status {
     }
 }
 
-/// Keeps our own panics off the host's stderr. Others go to the hook that was there.
-#[cold]
-fn silence_panics() {
-    let previous = panic::take_hook();
-    panic::set_hook(Box::new(move |info| {
-        if !GUARDED.get() && !std::thread::current().name().is_some_and(|name| name.starts_with("polymix-")) {
-            previous(info);
-        }
-    }));
-}
-
 /// Runs an entry point's body, and turns its error or panic into a status.
 #[inline]
 pub fn guard(body: impl FnOnce() -> Result<()>) -> pmx_status {
-    static SILENCED: AtomicBool = AtomicBool::new(false);
-    if !SILENCED.load(Relaxed) && !SILENCED.swap(true, Relaxed) {
-        silence_panics();
-    }
-    let outer = GUARDED.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    GUARDED.set(outer);
-    match outcome {
-        Ok(Ok(())) => PMX_OK,
-        Ok(Err(error)) => record(&error),
-        Err(payload) => {
-            let cause = payload
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or_else(|| payload.downcast_ref::<&str>().copied());
-            record(&error!(Internal, "a bug in polymix, please report it: {}", cause.unwrap_or("an unknown panic")))
-        }
-    }
+    catch_panics(body).map_or_else(|error| record(&error), |()| PMX_OK)
 }
 
 #[cold]

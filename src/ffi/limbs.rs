@@ -3,14 +3,12 @@
 use super::boundary::{self, array, free, give_handle, handle};
 use super::poly::{Values, import, terms};
 use super::{pmx_options, pmx_plan, pmx_poly, pmx_ring, pmx_status};
-use crate::arith::integers::Integers;
 use crate::error::{Result, error};
-use crate::ring::coefficients::Coefficients::{self, Exact};
+use crate::ring::coefficients::Coefficients;
 use crate::ring::limits::check_coefficient_bits;
-use crate::ring::parts;
 use crate::sys::context::Context;
 use crate::sys::memory;
-use crate::{Ring, api};
+use crate::{Format, Limbs, Part, Ring, api};
 
 /// Each value is one integer.
 pub const PMX_LIMBS_INTEGERS: u32 = 0;
@@ -36,13 +34,17 @@ fn split_format(format: u32) -> Result<(u32, Values)> {
     }
 }
 
+fn format_of(kind: u32) -> Format {
+    match kind {
+        PMX_LIMBS_FRACTIONS => Format::Fractions,
+        PMX_LIMBS_FLOATS => Format::Floats,
+        _ => Format::Integers,
+    }
+}
+
 impl pmx_limbs {
     pub fn new(ring: &Ring, elements: Coefficients, kind: u32, ctx: Context) -> Result<Self> {
-        let parts = match kind {
-            PMX_LIMBS_FRACTIONS => parts::of_fractions(&ring.export_fractions(elements, ctx)?)?,
-            PMX_LIMBS_FLOATS => parts::of_floats(&ring.export_floats(elements, ctx)?)?,
-            _ => ring.export_integers(elements)?,
-        };
+        let parts = Limbs::of(ring, elements, format_of(kind), ctx)?.parts;
         let sizes =
             memory::collect(parts.iter().map(|int| int.limbs().len() as i64 * if int.negative { -1 } else { 1 }))?;
         let mut limbs = memory::with_capacity(sizes.iter().map(|size| size.unsigned_abs() as usize).sum())?;
@@ -60,17 +62,13 @@ unsafe fn read(kind: u32, values: usize, width: usize, next: &mut (*const i64, *
     // SAFETY: the module's contract.
     let mut rest = unsafe { array(limbs, sizes.iter().map(|size| size.unsigned_abs() as usize).sum(), 1, "limbs")? };
     *next = (next.0.wrapping_add(sizes.len()), limbs.wrapping_add(rest.len()));
-    let mut parts = Integers::with_capacity(sizes.len())?;
+    let mut parts = Limbs::with_capacity(format_of(kind), sizes.len())?;
     for &size in sizes {
         let magnitude;
         (magnitude, rest) = rest.split_at(size.unsigned_abs() as usize);
-        parts.push_limbs(size < 0, magnitude)?;
+        parts.push(Part::Long(size < 0, magnitude))?;
     }
-    match kind {
-        PMX_LIMBS_FRACTIONS => api::run(|ctx| parts::fractions(&parts, ctx)),
-        PMX_LIMBS_FLOATS => api::run(|ctx| parts::floats(&parts, ctx)),
-        _ => Ok(Exact(parts, None)),
-    }
+    parts.into_numbers()
 }
 
 /// One value in a PMX_LIMBS_ format.

@@ -31,6 +31,9 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
     if exponent == 1 || base.is_empty() {
         return base.duplicate(ctx);
     }
+    if matches!(&base.coefficients, Coefficients::Exact(values, None) if values.all_inline() == Some(&[1])) {
+        return base.duplicate(ctx)?.stretched(exponent, |_| 0);
+    }
     if ring.domain().is_integral() {
         let fits = |e: i64| i64::try_from(i128::from(e) * i128::from(exponent)).is_ok();
         if let Some(variable) = base.layout().fields.iter().position(|field| !fits(field.base) || !fits(field.top())) {

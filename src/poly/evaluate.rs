@@ -38,7 +38,11 @@ impl<T: Clone> PowerTables<T> {
         let mut bits: Vec<Vec<T>> = vec![Vec::new(); layout.words];
         for (field, value) in layout.fields.iter().zip(point).rev() {
             let squares = std::iter::successors(Some(value.clone()), |power| Some(mul(power, power)));
-            bits[field.word as usize].extend(squares.take(field.bits() as usize));
+            if field.span > 0 {
+                // A layout may have gaps between its fields.
+                bits[field.word as usize].resize(field.shift as usize, one.clone());
+                bits[field.word as usize].extend(squares.take(field.bits() as usize));
+            }
         }
         let (width, mut pieces) = (piece_bits::<T>(keys as f64), Vec::new());
         for (word, bits) in bits.iter().enumerate() {

@@ -26,7 +26,7 @@ impl Poly {
             Floats(values) => Floats(memory::try_collect(values.iter().map(|x| factor.times_float(x, ctx)))?),
             _ => unreachable!("callers check that the ring is one of floats"),
         };
-        Self::new(&self.ring, self.monomials.select(0..self.len())?, coefficients).without_zeros(false, ctx)
+        Self::new(&self.ring, self.monomials.duplicate()?, coefficients).without_zeros(false, ctx)
     }
 
     /// Over doubles, log2 of how many times larger a product with this can make an error; otherwise 0.
@@ -55,7 +55,7 @@ impl Poly {
     /// The same terms in a ring with floats of another precision.
     fn rounded_into(&self, ring: &Ring, ctx: Context) -> Result<Self> {
         let coefficients = ring.import(self.coefficients.slice(0..self.len(), ctx)?, ctx)?;
-        Self::from_sorted(ring, self.monomials.select(0..self.len())?, coefficients, ctx)
+        Self::from_sorted(ring, self.monomials.duplicate()?, coefficients, ctx)
     }
 }
 

@@ -81,7 +81,8 @@ impl Poly {
     }
 
     pub(crate) fn from_coordinates_of_constant(ring: &Ring, coordinates: Coefficients, ctx: Context) -> Result<Self> {
-        Self::from_sorted(ring, Monomials { layout: Layout::constant(ring.nvars())?, keys: vec![0] }, coordinates, ctx)
+        let monomials = Monomials { layout: Layout::constant(ring.nvars())?, keys: vec![0] };
+        Self::new(ring, monomials, coordinates).without_zeros(false, ctx)
     }
 
     /// The coefficient of a monomial, as a constant.
@@ -173,9 +174,25 @@ impl Poly {
         self.with_coefficients(ctx, || self.coefficients.negated(&self.ring))
     }
 
+    /// The product with an integer, if all coefficients or their numerators are words.
+    pub(crate) fn times_word(&self, factor: i64, ctx: Context) -> Result<Option<Self>> {
+        let Coefficients::Exact(values, denominator) = &self.coefficients else { return Ok(None) };
+        let Some(words) = values.all_inline() else { return Ok(None) };
+        // A product may take two limbs, and a word that refers to them.
+        ctx.check_memory(self.bytes() + 16.0 * words.len() as f64)?;
+        let mut products = Integers::with_capacity(words.len())?;
+        for &word in words {
+            if !self.ring.reducer().push_i128(i128::from(word) * i128::from(factor), &mut products)? {
+                products.push_i64(0)?;
+            }
+        }
+        let products = || Coefficients::Exact(products, denominator.clone()).compact(ctx);
+        self.with_coefficients(ctx, products)?.without_zeros(false, ctx).map(Some)
+    }
+
     fn with_coefficients(&self, ctx: Context, coefficients: impl FnOnce() -> Result<Coefficients>) -> Result<Self> {
         ctx.check_memory(self.bytes())?;
-        Ok(Self::new(&self.ring, self.monomials.select(0..self.len())?, coefficients()?))
+        Ok(Self::new(&self.ring, self.monomials.duplicate()?, coefficients()?))
     }
 
     /// Replaces each exponent e of variable v by `factor`·e + `shift(v)`, for `factor` ≥ 1.

@@ -14,8 +14,9 @@ use std::sync::Mutex;
 /// Keys that are worked on one field after the other, while they are in the L1 cache.
 const TILE: usize = 1024;
 const TILES_PER_TASK: usize = 32;
+const LEAST_TILE: usize = 16;
 /// Up to this many keys, setting up a repacking would take longer than doing it.
-const SHORT_LIST: usize = 16;
+const QUICK_KEYS: usize = 64;
 /// Nanoseconds for one field of one key.
 const FIELD_COST: f64 = 0.4;
 
@@ -116,7 +117,7 @@ impl<'a> Keys<'a> {
         let (outputs, words) = (start.len(), self.words);
         let ctx = ctx.for_work(FIELD_COST * (self.len() * fields.len()) as f64);
         let mut values = memory::zeros(self.len() * outputs, ctx)?;
-        let tile = (TILE / words).max(SHORT_LIST);
+        let tile = (TILE / words).max(LEAST_TILE);
         let stretch = tile * TILES_PER_TASK;
         ctx.each(self.keys.chunks(stretch * words).zip(values.chunks_mut(stretch * outputs)), |(keys, values)| {
             ctx.isa.vectorize(
@@ -298,7 +299,7 @@ impl Monomials {
     pub fn unpack(&self, first: usize, out: &mut [i64]) {
         const ROWS: usize = 32;
         let (nvars, words) = (self.layout.fields.len().max(1), self.layout.words);
-        // BitField by field, each field stays in registers.
+        // Field by field, each field stays in registers.
         for (rows, keys) in out.chunks_mut(ROWS * nvars).zip(self.keys[first * words..].chunks(ROWS * words)) {
             for (variable, &field) in self.layout.fields.iter().enumerate() {
                 for (row, key) in rows.chunks_exact_mut(nvars).zip(keys.chunks_exact(words)) {
@@ -320,8 +321,20 @@ impl Monomials {
         Ok(Self { layout: self.layout.clone(), keys: self.view().select(indices)? })
     }
 
+    /// A copy whose allocation may fail.
+    pub fn duplicate(&self) -> Result<Self> {
+        Ok(Self { layout: self.layout.clone(), keys: memory::copy(&self.keys)? })
+    }
+
     /// The keys in a layout that covers them.
     pub fn keys_in(&self, target: &Layout, ctx: Context) -> Result<Cow<'_, [u64]>> {
+        if self.is_quick_to_move(target) {
+            let least = |(own, new): (&BitField, &BitField)| new.coordinate_of(own.base) << new.shift;
+            let corner = self.layout.fields.iter().zip(&target.fields).map(least).sum();
+            let mut keys = memory::filled(self.keys.len(), corner)?;
+            self.add_moved(target, &mut keys);
+            return Ok(Cow::Owned(keys));
+        }
         let mut corner = vec![0; target.words];
         target.pack(&self.layout.fields.iter().map(|field| field.base).collect::<Vec<_>>(), &mut corner);
         self.moved(target, &corner, ctx)
@@ -336,15 +349,28 @@ impl Monomials {
     /// Appends [`Self::keys_as_factor`], each plus the key `corner`. A short list takes no allocation.
     #[inline]
     pub fn append_moved(&self, target: &Layout, corner: &[u64], out: &mut Vec<u64>, ctx: Context) -> Result<()> {
-        if self.len() > SHORT_LIST || self.layout.words > 1 || target.words > 1 {
+        if !self.is_quick_to_move(target) {
             return memory::extend(out, &self.moved(target, corner, ctx)?);
         }
-        let mut keys = [corner[0]; SHORT_LIST];
+        let start = out.len();
+        memory::grow(out, self.keys.len())?;
+        out.resize(start + self.keys.len(), corner[0]);
+        self.add_moved(target, &mut out[start..]);
+        Ok(())
+    }
+
+    #[inline]
+    fn is_quick_to_move(&self, target: &Layout) -> bool {
+        self.layout.words == 1 && target.words == 1 && (1..=QUICK_KEYS).contains(&self.keys.len())
+    }
+
+    /// Adds the keys as factors to `sums`, field by field.
+    #[inline]
+    fn add_moved(&self, target: &Layout, sums: &mut [u64]) {
         for (own, new) in self.layout.fields.iter().zip(&target.fields).filter(|(own, _)| own.span > 0) {
             let unit = new.steps(own.step) << new.shift;
-            keys.iter_mut().zip(&self.keys).for_each(|(key, old)| *key += unit * (old >> own.shift & own.mask));
+            sums.iter_mut().zip(&self.keys).for_each(|(sum, old)| *sum += unit * (old >> own.shift & own.mask));
         }
-        memory::extend(out, &keys[..self.keys.len()])
     }
 
     fn moved(&self, target: &Layout, corner: &[u64], ctx: Context) -> Result<Cow<'_, [u64]>> {

@@ -22,6 +22,11 @@ use std::ops::Range;
 impl Poly {
     /// The sum of polynomials of `ring`.
     pub(crate) fn sum(ring: &Ring, summands: &[&Self], ctx: Context) -> Result<Self> {
+        if let &[a, b] = summands
+            && let Some(sum) = Self::short_sum(a, b, ctx)?
+        {
+            return Ok(sum);
+        }
         let summands = memory::try_collect(summands.iter().copied().filter(|poly| !poly.is_empty()).map(Ok))?;
         let Some(longest) = summands.iter().max_by_key(|poly| poly.len()) else { return Self::zero(ring) };
         if summands.len() == 1 {
@@ -57,12 +62,25 @@ impl Poly {
                 merger.merge_all(keys, fractions).map(|(keys, values)| (keys, Fractions(values)))?
             }
         };
-        let mut monomials = Monomials { layout, keys };
-        memory::shrink(&mut monomials.keys);
-        if merger.has_cancelled {
-            monomials.tighten(ctx)?;
+        merger.finish(Monomials { layout, keys }, coefficients)
+    }
+
+    /// The same for two short lists of integers or residues, where lists of summands would take most of the time.
+    fn short_sum(a: &Self, b: &Self, ctx: Context) -> Result<Option<Self>> {
+        const MAX_BYTES: usize = 2048;
+        let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return Ok(None) };
+        if a.is_empty() || b.is_empty() || left.bytes() + right.bytes() > MAX_BYTES {
+            return Ok(None);
         }
-        Ok(Self::new(ring, monomials, coefficients.compact(ctx)?))
+        let layout = Layout::of_union(&[a.layout(), b.layout()])?;
+        if layout.words > 1 {
+            return Ok(None);
+        }
+        let left = (a.monomials.keys_in(&layout, ctx)?, Cow::Borrowed(left));
+        let right = (b.monomials.keys_in(&layout, ctx)?, Cow::Borrowed(right));
+        let mut merger = Merger { ring: &a.ring, words: 1, ctx, has_cancelled: false };
+        let (keys, values) = merger.merge(&left, &right, 1)?;
+        merger.finish(Monomials { layout, keys: keys.into_owned() }, Exact(values.into_owned(), None)).map(Some)
     }
 }
 
@@ -158,6 +176,14 @@ struct Merger<'a> {
 }
 
 impl Merger<'_> {
+    fn finish(self, mut monomials: Monomials, coefficients: Coefficients) -> Result<Poly> {
+        memory::shrink(&mut monomials.keys);
+        if self.has_cancelled {
+            monomials.tighten(self.ctx)?;
+        }
+        Ok(Poly::new(self.ring, monomials, coefficients.compact(self.ctx)?))
+    }
+
     /// The sum of two or more lists of terms. A partial sum waits until the next is half as long, so that no term is
     /// copied more than a logarithmic number of times.
     fn merge_all<'a, L: Merged + 'a>(

@@ -49,6 +49,7 @@ pub enum Strategy<'a> {
 }
 
 /// What a product with extreme exponents comes down to.
+#[expect(clippy::large_enum_variant, reason = "a strategy holds it in a box")]
 pub enum Rewriting<'a> {
     /// The same truncated product, of fewer terms.
     Smaller([Cow<'a, Poly>; 2]),

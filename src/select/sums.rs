@@ -125,7 +125,8 @@ pub fn shared<'a>(matrices: Matrices<'a>, settings: &Settings, ctx: Context) -> 
     let (Matrices { ring, sizes, entries }, forced) = (matrices, settings.algorithm);
     let can_share = matches!(forced, Algorithm::Auto | Algorithm::Kronecker | Algorithm::Simplex | Algorithm::Cyclic);
     let all = || entries[0].iter().chain(entries[1]);
-    if !can_share || !ring.domain().is_exact() || !ctx.fits(4.0 * all().map(|entry| entry.bytes()).sum::<f64>()) {
+    let fits = || ctx.fits(4.0 * all().map(|entry| entry.bytes()).sum::<f64>());
+    if !can_share || sizes.inner == 0 || !ring.domain().is_exact() || !fits() {
         return Ok(None);
     }
     // Short operands are not worth a closer look. A pair takes at most what sorting it and multiplying its words do.

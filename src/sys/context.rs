@@ -115,7 +115,13 @@ impl<'a> Context<'a> {
     /// Keeps only the threads that about `nanoseconds` of work can feed.
     #[inline]
     pub fn for_work(self, nanoseconds: f64) -> Self {
-        Self { threads: ((nanoseconds / WORK_PER_THREAD) as usize).clamp(1, self.threads), ..self }
+        self.with_threads((nanoseconds / WORK_PER_THREAD) as usize)
+    }
+
+    /// With at most so many threads.
+    #[inline]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: threads.clamp(1, self.threads), ..self }
     }
 
     /// The threads that the work at hand may use. Small work never asks the system for its cores.

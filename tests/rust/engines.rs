@@ -321,6 +321,31 @@ fn a_thousand_variables() {
     check(&ring, &a, &a, &Limit::Degree(2), &[Auto, Blocked, Simplex, Vandermonde], &[1]);
 }
 
+/// In many variables, a product keeps the spare bits of its longer operand's layout.
+#[test]
+fn layouts_with_gaps() {
+    let mut rng = Rng::new(61);
+    for (round, coefficients) in (0..24).zip(["ZZ", "GF(3221225473)"].iter().cycle()) {
+        let (ring, used) = (ring(coefficients, 50), 1 + round % 4);
+        let [a, b] = [(70, 7), (2 + 9 * (round % 3), 1 + round as i64 % 2)].map(|(len, top)| {
+            let row = |_| (0..50).map(|v| if v % 13 == 0 && v / 13 < used { rng.range(0, top) } else { 0 }).collect();
+            with_coefficients((0..len).map(row).collect(), || rng.integer(30))
+        });
+        for limit in [Limit::None, Limit::Degree(9), Limit::Each(vec![6; 50])] {
+            check(&ring, &a, &b, &limit, &ENGINES, &[1]);
+        }
+        let (x, y) = (poly(&ring, &a), poly(&ring, &b));
+        let whole = x.mul(&y, &options(Schoolbook, 1)).unwrap();
+        let support = x.support_sum(&y, &options(Auto, 1)).unwrap();
+        for engine in ENGINES {
+            let rows = support.exponents(..).unwrap();
+            assert_eq!(x.mul_on_support(&y, support.len(), &rows, &options(engine, 1)).unwrap(), whole, "{engine}");
+        }
+        let parts = [0, 1, 2].map(|k| x.mul_part(&y, Limit::None.get(), k, 3, &options(Auto, 1)).unwrap());
+        assert_eq!(polymix::Poly::sum_of(&ring, &parts.each_ref()).unwrap(), whole);
+    }
+}
+
 #[test]
 fn huge_coefficients_alone_and_among_small_ones() {
     let (mut rng, zz) = (Rng::new(7), ring("ZZ", 2));

@@ -122,7 +122,8 @@ fn a_larger_memory_limit_never_fails_where_a_smaller_one_did_not() {
         let expected = f.mul(&g, &options(Algorithm::Schoolbook, 1)).unwrap();
         for (kilobytes, threads) in (1024..5000).step_by(256).flat_map(|kilobytes| [(kilobytes, 1), (kilobytes, 2)]) {
             let found = f.mul(&g, &Options::new().threads(threads).memory_limit(kilobytes << 10));
-            assert!(found.is_ok_and(|found| found == expected), "{step:?} in {kilobytes} KiB on {threads} threads");
+            let case = format!("{step:?} in {kilobytes} KiB on {threads} threads");
+            assert!(found.unwrap_or_else(|error| panic!("{case}: {error}")) == expected, "{case}");
         }
     }
 }

@@ -48,7 +48,7 @@ fn check_matrices(
         assert!(engine == Auto || ran.iter().all(|&other| other == engine), "{engine} in {ring} ran {ran:?}");
         ran
     };
-    engines.iter().map(run).last().unwrap()
+    engines.iter().map(run).next_back().unwrap()
 }
 
 fn random_sizes(rng: &mut Rng) -> Sizes {

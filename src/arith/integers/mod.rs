@@ -45,6 +45,12 @@ impl<'a> Int<'a> {
         if self.small == 0 { self.large } else { std::slice::from_ref(&self.small) }
     }
 
+    /// The magnitude of one that its list does not hold in a word.
+    #[inline]
+    pub fn long_limbs(&self) -> &'a [u64] {
+        self.large
+    }
+
     #[inline]
     pub fn bits(&self) -> u64 {
         limbs::bit_length(self.limbs())

@@ -73,16 +73,18 @@ impl Blocked<'_> {
             rows.sieve = Some(Sieve::new(self.shape, 1 - self.left, share)?);
         }
         let (pairs, count) = (rows.pairs() as f64 * rows.sieved_share(), rows.rows.len() as f64);
-        let ctx = ctx.for_work(pairs * self.pair_cost);
+        let mut ctx = ctx.for_work(pairs * self.pair_cost);
         let cached = range_pairs.max(RANGE_PAIRS_PER_ROW * count);
         let work =
             (pairs * self.pair_cost / (RANGES_PER_THREAD * ctx.threads() as f64)).clamp(RANGE_WORK[0], RANGE_WORK[1]);
         let mut size = cached.min((work.max(RANGE_WORK_PER_ROW * count) / self.pair_cost).max(count));
-        // Under a tight limit, shorter ranges leave the memory to the result.
-        while size > count.max(RANGE_PAIRS)
-            && !ctx.fits(SCRATCH_PARTS * PAIR_BYTES * size.min(pairs) * ctx.threads() as f64)
-        {
+        // Under a tight limit, shorter ranges, and then fewer threads, leave the memory to the result.
+        let scratch = |size: f64, ctx: Context| SCRATCH_PARTS * PAIR_BYTES * size.min(pairs) * ctx.threads() as f64;
+        while size > count.max(RANGE_PAIRS) && !ctx.fits(scratch(size, ctx)) {
             size /= 2.0;
+        }
+        while ctx.threads() > 1 && !ctx.fits(scratch(size, ctx)) {
+            ctx = ctx.with_threads(ctx.threads() / 2);
         }
         let _held = ctx.reserve(
             32.0 * partners.places(self.shape) + (PAIR_BYTES * size.min(pairs) + 8.0 * count) * ctx.threads() as f64,
