@@ -19,7 +19,7 @@ RUN_COMPILED = $(WARNINGS) $(INCLUDES) $$file -o $$file.out -Lbuild/lib -lpolymi
 has_flag = $(shell grep -qw $(1) /proc/cpuinfo && echo $(2))
 BACK_ENDS = scalar $(call has_flag,asimd,neon) $(call has_flag,avx2,avx2) $(call has_flag,avx512vl,avx512)
 
-.PHONY: abi fuzz test-aarch64 all demo test test-rust test-c test-cpp test-install lint header clean build-tools c-tools cpp-tools FORCE
+.PHONY: abi fuzz test-sanitized test-sanitized-quick test-aarch64 all demo test test-rust test-c test-cpp test-install lint header clean build-tools c-tools cpp-tools FORCE
 
 all: $(LIBRARY)
 
@@ -101,6 +101,18 @@ ROUNDS ?= 300
 fuzz: build/tests/fuzz
 	export POLYMIX_SEED=$(SEED) POLYMIX_ROUNDS=$(ROUNDS); $(CARGO) test --locked --test rust fuzz && $<
 
+# The Rust tests under AddressSanitizer, which the stable compiler has but keeps behind RUSTC_BOOTSTRAP.
+SANITIZED = RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=address CARGO_PROFILE_TEST_OPT_LEVEL=1 \
+	$(CARGO) test --locked --target $(shell uname -m)-unknown-linux-gnu --target-dir $(CARGO_TARGET_DIR)/sanitized
+
+test-sanitized: | build-tools
+	$(SANITIZED) --lib --test rust
+
+test-sanitized-quick: | build-tools
+	$(SANITIZED) --lib --test rust -- $(QUICK_TESTS)
+
+QUICK_TESTS = sys:: arith::limbs arith::integers layouts_with_gaps huge_coefficients_alone random_matrices
+
 # The kernel tests on NEON, under emulation.
 test-aarch64: | build-tools
 	@tools/need gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
@@ -112,9 +124,9 @@ test-aarch64: | build-tools
 
 lint: lint-python | build-tools
 	$(PYTHON) tools/layers.py src
-	$(CARGO) fmt --check
+	$(CARGO) fmt --check --all
 	$(CARGO) fmt --check --manifest-path bench/Cargo.toml
-	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps
 
 header: | build-tools

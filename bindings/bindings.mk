@@ -7,7 +7,7 @@ PYTEST = $(PYTHON) -I -m pytest -q -p no:cacheprovider
 JULIA_VERSIONS = 1.10 1.12
 RUN_JULIA = JULIA_DEPOT_PATH=$(abspath build/julia-$*/depot): build/julia-$*/bin/julia --startup-file=no --threads=2 --project=bindings/julia
 
-.PHONY: wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-julia bench-sage
+.PHONY: wheel test-wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-julia bench-python
 
 $(VENV)/bin/python:
 	@tools/need python3 python3-venv
@@ -16,16 +16,38 @@ $(VENV)/bin/python:
 $(VENV)/%.txt: bindings/python/tests/%.txt | $(VENV)/bin/python
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $< && cp $< $@
 
-wheel: $(LIBRARY) $(VENV)/requirements.txt
-	rm -rf build/wheel bindings/python/build
-	$(PYTHON) -m pip wheel --quiet --disable-pip-version-check --wheel-dir build/wheel bindings/python/
-	@rm -rf bindings/python/build bindings/python/*.egg-info
+PIP = $(PYTHON) -m pip --quiet --disable-pip-version-check
+# Builds a wheel into the folder $(1).
+build_wheel = rm -rf $(1) bindings/python/build && $(PIP) wheel --wheel-dir $(1) bindings/python/ && \
+	rm -rf bindings/python/build bindings/python/*.egg-info
 
-installed-wheel: wheel
-	$(PYTHON) -m pip install --quiet --disable-pip-version-check --force-reinstall build/wheel/*.whl
+# For this machine's glibc. It shares its objects with the library.
+installed-wheel: $(LIBRARY) $(VENV)/requirements.txt
+	$(call build_wheel,build/local-wheel)
+	$(PIP) install --force-reinstall build/local-wheel/*.whl
+
+MACHINE = $(shell uname -m)
+CONDA_PLATFORM = linux-$(subst x86_,,$(MACHINE))
+MANYLINUX_CC = $(abspath build/manylinux)/bin/$(MACHINE)-conda-linux-gnu-gcc
+
+build/manylinux/ready:
+	tools/conda $(abspath $(@D)) gcc_impl_$(CONDA_PLATFORM)=13 sysroot_$(CONDA_PLATFORM)=2.17 patchelf
+
+# For every Linux with glibc 2.17 or later. GMP and the library are built again, against that glibc.
+wheel: build/manylinux/ready $(VENV)/requirements.txt | build-tools
+	export CC=$(MANYLINUX_CC) CARGO_TARGET_$(shell uname -m | tr a-z A-Z)_UNKNOWN_LINUX_GNU_LINKER=$(MANYLINUX_CC) \
+		CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR))/manylinux GMP_MPFR_SYS_CACHE= && \
+		$(call build_wheel,build/unchecked-wheel)
+	rm -rf build/wheel
+	PATH="$$PATH:$(abspath build/manylinux/bin)" $(PYTHON) -m auditwheel repair --strip \
+		--plat manylinux_2_17_$(MACHINE) --wheel-dir build/wheel build/unchecked-wheel/*.whl
+
+test-wheel: wheel
+	@tests/run tests/wheel
 
 test-python: installed-wheel
 	$(PYTEST) bindings/python/tests $(addprefix --ignore bindings/python/tests/test_,sage.py systems.py)
+	cd build && $(PYTHON) -m mypy.stubtest --concise --allowlist ../bindings/python/tests/unstubbed.txt polymix._native
 	@tests/docs docs/python.md python '$(PYTHON) $$file'
 
 lint-python: $(VENV)/requirements.txt
@@ -38,8 +60,8 @@ test-sage: installed-wheel $(VENV)/requirements-sage.txt
 	$(PYTEST) bindings/python/tests/test_sage.py
 	@tests/docs docs/sage.md python '$(PYTHON) $$file'
 
-bench-sage: installed-wheel $(VENV)/requirements-sage.txt
-	$(PYTHON) bench/from_sage.py
+bench-python: installed-wheel $(VENV)/requirements-sage.txt
+	$(PYTHON) bench/from_python.py $(FILTER)
 
 build/systems/ready:
 	tools/conda $(abspath $(@D)) giac pari singular

@@ -48,7 +48,7 @@ fn check_matrices(
         assert!(engine == Auto || ran.iter().all(|&other| other == engine), "{engine} in {ring} ran {ran:?}");
         ran
     };
-    engines.iter().map(run).next_back().unwrap()
+    engines.iter().map(run).collect::<Vec<_>>().pop().unwrap()
 }
 
 fn random_sizes(rng: &mut Rng) -> Sizes {

@@ -10,13 +10,14 @@ Long calls stop at Ctrl-C, and take the keywords `threads`, `memory_limit`, `alg
 """
 module Polymix
 
-import Libdl, Serialization
+import Libdl, LinearAlgebra, Serialization
 
-export PolymixError, Ring, Poly, Plan, Model
+export PolymixError, Ring, Poly, Plan, Model, Partition
 export gens, ring, nvars, exponents, coefficients, degrees, valuations, total_degree, to_bytes, from_bytes, release_memory
 export mul, pow, mul_trunc, mul_trunc_each, mul_on_support, support_sum, mul_part, mul_stream, image, to_poly
+export matrix_mul, partition, part
 export series_inv, series_sqrt, series_exp, series_log, series_sin, series_cos, series_atan
-export series_div, series_pow, series_invert_map, homogeneous_part, derivative, integral, substitute, interpolate
+export series_div, series_pow, series_invert_map, series_substitute, homogeneous_part, derivative, integral, substitute, interpolate
 
 include("library.jl")
 include("options.jl")
@@ -24,6 +25,7 @@ include("ring.jl")
 include("numbers.jl")
 include("poly.jl")
 include("product.jl")
+include("matrix.jl")
 include("series.jl")
 include("plan.jl")
 include("interpolation.jl")

@@ -40,19 +40,26 @@ function check(status::Cint)::Nothing
     nothing
 end
 
-# An interrupt must not unwind through the library.
-call(name::Symbol, arguments...) = check(disable_sigint(() -> invoke_c(Cint, Val(name), arguments...)))
+# An interrupt must not unwind through the library. Inlined, a constant name picks its function at compile time.
+@inline call(name::Symbol, arguments...) = call(Val(name), arguments...)
+call(name::Val, arguments::Vararg{Any,N}) where {N} = check(disable_sigint(() -> invoke_c(Cint, name, arguments...)))
+
+is_precompiling()::Bool = ccall(:jl_generating_output, Cint, ()) == 1
 
 """
 Owns a `pmx_<kind>`. A pointer does not survive precompilation, so a polynomial or a ring that is made then also keeps
 its binary form in `saved`, and is read from that on first use.
+
+The collector runs when enough has been allocated, and cannot see the library's memory. So a large polynomial holds as
+many bytes of `ballast`. Those are never written, so a large block of them takes no pages.
 """
 mutable struct Handle{kind}
     @atomic pointer::Ptr{Cvoid}
     saved::Union{Nothing,Vector{UInt8}}
+    ballast::Union{Nothing,Vector{UInt8}}
     function Handle{kind}(pointer::Ptr{Cvoid}) where {kind}
-        handle = finalizer(release, new{kind}(pointer, nothing))
-        ccall(:jl_generating_output, Cint, ()) == 1 && (handle.saved = saved_form(handle))
+        handle = finalizer(release, new{kind}(pointer, nothing, nothing))
+        is_precompiling() && (handle.saved = saved_form(handle))
         handle
     end
 end
@@ -90,7 +97,7 @@ Base.unsafe_convert(::Type{Ptr{Cvoid}}, handle::Handle) = address(handle)
 Base.deepcopy_internal(handle::Handle, ::IdDict) = handle
 
 "The handle that `name` writes through its last argument."
-function make(kind::Symbol, name::Symbol, arguments...)::Handle
+@inline function make(kind::Symbol, name::Symbol, arguments...)
     out = Ref(C_NULL)
     call(name, arguments..., out)
     Handle{kind}(out[])

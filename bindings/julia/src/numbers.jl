@@ -4,13 +4,8 @@ const INTEGERS, FRACTIONS, FLOATS, COORDINATES = UInt32.((0, 1, 2, 4))
 # In the format of floats, the exponent that goes with a mantissa of 0.
 const SPECIAL = Dict(0 => 0.0, 1 => Inf, -1 => -Inf, 2 => NaN)
 
-is_extension(R::Ring)::Bool = '[' in R.coefficients
-float_bits(R::Ring)::Int = R.coefficients == "f64" ? 53 : parse(Int, R.coefficients[4:end-1])
-
-function base_type(R::Ring)::DataType
-    name = R.coefficients
-    name == "f64" ? Float64 : startswith(name, "RR(") ? BigFloat : startswith(name, "QQ") ? Rational{BigInt} : BigInt
-end
+base_type(R::Ring)::DataType =
+    R.kind == :doubles ? Float64 : R.kind == :floats ? BigFloat : R.kind == :rationals ? Rational{BigInt} : BigInt
 
 format(R::Ring)::UInt32 = (base_type(R) <: AbstractFloat ? FLOATS : base_type(R) <: Rational ? FRACTIONS : INTEGERS) | COORDINATES
 
@@ -45,7 +40,7 @@ const PRECISION_LOCK = ReentrantLock()
 exact(::Ring, x::Union{Integer,Rational})::Rational{BigInt} = x
 exact(::Ring, x::AbstractFloat)::Rational{BigInt} = ((m, e, sign) = Base.decompose(x); big(m) * sign * (big(2) // 1)^e)
 exact(R::Ring, x::Real)::Rational{BigInt} =
-    exact(R, lock(() -> BigFloat(x; precision = 128 + (base_type(R) <: AbstractFloat ? float_bits(R) : 0)), PRECISION_LOCK))
+    exact(R, lock(() -> BigFloat(x; precision = 128 + R.precision), PRECISION_LOCK))
 
 function parts(R::Ring, ::Type{<:AbstractFloat}, x::Real)::Tuple
     isfinite(x) && !iszero(x) || return (0, isnan(x) ? 2 : Int(sign(x)))
@@ -56,7 +51,7 @@ function parts(R::Ring, ::Type{<:AbstractFloat}, x::Real)::Tuple
     end
     # Two bits more than the ring has, and one for whether any follow, round as the number itself does.
     fraction = exact(R, x)
-    shift = max(float_bits(R) + 2 + ndigits(fraction.den, base = 2) - ndigits(fraction.num, base = 2), 0)
+    shift = max(R.precision + 2 + ndigits(fraction.den, base = 2) - ndigits(fraction.num, base = 2), 0)
     quotient, remainder = fldmod(fraction.num << shift, fraction.den)
     (2 * quotient + !iszero(remainder), -shift - 1)
 end
@@ -112,8 +107,7 @@ function numbers(R::Ring, handle::Handle{:limbs})::Vector
     if T <: Rational
         values = T[values[i] // values[i+1] for i in 1:2:length(values)]
     elseif T <: AbstractFloat
-        precision = float_bits(R)
-        values = T[big_float(values[i], values[i+1], precision) for i in 1:2:length(values)]
+        values = T[big_float(values[i], values[i+1], R.precision) for i in 1:2:length(values)]
     end
-    is_extension(R) ? Vector{T}[values[i:i+R.degree-1] for i in 1:R.degree:length(values)] : values
+    R.is_extension ? Vector{T}[values[i:i+R.degree-1] for i in 1:R.degree:length(values)] : values
 end

@@ -6,21 +6,19 @@ struct Poly
     handle::Handle{:poly}
 end
 
-# The collector sees a polynomial as a few bytes, so a loop of large products would never start it.
-const TERMS_SINCE_COLLECTION = Threads.Atomic{Int}(0)
-const TERMS_PER_COLLECTION = 1 << 24
 const BATCH = 1 << 12
+# A smaller polynomial is not many times larger than what the collector sees of it.
+const LEAST_BALLAST = 1 << 9
+
+memory(handle::Handle{:poly})::Int = invoke_c(Int, Val(:poly_memory), handle)
 
 function adopt(R::Ring, handle::Handle{:poly})::Poly
-    f = Poly(R, handle)
-    if Threads.atomic_add!(TERMS_SINCE_COLLECTION, length(f)) > TERMS_PER_COLLECTION
-        TERMS_SINCE_COLLECTION[] = 0
-        GC.gc()
-    end
-    f
+    bytes = memory(handle)
+    bytes >= LEAST_BALLAST && !is_precompiling() && (handle.ballast = Vector{UInt8}(undef, bytes))
+    Poly(R, handle)
 end
 
-poly(R::Ring, name::Symbol, arguments...)::Poly = adopt(R, make(:poly, name, arguments...))
+@inline poly(R::Ring, name::Symbol, arguments...)::Poly = adopt(R, make(:poly, name, arguments...))
 poly_with(options::Any, R::Ring, name::Symbol, arguments...)::Poly = adopt(R, make(Options(; options...), :poly, name, arguments...))
 
 Base.parse(R::Ring, text::AbstractString; options...) = poly_with(options, R, :poly_parse_with, R.handle, String(text))
@@ -36,6 +34,7 @@ end
 
 (R::Ring)(terms::AbstractDict) = R(collect(keys(terms)), collect(values(terms)))
 (R::Ring)(value::Union{Real,AbstractVector{<:Real}}) = R(zeros(Int64, R.nvars, 1), [value])
+(R::Ring)(value::Int64) = poly(R, :poly_from_i64, R.handle, 1, zeros(Int64, R.nvars), Ref(value))
 (R::Ring)(text::AbstractString) = parse(R, text)
 (R::Ring)(f::Poly) = f.ring == R ? f : throw(PolymixError(:ring, "the polynomial is in $(f.ring), and not in $R"))
 
@@ -54,7 +53,7 @@ end
 "The coefficients of a range of terms."
 function coefficients(f::Poly, terms::UnitRange{<:Integer} = 1:length(f))::Vector
     range = Int(first(terms)) - 1, Int(length(terms))
-    base_type(f.ring) == Float64 || return numbers(f.ring, make(:limbs, :poly_get_limbs, f.handle, range..., format(f.ring)))
+    f.ring.kind == :doubles || return numbers(f.ring, make(:limbs, :poly_get_limbs, f.handle, range..., format(f.ring)))
     values = Vector{Float64}(undef, length(terms))
     call(:poly_get_f64, f.handle, range..., values)
     values
@@ -75,7 +74,7 @@ function Base.getindex(f::Poly, monomial::Union{AbstractVector{<:Integer},Tuple}
     index, R = Ref(0), f.ring
     call(:poly_find, f.handle, columns(R, [monomial]), index)
     index[] < length(f) && return coefficients(f, index[]+1:index[]+1)[1]
-    is_extension(R) ? zeros(base_type(R), R.degree) : zero(base_type(R))
+    R.is_extension ? zeros(base_type(R), R.degree) : zero(base_type(R))
 end
 Base.getindex(f::Poly, monomial::Integer...) = f[monomial]
 
@@ -102,6 +101,7 @@ Base.hash(f::Poly, seed::UInt) = hash((exponents(f), coefficients(f)), seed)
 Base.zero(f::Poly) = f.ring(0)
 Base.one(f::Poly) = f.ring(1)
 Base.iszero(f::Poly) = length(f) == 0
+Base.isone(f::Poly) = f == 1
 Base.copy(f::Poly) = f
 Base.broadcastable(f::Poly) = Ref(f)
 Base.show(io::IO, f::Poly) = print(io, text(make(Options(), :string, :poly_to_string_with, f.handle)))

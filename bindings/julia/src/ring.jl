@@ -13,11 +13,20 @@ struct Ring
     coefficients::String
     nvars::Int
     degree::Int
+    kind::Symbol
+    is_extension::Bool
+    # The bits of a float, and 0 in an exact ring.
+    precision::Int
 end
 
+# In the order of pmx_kind.
+const KINDS = (:integers, :rationals, :modular, :doubles, :floats)
+
 function Ring(handle::Handle{:ring})
-    sizes = (invoke_c(Int, Val(name), handle) for name in (:ring_nvars, :ring_degree))
-    Ring(handle, text(:ring_coefficients, handle), sizes...)
+    sizes, kind = (invoke_c(Int, Val(name), handle) for name in (:ring_nvars, :ring_degree)), Ref{Cint}(0)
+    call(:ring_kind, handle, kind)
+    is_extension, precision = invoke_c(Int32, Val(:ring_is_extension), handle), invoke_c(UInt32, Val(:ring_precision), handle)
+    Ring(handle, text(:ring_coefficients, handle), sizes..., KINDS[kind[]+1], is_extension != 0, precision)
 end
 
 Ring(coefficients::AbstractString, nvars::Integer; options...) =

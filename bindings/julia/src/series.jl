@@ -52,6 +52,9 @@ end
 substitute(f::Poly, values::Union{AbstractDict,NamedTuple}; options...)::Poly = substitute(f, by_variable(f.ring, pairs(values)); options...)
 substitute(f::Poly, values::Pair...; options...)::Poly = substitute(f, by_variable(f.ring, values); options...)
 
+"`substitute` with a bound."
+series_substitute(f::Poly, values::Any, bound::Integer; options...)::Poly = substitute(f, values; bound, options...)
+
 "A variable with no value stands for the one of its name in the ring of the others."
 function by_variable(R::Ring, values::Any)::Vector{Any}
     given = Dict{Int,Any}(index(R, variable) + 1 => value for (variable, value) in values)

@@ -1,4 +1,4 @@
-using Polymix, Random, Serialization, Test
+using LinearAlgebra, Polymix, Random, Serialization, Test
 
 const ZZ, QQ = Ring("ZZ", ["x", "y"]), Ring("QQ", (:x, :y))
 
@@ -98,6 +98,51 @@ end
     R = Ring("ZZ", 1)
     @test status(() -> R(Dict("x" => 1))) == status(() -> truncate(x, 3; weights = ('a', 'b'))) == status(() -> sum(ZZ, f)) == :argument
     @test status(() -> R([[0]], [R("5*x1")])) == status(() -> R([[0]], [Dict(1 => 2)])) == :ring
+end
+
+@testset "matrices" begin
+    x, y = gens(QQ)
+    A, v, N = [x+y x; y/2 x-y; 1+x y^2], [x, y - 1], [1 2; 3 1//2]
+    by_loops(A, B) = [sum(A[i, k] * B[k, j] for k in axes(A, 2)) for i in axes(A, 1), j in axes(B, 2)]
+    S = A[1:2, :]
+    for (a, b) in [(A, S), (A, N), (N, S), (A', A), (transpose(A), A), (S, A'), (view(A, 2:3, :), N'), (S, Any[x 1; 0 2])]
+        @test a * b == matrix_mul(a, b; threads = 1) == by_loops(a, b) && a * b isa Matrix{Poly}
+    end
+    @test A * v == vec(by_loops(A, v)) && N * v == vec(by_loops(N, v)) && A * [1, 2] == A[:, 1] + 2A[:, 2]
+    @test dot(v, v) == v' * v == transpose(v) * v == x^2 + (y - 1)^2 && dot(v, [2, 3]) == dot([2, 3], v) == 2x + 3y - 3
+    @test v' * S == by_loops(v', S) && (v' * S) * v == dot(v, S, v) == dot(v, S * v) && v * v' == by_loops(v, v')
+    @test x * A == A * x == map(f -> x * f, A) && x * N == N * x == [x 2x; 3x x/2] && 2A == A + A && A / 2 == A * (1 // 2)
+    @test x * v' == (x * v)' == v' * x && dot(A, A) == tr(A' * A) && dot(x, y) == x * y
+    @test S + I == I + S == S + [1 0; 0 1] && S - 2I == -(2I - S) && S * I == S && x * I + S == S + x * one(S)
+    mixed = [x 1; 0 y]
+    @test mixed + I == QQ.(mixed) + I && I - mixed == I - QQ.(mixed) && mixed' * mixed == QQ.(mixed)' * mixed && x * mixed == x * QQ.(mixed)
+    @test S^3 == S * S * S && S^0 == one(S) && S^1 == S && iszero(zero(S)) && zero(A) + A == A && zero(v) == [0, 0]
+    @test Diagonal(v) * S == by_loops([x 0; 0 y-1], S) && S * Diagonal([2, 3]) == by_loops(S, [2 0; 0 3])
+    @test status(() -> A * A) isa DimensionMismatch && status(() -> dot(v, A[:, 1])) isa DimensionMismatch && status(() -> A + I) isa DimensionMismatch
+    @test status(() -> S * fill(ZZ(1), 2, 2)) == :ring && status(() -> dot(Poly[], Poly[])) == :argument
+    @test dot(Poly[], Poly[]; ring = QQ) == 0 && matrix_mul(A[:, 1:0], S[1:0, :]; ring = QQ) == zero(A) && size(A[1:0, :] * S) == (0, 2)
+    seen = Float64[]
+    matrix_mul(A, S; progress = fraction -> push!(seen, fraction))
+    @test issorted(seen) && seen[end] == 1
+    @test isempty(detect_ambiguities(Polymix))
+end
+
+@testset "partitions" begin
+    f = ZZ("(1 + x^9*y + y^3)^12 + x^-1")
+    parts = partition(f, f + 1, 3)
+    @test collect(parts) == [mul_part(f, f + 1, k, 3) for k in 1:3] && sum(ZZ, parts) == f * (f + 1)
+    @test sum(ZZ, partition(f, f, 2; bound = 50, weights = [1, 2])) == mul_trunc(f, f, 50; weights = [1, 2])
+    @test status(() -> parts[4]) == status(() -> partition(f, f, 0)) == :argument
+    @test series_substitute(f - ZZ("x^-1"), gens(ZZ), 7) == truncate(f - ZZ("x^-1"), 7)
+end
+
+@testset "the collector frees large results unasked" begin
+    f, freed = Ring("ZZ", 2)("(1 + x1 + x2)^300"), Threads.Atomic{Int}(0)
+    rounds = 2^30 ÷ Polymix.memory(f.handle)
+    for _ in 1:rounds
+        finalizer(_ -> Threads.atomic_add!(freed, 1), (-f).handle)
+    end
+    @test freed[] > rounds ÷ 2
 end
 
 @testset "floats" begin

@@ -7,8 +7,6 @@ x^2 - y^2
 Long calls take the keywords of `Options`, release the GIL, and stop at Ctrl-C.
 """
 
-from ._c import VERSION as _VERSION
-from ._c import release_memory
 from ._call import Options
 from ._errors import (
     ArgumentError,
@@ -25,9 +23,9 @@ from ._errors import (
 )
 from ._hosts import mul
 from ._interpolation import interpolate
-from ._plan import Image, Model, Plan
-from ._poly import Poly, from_bytes, series_invert_map
-from ._ring import Ring
+from ._matrices import dot, matrix_mul
+from ._native import VERSION as _VERSION
+from ._native import Image, Model, Partition, Plan, Poly, Ring, from_bytes, release_memory, series_invert_map
 
 __version__ = _VERSION
 __all__ = [
@@ -41,6 +39,7 @@ __all__ = [
     "Model",
     "Options",
     "ParseError",
+    "Partition",
     "Plan",
     "Poly",
     "RangeError",
@@ -48,8 +47,10 @@ __all__ = [
     "RingError",
     "SupportError",
     "UnsupportedError",
+    "dot",
     "from_bytes",
     "interpolate",
+    "matrix_mul",
     "mul",
     "release_memory",
     "series_invert_map",

@@ -43,18 +43,3 @@ class CancelledError(Error):
 
 class InternalError(Error, RuntimeError):
     """A bug in polymix."""
-
-
-# In the order of pmx_status, from 1 up.
-BY_STATUS = (
-    ArgumentError,
-    ParseError,
-    RingError,
-    RangeError,
-    DomainError,
-    SupportError,
-    UnsupportedError,
-    LimitError,
-    CancelledError,
-    InternalError,
-)

@@ -1,5 +1,7 @@
 """LaTeX from the text that the library prints."""
 
+from __future__ import annotations
+
 import re
 
 _GREEK = frozenset(
@@ -59,7 +61,7 @@ def _name(name: str, indices: str) -> str:
     return r"\infty" if name == "inf" else f"{stem}_{{{index}}}" if index else stem
 
 
-def _token(match: "re.Match[str]") -> str:
+def _token(match: re.Match[str]) -> str:
     if match["power"]:
         return f"^{{{match['power']}}}"
     if match["denominator"]:
@@ -71,3 +73,9 @@ def _token(match: "re.Match[str]") -> str:
 
 def of_text(text: str) -> str:
     return _TOKEN.sub(_token, text)
+
+
+def for_notebook(head: str, all_terms: int | None) -> str:
+    """From the text of the first terms, and the number of all if those are more."""
+    more = rf" + \cdots\ \text{{({all_terms} terms)}}" if all_terms else ""
+    return f"${of_text(head)}{more}$"

@@ -7,7 +7,6 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.real_mpfr import RealField
 
 import polymix
-from polymix._hosts._codec import Codec
 from polymix._hosts._sage import _Streamed
 
 BASES = [
@@ -25,8 +24,10 @@ BASES = [
 
 
 def same(f, g):
-    found, expected = polymix.mul(f, g), f * g
-    assert found == expected and found.parent() is expected.parent() and type(found) is type(expected)
+    """An option asks for our product."""
+    expected = f * g
+    for found in (polymix.mul(f, g), polymix.mul(f, g, threads=1)):
+        assert found == expected and found.parent() is expected.parent() and type(found) is type(expected)
     return found, expected
 
 
@@ -63,11 +64,54 @@ def test_series(base):
             assert found.prec() == expected.prec() and found.polynomial() == expected.polynomial()
 
 
-def test_coercion_and_refusal():
+def test_it_takes_what_sage_takes():
     x, y = ZZ["x, y"].gens()
     same(x + 2**100, QQ["x, y"](y) / 3)
-    with pytest.raises(polymix.UnsupportedError, match="Fraction Field"):
-        polymix.mul(*[ZZ["t"].fraction_field()["x, y"].gen()] * 2)
+    nested, fractions, (t,) = ZZ["x, y"]["u, v"].gen() + x, ZZ["t"].fraction_field()["x, y"].gen(), QQ[["t"]].gens()
+    for f, g in [
+        (nested, nested),
+        (nested, y),
+        (fractions, fractions),
+        (x, 3),
+        (QQ((1, 2)), x),
+        (x / y, y),
+        (t, 1 + t),
+    ]:
+        same(f, g)
+    series = (1 / (1 - t)).add_bigoh(5)
+    assert same(series, series)[0].prec() == 5
+    with pytest.raises(TypeError, match="unsupported operand"):
+        polymix.mul(GF(5)["x, y"].gen(), GF(7)["x, y"].gen())
+
+
+@pytest.mark.parametrize(
+    ("base", "text"),
+    [
+        *zip(BASES[:5], ["ZZ", "QQ", "GF(7)", "GF(2^61-1)", "Z/12"]),
+        *(
+            (base, f"GF({base.characteristic()})[g]/({base.modulus().change_variable_name('g')})")
+            for base in BASES[5:7]
+        ),
+        *zip(BASES[7:], ["QQ[g]/(3*g^3-2)", "f64", "RR(100)"]),
+    ],
+    ids=str,
+)
+def test_polynomials_come_and_go(base, text):
+    ring, c = polymix.Ring(text, "y, x"), element(base)
+    ours = ring("g + 2" if "[g]" in text else "3/4" if text in ("QQ", "f64", "RR(100)") else "3")
+    laurent = [LaurentPolynomialRing(base, names) for names in ("x", "x, y") if base.is_integral_domain()]
+    for parent in [PolynomialRing(base, "x, y, z"), PolynomialRing(base, "x"), *laurent]:
+        x = parent.gens()[0]
+        f, expected = (c * x + 1) ** 3, (ours * ring("x") + 1) ** 3
+        assert ring(f) == expected and expected.to(parent) == expected.to(x) == f and expected.to(x).parent() is parent
+    for parent in laurent:
+        assert ring(parent.gen() ** -2) == ring("x^-2") and ring("x^-2").to(parent) == parent.gen() ** -2
+
+
+def test_a_series_comes_in_as_its_known_terms():
+    ring = polymix.Ring("QQ", "x, y")
+    for x in (QQ[["x"]].gen(), QQ[["x, y"]].gen()):
+        assert ring(((1 + x) ** 5).add_bigoh(2)) == ring("1 + 5*x")
 
 
 def test_sage_numbers_are_ours_too():
@@ -98,7 +142,7 @@ def test_large_exponents_are_right_or_refused(ring):
             continue
         for g, degree in [(x, 1), (f, low * high)]:
             try:
-                product = polymix.mul(f, g)
+                product = polymix.mul(f, g, threads=1)
             except OverflowError:
                 outcomes.add("refused")
             else:
@@ -108,8 +152,7 @@ def test_large_exponents_are_right_or_refused(ring):
 
 
 def test_streamed_terms_can_be_read_twice():
-    product = Codec("ZZ").mul(1, [([(0,), (1,)], [1, 1])] * 2, {})
-    streamed = _Streamed(product)
+    streamed = _Streamed(polymix.Ring("ZZ", "x")("(x + 1)^2").__iter__)
     assert list(streamed.items()) == list(streamed.items()) == [((2,), 1), ((1,), 2), ((0,), 1)]
 
 
@@ -127,7 +170,7 @@ def test_floats_with_vast_exponents():
         same(large, x)
         for f in (large**3, large**1024):
             with pytest.raises(polymix.RangeError, match="2\\^30"):
-                polymix.mul(f, f)
+                polymix.mul(f, f, threads=1)
 
 
 def test_sage_text_and_tex_are_read():

@@ -1,12 +1,19 @@
-"""Products of other systems' polynomials. A host is imported only once its objects turn up."""
+"""Other systems' polynomials. A host is imported only once its objects turn up.
+
+Each host's module has `parent(value)`, which gives a `Parent` or None, and `mul(f, g, options)`.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from .._call import Options
-from .._poly import Poly
+from .._errors import RingError
+from .._native import Poly, Ring
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -15,16 +22,40 @@ T = TypeVar("T")
 _HOSTS = ("sage", "sympy", "flint")
 
 
-def mul(f: T, g: T, **options: Unpack[Options]) -> T:
+def _find_host(*kinds: type) -> ModuleType | None:
+    packages = {base.__module__.partition(".")[0] for kind in kinds for base in kind.__mro__}
+    return next((import_module(f"._{name}", __name__) for name in _HOSTS if name in packages), None)
+
+
+_host: Callable[..., ModuleType | None] = lru_cache(maxsize=256)(_find_host)
+
+
+def mul(f: T, g: Any, **options: Unpack[Options]) -> T:
     """f * g, for polynomials of polymix, SymPy, python-flint or Sage, and Sage's multivariate power series.
 
-    The result has the type and the parent that the host's own product has.
+    The result is what the host's `*` gives. Where that is the faster, it is called, unless options are given.
     """
     for a, b in ((f, g), (g, f)):
         if isinstance(a, Poly):
-            return cast(T, a.mul(cast(Any, b), **options))
-    packages = {kind.__module__.partition(".")[0] for kind in (*type(f).__mro__, *type(g).__mro__)}
-    host = next((name for name in _HOSTS if name in packages), None)
+            return cast(T, a.mul(b, **options))
+    host = _host(type(f), type(g))
     if host is None:
         raise TypeError(f"cannot multiply a {type(f).__name__} by a {type(g).__name__}")
-    return cast(T, import_module(f"._{host}", __name__).mul(f, g, options))
+    return cast(T, host.mul(f, g, options))
+
+
+def element(ring: Ring, value: Any) -> Poly:
+    """`ring(value)`, for the types that the compiled module does not know."""
+    if host := _host(type(value)):
+        value = host.polynomial(value)
+        if parent := host.parent(value):
+            return cast(Poly, parent.read(value, ring))
+    return ring.from_dict(value) if isinstance(value, Mapping) else ring._constant(value)
+
+
+def export(poly: Poly, target: Any) -> Any:
+    host = _host(type(target))
+    parent = host and host.parent(target)
+    if not parent:
+        raise RingError(f"a {type(target).__name__} is no polynomial, or ring of them, in SymPy, python-flint or Sage")
+    return parent.write(poly)

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from importlib import import_module
 from itertools import islice
 from typing import Any
 
 from .._call import Options
 from .._errors import RangeError
-from .._numbers import Dyadic
-from ._codec import Codec, Product, Terms, extension, unsupported
+from .._native import Poly
+from .._numbers import SPECIAL, Dyadic
+from ._parent import Codec, Parent, Prices, Terms, extension, unsupported
 
 _SERIES = "rings.multi_power_series_ring_element", "MPowerSeries"
 _MANY = "rings.polynomial.multi_polynomial", "MPolynomial"
+_RINGS = (
+    ("rings.polynomial.multi_polynomial_ring_base", "MPolynomialRing_base"),
+    ("rings.polynomial.laurent_polynomial_ring_base", "LaurentPolynomialRing_generic"),
+)
 # In several variables, Sage passes exponents through a C int. Below the second limit they fit every ring.
 _EXPONENT_LIMIT, _SAFE_EXPONENT = 1 << 31, 1 << 15
 
 
+@cache
 def _sage(module: str, name: str) -> Any:
     return getattr(import_module(f"sage.{module}"), name)
 
@@ -25,94 +33,161 @@ def _dyadic(c: Any) -> Any:
     if c.is_infinity() or c.is_NaN():
         return float(c)
     sign, mantissa, exponent = map(int, c.sign_mantissa_exponent())
-    return Dyadic(sign * mantissa, exponent)
+    return Dyadic(sign * mantissa, exponent if mantissa else 0)
+
+
+def _float(field: Any, mantissa: int, exponent: int) -> Any:
+    if not mantissa:
+        return field(SPECIAL[exponent])
+    return field(mantissa) << exponent if exponent >= 0 else field(mantissa) >> -exponent
 
 
 def _codec(base: Any) -> Codec:
-    abc, rationals = import_module("sage.rings.abc"), _sage("rings.rational_field", "QQ")
+    abc, integer = import_module("sage.rings.abc"), _sage("rings.integer", "Integer")
 
-    def fraction(c: Any) -> Any:
-        return rationals((c.numerator, c.denominator))
+    def fraction(numerator: int, denominator: int) -> Any:
+        return integer(numerator) / integer(denominator)
 
     if base is _sage("rings.integer_ring", "ZZ"):
-        return Codec("ZZ", decode=_sage("rings.integer", "Integer"))
-    if base is rationals:
-        return Codec("QQ", decode=fraction)
+        return Codec("ZZ", int, integer)
+    if base is _sage("rings.rational_field", "QQ"):
+        return Codec("QQ", make=fraction)
     if isinstance(base, abc.IntegerModRing):
         return Codec(f"Z/{base.characteristic()}", int, base)
     if isinstance(base, abc.RealDoubleField):
         return Codec("f64", float, base)
     if isinstance(base, abc.RealField):
-        return Codec(f"RR({base.precision()})", _dyadic, base, lambda m, e: base(m) << e if e >= 0 else base(m) >> -e)
+        return Codec(f"RR({base.precision()})", _dyadic, partial(_float, base))
     if isinstance(base, _sage("rings.finite_rings.finite_field_base", "FiniteField")):
         ring, lift = extension(f"Z/{base.characteristic()}", base.modulus()), base.polynomial_ring()
-        return Codec(ring, lambda c: list(map(int, c.polynomial())), lambda c: base(lift(list(c))))
+        return Codec(ring, lambda c: list(map(int, c.polynomial())), join=lambda c: base(lift(list(c))))
     if isinstance(base, _sage("rings.number_field.number_field_base", "NumberField")) and base.is_absolute():
-        return Codec(extension("QQ", base.polynomial()), lambda c: c.list(), lambda c: base(list(map(fraction, c))))
+        return Codec(extension("QQ", base.polynomial()), lambda c: c.list(), fraction, lambda c: base(list(c)))
     raise unsupported(base)
-
-
-def _terms(poly: Any) -> Terms:
-    """The exponents that Sage lists may have wrapped around. Its degrees have not, so they tell."""
-    if isinstance(poly, _sage(*_MANY)):
-        if poly.total_degree() >= _EXPONENT_LIMIT and max(map(poly.degree, poly.parent().gens())) >= _EXPONENT_LIMIT:
-            raise RangeError("Sage cannot list exponents from 2^31 up")
-        return poly.exponents(as_ETuples=False), poly.coefficients()
-    degree, terms = poly and poly.degree(), poly.dict()
-    rows = [tuple(key) if hasattr(key, "__len__") else (key,) for key in terms]
-    if rows and degree - max(map(sum, rows)) >= _EXPONENT_LIMIT // 2:
-        raise RangeError("Sage cannot list exponents from 2^31 up")
-    return rows, terms.values()
 
 
 class _Streamed(dict[Any, Any]):
     """Sage reads a dict by `items`. Building a real one takes three times as long as the product."""
 
-    def __init__(self, product: Product) -> None:
+    def __init__(self, terms: Callable[[], Iterator[Any]]) -> None:
         # Sage looks at one key, to tell what kind of dict this is.
-        super().__init__(islice(product, 1))
-        self.product = product
+        super().__init__(islice(terms(), 1))
+        self.terms = terms
 
     def items(self) -> Any:
-        return iter(self.product)
+        return self.terms()
 
 
-def _polynomial(parent: Any, product: Product) -> Any:
-    """In several variables."""
-    is_singular, ours = type(parent).__name__ == "MPolynomialRing_libsingular", product.poly
-    poly = parent(_Streamed(product), check=False) if is_singular else None
-    # A Sage that reads dicts another way sees only the first term.
-    if poly is None or poly.number_of_terms() != len(ours):
-        poly = parent(dict(product))
-    is_large = ours and max(*ours.degrees(), *(-e for e in ours.valuations())) >= _SAFE_EXPONENT
-    if is_large and set(map(tuple, _terms(poly)[0])) != {row for row, _ in ours}:
-        raise RangeError(f"the product's exponents do not fit {parent}")
-    return poly
+class _Polynomials(Parent):
+    def __init__(self, ring: Any) -> None:
+        self.host, self.is_laurent = ring, isinstance(ring, _sage(*_RINGS[1]))
+        self.is_univariate = _is_univariate(ring)
+
+    def names(self) -> Sequence[str]:
+        return tuple(self.host.variable_names())
+
+    def find_codec(self) -> Codec:
+        return _codec(self.host.base_ring())
+
+    def terms(self, f: Any) -> Terms:
+        """The exponents that Sage lists may have wrapped around. Its degrees have not, so they tell."""
+        if isinstance(f, _sage(*_MANY)):
+            if f.total_degree() >= _EXPONENT_LIMIT and max(map(f.degree, self.host.gens())) >= _EXPONENT_LIMIT:
+                raise RangeError("Sage cannot list exponents from 2^31 up")
+            return f.exponents(as_ETuples=False), f.coefficients()
+        degree, terms = f and f.degree(), f.dict()
+        rows = [(key,) if self.is_univariate else tuple(key) for key in terms]
+        if rows and degree - max(map(sum, rows)) >= _EXPONENT_LIMIT // 2:
+            raise RangeError("Sage cannot list exponents from 2^31 up")
+        return rows, terms.values()
+
+    def build(self, poly: Poly) -> Any:
+        terms = partial(self.codec.terms, poly)
+        if self.is_univariate:
+            return self.host({row[0]: c for row, c in terms()})
+        built = self.host(_Streamed(terms), check=False) if _is_singular(self.host) else None
+        # A Sage that reads dicts another way sees only the first term.
+        if built is None or built.number_of_terms() != len(poly):
+            built = self.host(dict(terms()))
+        is_large = poly and max([0, *poly.degrees(), *(-e for e in poly.valuations())]) >= _SAFE_EXPONENT
+        if is_large and set(map(tuple, self.terms(built)[0])) != {row for row, _ in poly}:
+            raise RangeError(f"the exponents do not fit {self.host}")
+        return built
+
+    def length(self, f: Any) -> int:
+        return int(f.number_of_terms())
+
+    def degrees(self, f: Any) -> Any:
+        return [f.degree(x) - f.valuation(x) for x in self.host.gens()] if self.is_laurent else f.degrees()
+
+    def prices(self) -> Prices | None:
+        if self.is_univariate:
+            return None
+        base = self.host.base_ring()
+        if not _is_singular(self.host.polynomial_ring() if self.is_laurent else self.host):
+            return Prices(pair=150, term_in=6000, term_out=8000)
+        # Over these, Singular hands long products to FLINT.
+        if base is _sage("rings.rational_field", "QQ") or base.is_prime_field() and base.characteristic() < 2**29:
+            return Prices(pair=1.5, term_in=2500, term_out=2500, cell=100)
+        if isinstance(base, _sage("rings.abc", "IntegerModRing")) or base is _sage("rings.integer_ring", "ZZ"):
+            return Prices(pair=25, term_in=1500, term_out=2500)
+        return Prices(pair=5 if base.is_finite() else 150, term_in=30000, term_out=30000)
 
 
-def _series(f: Any, g: Any, options: Options) -> Any:
+class _Series(_Polynomials):
+    """The polynomials behind series. Sage multiplies those a degree at a time, and so without FLINT."""
+
+    def prices(self) -> Prices | None:
+        prices = super().prices()
+        return prices and Prices(max(prices.pair, 5), 2 * prices.term_in, 2 * prices.term_out)
+
+
+def _is_singular(ring: Any) -> bool:
+    return type(ring).__name__ == "MPolynomialRing_libsingular"
+
+
+def _is_univariate(ring: Any) -> bool:
+    names = {base.__name__ for base in type(ring).__mro__}
+    return not names.isdisjoint(
+        {"PolynomialRing_generic", "PolynomialRing_general", "LaurentPolynomialRing_univariate"}
+    )
+
+
+def polynomial(value: Any) -> Any:
+    """A series stands for its known terms."""
+    return value.polynomial() if isinstance(value, _sage("rings.power_series_ring_element", "PowerSeries")) else value
+
+
+def parent(value: Any) -> Parent | None:
+    ring = value.parent() if isinstance(value, _sage("structure.element", "Element")) else value
+    is_known = isinstance(ring, (_sage(*_RINGS[0]), _sage(*_RINGS[1]))) or _is_univariate(ring)
+    return _Polynomials(ring) if is_known else None
+
+
+def _series_product(f: Any, g: Any, options: Options) -> Any:
     """A product is known up to the precision of one factor plus the valuation of the other."""
-    parent, a, b = f.parent(), f.polynomial(), g.polynomial()
+    ring, a, b = f.parent(), f.polynomial(), g.polynomial()
     precision = min(p.prec() + (q.valuation() if terms else q.prec()) for p, q, terms in ((f, g, b), (g, f, a)))
     is_exact = precision == _sage("rings.infinity", "infinity")
-    cut = None if is_exact else (int(precision), [int(x.valuation()) for x in parent.gens()])
-    terms = _codec(parent.base_ring()).mul(parent.ngens(), map(_terms, (a, b)), options, cut)
-    return _sage(*_SERIES)(parent, _polynomial(a.parent(), terms), prec=precision)
+    cut = None if is_exact else (int(precision), [int(x.valuation()) for x in ring.gens()])
+    product = _Series(a.parent()).product(a, b, options, cut)
+    return f * g if product is None else _sage(*_SERIES)(ring, product, prec=precision)
 
 
 def mul(f: Any, g: Any, options: Options) -> Any:
-    f, g = _sage("structure.element", "coercion_model").canonical_coercion(f, g)
+    element = _sage("structure.element", "Element")
+    if not all(isinstance(p, _sage(*_SERIES)) or isinstance(p, element) and parent(p) for p in (f, g)):
+        return f * g
+    if f.parent() is not g.parent():
+        try:
+            f, g = _sage("structure.element", "coercion_model").canonical_coercion(f, g)
+        except TypeError:
+            return f * g
     base = f.parent().base_ring()
     # We only round to nearest.
     if isinstance(base, _sage("rings.abc", "RealField")) and base.rounding_mode() != "RNDN":
         return f * g
     if isinstance(f, _sage(*_SERIES)):
-        return _series(f, g, options)
-    parent, laurent = f.parent(), _sage("rings.polynomial.laurent_polynomial", "LaurentPolynomial")
-    many = _sage(*_MANY)
-    if not isinstance(f, (many, laurent, _sage("rings.polynomial.polynomial_element", "Polynomial"))):
-        raise unsupported(parent)
-    terms = _codec(parent.base_ring()).mul(parent.ngens(), map(_terms, (f, g)), options)
-    if isinstance(f, many) or not isinstance(f.exponents()[0] if f else 0, (int, _sage("rings.integer", "Integer"))):
-        return _polynomial(parent, terms)
-    return parent({row[0]: c for row, c in terms})
+        return _series_product(f, g, options)
+    found = parent(f)
+    return found.mul(f, g, options) if found else f * g

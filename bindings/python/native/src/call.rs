@@ -1,0 +1,144 @@
+//! Options, the GIL, progress and Ctrl-C.
+
+use crate::arguments::{count, list_of, signed, text, unsigned};
+use crate::errors::{ArgumentError, CancelledError, guarded};
+use crate::{Keywords, Object, helper};
+use library::Options;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// The most bytes of operands for a pass that keeps the GIL. It takes tens of microseconds, while getting the GIL back
+/// from a busy thread takes 5 ms.
+const BRIEF_PASS: usize = 1 << 16;
+/// The same for a product, as the product of the operands' bytes.
+const BRIEF_PRODUCT: usize = 1 << 20;
+/// How often a call takes the GIL to look for Ctrl-C. With a busy thread beside it, that costs a tenth of its time.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Runs a call that takes no options, and makes a pass or so over `bytes`.
+#[inline]
+pub fn pass<T: Send>(py: Python, bytes: usize, work: impl FnOnce() -> library::Result<T> + Send) -> PyResult<T> {
+    if bytes <= BRIEF_PASS { guarded(work) } else { py.detach(|| guarded(work)) }
+}
+
+/// Runs a call that costs about as much as a product of operands of `bytes`.
+#[inline]
+pub fn product<T: Send>(
+    py: Python,
+    keywords: Option<&Keywords>,
+    bytes: [usize; 2],
+    work: impl FnOnce(&Options) -> library::Result<T> + Send,
+) -> PyResult<T> {
+    static DEFAULT: Options = Options::new();
+    if keywords.is_none_or(|keywords| keywords.is_empty()) && bytes[0].saturating_mul(bytes[1]) <= BRIEF_PRODUCT {
+        return guarded(|| work(&DEFAULT));
+    }
+    long(py, keywords, work)
+}
+
+/// Runs a call without the GIL, and lets Ctrl-C stop it.
+pub fn long<T: Send>(
+    py: Python,
+    keywords: Option<&Keywords>,
+    work: impl FnOnce(&Options) -> library::Result<T> + Send,
+) -> PyResult<T> {
+    Call::new(keywords)?.run(py, work)
+}
+
+/// Nothing that these locks guard is ever half changed.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// What the library's progress callback needs.
+struct Watcher {
+    /// A `polymix._call.Reporter`.
+    reporter: Option<Py<PyAny>>,
+    last_look: Mutex<Instant>,
+    /// An exception from a callback, which waits here until the library has returned.
+    raised: Mutex<Option<PyErr>>,
+}
+
+impl Watcher {
+    fn cancels(&self, fraction: f64) -> bool {
+        if lock(&self.raised).is_some() {
+            return true;
+        }
+        if self.reporter.is_none() && lock(&self.last_look).elapsed() < SIGNAL_INTERVAL {
+            return false;
+        }
+        // The interpreter is gone only for a daemon thread at exit, whose result nobody wants.
+        let answer = Python::try_attach(|py| self.ask(py, fraction)).unwrap_or(Ok(true));
+        *lock(&self.last_look) = Instant::now();
+        answer.unwrap_or_else(|error| {
+            *lock(&self.raised) = Some(error);
+            true
+        })
+    }
+
+    fn ask(&self, py: Python, fraction: f64) -> PyResult<bool> {
+        py.check_signals().inspect_err(|error| {
+            error.set_cause(py, None);
+            error.set_context(py, Some(CancelledError::new_err("a signal stopped the call")));
+        })?;
+        self.reporter.as_ref().map_or(Ok(false), |reporter| reporter.bind(py).call1((fraction,))?.is_truthy())
+    }
+}
+
+/// The options of a long call.
+pub struct Call {
+    options: Options,
+    watcher: Arc<Watcher>,
+}
+
+fn with_option(options: Options, name: &str, value: &Object) -> PyResult<Options> {
+    match name {
+        "threads" => Ok(options.threads(count(value)?)),
+        "memory_limit" => Ok(options.memory_limit(unsigned(value)?)),
+        "algorithm" => text(value).and_then(|name| guarded(|| Ok(options.algorithm(name.parse()?)))),
+        "discrepancy" => match signed(value)? {
+            bits @ ..-1 => Err(ArgumentError::new_err(format!("a discrepancy is -1 or more, and not {bits}"))),
+            -1 => Ok(options.discrepancy(None)),
+            bits => Ok(options.discrepancy(Some(bits.try_into().unwrap_or(u32::MAX)))),
+        },
+        "scaling" => {
+            let factors = list_of(value, "factors", |factor| factor.extract::<f64>())?;
+            guarded(|| options.scaling(&factors))
+        }
+        _ => Err(PyTypeError::new_err(format!(
+            "unknown option {name:?}; the options are threads, memory_limit, algorithm, discrepancy, scaling and progress"
+        ))),
+    }
+}
+
+impl Call {
+    pub fn new(keywords: Option<&Keywords>) -> PyResult<Self> {
+        let (mut options, mut reporter) = (Options::new(), None);
+        for (name, value) in keywords.into_iter().flatten() {
+            match &*text(&name)? {
+                "progress" if !value.is_truthy()? => {}
+                "progress" => reporter = Some(helper!(value.py(), "_call", "Reporter").call1((value,))?.unbind()),
+                name => options = with_option(options, name, &value)?,
+            }
+        }
+        let watcher = Arc::new(Watcher { reporter, last_look: Mutex::new(Instant::now()), raised: Mutex::new(None) });
+        let shared = watcher.clone();
+        Ok(Self { options: options.progress(move |fraction| shared.cancels(fraction)), watcher })
+    }
+
+    /// Makes `error` the outcome of [`Call::run`].
+    pub fn raise(&self, error: PyErr) {
+        *lock(&self.watcher.raised) = Some(error);
+    }
+
+    pub fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Options) -> library::Result<T> + Send) -> PyResult<T> {
+        let outcome = py.detach(|| guarded(|| work(&self.options)));
+        let raised = lock(&self.watcher.raised).take();
+        if let Some(reporter) = &self.watcher.reporter {
+            reporter.call_method0(py, "finish")?;
+        }
+        raised.map_or(outcome, Err)
+    }
+}

@@ -1,0 +1,179 @@
+//! Python's operators. With an operand that is no polynomial or number, they leave the answer to that operand.
+
+use crate::arguments::unsigned;
+use crate::call::{long, pass, product};
+use crate::errors::{DomainError, RingError};
+use crate::numbers::{fraction, is_fraction, small};
+use crate::poly::Poly;
+use crate::ring::element;
+use crate::{Keywords, Object, helper};
+use library::Truncation;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyFloat, PyInt};
+
+#[inline]
+fn is_operand(value: &Object) -> PyResult<bool> {
+    if value.is_exact_instance_of::<Poly>() || value.is_instance_of::<PyInt>() || value.is_instance_of::<PyFloat>() {
+        return Ok(true);
+    }
+    Ok(is_fraction(value)? || helper!(value.py(), "_numbers", "is_number").call1((value,))?.is_truthy()?)
+}
+
+#[inline]
+fn operator<'py>(other: &Object<'py>, work: impl FnOnce() -> PyResult<Poly>) -> PyResult<Object<'py>> {
+    let py = other.py();
+    if is_operand(other)? { Ok(Bound::new(py, work()?)?.into_any()) } else { Ok(py.NotImplemented().into_bound(py)) }
+}
+
+/// A number's numerator and denominator. NaN and the infinities have none.
+pub fn finite_ratio<'py>(number: &Object<'py>) -> PyResult<Option<Object<'py>>> {
+    let parts = helper!(number.py(), "_numbers", "finite_ratio").call1((number,))?;
+    Ok((!parts.is_none()).then_some(parts))
+}
+
+impl Poly {
+    #[inline]
+    fn linear<'py>(
+        &self,
+        other: &Object<'py>,
+        work: impl FnOnce(&library::Poly, &library::Poly) -> library::Result<library::Poly> + Send,
+    ) -> PyResult<Object<'py>> {
+        operator(other, || {
+            let (py, other) = (other.py(), element(self.ring.bind(other.py()), other)?);
+            let (a, b) = (&self.value, &other.get().value);
+            Ok(self.sibling(py, pass(py, a.memory() + b.memory(), || work(a, b))?))
+        })
+    }
+
+    #[inline]
+    fn scaled(
+        &self,
+        py: Python,
+        work: impl FnOnce(&library::Poly) -> library::Result<library::Poly> + Send,
+    ) -> PyResult<Self> {
+        Ok(self.sibling(py, pass(py, self.value.memory(), || work(&self.value))?))
+    }
+
+    /// Over floats, a number is not rounded before it multiplies.
+    #[inline]
+    fn times(&self, other: &Object) -> PyResult<Self> {
+        let py = other.py();
+        if let Some(word) = small(other) {
+            return self.scaled(py, |poly| poly.scale(&word));
+        }
+        if self.value.ring().precision().is_some() && !other.is_exact_instance_of::<Self>() {
+            if let Some(double) = other.cast::<PyFloat>().ok().map(|float| float.value()).filter(|x| x.is_finite()) {
+                return self.scaled(py, |poly| poly.scale(&double));
+            }
+            if let Some(parts) = finite_ratio(other)? {
+                let factor = fraction(&parts)?;
+                return self.scaled(py, |poly| poly.scale_limbs(factor));
+            }
+        }
+        self.mul(other, None)
+    }
+
+    fn over(&self, other: &Object) -> PyResult<Self> {
+        let (py, divisor) = (other.py(), element(self.ring.bind(other.py()), other)?);
+        let Some(constant) = divisor.get().constant(py)? else {
+            return Err(DomainError::new_err("the divisor is not constant; see series_div"));
+        };
+        if self.value.ring().precision().is_some()
+            && let Some(parts) = finite_ratio(if other.is_exact_instance_of::<Self>() { &constant } else { other })?
+            && parts.get_item(0)?.is_truthy()?
+        {
+            let inverse = fraction((parts.get_item(1)?, parts.get_item(0)?).into_pyobject(py)?.as_any())?;
+            return self.scaled(py, |poly| poly.scale_limbs(inverse));
+        }
+        let (a, b) = (&self.value, &divisor.get().value);
+        let divide = |options: &_| a.mul(&b.series_inv(Truncation::Degree(1), options)?, options);
+        Ok(self.sibling(py, product(py, None, [a.memory() + b.memory(), b.memory()], divide)?))
+    }
+}
+
+#[pymethods]
+impl Poly {
+    fn __eq__<'py>(&self, py: Python<'py>, other: &Object<'py>) -> PyResult<Object<'py>> {
+        let is_equal = match other.cast_exact::<Self>() {
+            Ok(other) => self.value == other.get().value,
+            Err(_) if !is_operand(other)? => return Ok(py.NotImplemented().into_bound(py)),
+            Err(_) if self.value.len() > 1 => false,
+            Err(_) => match element(self.ring.bind(py), other) {
+                Ok(other) => self.value == other.get().value,
+                Err(error) if error.is_instance_of::<RingError>(py) || error.is_instance_of::<DomainError>(py) => false,
+                Err(error) => return Err(error),
+            },
+        };
+        Ok(PyBool::new(py, is_equal).to_owned().into_any())
+    }
+
+    fn __ne__<'py>(&self, py: Python<'py>, other: &Object<'py>) -> PyResult<Object<'py>> {
+        let answer = self.__eq__(py, other)?;
+        Ok(answer
+            .cast::<PyBool>()
+            .map_or(answer.clone(), |equal| PyBool::new(py, !equal.is_true()).to_owned().into_any()))
+    }
+
+    fn __add__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.linear(other, library::Poly::add)
+    }
+
+    fn __radd__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.__add__(other)
+    }
+
+    fn __sub__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.linear(other, library::Poly::sub)
+    }
+
+    fn __rsub__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.linear(other, |a, b| b.sub(a))
+    }
+
+    fn __mul__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        operator(other, || self.times(other))
+    }
+
+    fn __rmul__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.__mul__(other)
+    }
+
+    /// The quotient by a constant.
+    fn __truediv__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        operator(other, || self.over(other))
+    }
+
+    fn __neg__(&self, py: Python) -> PyResult<Self> {
+        self.scaled(py, library::Poly::neg)
+    }
+
+    fn __pos__(slf: Py<Self>) -> Py<Self> {
+        slf
+    }
+
+    fn __pow__(&self, exponent: &Object, modulus: Option<&Object>) -> PyResult<Self> {
+        if modulus.is_some() {
+            return Err(PyTypeError::new_err("a power of a polynomial takes no modulus"));
+        }
+        self.pow(exponent, None)
+    }
+
+    #[pyo3(signature = (exponent, **options))]
+    fn pow(&self, exponent: &Object, options: Option<&Keywords>) -> PyResult<Self> {
+        let py = exponent.py();
+        let exponent = match small(exponent) {
+            Some(word @ 0..) => word as u64,
+            _ if exponent.lt(0)? => {
+                return Err(DomainError::new_err("a negative power is no polynomial; see series_pow"));
+            }
+            _ => unsigned(exponent)?,
+        };
+        let work = |options: &_| self.value.pow(exponent, options);
+        let power = match self.value.len() {
+            ..=1 => product(py, options, [self.value.memory(), exponent as usize], work),
+            _ => long(py, options, work),
+        };
+        Ok(self.sibling(py, power?))
+    }
+}
