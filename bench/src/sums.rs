@@ -1,7 +1,7 @@
 //! Sums of products against FLINT's products added in a geobucket, plain sums, and bounds on each variable.
 
 use crate::cases::{Targets, verdict};
-use crate::flint::{self, Integers, Kind, Rationals};
+use crate::flint::{self, Kind, Rationals};
 use crate::inputs::{Rng, simplex};
 use crate::ours::{Options, Poly, Ring};
 use crate::timing::{best, figure, seconds};

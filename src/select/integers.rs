@@ -97,7 +97,10 @@ impl<'a> IntegerProblem<'a> {
             }
             // The plain product tells whether a term is missing, or only cancels in the ring.
             (Failure::GaveUp, Purpose::Support(_)) => planner.purpose = Purpose::OneProduct,
-            _ => planner.failed |= algorithm.bit(),
+            _ => {
+                assert!(planner.failed & algorithm.bit() == 0, "the {algorithm} engine was chosen after it failed");
+                planner.failed |= algorithm.bit();
+            }
         }
         planner.forced = Algorithm::Auto;
         self.choose(planner).map(Some)

@@ -208,8 +208,7 @@ impl<'a, 'k> Planner<'a, 'k> {
     /// `terms` keeps the sampled size of the product for a second pricing.
     fn cyclic(&self, bounds: &CoefficientBounds, budget: f64, terms: &OnceCell<f64>) -> Result<Option<Choice<'k>>> {
         let (shape, threads) = (self.shape, self.ctx.threads() as f64);
-        let allowed = matches!(self.forced, Algorithm::Auto | Algorithm::Cyclic)
-            && !matches!(self.purpose, Purpose::Prepared { .. });
+        let allowed = self.allows(Algorithm::Cyclic) && !matches!(self.purpose, Purpose::Prepared { .. });
         if !allowed || bounds.bits() > crt::MAX_BITS || budget < CYCLIC_LEAST + CYCLIC_LEAST_PER_TERM * shape.terms_in()
         {
             return Ok(None);
