@@ -27,20 +27,20 @@ pub struct Series {
 }
 
 /// A constant times an input without its constant term.
-pub type Purpose<C> = (C, Series);
+pub type ScaledInput<C> = (C, Series);
 
 pub struct Equation<C> {
     /// The unknown's constant term.
     pub start: C,
     /// The left side is θu.
     pub euler: bool,
-    pub source: Option<Purpose<C>>,
-    pub terms: Vec<(Purpose<C>, Series)>,
+    pub source: Option<ScaledInput<C>>,
+    pub terms: Vec<(ScaledInput<C>, Series)>,
 }
 
 impl<C> Equation<C> {
     pub fn map<D>(&self, convert: impl Fn(&C) -> D) -> Equation<D> {
-        let known = |(constant, input): &Purpose<C>| (convert(constant), *input);
+        let known = |(constant, input): &ScaledInput<C>| (convert(constant), *input);
         Equation {
             start: convert(&self.start),
             euler: self.euler,

@@ -5,7 +5,7 @@
 //! few terms and low degree costs in proportion to the output.
 
 use super::{Quotient, calculus, plus};
-use crate::dense::recurrence::{Equation, Purpose};
+use crate::dense::recurrence::{Equation, ScaledInput};
 use crate::error::Result;
 use crate::ops::constant::{self, times};
 use crate::poly::Poly;
@@ -41,7 +41,7 @@ struct Solver<'a> {
 
 pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ctx: Context) -> Result<Poly> {
     let ring = &inputs[0].ring;
-    let known = |(constant, input): &Purpose<Poly>| {
+    let known = |(constant, input): &ScaledInput<Poly>| {
         let poly = inputs[input.index];
         let degrees = quotient.degrees(poly, ctx)?;
         let positive = poly.filter(|term| degrees[term] > 0, ctx)?;

@@ -126,7 +126,7 @@ impl Convolution<'_> {
             for i in 0..counts[0] {
                 for j in 0..counts[1] {
                     let (factors, line) = (&factors[i * terms..][near.clone()], &lines[j * stride..][..stride]);
-                    Grouping::new(lanes, exponents, factors, line, first + block)
+                    Overlap::new(lanes, exponents, factors, line, first + block)
                         .add_split(&mut sums[(i + j) * block..]);
                 }
             }
@@ -148,7 +148,7 @@ fn advance(near: &mut Range<usize>, left: &[u64], block: Range<usize>, top: u64)
 }
 
 /// The left terms of a block, and the line of right digits that they meet.
-struct Grouping<'a, S> {
+struct Overlap<'a, S> {
     lanes: S,
     exponents: &'a [u64],
     factors: &'a [f64],
@@ -157,7 +157,7 @@ struct Grouping<'a, S> {
     start: usize,
 }
 
-impl<'a, S: Lanes> Grouping<'a, S> {
+impl<'a, S: Lanes> Overlap<'a, S> {
     #[inline(always)]
     fn new(lanes: S, exponents: &'a [u64], factors: &'a [f64], line: &'a [f64], start: usize) -> Self {
         Self { lanes, exponents, factors: &factors[..exponents.len()], line, start }

@@ -1,6 +1,6 @@
 //! Products whose coefficients are so small that a double holds several products of them, and a word their sums.
 
-use super::{Grouping, VECTORS};
+use super::{Overlap, VECTORS};
 use crate::arith::integers::Integers;
 use crate::arith::modular::{ROUNDER, to_double};
 use crate::arith::reducer::Reducer;
@@ -63,8 +63,8 @@ impl Whole<'_> {
         let (mut near, mut kept) = (0..0, 0);
         for first in (0..len.div_ceil(block)).rev().map(|index| index * block) {
             super::advance(&mut near, left.0, first..first + block, top);
-            let meeting = Grouping::new(lanes, &left.0[near.clone()], &factors[near.clone()], line, first + block);
-            let mut sums = sum_block(&meeting, self.terms);
+            let overlap = Overlap::new(lanes, &left.0[near.clone()], &factors[near.clone()], line, first + block);
+            let mut sums = sum_block(&overlap, self.terms);
             let sums: &mut [i64] = bytemuck::cast_slice_mut(&mut sums);
             reducer.reduce_words(sums);
             // Zeros may be every other word, so nothing branches on them.
@@ -85,21 +85,21 @@ impl Whole<'_> {
 
 /// A block's sums as words, made with `terms` products in each double.
 #[inline(always)]
-fn sum_block<S: Lanes>(meeting: &Grouping<S>, terms: usize) -> [S::f64s; VECTORS] {
+fn sum_block<S: Lanes>(overlap: &Overlap<S>, terms: usize) -> [S::f64s; VECTORS] {
     const OFFSETS: i64 = ROUNDER.to_bits().wrapping_mul(2) as i64;
-    let (lanes, len) = (meeting.lanes, meeting.exponents.len());
+    let (lanes, len) = (overlap.lanes, overlap.exponents.len());
     let (mut first, mut sums) = (0, [lanes.splat_f64s(0.0); VECTORS]);
     while first < len {
         // Two sets of sums hide the latency.
         let (mut even, end) = ([lanes.splat_f64s(ROUNDER); VECTORS], len.min(first + 2 * terms));
         let mut odd = even;
         while first + 1 < end {
-            add_term(meeting, &mut even, first);
-            add_term(meeting, &mut odd, first + 1);
+            add_term(overlap, &mut even, first);
+            add_term(overlap, &mut odd, first + 1);
             first += 2;
         }
         if first < end {
-            add_term(meeting, &mut even, first);
+            add_term(overlap, &mut even, first);
         }
         for u in 0..VECTORS {
             let both = lanes.in_order(lanes.zip_words(even[u], odd[u], i64::wrapping_add));
@@ -111,8 +111,8 @@ fn sum_block<S: Lanes>(meeting: &Grouping<S>, terms: usize) -> [S::f64s; VECTORS
 }
 
 #[inline(always)]
-fn add_term<S: Lanes>(meeting: &Grouping<S>, parts: &mut [S::f64s; VECTORS], term: usize) {
-    for (part, (a, b)) in parts.iter_mut().zip(meeting.pairs(term)) {
-        *part = meeting.lanes.mul_add_f64s(a, b, *part);
+fn add_term<S: Lanes>(overlap: &Overlap<S>, parts: &mut [S::f64s; VECTORS], term: usize) {
+    for (part, (a, b)) in parts.iter_mut().zip(overlap.pairs(term)) {
+        *part = overlap.lanes.mul_add_f64s(a, b, *part);
     }
 }

@@ -8,7 +8,7 @@
 mod tables;
 
 use super::grid::Simplex;
-use super::recurrence::{Equation, Purpose};
+use super::recurrence::{Equation, ScaledInput};
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::simd::{Lanes, MAX_LANES, with_lanes};
@@ -78,7 +78,7 @@ impl DenseSeries {
         })
     }
 
-    fn known(&self, (constant, input): Purpose<f64>, inputs: &[Vec<f64>], ctx: Context) -> Result<Vec<f64>> {
+    fn known(&self, (constant, input): ScaledInput<f64>, inputs: &[Vec<f64>], ctx: Context) -> Result<Vec<f64>> {
         let mut series = self.zeros(ctx)?;
         for (rank, outer) in self.outer_monomials() {
             for inner in 0..=self.outer.degree - outer {
