@@ -71,7 +71,7 @@ impl Blocks {
                 outcome => return outcome,
             }
         }
-        let pairs = rows(&shape)?.pairs() as f64;
+        let pairs = rows(&shape, ctx)?.pairs() as f64;
         let ranges = Ranges {
             bytes_per_pair: polys.iter().map(|poly| poly.bytes() / poly.len() as f64).sum(),
             operands: [a.duplicate(ctx)?, b.duplicate(ctx)?],
@@ -108,9 +108,11 @@ impl Blocks {
     }
 }
 
-fn rows<'a>(shape: &'a Shape) -> Result<Rows<'a>> {
+fn rows<'a>(shape: &'a Shape, ctx: Context) -> Result<Rows<'a>> {
     let left = shape.shorter_side();
-    Rows::of_terms(shape, left, &Partners::new(shape, left)?, false)
+    let partners = Partners::new(shape, left, ctx)?;
+    ctx.check_memory(partners.bytes_with_rows(shape))?;
+    Rows::of_terms(shape, left, &partners, false)
 }
 
 /// What to do with a span.
@@ -157,7 +159,7 @@ impl Ranges {
     /// For blocks of `bytes` together, which may be computed `apart`, one on each thread.
     fn plan(&self, span: &Span, bytes: f64, apart: bool, ctx: Context) -> Result<Step> {
         let (shape, threads) = (self.shape.within(span), ctx.threads() as f64);
-        let (rows, terms) = (rows(&shape)?, shape.terms_in());
+        let (rows, terms) = (rows(&shape, ctx)?, shape.terms_in());
         let span = Span { pairs: rows.pairs() as f64, ..span.clone() };
         let most = (threads * (BLOCK_BYTES / self.bytes_per_pair).max(BLOCK_PAIRS_PER_TERM * terms))
             .min(bytes / self.bytes_per_pair);

@@ -105,14 +105,17 @@ static long limits(prepared_call *p, long threads) {
     return natural;
 }
 
-/* Each large allocation fails in turn, and so do the other ways to get it, and the leaner one that is tried after it. */
+/* Each large allocation fails in turn: with the next few, which leaves room for a leaner way, and with all after it. */
 static void failures(prepared_call *p) {
+    const long counts[] = {4, INT32_MAX};
     int refused = 0;
     for (fail_from = 1;; fail_from += 1 + fail_from / 24) {
-        long before = in_use();
-        large_seen = 0, fail_count = 4;
-        refused += try_call(p, PMX_ERROR_LIMIT, end_of_call) != PMX_OK;
-        CHECK(in_use() - before < 16 << 10);
+        for (int k = 0; k < 2; k++) {
+            long before = in_use();
+            large_seen = 0, fail_count = counts[k];
+            refused += try_call(p, PMX_ERROR_LIMIT, end_of_call) != PMX_OK;
+            CHECK(in_use() - before < 16 << 10);
+        }
         if (call_large < fail_from) {
             break;
         }

@@ -66,7 +66,8 @@ impl Blocked<'_> {
         ctx: Context,
         visit: impl Fn(&Rows, bool, Option<&[u64]>, &mut Cursors, &mut S, &mut Terms<C>, Context) -> Result<()> + Sync,
     ) -> Result<Terms<C>> {
-        let partners = Partners::new(self.shape, self.left)?;
+        let partners = Partners::new(self.shape, self.left, ctx)?;
+        let _rows = ctx.reserve(partners.bytes_with_rows(self.shape))?;
         let (mut rows, mut _sieve) = (Rows::of_terms(self.shape, self.left, &partners, self.square)?, None);
         if let Grouping::Sieved(share) = *self.grouping {
             _sieve = Some(ctx.reserve(Sieve::bytes(self.shape, 1 - self.left))?);
@@ -86,9 +87,7 @@ impl Blocked<'_> {
         while ctx.threads() > 1 && !ctx.fits(scratch(size, ctx)) {
             ctx = ctx.with_threads(ctx.threads() / 2);
         }
-        let _held = ctx.reserve(
-            32.0 * partners.places(self.shape) + (PAIR_BYTES * size.min(pairs) + 8.0 * count) * ctx.threads() as f64,
-        )?;
+        let _held = ctx.reserve((PAIR_BYTES * size.min(pairs) + 8.0 * count) * ctx.threads() as f64)?;
         let splitters = rows.splitters((pairs / size).round() as usize, ctx)?;
         let splitters = self.shape.view(&splitters);
         let ranges = splitters.len() + 1;

@@ -17,6 +17,8 @@ use std::ops::Range;
 /// A list for each degree may take this many times the right operand; past that, lists grow by a
 /// quarter, and the few pairs too many are dropped with their terms.
 const LIST_BUDGET: usize = 8;
+/// What [`Partners`] and [`Rows`] take for each term and each place in a list, with keys of one word.
+const PLACE_BYTES: f64 = 32.0;
 /// Ranges are cut by a sample of one pair in so many, but of at least and at most these for each range.
 const PAIRS_PER_SAMPLE: u64 = 2000;
 const SAMPLES_PER_RANGE: [u64; 2] = [8, 2000];
@@ -55,7 +57,8 @@ pub struct Partners {
 }
 
 impl Partners {
-    pub fn new(shape: &Shape, left: usize) -> Result<Self> {
+    pub fn new(shape: &Shape, left: usize, ctx: Context) -> Result<Self> {
+        ctx.check_memory(PLACE_BYTES * shape.terms_in())?;
         let (right, len) = (1 - left, shape.len(1 - left));
         let Cutoff::Degree { bound, .. } = shape.cutoff else {
             let (mut lists, mut classes) = (Vec::new(), Vec::new());
@@ -94,6 +97,11 @@ impl Partners {
     /// The left terms and the places in the lists, together.
     pub fn places(&self, shape: &Shape) -> f64 {
         shape.terms_in() + self.terms.len() as f64
+    }
+
+    /// What these lists and their [`Rows`] take.
+    pub fn bytes_with_rows(&self, shape: &Shape) -> f64 {
+        PLACE_BYTES * self.places(shape) + (8 * (shape.layout.words - 1) * self.terms.len()) as f64
     }
 
     #[inline]

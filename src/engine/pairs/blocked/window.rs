@@ -142,7 +142,7 @@ impl Window {
         if self.holds_sum(engine.shape) {
             return self.add_summands(engine, fixed, ctx);
         }
-        let (shape, partners) = (engine.shape, Partners::new(engine.shape, engine.left)?);
+        let (shape, partners) = (engine.shape, Partners::new(engine.shape, engine.left, ctx)?);
         let arrays =
             ctx.for_work(shape.all_pairs() * engine.pair_cost).threads() * self.cells() * (size_of::<A::Cell>() + 5);
         let _held = ctx.reserve(arrays as f64 + (64 + 3 * size_of::<A::Factor>()) as f64 * partners.places(shape))?;
