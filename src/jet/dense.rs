@@ -16,7 +16,7 @@ use crate::poly::monomials::{Keys, Monomials, positions};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{Doubles, Exact};
 use crate::select::settings::Algorithm;
-use crate::shape::region::{self, Numbering};
+use crate::shape::region::{self, Numbering, Point, Ranks};
 use crate::sys::context::Context;
 use crate::sys::floats::Magnitudes;
 use crate::sys::memory::{self, Aligned};
@@ -137,13 +137,12 @@ impl Problem<'_> {
         let padding = (self.degree + 1).wrapping_neg() % lanes;
         let degrees: Vec<usize> =
             (0..(self.degree + 1).div_ceil(lanes)).map(|block| (block + 1) * lanes - padding - 1).collect();
-        let (keys, slots) =
-            region::walk_simplex(&self.layout, self.degree as u64, &Points { simplex: &simplex, padding }, ctx)?;
-        let place = |slot: u64| {
-            (
-                (slot >> 32) as usize >> lanes.trailing_zeros(),
-                slot as u32 as usize * lanes + ((slot >> 32) as usize & (lanes - 1)),
-            )
+        // The last variable is no axis: the total degree takes its place, and picks the block and the lane.
+        let ranks = Ranks { simplex: &simplex, variables: 0..self.count };
+        let (keys, slots) = region::walk_simplex(&self.layout, self.degree as u64, &ranks, ctx)?;
+        let place = |Point { rank, degree }| {
+            let lane = degree as usize + padding;
+            (lane >> lanes.trailing_zeros(), rank as usize * lanes + (lane & (lanes - 1)))
         };
         let (grid, work) =
             (Grid::new(simplex.clone(), prime, ctx.isa)?, Simplex::pass_cost(self.count - 1, self.degree as u64));
@@ -199,34 +198,6 @@ fn may_have_underflowed(system: &[Equation<f64>], inputs: &[Vec<f64>], unknowns:
     };
     let knowns = system.iter().flat_map(|equation| equation.terms.iter().map(|term| term.0).chain(equation.source));
     least(&[knowns.map(|(constant, _)| constant).collect()]) * least(inputs) * least(unknowns) < SAFE_PRODUCT
-}
-
-/// A state holds a point's rank in its low half, and the degree so far in its high half. The last variable
-/// is no axis.
-struct Points<'a> {
-    simplex: &'a Simplex,
-    padding: usize,
-}
-
-impl Numbering for Points<'_> {
-    type State = u64;
-    type Slot = u64;
-
-    #[inline(always)]
-    fn step(&self, state: u64, variable: usize, coordinate: u64) -> u64 {
-        let state = state + (coordinate << 32);
-        if variable < self.simplex.axes {
-            state + self.simplex.below(variable + 1, (state >> 32) as usize) as u64
-        } else {
-            state
-        }
-    }
-
-    /// The high half becomes the lane.
-    #[inline]
-    fn slot(&self, state: u64) -> Option<u64> {
-        Some(state + ((self.padding as u64) << 32))
-    }
 }
 
 /// A state holds a rank in its low half, and in its high half the partial sum of the outer variables or

@@ -48,6 +48,42 @@ pub trait Numbering: Sync {
     }
 }
 
+/// A monomial's place in a [`Simplex`], and its total degree.
+#[derive(Clone, Copy, Default)]
+pub struct Point {
+    pub rank: u32,
+    pub degree: u32,
+}
+
+/// Numbers the monomials in some of the variables by their places in a simplex. The first of those variables are its
+/// axes, and any after them only add to the degree.
+pub struct Ranks<'a> {
+    pub simplex: &'a Simplex,
+    pub variables: Range<usize>,
+}
+
+impl Numbering for Ranks<'_> {
+    type State = Point;
+    type Slot = Point;
+
+    #[inline]
+    fn limit(&self, point: Point, variable: usize) -> u64 {
+        if self.variables.contains(&variable) { self.simplex.degree as u64 - u64::from(point.degree) } else { 0 }
+    }
+
+    #[inline(always)]
+    fn step(&self, Point { rank, degree }: Point, variable: usize, coordinate: u64) -> Point {
+        let degree = degree + coordinate as u32;
+        let axis = variable.checked_sub(self.variables.start).filter(|&axis| axis < self.simplex.axes);
+        Point { rank: rank + axis.map_or(0, |axis| self.simplex.below(axis + 1, degree as usize) as u32), degree }
+    }
+
+    #[inline]
+    fn slot(&self, point: Point) -> Option<Point> {
+        Some(point)
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Level<S> {
     state: S,

@@ -4,7 +4,7 @@ use crate::dense::doubles::DenseSeries;
 use crate::dense::grid::Simplex;
 use crate::error::Result;
 use crate::poly::monomials::{Keys, partition_point, positions};
-use crate::shape::region::{self, Numbering};
+use crate::shape::region::{self, Point, Ranks};
 use crate::shape::{Shape, Span};
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
@@ -28,7 +28,8 @@ pub struct Inner {
 impl Arrangement {
     pub fn new(shape: &Shape, series: &DenseSeries, ctx: Context) -> Result<Self> {
         let walk = |simplex: &Simplex, first| {
-            region::walk(shape, &Half { simplex, first }, simplex.points(simplex.degree) as f64, ctx)
+            let ranks = Ranks { simplex, variables: first..first + simplex.axes };
+            region::walk(shape, &ranks, simplex.points(simplex.degree) as f64, ctx)
         };
         let ((keys, outer), (inner_keys, points)) = (walk(&series.outer, 0)?, walk(&series.inner, series.outer.axes)?);
         let mut inner =
@@ -102,42 +103,5 @@ impl Arrangement {
             }
         }
         Ok(dense)
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Point {
-    rank: u32,
-    degree: u32,
-}
-
-/// Numbers the monomials in the outer variables alone, or in the inner ones.
-struct Half<'a> {
-    simplex: &'a Simplex,
-    first: usize,
-}
-
-impl Half<'_> {
-    fn axis(&self, variable: usize) -> Option<usize> {
-        variable.checked_sub(self.first).filter(|&axis| axis < self.simplex.axes)
-    }
-}
-
-impl Numbering for Half<'_> {
-    type State = Point;
-    type Slot = Point;
-
-    fn limit(&self, _: Point, variable: usize) -> u64 {
-        self.axis(variable).map_or(0, |_| u64::MAX)
-    }
-
-    fn step(&self, point: Point, variable: usize, coordinate: u64) -> Point {
-        let Some(axis) = self.axis(variable) else { return point };
-        let degree = point.degree + coordinate as u32;
-        Point { rank: point.rank + self.simplex.below(axis + 1, degree as usize) as u32, degree }
-    }
-
-    fn slot(&self, point: Point) -> Option<Point> {
-        Some(point)
     }
 }

@@ -8,7 +8,7 @@ use crate::dense::grid::{Grid, Simplex};
 use crate::engine::transform::scheme::{Estimate, Evaluator, Scheme, Transform, Values, multiply_values};
 use crate::error::Result;
 use crate::shape::Shape;
-use crate::shape::region::{self, Numbering};
+use crate::shape::region::{self, Numbering, Point, Ranks};
 use crate::sys::context::Context;
 use crate::sys::memory::{self, Aligned};
 use std::sync::Arc;
@@ -41,40 +41,17 @@ impl InLanes {
 
     pub fn build(self, shape: &Shape, ctx: Context) -> Result<Transform> {
         let simplex = Arc::new(Simplex::new(shape.layout.fields.len(), self.degrees[0] + self.degrees[1])?);
-        let numbering = ByRank(&simplex);
+        let numbering = Ranks { simplex: &simplex, variables: 0..simplex.axes };
         let ranks = |side: usize| {
             memory::collect(shape.keys(side).iter().map(|key| {
                 let coordinates = shape.layout.fields.iter().map(|field| field.coordinate(key)).enumerate();
-                coordinates.fold((0, 0), |point, (variable, c)| numbering.step(point, variable, c)).1 as u32
+                coordinates.fold(Point::default(), |point, (variable, c)| numbering.step(point, variable, c)).rank
             }))
         };
-        let (support, slots) = region::walk(shape, &numbering, self.estimate.support, ctx)?;
+        let (support, points) = region::walk(shape, &numbering, self.estimate.support, ctx)?;
+        let slots = memory::collect(points.into_iter().map(|point| point.rank))?;
         let scheme = Ranked { ranks: [ranks(0)?, ranks(1)?, slots], degrees: self.degrees, simplex };
         Ok(Transform::new(scheme, support, shape.layout.words, self.estimate))
-    }
-}
-
-struct ByRank<'a>(&'a Simplex);
-
-impl Numbering for ByRank<'_> {
-    /// The degree so far, and the rank.
-    type State = (usize, usize);
-    type Slot = u32;
-
-    #[inline]
-    fn limit(&self, (degree, _): Self::State, _: usize) -> u64 {
-        (self.0.degree - degree) as u64
-    }
-
-    #[inline]
-    fn step(&self, (degree, rank): Self::State, variable: usize, coordinate: u64) -> Self::State {
-        let degree = degree + coordinate as usize;
-        (degree, rank + self.0.below(variable + 1, degree))
-    }
-
-    #[inline]
-    fn slot(&self, (_, rank): Self::State) -> Option<u32> {
-        Some(rank as u32)
     }
 }
 
