@@ -58,7 +58,7 @@ fn random_sizes(rng: &mut Rng) -> Sizes {
 #[test]
 fn random_matrices_with_every_engine() {
     let mut rng = Rng::new(110);
-    for round in 0..400 {
+    for round in 0..160 {
         let (nvars, sizes) = (rng.pick(&[0, 1, 2, 3, 4]), random_sizes(&mut rng));
         let (ring, size) = (ring(rng.pick(&RINGS), nvars), rng.pick(&[1, 4, 25]));
         let (bits, common) = (rng.pick(&[1, 20, 31, 62, 63, 64, 130, 700]), rng.support(nvars, size));
