@@ -36,7 +36,7 @@ pub const HALVED_SURCHARGE: f64 = 1.4;
 
 /// To list and sort a pair, and for each word of its key past the first.
 const SORT_COST: f64 = 8.0;
-const SORT_WORD_COST: f64 = 7.0;
+pub const SORT_WORD_COST: f64 = 7.0;
 /// To set up a hash table, to find a pair's cell in it, and to sort and clear a term.
 pub const HASH_SETUP_COST: f64 = 1_000.0;
 const HASH_PAIR_COST: f64 = 3.0;

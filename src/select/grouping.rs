@@ -70,6 +70,8 @@ fn best_window(shape: &Shape, pairs: f64, cell_bytes: usize) -> Option<(Window, 
     let least_windows = (pairs / TASK_PAIRS).clamp(1.0, LEAST_WINDOWS);
     let cached = (ARRAY_BYTES / (cell_bytes + 1) as f64).min(pairs);
     let (largest, left) = (cached.min(shape.box_size() / least_windows), shape.shorter_side());
+    // Pairs of chunks are sorted by their whole keys, like pairs of terms.
+    let tile_cost = TILE_COST + SORT_WORD_COST * (shape.layout.words - 1) as f64;
     let whole = shape.is_sum().then(|| Window::within(shape, cached)).filter(|window| window.holds_sum(shape));
     let mut best = whole.map(|window| (window, ONE_ARRAY_COST * pairs + CELL_COST * shape.box_size()));
     for window in [1.0, 6.0, 36.0].map(|shrink| Window::within(shape, largest / shrink)) {
@@ -89,7 +91,7 @@ fn best_window(shape: &Shape, pairs: f64, cell_bytes: usize) -> Option<(Window, 
         let (kept, own_summand) = (pairs / shape.all_pairs(), shape.all_pairs() / (lengths[0] * lengths[1]));
         let partners = (own_summand * (chunks[1] * kept.sqrt()).min(lengths[1] * kept)).max(1.0);
         let windows = (groups * partners).min(2.0 * shape.box_size() / window.half as f64);
-        let cost = partners * (groups * TILE_COST + lengths[0] * TILE_ROW_COST)
+        let cost = partners * (groups * tile_cost + lengths[0] * TILE_ROW_COST)
             + window.cells() as f64 * (CELL_COST + windows * MARK_BLOCK_COST / MARK_BLOCK as f64);
         if best.as_ref().is_none_or(|(_, least)| cost < *least) {
             best = Some((window, cost));
