@@ -64,8 +64,9 @@ impl PairEngine for PairTable {
             |scratch, task, (keys, out)| {
                 let ((first, start), (last, end)) = (self.tasks[task], self.tasks[task + 1]);
                 memory::grow(keys, (last - first) * self.words)?;
-                summation.sum_runs(&self.pairs[start..end], scratch, out, ctx, |term| {
-                    memory::extend(keys, &self.keys[term as usize * self.words..][..self.words])
+                summation.sum_runs(&self.pairs[start..end], scratch, out, ctx, |terms| {
+                    let key = |term: u64| &self.keys[term as usize * self.words..][..self.words];
+                    terms.iter().try_for_each(|&term| memory::extend(keys, key(term)))
                 })
             },
         )?;

@@ -118,10 +118,12 @@ impl PairEngine for Blocked<'_> {
                 }
                 memory::grow(keys, entries.len().min(2 * RANGE_PAIRS as usize))?;
                 if words == 1 {
-                    return summation.sum_runs(entries, scratch, out, ctx, |key| memory::push(keys, key));
+                    return summation.sum_runs(entries, scratch, out, ctx, |found| memory::extend(keys, found));
                 }
-                summation.sum_runs(entries, scratch, out, ctx, |first| {
-                    memory::grow(keys, words).map(|()| rows.append_key(entries[first as usize], keys))
+                summation.sum_runs(entries, scratch, out, ctx, |firsts| {
+                    memory::grow(keys, firsts.len() * words)?;
+                    firsts.iter().for_each(|&first| rows.append_key(entries[first as usize], keys));
+                    Ok(())
                 })
             })?;
         Ok(())

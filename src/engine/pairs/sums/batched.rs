@@ -119,7 +119,7 @@ impl Summation for BatchedSums<'_> {
         scratch: &mut Scratch,
         out: &mut Integers,
         ctx: Context,
-        mut stored: impl FnMut(u64) -> Result<()>,
+        mut stored: impl FnMut(&[u64]) -> Result<()>,
     ) -> Result<()> {
         let (len, reducer) = (scratch.batch.prepare(&self.factors, ctx)?, self.large.reducer);
         scratch.sum.resize(len + 1, 0);
@@ -139,7 +139,7 @@ impl Summation for BatchedSums<'_> {
                 out.extend_rows(&jobs.signs, len, |rows| {
                     scratch.batch.multiply(&self.factors, &jobs, JOBS, rows, ctx.isa)
                 })?;
-                batch.iter().try_for_each(|pair| stored(pair.key))?;
+                batch.iter().try_for_each(|pair| stored(&[pair.key]))?;
                 start += JOBS;
                 continue;
             }
@@ -175,7 +175,7 @@ impl Summation for BatchedSums<'_> {
                     reducer.push_limbs(negative, &scratch.sum, out)?
                 };
                 if nonzero {
-                    stored(pair.key)?;
+                    stored(&[pair.key])?;
                 }
                 (start, usual) = (at + 1, true);
             }

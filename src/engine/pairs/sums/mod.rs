@@ -45,7 +45,7 @@ pub trait Summation: Sync {
     /// Stores Σ left·right over `pairs` unless it is zero, and tells whether it did.
     fn sum(&self, pairs: &[Entry], scratch: &mut Self::Scratch, out: &mut Self::Out, ctx: Context) -> Result<bool>;
 
-    /// Sums each run of equal `key`, and calls `stored` with the key of each sum that is not zero.
+    /// Sums each run of equal `key`, and calls `stored` with the keys of the sums that are not zero, a few at a time.
     #[inline(always)]
     fn sum_runs(
         &self,
@@ -53,7 +53,7 @@ pub trait Summation: Sync {
         scratch: &mut Self::Scratch,
         out: &mut Self::Out,
         ctx: Context,
-        stored: impl FnMut(u64) -> Result<()>,
+        stored: impl FnMut(&[u64]) -> Result<()>,
     ) -> Result<()> {
         sum_each_run(self, pairs, scratch, out, ctx, stored)
     }
@@ -66,11 +66,11 @@ fn sum_each_run<S: Summation + ?Sized>(
     scratch: &mut S::Scratch,
     out: &mut S::Out,
     ctx: Context,
-    mut stored: impl FnMut(u64) -> Result<()>,
+    mut stored: impl FnMut(&[u64]) -> Result<()>,
 ) -> Result<()> {
     for run in pairs.chunk_by(|a, b| a.key == b.key) {
         if summation.sum(run, scratch, out, ctx)? {
-            stored(run[0].key)?;
+            stored(&[run[0].key])?;
         }
     }
     Ok(())
@@ -146,7 +146,7 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
         (): &mut (),
         out: &mut A::Out,
         ctx: Context,
-        mut stored: impl FnMut(u64) -> Result<()>,
+        mut stored: impl FnMut(&[u64]) -> Result<()>,
     ) -> Result<()> {
         const TILE: usize = 32;
         if size_of::<A::Cell>() > 24 {
@@ -154,30 +154,29 @@ impl<A: Accumulator> Summation for Fixed<'_, A> {
             return sum_each_run(self, pairs, &mut (), out, ctx, stored);
         }
         let Some((first, others)) = pairs.split_first() else { return Ok(()) };
-        let (mut key, mut cell, mut ended) = (first.key, self.add(A::ZERO, first), None);
+        let (mut key, mut cell) = (first.key, self.add(A::ZERO, first));
+        let (mut keys, mut cells) = ([0; TILE], [A::ZERO; TILE]);
         for (tile, before) in others.chunks(TILE).zip(pairs.chunks(TILE)) {
-            if tile.iter().zip(before).all(|(pair, before)| pair.key != before.key) {
+            // Only words are quicker to store many at a time.
+            if size_of::<A::Cell>() > 8 && tile.iter().zip(before).all(|(pair, before)| pair.key != before.key) {
                 for pair in tile {
                     if self.accumulator.store(cell, out)? {
-                        stored(key)?;
+                        stored(&[key])?;
                     }
                     (key, cell) = (pair.key, self.add(A::ZERO, pair));
                 }
                 continue;
             }
-            let (mut len, ended) = (0, ended.get_or_insert([(0, A::ZERO); TILE]));
+            let mut ended = 0;
             for pair in tile {
-                ended[len % TILE] = (key, cell);
-                len += usize::from(pair.key != key);
+                (keys[ended % TILE], cells[ended % TILE]) = (key, cell);
+                ended += usize::from(pair.key != key);
                 (cell, key) = (self.add(select_unpredictable(pair.key != key, A::ZERO, cell), pair), pair.key);
             }
-            for &(key, cell) in &ended[..len] {
-                if self.accumulator.store(cell, out)? {
-                    stored(key)?;
-                }
-            }
+            let kept = self.accumulator.store_all(&mut keys, &mut cells[..ended], out)?;
+            stored(&keys[..kept])?;
         }
-        if self.accumulator.store(cell, out)? { stored(key) } else { Ok(()) }
+        if self.accumulator.store(cell, out)? { stored(&[key]) } else { Ok(()) }
     }
 }
 

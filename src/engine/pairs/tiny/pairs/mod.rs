@@ -103,7 +103,7 @@ impl PairEngine for Met<'_> {
         assert!(sorted.len() == pairs.count, "arrays are for sums of a fixed size");
         memory::renew(keys, terms * words)?;
         summation.renew(out, terms, sorted.len())?;
-        summation.sum_runs(sorted, &mut S::Scratch::default(), out, ctx, |key| memory::push(keys, key))?;
+        summation.sum_runs(sorted, &mut S::Scratch::default(), out, ctx, |found| memory::extend(keys, found))?;
         if words > 1 {
             // Each label becomes the key of the pair that it names.
             let len = keys.len();
