@@ -87,6 +87,8 @@ def shapes(pairs: float) -> Iterator[tuple[str, Terms, Terms]]:
         (30, 30, 30),
         (300, 300, 30),
         (3000, 3, 30),
+        (20000, 1, 30),
+        (1500, 6, 30),
         (1500, 1500, 30),
         (5000, 5000, 12),
         (1000, 1000, 7),
@@ -105,11 +107,12 @@ def host_products() -> None:
     print("\n| product | the host's `*` | `polymix.mul` | ratio |\n| --- | ---: | ---: | ---: |")
     names = ("x", "y", "z", "t")
     hosts: list[tuple[str, float, Callable[[Terms], Any]]] = [
-        ("python-flint", 1e9, flint.fmpz_mpoly_ctx.get(names).from_dict),
-        ("python-flint, mod p", 1e9, flint.nmod_mpoly_ctx.get(names, modulus=32003).from_dict),
-        ("Sage, ZZ", 2e7, PolynomialRing(ZZ, names)),
-        ("Sage, QQ", 1e9, PolynomialRing(QQ, names)),
-        ("Sage, GF(32003)", 1e9, PolynomialRing(GF(32003), names)),
+        ("python-flint", 2e8, flint.fmpz_mpoly_ctx.get(names).from_dict),
+        ("python-flint, mod p", 2e8, flint.nmod_mpoly_ctx.get(names, modulus=32003).from_dict),
+        ("Sage, ZZ", 2e8, PolynomialRing(ZZ, names)),
+        ("Sage, QQ", 2e8, PolynomialRing(QQ, names)),
+        ("Sage, GF(32003)", 2e8, PolynomialRing(GF(32003), names)),
+        ("Sage, GF(3221225473)", 2e7, PolynomialRing(GF(3221225473), names)),
         ("Sage, GF(2^8)", 2e7, PolynomialRing(GF(256, "a"), names)),
         ("Sage, RDF", 2e6, PolynomialRing(RDF, names)),
         ("SymPy, ring", 2e6, sympy.ring(names, sympy.ZZ)[0]),

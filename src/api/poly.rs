@@ -161,7 +161,7 @@ impl Poly {
     /// The difference.
     pub fn sub(&self, other: &Self) -> Result<Self> {
         self.ring.check_same(&other.ring)?;
-        run(|ctx| Self::sum(&self.ring, &[self, &other.negated(ctx)?], ctx))
+        run(|ctx| Self::difference(self, other, ctx))
     }
 
     /// The negative.

@@ -22,13 +22,21 @@ use std::borrow::Cow;
 
 /// A sparse Laurent polynomial. Its terms are distinct, nonzero and in descending lexicographic
 /// order, first variable most significant.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Poly {
     pub(crate) ring: Ring,
     /// Each field's least and greatest exponents occur.
     pub(crate) monomials: Monomials,
     /// [`Ring::degree`] elements a term.
     pub(crate) coefficients: Coefficients,
+}
+
+impl PartialEq for Poly {
+    /// Coefficients come first, since keys of different layouts have to be unpacked.
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.ring == other.ring && self.coefficients == other.coefficients && self.monomials == other.monomials
+    }
 }
 
 impl Poly {

@@ -329,15 +329,21 @@ impl Monomials {
     /// The keys in a layout that covers them.
     pub fn keys_in(&self, target: &Layout, ctx: Context) -> Result<Cow<'_, [u64]>> {
         if self.is_quick_to_move(target) {
-            let least = |(own, new): (&BitField, &BitField)| new.coordinate_of(own.base) << new.shift;
-            let corner = self.layout.fields.iter().zip(&target.fields).map(least).sum();
-            let mut keys = memory::filled(self.keys.len(), corner)?;
-            self.add_moved(target, &mut keys);
+            let mut keys = memory::filled(self.keys.len(), 0)?;
+            self.write_short_keys(target, &mut keys);
             return Ok(Cow::Owned(keys));
         }
         let mut corner = vec![0; target.words];
         target.pack(&self.layout.fields.iter().map(|field| field.base).collect::<Vec<_>>(), &mut corner);
         self.moved(target, &corner, ctx)
+    }
+
+    /// [`Self::keys_in`], if both layouts have one word.
+    #[inline]
+    pub fn write_short_keys(&self, target: &Layout, keys: &mut [u64]) {
+        let least = |(own, new): (&BitField, &BitField)| new.coordinate_of(own.base) << new.shift;
+        keys.fill(self.layout.fields.iter().zip(&target.fields).map(least).sum());
+        self.add_moved(target, keys);
     }
 
     /// The keys as factors of a product whose layout is `target`: relative to our own least exponents.

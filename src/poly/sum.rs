@@ -5,13 +5,13 @@ use super::Poly;
 use super::layout::{Layout, MANY_VARIABLES};
 use super::monomials::{Keys, Monomials};
 use crate::arith::digits::SignedSum;
-use crate::arith::integers::Integers;
+use crate::arith::integers::{Int, Integers};
 use crate::error::Result;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::{self, Exact, Fractions};
 use crate::ring::coefficients::fraction_bytes;
 use crate::sys::context::Context;
-use crate::sys::memory::{self, Column, Meter};
+use crate::sys::memory::{self, Column, Meter, Short};
 use crate::sys::progress;
 use crate::sys::simd::unrolled;
 use rug::Rational;
@@ -23,7 +23,7 @@ impl Poly {
     /// The sum of polynomials of `ring`.
     pub(crate) fn sum(ring: &Ring, summands: &[&Self], ctx: Context) -> Result<Self> {
         if let &[a, b] = summands
-            && let Some(sum) = Self::short_sum(a, b, ctx)?
+            && let Some(sum) = Self::short_sum(a, b, 1, ctx)?
         {
             return Ok(sum);
         }
@@ -65,23 +65,58 @@ impl Poly {
         merger.finish(Monomials { layout, keys }, coefficients)
     }
 
-    /// The same for two short lists of integers or residues, where lists of summands would take most of the time.
-    fn short_sum(a: &Self, b: &Self, ctx: Context) -> Result<Option<Self>> {
+    pub(crate) fn difference(a: &Self, b: &Self, ctx: Context) -> Result<Self> {
+        Self::short_sum(a, b, -1, ctx)?.map_or_else(|| Self::sum(&a.ring, &[a, &b.negated(ctx)?], ctx), Ok)
+    }
+
+    /// a + `sign`·b for short lists of integers or residues, where lists of summands would take most of the time.
+    #[inline(always)]
+    fn short_sum(a: &Self, b: &Self, sign: i128, ctx: Context) -> Result<Option<Self>> {
         const MAX_BYTES: usize = 2048;
         let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return Ok(None) };
-        if a.is_empty() || b.is_empty() || left.bytes() + right.bytes() > MAX_BYTES {
+        if a.is_empty() || b.is_empty() || a.ring.degree() > 1 || left.bytes() + right.bytes() > MAX_BYTES {
             return Ok(None);
         }
         let layout = Layout::of_union(&[a.layout(), b.layout()])?;
-        if layout.words > 1 {
+        if [&layout, a.layout(), b.layout()].iter().any(|layout| layout.words > 1) {
             return Ok(None);
         }
-        let left = (a.monomials.keys_in(&layout, ctx)?, Cow::Borrowed(left));
-        let right = (b.monomials.keys_in(&layout, ctx)?, Cow::Borrowed(right));
-        let mut merger = Merger { ring: &a.ring, words: 1, ctx, has_cancelled: false };
-        let (keys, values) = merger.merge(&left, &right, 1)?;
-        merger.finish(Monomials { layout, keys: keys.into_owned() }, Exact(values.into_owned(), None)).map(Some)
+        let (mut room, len) = (Short::<u64, 64>::new(), left.len() + right.len());
+        let (x, y) = room.zeros(len)?.split_at_mut(left.len());
+        a.monomials.write_short_keys(&layout, x);
+        b.monomials.write_short_keys(&layout, y);
+        let (mut keys, mut values) = (memory::with_capacity(len)?, Integers::for_both(left, right)?);
+        let (mut i, mut j, mut sum, mut has_cancelled) = (0, 0, SignedSum::default(), false);
+        while let Some(&key) = x.get(i).max(y.get(j)) {
+            let meets = [x.get(i) == Some(&key), y.get(j) == Some(&key)];
+            let word = |meets: bool, list: &Integers, index: usize| if meets { list.inline(index) } else { Some(0) };
+            let is_stored = if let (Some(u), Some(v)) = (word(meets[0], left, i), word(meets[1], right, j)) {
+                a.ring.reducer().push_i128(i128::from(u) + sign * i128::from(v), &mut values)?
+            } else {
+                let terms = [meets[0].then(|| (left.get(i), false)), meets[1].then(|| (right.get(j), sign < 0))];
+                push_sum(terms.iter().flatten(), &a.ring, &mut sum, &mut values)?
+            };
+            if is_stored {
+                keys.push(key);
+            }
+            (i, j, has_cancelled) = (i + usize::from(meets[0]), j + usize::from(meets[1]), has_cancelled || !is_stored);
+        }
+        let merger = Merger { ring: &a.ring, words: 1, ctx, has_cancelled };
+        merger.finish(Monomials { layout, keys }, Exact(values, None)).map(Some)
     }
+}
+
+/// Appends the reduced sum unless it is zero, and tells whether it did. Each term says whether it is subtracted.
+fn push_sum<'a>(
+    terms: impl Iterator<Item = &'a (Int<'a>, bool)> + Clone,
+    ring: &Ring,
+    sum: &mut SignedSum,
+    out: &mut Integers,
+) -> Result<bool> {
+    sum.reset(terms.clone().map(|(int, _)| int.limbs().len()).max().unwrap_or(0))?;
+    terms.for_each(|(int, is_subtracted)| sum.add(int.negative != *is_subtracted, int.limbs()));
+    let (negative, magnitude) = sum.total();
+    ring.reducer().push_limbs(negative, magnitude, out)
 }
 
 /// A list of exact numbers that two others are merged into.
@@ -120,11 +155,7 @@ impl Merged for Integers {
         let is_stored = if let (Some(x), Some(y)) = (a.inline(i), b.inline(j)) {
             ring.reducer().push_i128(i128::from(x) + i128::from(y), self)?
         } else {
-            let terms = [a.get(i), b.get(j)];
-            sum.reset(terms[0].limbs().len().max(terms[1].limbs().len()))?;
-            terms.iter().for_each(|int| sum.add(int.negative, int.limbs()));
-            let (negative, magnitude) = sum.total();
-            ring.reducer().push_limbs(negative, magnitude, self)?
+            push_sum([(a.get(i), false), (b.get(j), false)].iter(), ring, sum, self)?
         };
         if is_stored { Ok(true) } else { self.push_i64(0).map(|()| false) }
     }

@@ -40,7 +40,11 @@ impl Poly {
         work: impl FnOnce(&library::Poly, &library::Poly) -> library::Result<library::Poly> + Send,
     ) -> PyResult<Object<'py>> {
         operator(other, || {
-            let (py, other) = (other.py(), element(self.ring.bind(other.py()), other)?);
+            let py = other.py();
+            if let Some(word) = small(other) {
+                return self.scaled(py, |poly| work(poly, &library::Poly::from_number(poly.ring(), &word)?));
+            }
+            let other = element(self.ring.bind(py), other)?;
             let (a, b) = (&self.value, &other.get().value);
             Ok(self.sibling(py, pass(py, a.memory() + b.memory(), || work(a, b))?))
         })

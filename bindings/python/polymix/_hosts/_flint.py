@@ -40,7 +40,8 @@ class _Many(Parent):
 
     def prices(self) -> Prices:
         nvars = self.context.nvars()
-        return Prices(pair=1, term_in=800 + 200 * nvars, term_out=1200 + 200 * nvars, cell=30)
+        coefficient_in = 3500 if self.kind == "fmpq" else 900
+        return Prices(pair=1, term_in=coefficient_in + 130 * nvars, term_out=1400 + 130 * nvars, cell=30)
 
 
 class _One(Parent):

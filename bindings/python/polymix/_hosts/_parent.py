@@ -22,7 +22,9 @@ Cut = tuple[int, Row]
 _FIXED_SECONDS = 60e-6
 # Operands come in only if that takes at most this share of the host's product, since it is lost if the result then
 # turns out too long to take back.
-_RISKED_SHARE = 0.2
+_RISKED_SHARE = 0.25
+# FLINT sums in an array of up to this many monomials, and in a heap past that, for at least these nanoseconds a pair.
+_ARRAY_MONOMIALS, _HEAP_PAIR = 5e7, 7
 
 
 @dataclass
@@ -49,8 +51,8 @@ class Prices(NamedTuple):
     # The most that a term takes to come in, and to go back.
     term_in: float
     term_out: float
-    # If the host has a dense product, the least that it takes for each monomial of the result's box.
-    cell: float = math.inf
+    # If the host multiplies by FLINT, the least that a dense product takes for each monomial of the result's box.
+    cell: float | None = None
 
 
 @lru_cache(maxsize=16)
@@ -85,7 +87,7 @@ class Parent(ABC):
         return len(f)
 
     def degrees(self, f: Any) -> Iterable[Any]:
-        """Asked only of a host with a dense product."""
+        """Asked only of a host that multiplies by FLINT."""
         return f.degrees()  # type: ignore[no-any-return]
 
     @cached_property
@@ -118,19 +120,23 @@ class Parent(ABC):
             poly = _from_terms(self.ring, source, rows, terms.values())
         return self.build(poly)
 
-    def _host_seconds(self, f: Any, g: Any, prices: Prices) -> float | None:
+    def host_seconds(self, f: Any, g: Any, prices: Prices) -> float | None:
         """The least that the host's product takes. None if that is too little to try ours."""
         a, b = self.length(f), self.length(g)
         least = (_FIXED_SECONDS + 1e-9 * prices.term_in * (a + b)) / _RISKED_SHARE
         seconds = 1e-9 * prices.pair * a * b
-        if seconds > least and prices.cell < math.inf:
-            box = math.prod(int(d) + int(e) + 1 for d, e in zip(self.degrees(f), self.degrees(g)))
+        if prices.cell and 1e-9 * _HEAP_PAIR * a * b > least:
+            degrees = [int(d) + int(e) for d, e in zip(self.degrees(f), self.degrees(g))]
+            box = math.prod(degree + 1 for degree in degrees)
+            # In an order by degree, the array is a simplex.
+            if min(box, math.comb(max(degrees) + len(degrees), len(degrees))) > _ARRAY_MONOMIALS:
+                seconds = 1e-9 * _HEAP_PAIR * a * b
             seconds = min(seconds, 1e-9 * prices.cell * min(box, a * b))
         return seconds if seconds > least else None
 
     def _faster_product(self, f: Any, g: Any, cut: Cut | None) -> Any:
         prices = self.prices()
-        limit = prices and self._host_seconds(f, g, prices)
+        limit = prices and self.host_seconds(f, g, prices)
         if not prices or not limit:
             return None
         a, b = (self.ring._from_terms(*self._encoded(p)) for p in (f, g))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from importlib import import_module
@@ -22,6 +23,8 @@ _RINGS = (
 )
 # In several variables, Sage passes exponents through a C int. Below the second limit they fit every ring.
 _EXPONENT_LIMIT, _SAFE_EXPONENT = 1 << 31, 1 << 15
+# At none of the prices below does a shorter factor repay the conversion.
+_FEWEST_TERMS = 40
 
 
 @cache
@@ -125,21 +128,44 @@ class _Polynomials(Parent):
             return None
         base = self.host.base_ring()
         if not _is_singular(self.host.polynomial_ring() if self.is_laurent else self.host):
-            return Prices(pair=150, term_in=6000, term_out=8000)
-        # Over these, Singular hands long products to FLINT.
-        if base is _sage("rings.rational_field", "QQ") or base.is_prime_field() and base.characteristic() < 2**29:
-            return Prices(pair=1.5, term_in=2500, term_out=2500, cell=100)
-        if isinstance(base, _sage("rings.abc", "IntegerModRing")) or base is _sage("rings.integer_ring", "ZZ"):
-            return Prices(pair=25, term_in=1500, term_out=2500)
-        return Prices(pair=5 if base.is_finite() else 150, term_in=30000, term_out=30000)
+            is_light = isinstance(base, _sage("rings.abc", "RealDoubleField"))
+            return Prices(pair=150, term_in=1500 if is_light else 6000, term_out=1500 if is_light else 8000)
+        # Over the first three, Singular hands long products to FLINT.
+        if base is _sage("rings.rational_field", "QQ"):
+            return Prices(pair=1.5, term_in=3000, term_out=2200, cell=100)
+        if base is _sage("rings.integer_ring", "ZZ"):
+            return Prices(pair=1.5, term_in=1400, term_out=1600, cell=100)
+        if isinstance(base, _sage("rings.abc", "IntegerModRing")):
+            if base.characteristic() < 2**29 and base.is_prime_field():
+                return Prices(pair=1.2, term_in=900, term_out=1200, cell=100)
+            return Prices(pair=130, term_in=2200, term_out=30000)
+        if base.is_finite():
+            return Prices(pair=50, term_in=15000 + 5000 * int(base.degree()), term_out=300000)
+        return Prices(pair=150, term_in=30000, term_out=30000)
 
 
 class _Series(_Polynomials):
-    """The polynomials behind series. Sage multiplies those a degree at a time, and so without FLINT."""
+    """For two series. Sage holds each as its homogeneous parts, and multiplies those one by one."""
+
+    def __init__(self, f: Any, g: Any) -> None:
+        super().__init__(f._bg_value.base_ring())
+        self.parts = {id(p): [part.number_of_terms() for part in p._bg_value.coefficients()] for p in (f, g)}
+        # About the number of pairs of large parts.
+        self.products = math.prod(sum(self.parts[id(p)]) / max([1, *self.parts[id(p)]]) for p in (f, g))
+
+    def length(self, f: Any) -> int:
+        return int(sum(self.parts[id(f)]))
+
+    def terms(self, f: Any) -> Terms:
+        return super().terms(polynomial(f))
 
     def prices(self) -> Prices | None:
         prices = super().prices()
-        return prices and Prices(max(prices.pair, 5), 2 * prices.term_in, 2 * prices.term_out)
+        if not prices:
+            return None
+        # The more parts there are, the less FLINT gains on each.
+        pair = max(prices.pair, min(1.2 * self.products, 18))
+        return Prices(pair, prices.term_in + 500, prices.term_out + 4000)
 
 
 def _is_singular(ring: Any) -> bool:
@@ -166,15 +192,28 @@ def parent(value: Any) -> Parent | None:
 
 def _series_product(f: Any, g: Any, options: Options) -> Any:
     """A product is known up to the precision of one factor plus the valuation of the other."""
-    ring, a, b = f.parent(), f.polynomial(), g.polynomial()
-    precision = min(p.prec() + (q.valuation() if terms else q.prec()) for p, q, terms in ((f, g, b), (g, f, a)))
+    ring, series = f.parent(), _Series(f, g)
+    prices = series.prices()
+    if not (options or prices and series.host_seconds(f, g, prices)):
+        return f * g
+    precision = min(p.prec() + (q.valuation() if series.length(q) else q.prec()) for p, q in ((f, g), (g, f)))
     is_exact = precision == _sage("rings.infinity", "infinity")
     cut = None if is_exact else (int(precision), [int(x.valuation()) for x in ring.gens()])
-    product = _Series(a.parent()).product(a, b, options, cut)
+    product = series.product(f, g, options, cut)
     return f * g if product is None else _sage(*_SERIES)(ring, product, prec=precision)
 
 
+def _has_short_factor(f: Any, g: Any) -> bool:
+    """Counting walks through all terms. That would slow a product by very few, so those are looked for first."""
+    if not (isinstance(f, _sage(*_MANY)) and isinstance(g, _sage(*_MANY))):
+        return False
+    is_very_short = any(next(islice(p.iterator_exp_coeff(False), 4, None), None) is None for p in (f, g))
+    return is_very_short or any(p.number_of_terms() < _FEWEST_TERMS for p in (f, g))
+
+
 def mul(f: Any, g: Any, options: Options) -> Any:
+    if not options and _has_short_factor(f, g):
+        return f * g
     element = _sage("structure.element", "Element")
     if not all(isinstance(p, _sage(*_SERIES)) or isinstance(p, element) and parent(p) for p in (f, g)):
         return f * g

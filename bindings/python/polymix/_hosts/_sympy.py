@@ -60,7 +60,7 @@ class _Sparse(Parent):
         return built
 
     def prices(self) -> Prices:
-        return Prices(pair=200, term_in=1000, term_out=400)
+        return Prices(pair=250, term_in=500, term_out=600)
 
 
 def _cells(rows: list[Any], depth: int) -> int:
