@@ -381,7 +381,9 @@ impl PartialEq for Coefficients {
     fn eq(&self, other: &Self) -> bool {
         self.len() == other.len()
             && match (self, other) {
-                (Exact(a, d), Exact(b, e)) if d == e => a.iter().eq(b.iter()),
+                (Exact(a, d), Exact(b, e)) if d == e => {
+                    a.all_inline().zip(b.all_inline()).map_or_else(|| a.iter().eq(b.iter()), |(a, b)| a == b)
+                }
                 (Exact(..) | Fractions(_), Exact(..) | Fractions(_)) => {
                     (0..self.len()).all(|i| self.fraction(i) == other.fraction(i))
                 }

@@ -204,11 +204,12 @@ def _series_product(f: Any, g: Any, options: Options) -> Any:
 
 
 def _has_short_factor(f: Any, g: Any) -> bool:
-    """Counting walks through all terms. That would slow a product by very few, so those are looked for first."""
+    """Counting walks through all terms, which takes half as long as a product by a single one."""
     if not (isinstance(f, _sage(*_MANY)) and isinstance(g, _sage(*_MANY))):
         return False
-    is_very_short = any(next(islice(p.iterator_exp_coeff(False), 4, None), None) is None for p in (f, g))
-    return is_very_short or any(p.number_of_terms() < _FEWEST_TERMS for p in (f, g))
+    return bool(
+        f.is_term() or g.is_term() or f.number_of_terms() < _FEWEST_TERMS or g.number_of_terms() < _FEWEST_TERMS
+    )
 
 
 def mul(f: Any, g: Any, options: Options) -> Any:
