@@ -22,6 +22,7 @@ SMALL_CALLS = [
     ("f + 1", ""),
     ("3 * f", ""),
     ("f == g", ""),
+    ("f == copy", ""),
     ("f == 1", ""),
     ("3 * x**i * y**2", ""),
     ("large[row]", ""),
@@ -57,7 +58,7 @@ def small_calls() -> None:
     rng, names = random.Random(1), ("x", "y", "z")
     sizes = {"f": (5, 10), "g": (5, 10), "large": (10**5, 1000)}
     operands = {name: random_terms(rng, count, 3, bound) for name, (count, bound) in sizes.items()}
-    operands |= {"x": {(1, 0, 0): 1}, "y": {(0, 1, 0): 1}}
+    operands |= {"copy": operands["f"], "x": {(1, 0, 0): 1}, "y": {(0, 1, 0): 1}}
     contexts: list[tuple[str, Any]] = [
         ("ZZ", flint.fmpz_mpoly_ctx.get(names)),
         ("QQ", flint.fmpq_mpoly_ctx.get(names)),

@@ -187,7 +187,8 @@ def polynomial(value: Any) -> Any:
 def parent(value: Any) -> Parent | None:
     ring = value.parent() if isinstance(value, _sage("structure.element", "Element")) else value
     is_known = isinstance(ring, (_sage(*_RINGS[0]), _sage(*_RINGS[1]))) or _is_univariate(ring)
-    return _Polynomials(ring) if is_known else None
+    # Boolean polynomials pass for ordinary ones, but their x^2 is x.
+    return _Polynomials(ring) if is_known and "Boolean" not in type(ring).__name__ else None
 
 
 def _series_product(f: Any, g: Any, options: Options) -> Any:
@@ -205,7 +206,7 @@ def _series_product(f: Any, g: Any, options: Options) -> Any:
 
 def _has_short_factor(f: Any, g: Any) -> bool:
     """Counting walks through all terms, which takes half as long as a product by a single one."""
-    if not (isinstance(f, _sage(*_MANY)) and isinstance(g, _sage(*_MANY))):
+    if not {type(f).__name__, type(g).__name__} <= {"MPolynomial_libsingular", "MPolynomial_polydict"}:
         return False
     return bool(
         f.is_term() or g.is_term() or f.number_of_terms() < _FEWEST_TERMS or g.number_of_terms() < _FEWEST_TERMS
