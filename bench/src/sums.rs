@@ -75,7 +75,9 @@ pub fn run(selection: &Selection) {
         table.row(&[name.into(), seconds(ours), other.into(), seconds(theirs), figure(theirs / ours)]);
     };
     let mut rng = Rng(selection.seed + 10);
-    for (count, len, bound) in [(8, 4000, 1000), (8, 4000, 8), (2, 4000, 1000), (3, 20, 10), (300, 100, 1000)] {
+    for (count, len, bound) in
+        [(8, 4000, 1000), (8, 4000, 8), (2, 4000, 1000), (3, 20, 10), (12, 4, 10), (300, 100, 1000)]
+    {
         let name = format!("{count} × {len} terms, exponents < {bound}");
         if selection.has("adding", &name) {
             row(&name, "a chain of pmx_add", sum_and_chain(&mut rng, count, len, bound));

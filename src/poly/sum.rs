@@ -19,12 +19,14 @@ use std::borrow::Cow;
 use std::cmp::{Ordering, Reverse};
 use std::ops::Range;
 
+/// Up to this many summands, with coefficients of this many bytes in all, are added one by one.
+const SHORT_SUMMANDS: usize = 8;
+const SHORT_BYTES: usize = 2048;
+
 impl Poly {
     /// The sum of polynomials of `ring`.
     pub(crate) fn sum(ring: &Ring, summands: &[&Self], ctx: Context) -> Result<Self> {
-        if let &[a, b] = summands
-            && let Some(sum) = Self::short_sum(a, b, 1, ctx)?
-        {
+        if let Some(sum) = Self::short_chain(summands, ctx)? {
             return Ok(sum);
         }
         let summands = memory::try_collect(summands.iter().copied().filter(|poly| !poly.is_empty()).map(Ok))?;
@@ -69,12 +71,21 @@ impl Poly {
         Self::short_sum(a, b, -1, ctx)?.map_or_else(|| Self::sum(&a.ring, &[a, &b.negated(ctx)?], ctx), Ok)
     }
 
-    /// a + `sign`·b for short lists of integers or residues, where lists of summands would take most of the time.
     #[inline(always)]
+    fn short_chain(summands: &[&Self], ctx: Context) -> Result<Option<Self>> {
+        let [a, b, rest @ ..] = summands else { return Ok(None) };
+        if summands.len() > SHORT_SUMMANDS || 8 * summands.iter().map(|poly| poly.len()).sum::<usize>() > SHORT_BYTES {
+            return Ok(None);
+        }
+        rest.iter().try_fold(Self::short_sum(a, b, 1, ctx)?, |sum, next| {
+            sum.map_or(Ok(None), |sum| Self::short_sum(&sum, next, 1, ctx))
+        })
+    }
+
+    /// a + `sign`·b for short lists of integers or residues, where lists of summands would take most of the time.
     fn short_sum(a: &Self, b: &Self, sign: i128, ctx: Context) -> Result<Option<Self>> {
-        const MAX_BYTES: usize = 2048;
         let (Exact(left, None), Exact(right, None)) = (&a.coefficients, &b.coefficients) else { return Ok(None) };
-        if a.is_empty() || b.is_empty() || a.ring.degree() > 1 || left.bytes() + right.bytes() > MAX_BYTES {
+        if a.is_empty() || b.is_empty() || a.ring.degree() > 1 || left.bytes() + right.bytes() > SHORT_BYTES {
             return Ok(None);
         }
         let layout = Layout::of_union(&[a.layout(), b.layout()])?;
