@@ -43,9 +43,9 @@ pub fn run(selection: &Selection) {
         )
         .unwrap();
     }
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/crossover.svg");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../build/crossover.svg");
     std::fs::write(path, svg + "</svg>\n").unwrap();
-    println!("\nwrote docs/crossover.svg");
+    println!("\nwrote build/crossover.svg");
 }
 
 fn stroke(name: &str, colour: &str) -> String {

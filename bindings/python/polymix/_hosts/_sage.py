@@ -164,7 +164,7 @@ class _Series(_Polynomials):
         if not prices:
             return None
         # The more parts there are, the less FLINT gains on each.
-        pair = max(prices.pair, min(1.2 * self.products, 18))
+        pair = max(prices.pair, min(prices.pair + 2.5 * (self.products - 1), 18))
         return Prices(pair, prices.term_in + 500, prices.term_out + 4000)
 
 
