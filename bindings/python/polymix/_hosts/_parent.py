@@ -90,6 +90,10 @@ class Parent(ABC):
         """Asked only of a host that multiplies by FLINT."""
         return f.degrees()  # type: ignore[no-any-return]
 
+    def cut(self) -> Cut | None:
+        """Where a product is truncated. Asked only once the operands have come in."""
+        return None
+
     @cached_property
     def codec(self) -> Codec:
         return self.find_codec()
@@ -120,7 +124,7 @@ class Parent(ABC):
             poly = _from_terms(self.ring, source, rows, terms.values())
         return self.build(poly)
 
-    def host_seconds(self, f: Any, g: Any, prices: Prices) -> float | None:
+    def _host_seconds(self, f: Any, g: Any, prices: Prices) -> float | None:
         """The least that the host's product takes. None if that is too little to try ours."""
         a, b = self.length(f), self.length(g)
         least = (_FIXED_SECONDS + 1e-9 * prices.term_in * (a + b)) / _RISKED_SHARE
@@ -134,12 +138,13 @@ class Parent(ABC):
             seconds = min(seconds, 1e-9 * prices.cell * min(box, a * b))
         return seconds if seconds > least else None
 
-    def _faster_product(self, f: Any, g: Any, cut: Cut | None) -> Any:
+    def _faster_product(self, f: Any, g: Any) -> Any:
         prices = self.prices()
-        limit = prices and self.host_seconds(f, g, prices)
+        limit = prices and self._host_seconds(f, g, prices)
         if not prices or not limit:
             return None
         a, b = (self.ring._from_terms(*self._encoded(p)) for p in (f, g))
+        cut = self.cut()
         seconds, terms = a._mul_estimate(b, *cut or ())
         if cut:
             terms = min(terms, math.comb(cut[0] + self.ring.nvars, self.ring.nvars))
@@ -147,19 +152,20 @@ class Parent(ABC):
             return None
         return self.build(a.mul_trunc(b, *cut) if cut else a * b)
 
-    def product(self, f: Any, g: Any, options: Options, cut: Cut | None = None) -> Any:
+    def _product(self, f: Any, g: Any, options: Options) -> Any:
         """None if the host should multiply."""
         try:
             if not options:
-                return self._faster_product(f, g, cut)
+                return self._faster_product(f, g)
             ring = self.ring
         except (UnsupportedError, RangeError):
             return None
         a, b = (ring._from_terms(*self._encoded(p)) for p in (f, g))
+        cut = self.cut()
         return self.build(a.mul_trunc(b, *cut, **options) if cut else a.mul(b, **options))
 
     def mul(self, f: Any, g: Any, options: Options) -> Any:
-        product = self.product(f, g, options)
+        product = self._product(f, g, options)
         return f * g if product is None else product
 
 

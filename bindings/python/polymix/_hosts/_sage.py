@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from importlib import import_module
 from itertools import islice
 from typing import Any
@@ -13,7 +13,7 @@ from .._call import Options
 from .._errors import RangeError
 from .._native import Poly
 from .._numbers import SPECIAL, Dyadic
-from ._parent import Codec, Parent, Prices, Terms, extension, unsupported
+from ._parent import Codec, Cut, Parent, Prices, Terms, extension, unsupported
 
 _SERIES = "rings.multi_power_series_ring_element", "MPowerSeries"
 _MANY = "rings.polynomial.multi_polynomial", "MPolynomial"
@@ -149,9 +149,22 @@ class _Series(_Polynomials):
 
     def __init__(self, f: Any, g: Any) -> None:
         super().__init__(f._bg_value.base_ring())
+        self.factors = f, g
         self.parts = {id(p): [part.number_of_terms() for part in p._bg_value.coefficients()] for p in (f, g)}
-        # About the number of pairs of large parts.
-        self.products = math.prod(sum(self.parts[id(p)]) / max([1, *self.parts[id(p)]]) for p in (f, g))
+
+    @cached_property
+    def precision(self) -> Any:
+        """A product is known up to the precision of one factor plus the valuation of the other."""
+        f, g = self.factors
+        return min(p.prec() + (q.valuation() if self.length(q) else q.prec()) for p, q in ((f, g), (g, f)))
+
+    def cut(self) -> Cut | None:
+        if self.precision == _sage("rings.infinity", "infinity"):
+            return None
+        return int(self.precision), [int(x.valuation()) for x in self.factors[0].parent().gens()]
+
+    def build(self, poly: Poly) -> Any:
+        return _sage(*_SERIES)(self.factors[0].parent(), super().build(poly), prec=self.precision)
 
     def length(self, f: Any) -> int:
         return int(sum(self.parts[id(f)]))
@@ -163,8 +176,9 @@ class _Series(_Polynomials):
         prices = super().prices()
         if not prices:
             return None
-        # The more parts there are, the less FLINT gains on each.
-        pair = max(prices.pair, min(prices.pair + 2.5 * (self.products - 1), 18))
+        # About the number of pairs of large parts. The more there are, the less FLINT gains on each.
+        products = math.prod(self.length(p) / max([1, *self.parts[id(p)]]) for p in self.factors)
+        pair = max(prices.pair, min(prices.pair + 2.5 * (products - 1), 18))
         return Prices(pair, prices.term_in + 500, prices.term_out + 4000)
 
 
@@ -191,19 +205,6 @@ def parent(value: Any) -> Parent | None:
     return _Polynomials(ring) if is_known and "Boolean" not in type(ring).__name__ else None
 
 
-def _series_product(f: Any, g: Any, options: Options) -> Any:
-    """A product is known up to the precision of one factor plus the valuation of the other."""
-    ring, series = f.parent(), _Series(f, g)
-    prices = series.prices()
-    if not (options or prices and series.host_seconds(f, g, prices)):
-        return f * g
-    precision = min(p.prec() + (q.valuation() if series.length(q) else q.prec()) for p, q in ((f, g), (g, f)))
-    is_exact = precision == _sage("rings.infinity", "infinity")
-    cut = None if is_exact else (int(precision), [int(x.valuation()) for x in ring.gens()])
-    product = series.product(f, g, options, cut)
-    return f * g if product is None else _sage(*_SERIES)(ring, product, prec=precision)
-
-
 def _has_short_factor(f: Any, g: Any) -> bool:
     """Counting walks through all terms, which takes half as long as a product by a single one."""
     if not {type(f).__name__, type(g).__name__} <= {"MPolynomial_libsingular", "MPolynomial_polydict"}:
@@ -228,7 +229,5 @@ def mul(f: Any, g: Any, options: Options) -> Any:
     # We only round to nearest.
     if isinstance(base, _sage("rings.abc", "RealField")) and base.rounding_mode() != "RNDN":
         return f * g
-    if isinstance(f, _sage(*_SERIES)):
-        return _series_product(f, g, options)
-    found = parent(f)
+    found = _Series(f, g) if isinstance(f, _sage(*_SERIES)) else parent(f)
     return found.mul(f, g, options) if found else f * g
