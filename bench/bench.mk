@@ -6,7 +6,13 @@ WITH_FLINT3 = flint=$$(ls -td bench/target/release/build/flint3-sys-*/out | head
 	$(CC) -std=gnu11 $(WARNINGS) $(CFLAGS) -Iinclude -isystem $$flint/include $< -o $@ \
 	$(LINK) $$flint/lib/libflint.a -lmpfr -lgmp -lm -pthread
 
-.PHONY: flint-tools lint-bench bench bench-bridge test-flint3
+GTPSA = build/gtpsa/madng_tpsa/lib/libmadng_tpsa.so
+
+.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-series bench-algebra test-flint3
+
+$(GTPSA):
+	@tools/need python3-pip
+	python3 -m pip install --quiet --no-deps --target build/gtpsa madng-tpsa==0.3.4
 
 $(DACE):
 	@tools/need python3-pip
@@ -24,11 +30,20 @@ bench: $(LIBRARY) $(if $(findstring doubles,$(FILTER)),$(DACE)) | flint-tools
 build/flint3/test: tests/flint/bridge.c $(HEADERS) $(LIBRARY) | lint-bench
 	$(WITH_FLINT3)
 
-build/flint3/bench: bench/bridge.c $(HEADERS) $(LIBRARY) | lint-bench
+build/flint3/%: bench/%.c bench/measure.h $(HEADERS) $(LIBRARY) | lint-bench
 	$(WITH_FLINT3)
 
-test-flint3: build/flint3/test build/flint3/bench
+build/bench/maps: bench/maps.c bench/measure.h $(HEADERS) $(LIBRARY) $(DACE) $(GTPSA) | c-tools
+	@mkdir -p $(@D)
+	$(CC) -std=gnu11 $(WARNINGS) $(CFLAGS) -Iinclude -isystem build/gtpsa/madng_tpsa/include $< -o $@ $(LINK) \
+		$(DACE) $(GTPSA) -Wl,-rpath,$(abspath $(@D)):$(abspath $(dir $(GTPSA))) -lgmp -lm
+	ln -sf $(abspath $(DACE)) $(@D)/libdacecore.so
+
+test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra)
 	@tests/run $<
 
-bench-bridge: build/flint3/bench
-	@$<
+bench-bridge bench-series bench-algebra: bench-%: build/flint3/%
+	@$< $(FILTER)
+
+bench-maps: build/bench/maps
+	@OPENBLAS_NUM_THREADS=1 $< $(FILTER)

@@ -1,13 +1,6 @@
 /* Fateman's product on FLINT's own polynomials: by FLINT, through polymix_flint.h, and with no conversion. */
-#include "../c-examples/example.h"
+#include "measure.h"
 #include <polymix_flint.h>
-
-#define BEST(least, call)                                                                                              \
-    for (int run = 0; run < 3; run++) {                                                                                \
-        double start = seconds();                                                                                      \
-        call;                                                                                                          \
-        least = FLINT_MIN(least, seconds() - start);                                                                   \
-    }
 
 int main(void) {
     static const char *names[] = {"x", "y", "z", "t"}, *orderings[] = {"lex", "deglex", "degrevlex"};

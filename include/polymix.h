@@ -14,6 +14,26 @@
 #include <stdint.h>
 
 /*
+ The product of a and b.
+ */
+#define PMX_FLINT_MUL 0
+
+/*
+ The exact quotient of a by b.
+ */
+#define PMX_FLINT_DIVIDES 1
+
+/*
+ The power of a.
+ */
+#define PMX_FLINT_POW 2
+
+/*
+ Added to one of the above: a call that FLINT would likely finish first gives PMX_ERROR_UNSUPPORTED.
+ */
+#define PMX_FLINT_IF_FASTER 4
+
+/*
  Each value is one integer.
  */
 #define PMX_LIMBS_INTEGERS 0
@@ -110,12 +130,27 @@ typedef enum pmx_kind {
    RR(bits).
    */
   PMX_KIND_FLOATS = 4,
+  /*
+   complex. Its two coordinates are doubles: the real part and the imaginary part.
+   */
+  PMX_KIND_COMPLEX = 5,
 } pmx_kind;
 
 /*
  A polynomial in a model. Immutable.
  */
 typedef struct pmx_image pmx_image;
+
+/*
+ A series in a space. A call overwrites its `out`, which may be an operand, and leaves it as it was on failure.
+ While a call writes a jet, no other thread may use it.
+ */
+typedef struct pmx_jet pmx_jet;
+
+/*
+ The series of a ring that keep the monomials within some bounds. Immutable.
+ */
+typedef struct pmx_jet_space pmx_jet_space;
 
 /*
  Exported integers. Immutable.
@@ -319,6 +354,410 @@ enum pmx_status pmx_mul_trunc_each_algorithm(const struct pmx_poly *a,
                                              const int64_t *bounds,
                                              const struct pmx_options *options,
                                              const char **out);
+
+/*
+ An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
+ struct. A power ignores b. `out` is only good for `pmx_flint_write`, with `bits` bits for an exponent.
+ */
+enum pmx_status pmx_flint_compute(uint32_t operation,
+                                  size_t nvars,
+                                  uint32_t ordering,
+                                  uint64_t modulus,
+                                  size_t a_len,
+                                  uint64_t a_bits,
+                                  const uint64_t *a_exps,
+                                  const void *a_coeffs,
+                                  size_t b_len,
+                                  uint64_t b_bits,
+                                  const uint64_t *b_exps,
+                                  const void *b_coeffs,
+                                  uint64_t exponent,
+                                  const struct pmx_options *options,
+                                  struct pmx_poly **out,
+                                  uint64_t *bits);
+
+/*
+ Writes the terms of what `pmx_flint_compute` gave, in FLINT's order, to arrays with room for them. An
+ integer that is too large for a word goes through `set_large`, which gets its place, whether it is negative,
+ and its limbs. After a failure, the arrays may be written in part.
+ */
+enum pmx_status pmx_flint_write(const struct pmx_poly *result,
+                                uint32_t ordering,
+                                uint64_t bits,
+                                void (*set_large)(void *data,
+                                                  void *place,
+                                                  int32_t negative,
+                                                  const uint64_t *limbs,
+                                                  size_t len),
+                                void *data,
+                                const struct pmx_options *options,
+                                uint64_t *exps,
+                                void *coeffs);
+
+/*
+ The monomials of weighted degree < `bound`, with each exponent below its entry of `bounds`. `weights` may be
+ NULL: all 1. `bounds` may be NULL: none. INT64_MAX stands for no bound. The space copies `options`, and all
+ operations on its jets use them. Spaces with the same ring and monomials are the same space.
+ */
+enum pmx_status pmx_jet_space_new(const struct pmx_ring *ring,
+                                  int64_t bound,
+                                  const uint64_t *weights,
+                                  const int64_t *bounds,
+                                  const struct pmx_options *options,
+                                  struct pmx_jet_space **out);
+
+/*
+ Frees a space. Its jets stay valid.
+ */
+void pmx_jet_space_free(struct pmx_jet_space *space);
+
+/*
+ A new handle to the space's ring. Free it with `pmx_ring_free`.
+ */
+enum pmx_status pmx_jet_space_ring(const struct pmx_jet_space *space, struct pmx_ring **out);
+
+/*
+ 1 if the spaces have the same ring and monomials, and else 0.
+ */
+enum pmx_status pmx_jet_space_equal(const struct pmx_jet_space *a,
+                                    const struct pmx_jet_space *b,
+                                    int32_t *out);
+
+/*
+ The number of monomials. It is PMX_ERROR_DOMAIN if nothing cuts some variable.
+ */
+enum pmx_status pmx_jet_space_len(const struct pmx_jet_space *space, size_t *out);
+
+/*
+ A row for each monomial, in the order of arrays: by degree, and within a degree as in a polynomial.
+ */
+enum pmx_status pmx_jet_space_get_exponents(const struct pmx_jet_space *space, int64_t *out);
+
+/*
+ The jet 0.
+ */
+enum pmx_status pmx_jet_new(const struct pmx_jet_space *space, struct pmx_jet **out);
+
+/*
+ Frees a jet.
+ */
+void pmx_jet_free(struct pmx_jet *jet);
+
+/*
+ A new handle to the jet's space. Free it with `pmx_jet_space_free`.
+ */
+enum pmx_status pmx_jet_get_space(const struct pmx_jet *a, struct pmx_jet_space **out);
+
+/*
+ About the bytes of memory that the coefficients take, for a host's garbage collector; 0 for NULL.
+ */
+size_t pmx_jet_memory(const struct pmx_jet *a);
+
+/*
+ Copies a jet of the same space.
+ */
+enum pmx_status pmx_jet_set(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The terms of a polynomial that the space keeps.
+ */
+enum pmx_status pmx_jet_set_poly(const struct pmx_poly *a, struct pmx_jet *out);
+
+/*
+ The variable of this index.
+ */
+enum pmx_status pmx_jet_set_variable(size_t variable, struct pmx_jet *out);
+
+/*
+ The terms of a jet.
+ */
+enum pmx_status pmx_jet_to_poly(const struct pmx_jet *a, struct pmx_poly **out);
+
+/*
+ Reads a polynomial, which may have a tail such as "O(x^5)". A tail that cuts earlier than the space is
+ PMX_ERROR_DOMAIN.
+ */
+enum pmx_status pmx_jet_parse(const char *text, struct pmx_jet *out);
+
+/*
+ The terms by rising degree, and the tail. Free it with `pmx_string_free`.
+ */
+enum pmx_status pmx_jet_to_string(const struct pmx_jet *a, char **out);
+
+/*
+ 1 if the jets are equal, and else 0. A NaN equals a NaN here.
+ */
+enum pmx_status pmx_jet_equal(const struct pmx_jet *a, const struct pmx_jet *b, int32_t *out);
+
+/*
+ The coefficient of a monomial, as a constant polynomial. One outside the space is PMX_ERROR_DOMAIN.
+ */
+enum pmx_status pmx_jet_get_coefficient(const struct pmx_jet *a,
+                                        const int64_t *exponents,
+                                        struct pmx_poly **out);
+
+/*
+ The same over floats, as a double. Over complex it is two.
+ */
+enum pmx_status pmx_jet_get_coefficient_f64(const struct pmx_jet *a, const int64_t *exponents, double *out);
+
+/*
+ Makes a constant polynomial the coefficient of a monomial, and leaves the others.
+ */
+enum pmx_status pmx_jet_set_coefficient(const int64_t *exponents,
+                                        const struct pmx_poly *value,
+                                        struct pmx_jet *out);
+
+/*
+ The same over floats, from a double. Over complex `value` points to two.
+ */
+enum pmx_status pmx_jet_set_coefficient_f64(const int64_t *exponents,
+                                            const double *value,
+                                            struct pmx_jet *out);
+
+/*
+ All coefficients over floats, zeros included, in the order of `pmx_jet_space_get_exponents`. Each is
+ `pmx_ring_degree` values.
+ */
+enum pmx_status pmx_jet_get_f64(const struct pmx_jet *a, double *out);
+
+/*
+ As `pmx_jet_get_f64`, over ZZ or Z/n.
+ */
+enum pmx_status pmx_jet_get_i64(const struct pmx_jet *a, int64_t *out);
+
+/*
+ As `pmx_jet_get_f64`, with values of any size in a PMX_LIMBS_ format.
+ */
+enum pmx_status pmx_jet_get_limbs(const struct pmx_jet *a, uint32_t format, struct pmx_limbs **out);
+
+/*
+ The reverse of `pmx_jet_get_f64`.
+ */
+enum pmx_status pmx_jet_set_f64(const double *values, struct pmx_jet *out);
+
+/*
+ As `pmx_jet_set_f64`. Integers go into every ring.
+ */
+enum pmx_status pmx_jet_set_i64(const int64_t *values, struct pmx_jet *out);
+
+/*
+ As `pmx_jet_set_f64`, with values as `pmx_poly_from_limbs` takes them.
+ */
+enum pmx_status pmx_jet_set_limbs(uint32_t format,
+                                  const int64_t *sizes,
+                                  const uint64_t *limbs,
+                                  struct pmx_jet *out);
+
+/*
+ a + b.
+ */
+enum pmx_status pmx_jet_add(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+
+/*
+ a - b.
+ */
+enum pmx_status pmx_jet_sub(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+
+/*
+ a b.
+ */
+enum pmx_status pmx_jet_mul(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+
+/*
+ a / b. The constant term of b must be a unit.
+ */
+enum pmx_status pmx_jet_div(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+
+/*
+ s a + t b, over floats.
+ */
+enum pmx_status pmx_jet_combine_f64(double s,
+                                    const struct pmx_jet *a,
+                                    double t,
+                                    const struct pmx_jet *b,
+                                    struct pmx_jet *out);
+
+/*
+ s a + t b, in any ring.
+ */
+enum pmx_status pmx_jet_combine_i64(int64_t s,
+                                    const struct pmx_jet *a,
+                                    int64_t t,
+                                    const struct pmx_jet *b,
+                                    struct pmx_jet *out);
+
+/*
+ s a + c, over floats.
+ */
+enum pmx_status pmx_jet_affine_f64(double s, const struct pmx_jet *a, double c, struct pmx_jet *out);
+
+/*
+ s a + c, in any ring. For other numbers, make a constant jet.
+ */
+enum pmx_status pmx_jet_affine_i64(int64_t s, const struct pmx_jet *a, int64_t c, struct pmx_jet *out);
+
+/*
+ a / c, over floats.
+ */
+enum pmx_status pmx_jet_div_f64(const struct pmx_jet *a, double c, struct pmx_jet *out);
+
+/*
+ c / a, over floats.
+ */
+enum pmx_status pmx_jet_f64_div(double c, const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ -a.
+ */
+enum pmx_status pmx_jet_neg(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ 1 / a. The constant term must be a unit. Here and below, a result that is not defined in the ring, or that
+ the terms of the operands do not fix, gives PMX_ERROR_DOMAIN.
+ */
+enum pmx_status pmx_jet_inv(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The square root whose constant term is positive, or modulo a prime the smaller.
+ */
+enum pmx_status pmx_jet_sqrt(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ a to the exact value of a double. Unless that is a natural number, the constant term must be a unit.
+ */
+enum pmx_status pmx_jet_pow_f64(const struct pmx_jet *a, double exponent, struct pmx_jet *out);
+
+/*
+ As `pmx_jet_pow_f64`, for the exponent numerator/denominator.
+ */
+enum pmx_status pmx_jet_pow(const struct pmx_jet *a,
+                            int64_t numerator,
+                            uint64_t denominator,
+                            struct pmx_jet *out);
+
+/*
+ As `pmx_jet_pow_f64`, with an exponent of any size, given as for `pmx_scale_limbs`.
+ */
+enum pmx_status pmx_jet_pow_limbs(const struct pmx_jet *a,
+                                  uint32_t format,
+                                  const int64_t *sizes,
+                                  const uint64_t *limbs,
+                                  struct pmx_jet *out);
+
+/*
+ The exponential. In an exact ring, this and the functions below need the constant term 0. Over complex
+ each is the principal branch.
+ */
+enum pmx_status pmx_jet_exp(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The logarithm. In an exact ring the constant term must be 1.
+ */
+enum pmx_status pmx_jet_log(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The sine.
+ */
+enum pmx_status pmx_jet_sin(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The cosine.
+ */
+enum pmx_status pmx_jet_cos(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The tangent.
+ */
+enum pmx_status pmx_jet_tan(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The arcsine.
+ */
+enum pmx_status pmx_jet_asin(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The arccosine, over floats.
+ */
+enum pmx_status pmx_jet_acos(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The arctangent.
+ */
+enum pmx_status pmx_jet_atan(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The hyperbolic sine.
+ */
+enum pmx_status pmx_jet_sinh(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The hyperbolic cosine.
+ */
+enum pmx_status pmx_jet_cosh(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The hyperbolic tangent.
+ */
+enum pmx_status pmx_jet_tanh(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The inverse of sinh.
+ */
+enum pmx_status pmx_jet_asinh(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The inverse of cosh, over floats.
+ */
+enum pmx_status pmx_jet_acosh(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The inverse of tanh.
+ */
+enum pmx_status pmx_jet_atanh(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The error function, over real floats.
+ */
+enum pmx_status pmx_jet_erf(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The angle of the point (x, y), over real floats.
+ */
+enum pmx_status pmx_jet_atan2(const struct pmx_jet *y, const struct pmx_jet *x, struct pmx_jet *out);
+
+/*
+ The derivative in the variable of this index. The terms that would come from outside the space are 0.
+ */
+enum pmx_status pmx_jet_derivative(const struct pmx_jet *a, size_t variable, struct pmx_jet *out);
+
+/*
+ The antiderivative in the variable of this index that has no term without it.
+ */
+enum pmx_status pmx_jet_integral(const struct pmx_jet *a, size_t variable, struct pmx_jet *out);
+
+/*
+ `out[i] = outer[i](inner[0], ..., inner[nvars-1])`, for i < `len`. It is PMX_ERROR_DOMAIN if terms outside
+ the space would show in the result, as they do if an inner jet has a constant term.
+ */
+enum pmx_status pmx_jet_compose(size_t len,
+                                const struct pmx_jet *const *outer,
+                                const struct pmx_jet *const *inner,
+                                struct pmx_jet *const *out);
+
+/*
+ The G with `F(G(x)) = F(0) + x`, for a `map` F of the first `len` variables. The others are parameters.
+ */
+enum pmx_status pmx_jet_invert_map(size_t len, const struct pmx_jet *const *map, struct pmx_jet *const *out);
+
+/*
+ As `pmx_evaluate_many_f64`, for jets.
+ */
+enum pmx_status pmx_jet_evaluate_f64(size_t len,
+                                     const struct pmx_jet *const *jets,
+                                     size_t count,
+                                     const double *points,
+                                     double *out);
 
 /*
  a times one value in a PMX_LIMBS_ format, as `pmx_poly_from_limbs` takes it. Over floats that may also
@@ -739,6 +1178,15 @@ enum pmx_status pmx_poly_from_coordinates_i64(const struct pmx_ring *ring,
                                               struct pmx_poly **out);
 
 /*
+ As `pmx_poly_from_coordinates_u64`. Over complex, each term has a real and an imaginary part.
+ */
+enum pmx_status pmx_poly_from_coordinates_f64(const struct pmx_ring *ring,
+                                              size_t len,
+                                              const int64_t *exponents,
+                                              const double *coordinates,
+                                              struct pmx_poly **out);
+
+/*
  Reads UTF-8 text, such as "(1 + x + y)^20 - 3*x^-1", on one thread.
  */
 enum pmx_status pmx_poly_parse(const struct pmx_ring *ring, const char *text, struct pmx_poly **out);
@@ -821,6 +1269,14 @@ enum pmx_status pmx_poly_get_coordinates_i64(const struct pmx_poly *poly,
                                              int64_t *out);
 
 /*
+ As `pmx_poly_get_coordinates_u64`. Over complex, each term has a real and an imaginary part.
+ */
+enum pmx_status pmx_poly_get_coordinates_f64(const struct pmx_poly *poly,
+                                             size_t first,
+                                             size_t count,
+                                             double *out);
+
+/*
  The index of the term with this row of exponents, or `pmx_poly_len` if there is none. It takes
  logarithmic time.
  */
@@ -850,7 +1306,7 @@ enum pmx_status pmx_poly_total_degree(const struct pmx_poly *poly, int64_t *out)
 
 /*
  Polynomials in `nvars` variables over `coefficients`: "ZZ", "QQ", "GF(q)", "Z/n", "f64",
- "RR(bits)", or an extension such as "QQ[i]/(i^2+1)". `names` may be NULL: x1, x2, ...
+ "complex", "RR(bits)", or an extension such as "QQ[i]/(i^2+1)". `names` may be NULL: x1, x2, ...
  Rings made from equal arguments are the same ring.
  */
 enum pmx_status pmx_ring_new(const char *coefficients,
@@ -978,7 +1434,7 @@ enum pmx_status pmx_series_atan(const struct pmx_poly *a,
                                 struct pmx_poly **out);
 
 /*
- a / b. The constant term of b must be a unit.
+ a / b. The constant term of b must be a unit, once a monomial that divides both is cancelled.
  */
 enum pmx_status pmx_series_div(const struct pmx_poly *a,
                                const struct pmx_poly *b,
@@ -988,7 +1444,8 @@ enum pmx_status pmx_series_div(const struct pmx_poly *a,
                                struct pmx_poly **out);
 
 /*
- a to the power numerator/denominator. Unless that is a natural number, the constant term must be a unit.
+ a to the power numerator/denominator. Unless that is a natural number, the constant term must be a unit,
+ once a monomial that has this power is taken out.
  */
 enum pmx_status pmx_series_pow(const struct pmx_poly *a,
                                int64_t numerator,
@@ -1021,8 +1478,8 @@ enum pmx_status pmx_series_pow_limbs(const struct pmx_poly *a,
                                      struct pmx_poly **out);
 
 /*
- The G with F(G(x)) = x, for a `map` F of one series without a constant term for each of the `len`
- variables. `out` gets `len` handles.
+ The G with F(G(x)) = x, for a `map` F of the first `len` variables that has no constant term. The other
+ variables are parameters. `out` gets `len` handles.
  */
 enum pmx_status pmx_series_invert_map(size_t len,
                                       const struct pmx_poly *const *map,
@@ -1134,6 +1591,64 @@ enum pmx_status pmx_matrix_mul(const struct pmx_ring *ring,
                                const struct pmx_poly *const *b,
                                const struct pmx_options *options,
                                struct pmx_poly **out);
+
+/*
+ The determinant of `size` rows of as many entries, in an exact ring. That of size 0 is 1.
+ */
+enum pmx_status pmx_determinant(const struct pmx_ring *ring,
+                                size_t size,
+                                const struct pmx_poly *const *entries,
+                                const struct pmx_options *options,
+                                struct pmx_poly **out);
+
+/*
+ The q with q b = a. It is PMX_ERROR_DOMAIN if there is none, or if b is 0. q has a negative exponent only in
+ a variable in which a or b has one. The ring is ZZ or a field, or Z/n where the leading coefficient of b is a
+ unit. Any other is PMX_ERROR_UNSUPPORTED.
+ */
+enum pmx_status pmx_divide_exact(const struct pmx_poly *a,
+                                 const struct pmx_poly *b,
+                                 const struct pmx_options *options,
+                                 struct pmx_poly **out);
+
+/*
+ `len` polynomials at `count` points of nvars values each. `out` gets `len` values a point. Coefficients of ZZ,
+ QQ and RR are rounded to doubles first. Over complex, each value is two doubles.
+ */
+enum pmx_status pmx_evaluate_many_f64(size_t len,
+                                      const struct pmx_poly *const *polys,
+                                      size_t count,
+                                      const double *points,
+                                      const struct pmx_options *options,
+                                      double *out);
+
+/*
+ As `pmx_evaluate_many_f64`, modulo an n of at most 2^64. The results are in 0..n-1.
+ */
+enum pmx_status pmx_evaluate_many_u64(size_t len,
+                                      const struct pmx_poly *const *polys,
+                                      size_t count,
+                                      const uint64_t *points,
+                                      const struct pmx_options *options,
+                                      uint64_t *out);
+
+/*
+ a in another ring. Variables and generators go by name, and coefficients by the natural map. It is
+ PMX_ERROR_RING if a variable in use would be lost or there is no such map, and PMX_ERROR_DOMAIN if a
+ denominator has no inverse.
+ */
+enum pmx_status pmx_poly_convert(const struct pmx_ring *ring,
+                                 const struct pmx_poly *a,
+                                 const struct pmx_options *options,
+                                 struct pmx_poly **out);
+
+/*
+ The coefficient of a power of the variable of this index, as a polynomial of the same ring.
+ */
+enum pmx_status pmx_coefficient_in(const struct pmx_poly *a,
+                                   size_t variable,
+                                   int64_t power,
+                                   struct pmx_poly **out);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -35,9 +35,11 @@ mod shape;
 mod sys;
 mod text;
 
-pub use api::{Format, Image, Limbs, Model, Number, Operand, Options, Part, Partition, Plan, Stream};
+pub use api::{Format, Image, Jet, JetSpace, Limbs, Model, Number, Operand, Options, Part, Partition, Plan, Stream};
 pub use api::{catch_panics, instruction_set, release_memory};
+pub use arith::numeric::Function;
 pub use error::{Error, ErrorKind, Result};
+pub use jet::algebra::{Constant, Operation};
 pub use ops::interpolation::BlackBox;
 pub use poly::Poly;
 pub use poly::truncation::Truncation;
@@ -45,4 +47,4 @@ pub use ring::Ring;
 pub use ring::base::Kind;
 pub use select::settings::Algorithm;
 pub use sys::allocator::Allocator;
-pub use {num_bigint, rug};
+pub use {num_bigint, num_complex, rug};

@@ -83,7 +83,7 @@ impl Limbs {
         }
     }
 
-    fn into_number(self) -> Result<Coefficients> {
+    pub(crate) fn into_number(self) -> Result<Coefficients> {
         match self.into_numbers()? {
             number if number.len() == 1 => Ok(number),
             numbers => Err(error!(Argument, "{} values were given in place of one", numbers.len())),

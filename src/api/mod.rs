@@ -1,5 +1,6 @@
 //! The safe Rust interface. Each call sets up its [`Context`] here, and the C interface wraps these.
 
+mod jet;
 mod limbs;
 mod number;
 mod panics;
@@ -8,6 +9,7 @@ mod plan;
 mod poly;
 mod series;
 mod sums;
+mod values;
 
 use crate::error::{Result, error};
 use crate::mul;
@@ -23,12 +25,14 @@ use crate::sys::context::{Allowance, Call, Context};
 use crate::sys::pages;
 use crate::sys::simd::Isa;
 use crate::text::{self, Arithmetic};
+pub use jet::{Jet, JetSpace};
 pub use limbs::{Format, Limbs, Part};
 pub use number::Number;
 pub use panics::catch_panics;
 pub use parts::{Partition, Stream};
 pub use plan::{Image, Model, Operand, Plan};
 
+pub(crate) use series::exact_exponent;
 use std::cell::Cell;
 
 /// How a call may run. The default uses all cores and the planner's engine.
@@ -124,6 +128,10 @@ impl Options {
         }
     }
 
+    pub(crate) fn has_progress(&self) -> bool {
+        self.allowance.progress.is_some()
+    }
+
     #[inline]
     pub(crate) fn run<R>(&self, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
         Call::run(&self.allowance, work)
@@ -197,7 +205,7 @@ impl Arithmetic for Products<'_> {
 
 impl Ring {
     /// Polynomials in the variables `names` over `coefficients`: `ZZ`, `QQ`, `GF(q)`, `Z/n`, `f64`,
-    /// `RR(bits)`, or an extension such as `QQ[i]/(i^2+1)`.
+    /// `complex`, `RR(bits)`, or an extension such as `QQ[i]/(i^2+1)`.
     pub fn new(coefficients: &str, names: &[impl AsRef<str>]) -> Result<Self> {
         Self::new_with(coefficients, names, &SERIAL)
     }

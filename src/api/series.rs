@@ -1,9 +1,13 @@
-//! Power series, calculus, substitution and interpolation.
+//! Power series, calculus and interpolation. The series are jets that hold their terms, in a space made for one call.
 
 use super::{Number, Options, run};
+use crate::arith::numeric::Function;
 use crate::error::{Result, error};
-use crate::jet::functions::Function;
-use crate::jet::{Quotient, calculus, inversion, substitution};
+use crate::jet::algebra::Operation;
+use crate::jet::quotient::Quotient;
+use crate::jet::region::Region;
+use crate::jet::terms::Terms;
+use crate::jet::{calculus, maps};
 use crate::ops::interpolation::{self, BlackBox};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
@@ -11,53 +15,53 @@ use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::ratio::Ratio;
-use crate::sys::context::Context;
-use crate::sys::memory;
 use rug::Rational;
+
+/// The exact value of the first of some outside numbers.
+pub(crate) fn exact_exponent(numbers: &Coefficients) -> Result<Rational> {
+    let exponent = run(|ctx| Ratio::of_number(numbers, ctx)?.to_fraction(ctx))?;
+    exponent.ok_or_else(|| error!(Domain, "the exponent is not a finite number"))
+}
 
 /// The functions of a series take a truncation by total or weighted degree. Where the result is not defined
 /// in the ring, the error is [`crate::ErrorKind::Domain`].
 impl Poly {
-    /// What `work` makes of series of one ring.
-    fn in_quotient<T: AsMut<[Self]>>(
-        series: &[&Self],
+    /// What `work` makes of polynomials of one ring.
+    fn in_space<T: AsMut<[Self]>>(
+        polys: &[&Self],
         truncation: Truncation,
         options: &Options,
-        work: impl Fn(Quotient, &[&Self], Context) -> Result<T>,
+        work: impl Fn(&Terms, &[&Self]) -> Result<T>,
     ) -> Result<T> {
-        let ring = &series[0].ring;
+        let region = Region::of_truncation(&polys[0].ring, truncation)?;
         options.run(|ctx| {
-            Quotient::with(ring, truncation, &options.settings, |quotient| {
-                // A quotient may end with a product by its numerator.
-                keeping_range(ring, series, || series[0].error_growth(), ctx, |_, series| work(quotient, series, ctx))
-            })
+            let quotient = Quotient::new(&region, &options.settings);
+            // A quotient may end with a product by its numerator.
+            let growth = || polys[0].error_growth();
+            keeping_range(&polys[0].ring, polys, growth, ctx, |ring, polys| work(&Terms { ring, quotient, ctx }, polys))
         })
     }
 
-    /// The same for one series in and one out.
-    fn map_series(
-        &self,
-        truncation: Truncation,
-        options: &Options,
-        work: impl Fn(Quotient, &Self, Context) -> Result<Self>,
-    ) -> Result<Self> {
-        let one = |quotient: Quotient, series: &[&Self], ctx: Context| Ok([work(quotient, series[0], ctx)?]);
-        Self::in_quotient(&[self], truncation, options, one).map(|[series]| series)
+    fn series_operation(&self, operation: Operation, truncation: Truncation, options: &Options) -> Result<Self> {
+        let work = |terms: &Terms, polys: &[&Self]| {
+            terms.series(polys[0]).and_then(|a| Ok([terms.compute(operation, &a, &a)?]))
+        };
+        Self::in_space(&[self], truncation, options, work).map(|[series]| series)
     }
 
     fn apply(&self, function: Function, truncation: Truncation, options: &Options) -> Result<Self> {
-        self.map_series(truncation, options, |quotient, series, ctx| quotient.apply(function, series, ctx))
+        self.series_operation(Operation::Apply(function), truncation, options)
     }
 
     /// The inverse. The constant term must be a unit.
     pub fn series_inv(&self, truncation: Truncation, options: &Options) -> Result<Self> {
-        self.map_series(truncation, options, |quotient, a, ctx| quotient.divide(&Self::one(&a.ring, ctx)?, a, ctx))
+        self.series_operation(Operation::INV, truncation, options)
     }
 
-    /// The quotient. The constant term of `divisor` must be a unit.
+    /// The quotient. The constant term of `divisor` must be a unit, once a monomial that divides both is cancelled.
     pub fn series_div(&self, divisor: &Self, truncation: Truncation, options: &Options) -> Result<Self> {
-        let divide = |quotient: Quotient, pair: &[&Self], ctx: Context| Ok([quotient.divide(pair[0], pair[1], ctx)?]);
-        Self::in_quotient(&[self, divisor], truncation, options, divide).map(|[series]| series)
+        let divide = |terms: &Terms, pair: &[&Self]| Ok([terms.divide_polynomials(pair[0], pair[1])?]);
+        Self::in_space(&[self, divisor], truncation, options, divide).map(|[series]| series)
     }
 
     /// The square root whose constant term is positive, or modulo a prime the smaller.
@@ -65,7 +69,8 @@ impl Poly {
         self.series_pow(1, 2, truncation, options)
     }
 
-    /// The power `numerator`/`denominator`. Unless that is a natural number, the constant term must be a unit.
+    /// The power `numerator`/`denominator`. Unless that is a natural number, the constant term must be a unit, once a
+    /// monomial that has this power is taken out.
     pub fn series_pow(
         &self,
         numerator: i64,
@@ -90,9 +95,9 @@ impl Poly {
         truncation: Truncation,
         options: &Options,
     ) -> Result<Self> {
-        let exponent = run(|ctx| Ratio::of_number(&exponent, ctx)?.to_fraction(ctx))?;
-        let exponent = exponent.ok_or_else(|| error!(Domain, "the exponent is not a finite number"))?;
-        self.map_series(truncation, options, |quotient, series, ctx| quotient.power(series, &exponent, ctx))
+        let exponent = exact_exponent(&exponent)?;
+        let power = |terms: &Terms, base: &[&Self]| Ok([terms.power_of_polynomial(base[0], &exponent)?]);
+        Self::in_space(&[self], truncation, options, power).map(|[series]| series)
     }
 
     /// The exponential. In an exact ring the constant term must be 0.
@@ -120,14 +125,15 @@ impl Poly {
         self.apply(Function::Atan, truncation, options)
     }
 
-    /// The G with F(G(x)) = x, for a `map` F of one series without a constant term for each variable.
+    /// The G with F(G(x)) = x, for a `map` F of the first variables that has no constant term. The other
+    /// variables are parameters.
     pub fn series_invert_map(map: &[&Self], truncation: Truncation, options: &Options) -> Result<Vec<Self>> {
-        if map.is_empty() { Ok(Vec::new()) } else { Self::in_quotient(map, truncation, options, inversion::invert) }
+        if map.is_empty() { Ok(Vec::new()) } else { Self::in_space(map, truncation, options, maps::invert_polynomials) }
     }
 
     /// The terms that `truncation` keeps.
     pub fn truncate(&self, truncation: Truncation) -> Result<Self> {
-        run(|ctx| Self::owned(calculus::truncate(self, truncation, ctx)?, ctx))
+        run(|ctx| Self::owned(self.truncated(truncation, ctx)?, ctx))
     }
 
     /// The terms of one total degree, or weighted degree.
@@ -143,26 +149,6 @@ impl Poly {
     /// The antiderivative in the variable of this index that has no term without it.
     pub fn integral(&self, variable: usize) -> Result<Self> {
         run(|ctx| calculus::integral(self, variable, ctx))
-    }
-
-    /// The polynomial with one of `values` for each variable, truncated. The values are in one ring, which
-    /// may have other variables but has the same coefficients.
-    pub fn substitute(&self, values: &[&Self], truncation: Truncation, options: &Options) -> Result<Self> {
-        let (ring, operands) = (&values.first().unwrap_or(&self).ring, [&[self], values].concat());
-        options.run(|ctx| {
-            let work = |_: &Ring, operands: &[&Self]| {
-                Ok([substitution::substitute(operands[0], &operands[1..], truncation, &options.settings, ctx)?])
-            };
-            keeping_range(ring, &operands, || f64::INFINITY, ctx, work).map(|[poly]| poly)
-        })
-    }
-
-    /// The value at a point, as a constant polynomial, by one product and one sum a term.
-    pub fn evaluate<N: Number>(&self, point: &[N], options: &Options) -> Result<Self> {
-        let constants = run(|ctx| {
-            memory::try_collect(point.chunks(1).map(|value| Self::constant(&self.ring, N::gather(value)?, ctx)))
-        })?;
-        self.substitute(&constants.iter().collect::<Vec<_>>(), Truncation::None, options)
     }
 
     /// The polynomial of total degree at most `degree` that a black box evaluates, over ZZ, QQ, or GF(p) for a

@@ -1,15 +1,42 @@
-//! Sums of products.
+//! Sums of products, exact quotients and determinants.
 
 use super::Options;
 use crate::error::{Result, error};
 use crate::mul::sums::multiply_matrices;
+use crate::ops::{determinant::determinant, division::divide};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
 use crate::ring::Ring;
 use crate::shape::problem::{Matrices, Sizes};
 use crate::sys::memory;
 
+/// Fails unless a matrix has these sizes, and its entries are in `ring`.
+fn check_matrix(ring: &Ring, name: &str, entries: &[&Poly], [height, width]: [usize; 2]) -> Result<()> {
+    if height.checked_mul(width) != Some(entries.len()) {
+        return Err(error!(Argument, "`{name}` has {} entries, and not {height} rows of {width}", entries.len()));
+    }
+    match entries.iter().position(|entry| entry.ring != *ring) {
+        Some(index) => Err(error!(Ring, "entry {index} of `{name}` is in {}, and not in {ring}", entries[index].ring)),
+        None => Ok(()),
+    }
+}
+
 impl Poly {
+    /// The q with q·`divisor` = `self`, or else [`crate::ErrorKind::Domain`]. It has a negative exponent only in a
+    /// variable in which an operand has one. The ring is ZZ or a field, or Z/n with a unit to lead the divisor.
+    pub fn divide_exact(&self, divisor: &Self, options: &Options) -> Result<Self> {
+        let quotient = options.run(|ctx| divide(self, divisor, &options.settings, ctx))?;
+        quotient.ok_or_else(|| {
+            error!(Domain, "the divisor does not divide the polynomial over {}", self.ring.coefficients())
+        })
+    }
+
+    /// The determinant of `size` rows of as many entries, in an exact ring.
+    pub fn determinant(ring: &Ring, size: usize, entries: &[&Self], options: &Options) -> Result<Self> {
+        check_matrix(ring, "entries", entries, [size, size])?;
+        options.run(|ctx| determinant(ring, size, entries, &options.settings, ctx))
+    }
+
     /// Σ `a[k]`·`b[k]`, for polynomials of `ring`. The products are never all in memory.
     pub fn dot(ring: &Ring, a: &[&Self], b: &[&Self], options: &Options) -> Result<Self> {
         if a.len() != b.len() {
@@ -26,18 +53,7 @@ impl Poly {
         b: &[&Self],
         options: &Options,
     ) -> Result<Vec<Self>> {
-        for (name, entries, [height, width]) in [("a", a, [rows, inner]), ("b", b, [inner, columns])] {
-            if height.checked_mul(width) != Some(entries.len()) {
-                return Err(error!(
-                    Argument,
-                    "`{name}` has {} entries, and not {height} rows of {width}",
-                    entries.len()
-                ));
-            }
-            if let Some(index) = entries.iter().position(|entry| entry.ring != *ring) {
-                return Err(error!(Ring, "entry {index} of `{name}` is in {}, and not in {ring}", entries[index].ring));
-            }
-        }
+        check_matrix(ring, "a", a, [rows, inner]).and_then(|()| check_matrix(ring, "b", b, [inner, columns]))?;
         match rows.checked_mul(columns) {
             None => return Err(error!(Limit, "no memory holds a matrix of {rows} rows of {columns}")),
             Some(0) => return Ok(Vec::new()),

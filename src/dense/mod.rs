@@ -1,6 +1,9 @@
-//! The numbering of a simplex of exponents, and the kernels on arrays in that order.
+//! Numberings of monomials, and the kernels on arrays in their order.
 
 pub mod doubles;
+pub mod graded;
 pub mod grid;
+pub mod pairs;
 pub mod recurrence;
 pub mod slices;
+pub mod steps;

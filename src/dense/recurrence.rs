@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::memory::Aligned;
 use crate::sys::simd::{Lanes, with_lanes};
+use arrayvec::ArrayVec;
 
 /// Vectors of points that are solved together, to hide the latency of the sums.
 const VECTORS: usize = 4;
@@ -35,7 +36,7 @@ pub struct Equation<C> {
     /// The left side is θu.
     pub euler: bool,
     pub source: Option<ScaledInput<C>>,
-    pub terms: Vec<(ScaledInput<C>, Series)>,
+    pub terms: ArrayVec<(ScaledInput<C>, Series), 2>,
 }
 
 impl<C> Equation<C> {

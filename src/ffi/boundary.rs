@@ -87,14 +87,23 @@ pub unsafe fn handle_mut<'a, T>(pointer: *mut T, name: &str) -> Result<&'a mut T
     unsafe { pointer.as_mut() }.ok_or_else(|| null(name))
 }
 
-/// An array of `len` polynomials.
+/// An array of `len` handles, as what they wrap.
+pub unsafe fn handles<'a, H: 'a, T>(
+    pointer: *const *const H,
+    len: usize,
+    name: &str,
+    inner: fn(&H) -> &T,
+) -> Result<Vec<&'a T>> {
+    // SAFETY: the module's contract.
+    let handles = unsafe { array(pointer, len, 1, name)?.iter().map(|handle| handle.as_ref()) };
+    let each =
+        |(index, handle): (usize, Option<&'a H>)| handle.map(inner).ok_or_else(|| null(&format!("{name}[{index}]")));
+    memory::try_collect(handles.enumerate().map(each))
+}
+
 pub unsafe fn polys<'a>(pointer: *const *const pmx_poly, len: usize, name: &str) -> Result<Vec<&'a Poly>> {
     // SAFETY: the module's contract.
-    let handles = unsafe { array(pointer, len, 1, name)?.iter().map(|poly| poly.as_ref()) };
-    let poly = |(index, handle): (usize, Option<&'a pmx_poly>)| {
-        handle.map(|handle| &handle.0).ok_or_else(|| null(&format!("{name}[{index}]")))
-    };
-    memory::try_collect(handles.enumerate().map(poly))
+    unsafe { handles(pointer, len, name, |handle| &handle.0) }
 }
 
 #[inline]

@@ -26,7 +26,7 @@ pub struct pmx_limbs {
     limbs: Vec<u64>,
 }
 
-fn split_format(format: u32) -> Result<(u32, Values)> {
+pub fn split_format(format: u32) -> Result<(u32, Values)> {
     let values = if format & PMX_LIMBS_COORDINATES == 0 { Values::Coefficients } else { Values::Coordinates };
     match format & !PMX_LIMBS_COORDINATES {
         kind @ ..=PMX_LIMBS_FLOATS => Ok((kind, values)),
@@ -54,7 +54,12 @@ impl pmx_limbs {
 }
 
 /// `next` points to sizes and limbs, and moves past those that are read.
-unsafe fn read(kind: u32, values: usize, width: usize, next: &mut (*const i64, *const u64)) -> Result<Coefficients> {
+pub unsafe fn read(
+    kind: u32,
+    values: usize,
+    width: usize,
+    next: &mut (*const i64, *const u64),
+) -> Result<Coefficients> {
     let (sizes, limbs) = *next;
     // SAFETY: the module's contract.
     let sizes = unsafe { array(sizes, values, width * if kind == PMX_LIMBS_INTEGERS { 1 } else { 2 }, "sizes")? };

@@ -8,8 +8,11 @@
 
 mod arithmetic;
 mod boundary;
+mod flint;
 /// cbindgen:ignore
 mod gmp;
+mod jet;
+mod jet_operations;
 mod limbs;
 mod options;
 mod parts;
@@ -19,9 +22,10 @@ mod ring;
 mod series;
 mod spare;
 mod sums;
+mod values;
 
 use crate::Partition;
-use crate::{Image, Model, Options, Plan, Poly, Ring, Stream};
+use crate::{Image, Jet, JetSpace, Model, Options, Plan, Poly, Ring, Stream};
 use std::ffi::{CStr, c_char};
 
 /// The outcome of a call. After a failure, `pmx_last_error` names the cause, and no output was written.
@@ -74,6 +78,12 @@ pub struct pmx_partition(Partition);
 
 /// A product that comes in blocks. It is for one thread at a time.
 pub struct pmx_stream(Stream);
+
+/// The series of a ring that keep the monomials within some bounds. Immutable.
+pub struct pmx_jet_space(JetSpace);
+/// A series in a space. A call overwrites its `out`, which may be an operand, and leaves it as it was on failure.
+/// While a call writes a jet, no other thread may use it.
+pub struct pmx_jet(Jet);
 
 /// For layers over this library, such as `polymix_mpi.h`: makes `message` this thread's last failure.
 #[unsafe(no_mangle)]

@@ -171,8 +171,14 @@ pub unsafe extern "C" fn pmx_plan_mul_f64(
     options: *const pmx_options,
     out: *mut f64,
 ) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { multiply(plan, a, b, options, out) }
+    // SAFETY: the module's contract. The operands are copied before `out` is written.
+    guard(|| unsafe {
+        let (plan, options) = (&handle(plan, "plan")?.0, boundary::options(options));
+        let [a, b] = extent(out, plan.len(), plan.0.ring.degree(), "out").and_then(|_| operands(plan, a, b))?;
+        let direct =
+            if options.has_progress() { None } else { plan.0.with_doubles([a, b], |product| fill(out, product)) };
+        direct.unwrap_or_else(|| fill(out, &plan.mul(a, b, options)?))
+    })
 }
 
 /// The transformed model of a plan. `bits` bounds the integers behind the results: their coefficients

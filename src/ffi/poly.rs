@@ -151,6 +151,19 @@ pub unsafe extern "C" fn pmx_poly_from_coordinates_i64(
     unsafe { from_array(ring, len, exponents, coordinates, Values::Coordinates, out) }
 }
 
+/// As `pmx_poly_from_coordinates_u64`. Over complex, each term has a real and an imaginary part.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_from_coordinates_f64(
+    ring: *const pmx_ring,
+    len: usize,
+    exponents: *const i64,
+    coordinates: *const f64,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { from_array(ring, len, exponents, coordinates, Values::Coordinates, out) }
+}
+
 /// Reads UTF-8 text, such as "(1 + x + y)^20 - 3*x^-1", on one thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_poly_parse(
@@ -297,6 +310,18 @@ pub unsafe extern "C" fn pmx_poly_get_coordinates_i64(
     first: usize,
     count: usize,
     out: *mut i64,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { to_array(poly, terms(first, count), Values::Coordinates, out) }
+}
+
+/// As `pmx_poly_get_coordinates_u64`. Over complex, each term has a real and an imaginary part.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_get_coordinates_f64(
+    poly: *const pmx_poly,
+    first: usize,
+    count: usize,
+    out: *mut f64,
 ) -> pmx_status {
     // SAFETY: the module's contract.
     unsafe { to_array(poly, terms(first, count), Values::Coordinates, out) }

@@ -28,7 +28,7 @@ unsafe fn new_ring(
 }
 
 /// Polynomials in `nvars` variables over `coefficients`: "ZZ", "QQ", "GF(q)", "Z/n", "f64",
-/// "RR(bits)", or an extension such as "QQ[i]/(i^2+1)". `names` may be NULL: x1, x2, ...
+/// "complex", "RR(bits)", or an extension such as "QQ[i]/(i^2+1)". `names` may be NULL: x1, x2, ...
 /// Rings made from equal arguments are the same ring.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_ring_new(
@@ -88,6 +88,8 @@ pub enum pmx_kind {
     PMX_KIND_DOUBLES = 3,
     /// RR(bits).
     PMX_KIND_FLOATS = 4,
+    /// complex. Its two coordinates are doubles: the real part and the imaginary part.
+    PMX_KIND_COMPLEX = 5,
 }
 
 /// The kind of a ring's coefficients.
@@ -99,6 +101,7 @@ pub unsafe extern "C" fn pmx_ring_kind(ring: *const pmx_ring, out: *mut pmx_kind
         Kind::Modular => pmx_kind::PMX_KIND_MODULAR,
         Kind::Doubles => pmx_kind::PMX_KIND_DOUBLES,
         Kind::Floats => pmx_kind::PMX_KIND_FLOATS,
+        Kind::Complex => pmx_kind::PMX_KIND_COMPLEX,
     };
     // SAFETY: the module's contract.
     unsafe { give(out, || handle(ring, "ring").map(kind)) }

@@ -125,7 +125,7 @@ pub unsafe extern "C" fn pmx_series_atan(
     unsafe { function(a, bound, weights, options, out, Poly::series_atan) }
 }
 
-/// a / b. The constant term of b must be a unit.
+/// a / b. The constant term of b must be a unit, once a monomial that divides both is cancelled.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_series_div(
     a: *const pmx_poly,
@@ -143,7 +143,8 @@ pub unsafe extern "C" fn pmx_series_div(
     }
 }
 
-/// a to the power numerator/denominator. Unless that is a natural number, the constant term must be a unit.
+/// a to the power numerator/denominator. Unless that is a natural number, the constant term must be a unit,
+/// once a monomial that has this power is taken out.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_series_pow(
     a: *const pmx_poly,
@@ -200,8 +201,8 @@ pub unsafe extern "C" fn pmx_series_pow_limbs(
     }
 }
 
-/// The G with F(G(x)) = x, for a `map` F of one series without a constant term for each of the `len`
-/// variables. `out` gets `len` handles.
+/// The G with F(G(x)) = x, for a `map` F of the first `len` variables that has no constant term. The other
+/// variables are parameters. `out` gets `len` handles.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_series_invert_map(
     len: usize,

@@ -1,44 +1,20 @@
 //! Operations on each term by itself.
 
+use super::quotient::Quotient;
 use crate::arith::digits::SignedSum;
 use crate::arith::integers::{Int, Integers};
+use crate::arith::inverses::Inverses;
 use crate::error::{Result, error};
 use crate::ops::constant::or_undefined;
 use crate::poly::Poly;
 use crate::poly::truncation::Truncation;
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{Doubles, Exact};
 use crate::ring::scalar::Scalar;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
 use rug::{Assign, Integer};
 use std::borrow::Cow;
-
-/// Each term's weighted degree, clamped to a word.
-pub fn degrees(poly: &Poly, truncation: Truncation, ctx: Context) -> Result<Vec<i64>> {
-    let fields = || poly.layout().fields.iter().enumerate().map(|(v, field)| (truncation.weight(v), field));
-    let reach: f64 =
-        fields().map(|(weight, field)| weight as f64 * (field.base as f64).abs().max((field.top() as f64).abs())).sum();
-    ctx.check_memory(16.0 * poly.len() as f64)?;
-    if reach >= 4e18 {
-        let degree = |term: usize| truncation.degree(poly.monomials.exponents(term).map(i128::from));
-        return memory::collect((0..poly.len()).map(|term| degree(term).clamp(&i64::MIN, &i64::MAX).to_i64_wrapping()));
-    }
-    let corner: i64 = fields().map(|(weight, field)| field.base.wrapping_mul(weight as i64)).sum();
-    let weights: Vec<u64> = fields().map(|(weight, field)| weight * field.stride()).collect();
-    memory::map(&poly.monomials.view().linear_form(poly.layout(), &weights, ctx)?, 0.5, ctx, |degree| {
-        corner + degree as i64
-    })
-}
-
-pub fn truncate<'a>(poly: &'a Poly, truncation: Truncation, ctx: Context) -> Result<Cow<'a, Poly>> {
-    truncation.check(poly.ring.nvars())?;
-    match truncation.degree_bound() {
-        Some(bound) => {
-            degrees(poly, truncation, ctx).and_then(|degrees| poly.filter(|term| degrees[term] < bound, ctx))
-        }
-        None => poly.filter(|term| truncation.keeps(poly.monomials.exponents(term).map(i128::from)), ctx),
-    }
-}
 
 /// The terms of one weighted degree.
 pub fn homogeneous_part<'a>(
@@ -49,7 +25,7 @@ pub fn homogeneous_part<'a>(
 ) -> Result<Cow<'a, Poly>> {
     let grading = weights.map_or(Truncation::Degree(0), |weights| Truncation::Weighted(0, weights));
     grading.check(poly.ring.nvars())?;
-    let (degrees, clamped) = (degrees(poly, grading, ctx)?, degree == i64::MIN || degree == i64::MAX);
+    let (degrees, clamped) = (poly.weighted_degrees(grading, ctx)?, degree == i64::MIN || degree == i64::MAX);
     poly.filter(
         |term| {
             degrees[term] == degree
@@ -63,6 +39,15 @@ pub fn homogeneous_part<'a>(
 pub fn weighted(poly: &Poly, factor: impl Fn(usize) -> i64, ctx: Context) -> Result<Poly> {
     let (ring, width, _held) = (&poly.ring, poly.ring.degree(), ctx.reserve(poly.bytes())?);
     let coefficients = match &poly.coefficients {
+        Exact(values, None) if ring.reducer().word().is_some() => {
+            let mut out = Integers::with_capacity(values.len())?;
+            for (index, &value) in poly.coefficients.words()?.iter().enumerate() {
+                if !ring.reducer().push_i128(i128::from(value) * i128::from(factor(index / width)), &mut out)? {
+                    out.push_i64(0)?;
+                }
+            }
+            Exact(out, None)
+        }
         Exact(values, denominator) => {
             let (mut out, mut sum, mut integer) =
                 (Integers::with_capacity(values.len())?, SignedSum::default(), Integer::new());
@@ -74,15 +59,17 @@ pub fn weighted(poly: &Poly, factor: impl Fn(usize) -> i64, ctx: Context) -> Res
             }
             Exact(out, denominator.clone()).compact(ctx)?
         }
-        Doubles(values) if (0..values.len()).all(|term| factor(term).unsigned_abs() <= 1 << f64::MANTISSA_DIGITS) => {
+        Doubles(values) if (0..poly.len()).all(|term| factor(term).unsigned_abs() <= 1 << f64::MANTISSA_DIGITS) => {
             let product = |x: f64, y: f64| ctx.floats().watch(x * y, [x, y]);
-            Doubles(memory::collect(values.iter().enumerate().map(|(term, &x)| product(x, factor(term) as f64)))?)
+            Doubles(memory::collect(
+                values.iter().enumerate().map(|(index, &x)| product(x, factor(index / width) as f64)),
+            )?)
         }
         _ => {
             return each_scalar(poly, ctx, |term, value| value.times_fraction(&factor(term).into(), ring.base(), ctx));
         }
     };
-    Poly::from_sorted(ring, poly.monomials.select(0..poly.len())?, coefficients, ctx)
+    Poly::from_sorted(ring, poly.monomials.duplicate()?, coefficients, ctx)
 }
 
 /// `change(term, coordinate)` of each coordinate.
@@ -93,26 +80,19 @@ fn each_scalar(poly: &Poly, ctx: Context, change: impl Fn(usize, Scalar) -> Resu
         meter.admit(128.0 + poly.coefficients.bytes_at(index))?;
         change(index / ring.degree(), Scalar::at(ring, &poly.coefficients, index))?.push_to(&mut list)?;
     }
-    Poly::from_sorted(ring, poly.monomials.select(0..poly.len())?, ring.import(list, ctx)?, ctx)
-}
-
-fn exponent_of(poly: &Poly, variable: usize) -> Result<impl Fn(usize) -> i64> {
-    let field = poly.layout().fields.get(variable);
-    let field =
-        field.ok_or_else(|| error!(Argument, "variable {variable} was asked of a ring with {}", poly.ring.nvars()))?;
-    Ok(|term: usize| field.exponent(field.coordinate(poly.monomials.view().get(term))))
+    Poly::from_sorted(ring, poly.monomials.duplicate()?, ring.import(list, ctx)?, ctx)
 }
 
 pub fn derivative(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
-    let exponent = exponent_of(poly, variable)?;
+    let exponent = poly.exponent_of(variable)?;
     // Terms without the variable go first, since 0 times an infinity would stay.
     let terms = poly.filter(|term| exponent(term) != 0, ctx)?;
-    weighted(&terms, exponent_of(&terms, variable)?, ctx)?.stretched(1, |v| -i64::from(v == variable))
+    weighted(&terms, terms.exponent_of(variable)?, ctx)?.stretched(1, |v| -i64::from(v == variable))
 }
 
 /// The antiderivative that has no term without the variable.
 pub fn integral(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
-    let (exponent, base) = (exponent_of(poly, variable)?, poly.ring.base());
+    let (exponent, base) = (poly.exponent_of(variable)?, poly.ring.base());
     let divided = each_scalar(poly, ctx, |term, value| {
         let divisor = Integer::from(exponent(term)) + 1_u32;
         let undefined = || {
@@ -125,4 +105,43 @@ pub fn integral(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
         or_undefined(value.times_fraction(&(1, divisor.clone()).into(), base, ctx), undefined)
     })?;
     divided.stretched(1, |v| (v == variable).into())
+}
+
+/// θ: each term times its degree.
+pub fn euler(quotient: Quotient, poly: &Poly, ctx: Context) -> Result<Poly> {
+    // Terms of degree 0 go first, since 0 times an infinity would stay.
+    let positive = quotient.part(poly, 1, ctx)?;
+    let degrees = quotient.degrees(&positive, ctx)?;
+    weighted(&positive, |term| degrees[term], ctx)
+}
+
+/// Each term over its degree, which is a positive unit.
+pub fn undo_euler(quotient: Quotient, poly: &Poly, ctx: Context) -> Result<Poly> {
+    let (ring, degrees) = (&poly.ring, quotient.degrees(poly, ctx)?);
+    if let Some(n) = ring.reducer().word() {
+        let mut inverses = Inverses::new(n);
+        inverses.expect(poly.len());
+        let factors =
+            memory::try_collect(degrees.iter().map(|&degree| Ok(inverses.of(degree as u64)?.expect("it is a unit"))))?;
+        return weighted(poly, |term| factors[term], ctx);
+    }
+    // The degrees below d have a common multiple of about 1.44·d bits. Beside long numerators that beats their gcds.
+    let (top, width) = (degrees.iter().copied().max().unwrap_or(1), ring.degree());
+    if let (Base::Rationals, Exact(values, denominator)) = (ring.base(), &poly.coefficients)
+        && top as f64 <= 256.0 * values.mean_limbs()
+    {
+        let _held = ctx.reserve(poly.bytes() + values.len() as f64 * top as f64 / 4.0)?;
+        let (mut out, common) =
+            (Integers::with_capacity(values.len())?, (1..=top as u32).fold(Integer::from(1), Integer::lcm_u));
+        for (index, int) in values.iter().enumerate() {
+            progress::poll(index)?;
+            out.push_integer(&(common.clone().div_exact_u(degrees[index / width] as u32) * &*int.as_integer()))?;
+        }
+        let denominator = denominator.iter().fold(common, |common, own| common * own);
+        return Ok(Poly::new(ring, poly.monomials.duplicate()?, Exact(out, Some(denominator)).compact(ctx)?));
+    }
+    each_scalar(poly, ctx, |term, value| match value {
+        Scalar::Double(x) => Ok(Scalar::Double(ctx.floats().watch(x / degrees[term] as f64, [x, 1.0]))),
+        value => value.times_fraction(&(1, degrees[term]).into(), ring.base(), ctx),
+    })
 }

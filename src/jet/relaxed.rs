@@ -4,7 +4,8 @@
 //! that it gives to the upper half. Only the parts within reach of that half take part, so an input of
 //! few terms and low degree costs in proportion to the output.
 
-use super::{Quotient, calculus, plus};
+use super::calculus;
+use super::quotient::{Quotient, plus};
 use crate::dense::recurrence::{Equation, ScaledInput};
 use crate::error::Result;
 use crate::ops::constant::{self, times};
@@ -101,8 +102,7 @@ impl Solver<'_> {
         for bits in (0..=top.max(1).ilog2()).rev() {
             let longer = &copies[copies.len() - 1];
             self.held.push(self.root.reserve(longer.bytes())?);
-            copies
-                .push(Poly::owned(calculus::truncate(longer, self.quotient.below(1 << bits).truncation(), ctx)?, ctx)?);
+            copies.push(Poly::owned(self.quotient.below(1 << bits).head(longer, ctx)?, ctx)?);
         }
         Ok(Factor { top, copies })
     }

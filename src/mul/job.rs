@@ -3,7 +3,7 @@
 use super::integers;
 use crate::engine::pairs::blocked::{Blocked, Grouping};
 use crate::engine::pairs::series;
-use crate::engine::pairs::sums::{DoubleSums, Fixed, FloatSums, FractionSums, PairEngine};
+use crate::engine::pairs::sums::{ComplexSums, DoubleSums, Fixed, FloatSums, FractionSums, PairEngine};
 use crate::engine::terms::{Terms, collect};
 use crate::error::Result;
 use crate::poly::Poly;
@@ -121,6 +121,12 @@ impl Own<'_> {
         // One thread must not take the address space that another has just made sure of for GMP.
         let ctx = if !matches!(self.operands[0], Doubles(_)) && system::is_confined() { ctx.serial() } else { ctx };
         match (self.operands[left], self.operands[1 - left]) {
+            (Doubles(left), Doubles(right)) if self.ring.domain().is_complex() => {
+                let (left, right) = (bytemuck::cast_slice(left), bytemuck::cast_slice(right));
+                let (keys, values) =
+                    collect(|out| engine.run_fixed(&Fixed { accumulator: ComplexSums, left, right }, out, ctx))?;
+                Ok((keys, Doubles(values)))
+            }
             (Doubles(left), Doubles(right)) => {
                 let (keys, values) =
                     collect(|out| engine.run_fixed(&Fixed { accumulator: DoubleSums, left, right }, out, ctx))?;

@@ -3,12 +3,15 @@
 use super::integers;
 use super::support::{Rows, missing_term};
 use crate::arith::integers::Norms;
+use crate::arith::numeric::are_finite;
+use crate::dense::pairs::PairSums;
 use crate::engine::pairs::table::PairTable;
 use crate::engine::transform::scheme::Transform;
 use crate::error::{Result, error};
 use crate::poly::monomials::{Keys, Monomials, positions};
 use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
+use crate::ring::base::Kind;
 use crate::ring::coefficients::Coefficients;
 use crate::select::job::{Job, choosing};
 use crate::select::method::Method;
@@ -19,6 +22,9 @@ use crate::shape::bounds::CoefficientBounds;
 use crate::shape::census::visited_pairs;
 use crate::shape::{Normalised, Shape};
 use crate::sys::context::Context;
+use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::memory::Short;
+use crate::sys::simd::Isa;
 use crate::sys::sort::Entry;
 use crate::sys::{memory, progress};
 use std::borrow::Cow;
@@ -59,10 +65,22 @@ pub struct Prepared {
     pub product: Monomials,
     /// `None` if no term survives.
     pub core: Option<Core>,
+    /// For doubles with few pairs: those of each row, by the caller's own terms counted from 1.
+    doubles: Option<PairSums>,
+    isa: Isa,
     settings: Settings,
 }
 
 impl Side {
+    /// The caller's term for each of the shape's, if that is just one.
+    fn own_terms(&self) -> Result<Option<Vec<u32>>> {
+        match &self.order {
+            None => memory::collect(0..self.len as u32).map(Some),
+            Some(order) if order.windows(2).any(|pair| pair[0].key == pair[1].key) => Ok(None),
+            Some(order) => memory::collect(order.iter().map(|entry| entry.index() as u32)).map(Some),
+        }
+    }
+
     fn new(nvars: usize, rows: Rows, ctx: Context) -> Result<Self> {
         let all = Monomials::pack(nvars, rows.len, rows.exponents, ctx)?;
         if all.view().is_strictly_descending() {
@@ -123,6 +141,20 @@ pub fn lasting_transform(
     Ok(integers::build(shape, choice.method, ctx)?.map(|transform| (algorithm, transform.keeping_tables())))
 }
 
+impl Core {
+    fn own_pairs(&self, sides: &[Side; 2]) -> Result<Option<PairSums>> {
+        let (Some(table), Some(left), Some(right)) = (&self.table, sides[0].own_terms()?, sides[1].own_terms()?) else {
+            return Ok(None);
+        };
+        let own = |pair: &Entry| [left[pair.left as usize] + 1, right[pair.right as usize] + 1];
+        let runs = memory::try_collect(table.runs().map(|run| memory::collect(run.iter().map(own))))?;
+        let rows = self.rows.as_ref().map_or_else(|| memory::collect(0..runs.len()), |rows| memory::copy(rows))?;
+        let mut sums = PairSums::default();
+        sums.extend((0..).zip(rows).filter_map(|(row, term)| Some((row, &runs.get(term)?[..]))).collect())?;
+        Ok(Some(sums))
+    }
+}
+
 impl Prepared {
     /// `product`, if given, must contain the sums of the supports that the truncation keeps.
     pub fn new(
@@ -149,7 +181,15 @@ impl Prepared {
             }
             Normalised::Zero => {
                 let product = given.map_or_else(|| Monomials::none(ring.nvars()), Ok)?;
-                return Ok(Self { ring: ring.clone(), sides, product, core: None, settings: settings.clone() });
+                return Ok(Self {
+                    ring: ring.clone(),
+                    sides,
+                    product,
+                    core: None,
+                    doubles: None,
+                    isa: ctx.isa,
+                    settings: settings.clone(),
+                });
             }
         };
         for (side, factor) in sides.iter_mut().zip(&shape.factors) {
@@ -175,7 +215,25 @@ impl Prepared {
             return Err(crate::select::planner::too_large(forced));
         }
         let core = (!support.is_empty()).then_some(Core { shape, table, transform, support, rows });
-        Ok(Self { ring: ring.clone(), sides, product: given.unwrap_or(sums), core, settings: settings.clone() })
+        let is_short = ring.kind() == Kind::Doubles && settings.discrepancy.is_none() && pairs <= TABLE_PAIRS;
+        let doubles = core.as_ref().filter(|_| is_short).map(|core| core.own_pairs(&sides)).transpose()?.flatten();
+        let product = given.unwrap_or(sums);
+        Ok(Self { ring: ring.clone(), sides, product, core, doubles, isa: ctx.isa, settings: settings.clone() })
+    }
+
+    /// Gives `finish` the product of two arrays of the right lengths, straight from the table. `None` if there is none, or
+    /// if a result is not finite.
+    #[inline]
+    pub fn with_doubles<R>(&self, [a, b]: [&[f64]; 2], finish: impl FnOnce(&[f64]) -> R) -> Option<R> {
+        let (table, _default) = (self.doubles.as_ref()?, DefaultFloatEnv::enter());
+        let mut room = Short::<f64, 400>::new();
+        let (left, rest) = room.zeros(a.len() + b.len() + 2 + self.product.len()).ok()?.split_at_mut(a.len() + 1);
+        let (right, out) = rest.split_at_mut(b.len() + 1);
+        left[1..].copy_from_slice(a);
+        right[1..].copy_from_slice(b);
+        // Outside the instruction set's own code, the compiler keeps the sums scalar, which is faster than gathering.
+        table.run(0..table.groups(), (left, right), 0.0, |sum, a, b| sum + a * b, |row, sum| out[row] += sum);
+        self.isa.vectorize(|| are_finite(out)).then(|| finish(out))
     }
 
     /// For each row, its index among `sums`. A repeated row and one that is no sum get their number.
@@ -206,6 +264,12 @@ impl Prepared {
         }
         let [a, b] = operands;
         let (a, b) = (ring.import(a, ctx)?, ring.import(b, ctx)?);
+        if let (Coefficients::Doubles(a), Coefficients::Doubles(b)) = (&a, &b)
+            && let Some(product) = self.with_doubles([a, b], memory::copy)
+        {
+            self.settings.report(Algorithm::Schoolbook);
+            return product.map(Coefficients::Doubles);
+        }
         let Some(core) = &self.core else {
             return ring.with_zero(ring.no_coefficients())?.select(std::iter::repeat_n(0, self.product.len() * width));
         };

@@ -65,9 +65,19 @@ pub fn ascend(poly: &Poly, ctx: Context) -> Result<Poly> {
     Ok(Poly { ring: poly.ring.over_rationals()?, ..poly.duplicate(ctx)? })
 }
 
-/// The inverse of [`ascend`], which fails with `otherwise` if `ring` lacks a denominator.
+/// Over ZZ, for a polynomial over QQ with a common denominator.
+pub fn numerators(poly: &Poly, ctx: Context) -> Result<Poly> {
+    let Poly { monomials, coefficients: Exact(values, _), .. } = poly.duplicate(ctx)? else {
+        unreachable!("callers check that")
+    };
+    Ok(Poly::new(&poly.ring.over_integers()?, monomials, Exact(values, None)))
+}
+
+/// The inverse of [`ascend`], which fails with `otherwise` if `ring` lacks a denominator. It also takes plain
+/// rationals into an extension.
 pub fn descend(poly: Poly, ring: &Ring, otherwise: impl FnOnce() -> Error, ctx: Context) -> Result<Poly> {
-    if let (Exact(_, None), Base::Integers) = (&poly.coefficients, ring.base()) {
+    let is_narrow = poly.ring.degree() < ring.degree();
+    if let (Exact(_, None), Base::Integers, false) = (&poly.coefficients, ring.base(), is_narrow) {
         return Ok(Poly { ring: ring.clone(), ..poly });
     }
     let mut list = Scalar::empty_list(ring);
@@ -77,7 +87,8 @@ pub fn descend(poly: Poly, ring: &Ring, otherwise: impl FnOnce() -> Error, ctx: 
         otherwise,
     )?;
     drop(fractions);
-    Poly::from_sorted(ring, poly.monomials, ring.import(list, ctx)?, ctx)
+    let elements = ring.import(list, ctx)?;
+    Poly::from_sorted(ring, poly.monomials, if is_narrow { ring.widen(elements, ctx)? } else { elements }, ctx)
 }
 
 /// `what` names the constant, for the message.

@@ -1,5 +1,11 @@
 //! Operations that are made of many products.
 
 pub mod constant;
+pub mod conversion;
+pub mod determinant;
+pub mod division;
+pub mod evaluation;
 pub mod interpolation;
 pub mod power;
+pub mod recurrence;
+pub mod substitution;

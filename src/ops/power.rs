@@ -1,18 +1,25 @@
-//! Powers. Each doubling of the exponent is one square or a run of products with the base, whichever
-//! the planner prices lower: squares win on dense powers, and the base on sparse ones.
+//! Powers. That of a short polynomial f satisfies f·θg = k·θf·g, at a step for each term of f and of the result.
+//! Otherwise each doubling of the exponent is one square or a run of products with the base, whichever the planner prices
+//! lower: squares win on dense powers, where they are transforms, and the base on sparse ones.
 
+use super::recurrence::{Outcome, Recurrence, Relation, Summand};
+use crate::arith::integers::Integers;
+use crate::arith::power::by_squaring;
 use crate::arith::primes::ntt_prime;
 use crate::dense::grid::Simplex;
 use crate::error::Result;
 use crate::poly::layout::BitField;
 use crate::poly::truncation::Truncation;
 use crate::poly::{Poly, exponent_overflow};
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::limits::check_integer_memory;
 use crate::ring::scalar::Scalar;
 use crate::select;
-use crate::select::settings::Settings;
+use crate::select::settings::{Algorithm, Settings};
 use crate::sys::context::Context;
+use crate::sys::memory;
+use rug::Integer;
 
 /// The most variables and terms that are examined for the dimension of the support.
 const DIMENSION_VARIABLES: usize = 32;
@@ -40,17 +47,17 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
             return Err(exponent_overflow(ring, variable));
         }
     }
-    // Over GF(p), f^p is f with its exponents times p.
-    if let Some(p) =
-        ring.domain().prime().and_then(|p| p.to_u64()).filter(|&p| p <= exponent && ring.domain().is_integral())
-    {
+    // In characteristic p, f^p is the sum of the p-th powers of its terms.
+    if let Some(p) = ring.domain().prime().and_then(|p| p.to_u64()).filter(|&p| p <= exponent) {
         let digits = std::iter::successors(Some(exponent), |rest| Some(rest / p).filter(|&rest| rest > 0));
         let sizes = digits.map(|rest| Simplex::size(dimension(base), rest % p));
         // The digits' powers cannot collide if each stays below the next one's stride.
         let widest = base.layout().fields.iter().map(|field| field.span).max().unwrap_or(0);
-        ctx.check_memory(16.0 * if widest <= 1 { sizes.product() } else { sizes.fold(1.0, f64::max) })?;
-        let high = ctx.stage(0.2, |ctx| power(base, exponent / p, settings, ctx))?.stretched(p, |_| 0)?;
-
+        if ring.domain().is_integral() {
+            ctx.check_memory(16.0 * if widest <= 1 { sizes.product() } else { sizes.fold(1.0, f64::max) })?;
+        }
+        let high =
+            ctx.stage(0.2, |ctx| power(&frobenius(base, p, ctx)?, exponent / p, settings, ctx))?.stretched(p, |_| 0)?;
         return multiply(&high, &ctx.stage(0.1, |ctx| power(base, exponent % p, settings, ctx))?, 0.7);
     }
     if base.len() == 1 && ring.degree() == 1 {
@@ -64,6 +71,11 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
         };
     }
     foresee(base, exponent, ctx)?;
+    if settings.algorithm == Algorithm::Auto
+        && let Some(power) = by_recurrence(base, exponent, ctx)?
+    {
+        return Ok(power);
+    }
     let mut power = base.duplicate(ctx)?;
     for bit in (0..exponent.ilog2()).rev() {
         // A doubling is taken to cost four times the one before.
@@ -87,6 +99,86 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
         }
     }
     Ok(power)
+}
+
+/// Each coefficient to the power p. That fixes the base, so it is linear in the coordinates.
+fn frobenius(poly: &Poly, p: u64, ctx: Context) -> Result<Poly> {
+    let (ring, width) = (&poly.ring, poly.ring.degree());
+    if width == 1 {
+        return poly.duplicate(ctx);
+    }
+    let times = |a: &Poly, b: &Poly| crate::mul::multiply(a, b, Truncation::None, &Settings::default(), ctx);
+    let image = by_squaring(Poly::one(ring, ctx)?, &Poly::generator(ring, ctx)?, &p.into(), times)?;
+    (0..width).try_rfold(Poly::zero(ring)?, |sum, k| {
+        let coordinates = ring.widen(poly.coefficients.select((k..poly.coefficients.len()).step_by(width))?, ctx)?;
+        Poly::sum(
+            ring,
+            &[&times(&sum, &image)?, &Poly::from_sorted(ring, poly.monomials.duplicate()?, coordinates, ctx)?],
+            ctx,
+        )
+    })
+}
+
+/// `None` if products are faster, or if the ring cannot divide by the degrees.
+fn by_recurrence(base: &Poly, exponent: u64, ctx: Context) -> Result<Option<Poly>> {
+    let (ring, terms) = (&base.ring, base.len() as f64);
+    let (Coefficients::Exact(values, denominator), true) = (&base.coefficients, ring.domain().is_integral()) else {
+        return Ok(None);
+    };
+    // Nanoseconds for each term of the result (the powers of the benchmark).
+    let own = values.mean_limbs();
+    let limbs =
+        if ring.base().modulus().is_some() { own } else { 1.0 + exponent as f64 * values.norms(ctx).log_sum / 128.0 };
+    let is_faster = terms * (8.0 + 0.7 * limbs * own) + 20.0 + 3.0 * limbs * own < 45.0 * limbs + 25.0;
+    let is_word_or_exact = ring.base().modulus().is_none() || ring.reducer().word().is_some();
+    if !is_faster || !is_word_or_exact || (exponent as f64) < terms.max(4.0) || exponent > i64::MAX as u64 {
+        return Ok(None);
+    }
+    let corner = memory::collect(base.monomials.exponents(0))?;
+    let ends = |(field, &e): (&BitField, &i64)| {
+        let end = |end: i64| end.checked_sub(e)?.checked_mul(exponent as i64);
+        end(field.base).zip(end(field.top()))
+    };
+    let ranges: Option<Vec<_>> = base.layout().fields.iter().zip(&corner).map(ends).collect();
+    let (Some(ranges), Some(weights)) = (ranges, base.corner_weights(0)?) else { return Ok(None) };
+    let Some(degrees) = base.degrees_by(&weights, ctx)? else { return Ok(None) };
+    let bound = degrees
+        .iter()
+        .map(|degree| degree - degrees[0])
+        .max()
+        .and_then(|top| top.checked_mul(exponent as i64)?.checked_add(1));
+    let Some(bound) = bound.filter(|&bound| ring.base().modulus().is_none_or(|p| *p >= bound)) else { return Ok(None) };
+
+    let own_ring = if *ring.base() == Base::Rationals { ring.over_integers()? } else { ring.clone() };
+    let numerators = |values: Integers| Coefficients::Exact(values, None);
+    let factor = &Poly::new(&own_ring, base.monomials.duplicate()?, numerators(values.slice(0..base.len())?));
+    let (first, lead) = (factor.coefficient_at(0, &own_ring, ctx)?, values.get(0).to_integer());
+    let source = &power(&first, exponent, &Settings::default(), ctx)?;
+    let (scale, factor, lead) = match ring.base().modulus() {
+        None => (first, factor, &lead),
+        Some(n) => {
+            let inverse = power(&first, n.to_u64_wrapping() - 2, &Settings::default(), ctx)?;
+            (
+                Poly::one(ring, ctx)?,
+                &crate::mul::multiply(factor, &inverse, Truncation::None, &Settings::default(), ctx)?,
+                Integer::ONE,
+            )
+        }
+    };
+    let summands = vec![Summand { factor, unknown: 0, multiple: [0, exponent as i64, -1] }];
+    let (relations, gradings) = (&[Relation { source, scale: &scale, summands }], [Some((&weights[..], bound)), None]);
+    let recurrence =
+        Recurrence { relations, lead, by_degree: true, gradings, descends: true, ..Recurrence::on(&ranges, &corner) };
+    let Outcome::Solved(Poly { monomials, coefficients: Coefficients::Exact(values, _), .. }) =
+        recurrence.solve(ctx)?
+    else {
+        return Ok(None);
+    };
+    // A power of a primitive polynomial is primitive, so a reduced denominator stays so.
+    let denominator = denominator.clone().map(|own| crate::arith::huge::pow(own, exponent as u32, ctx)).transpose()?;
+    Poly::new(ring, monomials, Coefficients::Exact(values, denominator))
+        .stretched(1, |v| corner[v] * exponent as i64)
+        .map(Some)
 }
 
 /// Refuses a power whose size, short of cancellation, is past the limits. The e-th power of a

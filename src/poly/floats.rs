@@ -3,7 +3,7 @@
 use super::Poly;
 use crate::error::{ErrorKind, Result};
 use crate::ring::Ring;
-use crate::ring::base::Base;
+use crate::ring::base::{Base, Kind};
 use crate::ring::coefficients::Coefficients::{Doubles, Floats};
 use crate::ring::ratio::Ratio;
 use crate::sys::context::Context;
@@ -71,7 +71,7 @@ pub fn keeping_range<T: AsMut<[Poly]>>(
     work: impl Fn(&Ring, &[&Poly]) -> Result<T>,
 ) -> Result<T> {
     let first_failure = match work(ring, operands) {
-        outcome if *ring.base() != Base::Doubles || !ctx.floats().has_lost_double() => return outcome,
+        outcome if ring.kind() != Kind::Doubles || !ctx.floats().has_lost_double() => return outcome,
         Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Limit) => return Err(error),
         outcome => outcome.err(),
     };

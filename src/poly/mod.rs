@@ -4,8 +4,10 @@ mod blank;
 pub mod evaluate;
 pub mod extreme;
 pub mod floats;
+mod grading;
 pub mod layout;
 pub mod monomials;
+pub mod moves;
 pub mod short_keys;
 mod sum;
 pub mod truncation;
@@ -93,10 +95,27 @@ impl Poly {
         Self::new(ring, monomials, coordinates).without_zeros(false, ctx)
     }
 
+    /// The generator of an extension.
+    pub(crate) fn generator(ring: &Ring, ctx: Context) -> Result<Self> {
+        let extension = ring.extension().expect("only an extension has a generator");
+        let (numerators, denominator) = extension.generator_coordinates(ring.reducer())?;
+        Self::from_coordinates_of_constant(ring, ring.import(Coefficients::Exact(numerators, denominator), ctx)?, ctx)
+    }
+
+    pub(crate) fn variable(ring: &Ring, variable: usize, ctx: Context) -> Result<Self> {
+        Self::one(ring, ctx)?.stretched(1, |other| (other == variable).into())
+    }
+
+    /// The coefficient of one term, as a constant of `ring`, which has the same coefficients.
+    pub(crate) fn coefficient_at(&self, term: usize, ring: &Ring, ctx: Context) -> Result<Self> {
+        let coordinates = self.coefficients.select_terms([term].into_iter(), self.ring.degree())?;
+        Self::from_coordinates_of_constant(ring, coordinates.compact(ctx)?, ctx)
+    }
+
     /// The coefficient of a monomial, as a constant.
     pub(crate) fn coefficient_of(&self, exponents: &[i64], ctx: Context) -> Result<Self> {
-        let Some(term) = self.monomials.find(exponents) else { return Self::zero(&self.ring) };
-        Self::from_coordinates_of_constant(&self.ring, self.select(&[term], ctx)?.coefficients, ctx)
+        let term = self.monomials.find(exponents);
+        term.map_or_else(|| Self::zero(&self.ring), |term| self.coefficient_at(term, &self.ring, ctx))
     }
 
     /// Like `into_owned`, with allocations that may fail.

@@ -17,6 +17,8 @@ pub enum Kind {
     Doubles,
     /// `RR(bits)`.
     Floats,
+    /// `complex`, whose two coordinates are doubles: the real part and the imaginary part.
+    Complex,
 }
 
 /// The coefficient ring, or the ring that it extends.

@@ -122,6 +122,28 @@ impl Coefficients {
         }
     }
 
+    /// The elements of a list of residues modulo a word.
+    pub fn words(&self) -> Result<Cow<'_, [i64]>> {
+        let Exact(values, None) = self else { unreachable!("residues are integers") };
+        Ok(values.to_words()?.expect("centred residues fit words"))
+    }
+
+    /// Reverses the order of the terms, each of which is `width` elements.
+    pub fn reverse(&mut self, width: usize) {
+        fn reverse<T>(elements: &mut [T], width: usize) {
+            elements.reverse();
+            if width > 1 {
+                elements.chunks_exact_mut(width).for_each(<[T]>::reverse);
+            }
+        }
+        match self {
+            Exact(values, _) => values.permute(|words| reverse(words, width)),
+            Fractions(values) => reverse(values, width),
+            Doubles(values) => reverse(values, width),
+            Floats(values) => reverse(values, width),
+        }
+    }
+
     pub fn negated(&self, ring: &Ring) -> Result<Self> {
         Ok(match self {
             Exact(values, denominator) => {

@@ -3,6 +3,7 @@
 use super::base::Base;
 use super::extension::Extension;
 use super::scalar::Scalar;
+use crate::arith::numeric::{Complex, Numeric};
 use crate::arith::primes;
 use crate::arith::reducer::Reducer;
 use crate::error::Result;
@@ -38,6 +39,12 @@ impl Domain {
         self.base.precision().is_none()
     }
 
+    /// The ring `complex` is the one extension of doubles.
+    #[inline]
+    pub fn is_complex(&self) -> bool {
+        self.base == Base::Doubles && self.extension.is_some()
+    }
+
     /// The characteristic, if the base is known to be a prime field.
     pub fn prime(&self) -> Option<&Integer> {
         self.base.modulus().filter(|_| self.has_prime_modulus)
@@ -66,6 +73,10 @@ impl Domain {
 
     /// The first coordinates of the inverse of an element, over a field. `None` if it has no inverse.
     pub fn inverse(&self, element: Vec<Scalar>, ctx: Context) -> Result<Option<Vec<Scalar>>> {
+        if let [Scalar::Double(re), Scalar::Double(im)] = element[..] {
+            let inverse = Complex::new(re, im).inverse();
+            return Ok(Some(vec![Scalar::Double(inverse.re), Scalar::Double(inverse.im)]));
+        }
         let base = &self.base;
         let number = |value: Integer| Scalar::from_integer(base, value);
         let modulus = self.extension.as_ref().map_or(vec![0.into(), 1.into()], Extension::modulus);

@@ -1,6 +1,7 @@
 //! Coefficient rings: what they are, how their elements are stored, and how they lift to integers
 //! and come back.
 
+pub mod arithmetic;
 pub mod base;
 pub mod coefficients;
 mod convert;
@@ -24,6 +25,9 @@ use names::check_name;
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
+
+/// What other systems write for `i` in the ring `complex`, unless a variable has that name.
+const IMAGINARY_UNITS: [&str; 3] = ["I", "j", "im"];
 
 /// A ring of polynomials: a coefficient ring and named variables. Cloning is cheap, and rings made
 /// from equal arguments are equal.
@@ -73,7 +77,11 @@ impl Ring {
             }
         }
         let letter_names = indices.keys().all(|name| name.chars().count() == 1);
-        Ok(Self(Arc::new(Description { domain: Domain::new(base, extension, text), names, indices, letter_names })))
+        let domain = Domain::new(base, extension, text);
+        for spelling in IMAGINARY_UNITS.into_iter().filter(|_| domain.is_complex()) {
+            indices.entry(spelling.into()).or_insert(names.len());
+        }
+        Ok(Self(Arc::new(Description { domain, names, indices, letter_names })))
     }
 
     /// The names x1, x2, ...
@@ -87,6 +95,16 @@ impl Ring {
         let extension = self.extension().map(|extension| extension.renamed("a"));
         let names = (0..nvars).map(|index| format!("x{index}")).collect();
         Self::from_parts(self.base().clone(), extension, self.0.domain.text.clone(), names)
+    }
+
+    /// The same coefficients with other variables.
+    pub(crate) fn with_names(&self, names: Vec<String>) -> Result<Self> {
+        Self::from_parts(self.base().clone(), self.0.domain.extension.clone(), self.0.domain.text.clone(), names)
+    }
+
+    /// The same variables over ZZ.
+    pub(crate) fn over_integers(&self) -> Result<Self> {
+        Self::from_parts(Base::Integers, None, "ZZ".into(), self.0.names.clone())
     }
 
     /// The same variables and extension over the rationals.
@@ -126,6 +144,7 @@ impl Ring {
             Base::Integers => Kind::Integers,
             Base::Rationals => Kind::Rationals,
             Base::Modular { .. } => Kind::Modular,
+            Base::Doubles if self.domain().is_complex() => Kind::Complex,
             Base::Doubles => Kind::Doubles,
             Base::Floats(_) => Kind::Floats,
         }

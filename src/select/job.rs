@@ -76,8 +76,11 @@ impl<'a> Job<'a> {
                 [Doubles(a), Doubles(b)] if !is_placed => (DoubleRange::of([a, b], ctx), true),
                 [first, _] => (DoubleRange::Finite, matches!(first, Doubles(_))),
             };
-            let choice =
-                if are_doubles { planner.doubles(sums == DoubleRange::Finite)? } else { planner.pairs(cost)? };
+            let choice = if are_doubles && ring.degree() == 1 {
+                planner.doubles(sums == DoubleRange::Finite)?
+            } else {
+                planner.pairs(cost)?
+            };
             let must_lift = settings.discrepancy.is_some() || settings.exact_sums || sums == DoubleRange::MayOverflow;
             let bits = settings.discrepancy.map(|eta| u64::from(precision) + u64::from(eta));
             match fixed_points(&operands, bits, if must_lift { f64::INFINITY } else { choice.cost }, &planner)? {

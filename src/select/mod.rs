@@ -1,6 +1,7 @@
 //! The one place that chooses. [`select`] turns a [`Problem`] into a [`Strategy`], which `mul` then follows.
 
 pub mod costs;
+pub mod flint;
 pub mod grouping;
 pub mod integers;
 pub mod job;

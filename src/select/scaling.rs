@@ -48,11 +48,11 @@ impl<'a> Scaling<'a> {
         inverse: bool,
         ctx: Context,
     ) -> Result<Coefficients> {
-        ctx.check_number_memory(monomials.len() as f64 * (f64::from(self.precision) / 8.0 + NUMBER_OVERHEAD))?;
-        let scaled = ring.export_floats(coefficients, ctx)?.into_iter().enumerate().map(|(term, value)| {
-            progress::poll(term)?;
+        ctx.check_number_memory(coefficients.len() as f64 * (f64::from(self.precision) / 8.0 + NUMBER_OVERHEAD))?;
+        let scaled = ring.export_floats(coefficients, ctx)?.into_iter().enumerate().map(|(index, value)| {
+            progress::poll(index)?;
             let powers = monomials
-                .exponents(term)
+                .exponents(index / ring.degree())
                 .zip(self.factors)
                 .map(|(e, &factor)| Float::with_val(self.precision.max(53), factor).pow(e));
             let scaled = floats::freeing_caches(|| {

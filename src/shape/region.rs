@@ -129,7 +129,8 @@ pub fn walk_simplex<N: Numbering>(
     walk_region(&layout, &cutoff, numbering, Simplex::size(layout.fields.len(), degree) + 1.0, ctx)
 }
 
-fn walk_region<N: Numbering>(
+/// The same for any layout whose fields all vary.
+pub fn walk_region<N: Numbering>(
     layout: &Layout,
     cutoff: &Cutoff,
     numbering: &N,

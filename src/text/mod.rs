@@ -1,6 +1,7 @@
 //! Reading and writing polynomials and rings, as text and as bytes.
 
 pub mod binary;
+pub mod flint;
 mod lines;
 mod names;
 mod numbers;
@@ -9,6 +10,7 @@ pub mod print;
 pub mod ring;
 mod scanner;
 mod style;
+pub mod tail;
 mod terms;
 mod wrappers;
 

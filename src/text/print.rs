@@ -13,25 +13,30 @@ use rug::{Float, Integer};
 use std::fmt::Write;
 
 pub fn print(poly: &Poly, ctx: Context) -> Result<String> {
+    print_terms(poly, 0..poly.len(), ctx)
+}
+
+/// With all terms, in any order.
+pub fn print_terms(poly: &Poly, order: impl Iterator<Item = usize>, ctx: Context) -> Result<String> {
     let (ring, width) = (&poly.ring, poly.ring.degree());
     let generator = |k: usize| ring.extension().map(|extension| (extension.generator.as_str(), k as i64)).into_iter();
     let (mut text, mut term, mut number, mut nonzero) = (Vec::new(), String::new(), String::new(), Vec::new());
-    for index in 0..poly.len() {
-        progress::poll(index)?;
+    for (step, index) in order.enumerate() {
+        progress::poll(step)?;
         term.clear();
         nonzero.clear();
         nonzero.extend((0..width).rev().filter(|k| !poly.coefficients.is_zero(index * width + k)));
         let powers = ring.names().iter().map(String::as_str).zip(poly.monomials.exponents(index));
         if let [k] = nonzero[..] {
             let negative = magnitude(&mut number, ring, &poly.coefficients, index * width + k, ctx)?;
-            write_term(&mut term, index == 0, negative, &number, generator(k).chain(powers));
+            write_term(&mut term, step == 0, negative, &number, generator(k).chain(powers));
         } else {
             let mut bracket = String::from("(");
             for &k in &nonzero {
                 let negative = magnitude(&mut number, ring, &poly.coefficients, index * width + k, ctx)?;
                 write_term(&mut bracket, k == nonzero[0], negative, &number, generator(k));
             }
-            write_term(&mut term, index == 0, false, &(bracket + ")"), powers);
+            write_term(&mut term, step == 0, false, &(bracket + ")"), powers);
         }
         memory::extend(&mut text, term.as_bytes())?;
         ctx.check_memory(text.len() as f64)?;

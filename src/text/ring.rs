@@ -1,4 +1,4 @@
-//! The text of a coefficient ring: `ZZ`, `QQ`, `GF(q)`, `Z/n`, `f64` or `RR(bits)`, and after an exact
+//! The text of a coefficient ring: `ZZ`, `QQ`, `GF(q)`, `Z/n`, `f64`, `complex` or `RR(bits)`, and after an exact
 //! one perhaps `[a]/(modulus)`. Numbers and moduli may be expressions, such as `2^61-1`.
 
 use super::print::print;
@@ -66,6 +66,11 @@ fn base_text(base: &Base, ctx: Context) -> Result<String> {
 pub fn parse_ring(text: &str, names: Vec<String>, arithmetic: &dyn Arithmetic, ctx: Context) -> Result<Ring> {
     let source = Source::new(text)?;
     let mut reader = Reader { scanner: source.scanner(), arithmetic, ctx };
+    let mut ahead = reader.scanner;
+    if ahead.take(&["complex"]) && ahead.peek().is_none() {
+        let unit = Extension::new(&Base::Doubles, "i", &[1, 0, 1].map(Rational::from));
+        return Ring::from_parts(Base::Doubles, Some(unit), "complex".into(), names);
+    }
     let (base, degree) = reader.base()?;
     let given = reader.scanner.take(&["["]).then(|| reader.modulus(&base, degree)).transpose()?;
     if reader.scanner.peek().is_some() {
@@ -127,7 +132,7 @@ impl<'a> Reader<'a> {
         } else {
             let names = [("ZZ", Base::Integers), ("QQ", Base::Rationals), ("f64", Base::Doubles)];
             let found = names.into_iter().find(|(name, _)| self.scanner.take(&[name]));
-            found.ok_or_else(|| self.scanner.expected("a ring: ZZ, QQ, GF(q), Z/n, f64 or RR(bits)"))?.1
+            found.ok_or_else(|| self.scanner.expected("a ring: ZZ, QQ, GF(q), Z/n, f64, complex or RR(bits)"))?.1
         };
         Ok((base, 1))
     }

@@ -156,7 +156,11 @@ impl Sum {
             }
         }
         if generator >= ring.degree() as u64 {
-            term.include(Factor::Poly(generator_of(algebra)?), std::mem::take(&mut generator).into(), algebra)?;
+            term.include(
+                Factor::Poly(Poly::generator(ring, algebra.ctx)?),
+                std::mem::take(&mut generator).into(),
+                algebra,
+            )?;
         }
         let plain = term.scalar.is_none() && generator == 0;
         let scalar = term.scalar.unwrap_or_else(|| Scalar::from_integer(ring.base(), 1.into()));
@@ -166,11 +170,11 @@ impl Sum {
         };
         let poly = if plain {
             if term.negative { poly.negated(algebra.ctx)? } else { poly }.stretched(1, |variable| row[variable])?
-        } else if let Some(factor) = scalar.to_ratio() {
+        } else if let Some(factor) = scalar.to_ratio().filter(|_| generator == 0) {
             algebra.arithmetic.scale(&poly, &factor)?.stretched(1, |variable| row[variable])?
         } else {
             let mut single = Self::default();
-            single.push_row(&row, scalar, generator as usize, algebra)?;
+            single.push_row(&row, scalar.rounded(ring.base(), algebra.ctx)?, generator as usize, algebra)?;
             algebra.arithmetic.mul(&poly, &single.finish(algebra)?)?
         };
         memory::push(&mut self.polys, poly)?;
@@ -226,11 +230,4 @@ impl Sum {
             _ => Poly::sum(algebra.ring, &self.polys.iter().collect::<Vec<_>>(), algebra.ctx),
         }
     }
-}
-
-fn generator_of(algebra: Algebra) -> Result<Poly> {
-    let ring = algebra.ring;
-    let extension = ring.extension().expect("only an extension has a generator");
-    let (numerators, denominator) = extension.generator_coordinates(ring.reducer())?;
-    Poly::from_coordinates_of_constant(ring, Coefficients::Exact(numerators, denominator), algebra.ctx)
 }

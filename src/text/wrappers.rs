@@ -78,11 +78,14 @@ fn is_zero(modulus: &str, ring: &Ring) -> bool {
 fn maps_into(domain: &str, ring: &Ring) -> bool {
     let (base, rest) = domain.split_once(['(', '[']).unwrap_or((domain, ""));
     let has_fractions = ring.base().modulus().is_none();
-    let has_unit = || ring.extension().is_some_and(|field| field.generator == "I" && field.modulus() == [1, 0, 1]);
+    let has_unit = || {
+        ring.extension().is_some_and(|field| ring.index_of("I") == Some(ring.nvars()) && field.modulus() == [1, 0, 1])
+    };
     match base {
         "ZZ" => true,
         "QQ" | "EX" => has_fractions,
         "RR" => matches!(ring.base(), Base::Doubles | Base::Floats(_)),
+        "CC" => ring.domain().is_complex(),
         "GF" | "FF" => is_zero(rest.split(')').next().unwrap_or(""), ring),
         "ZZ_I" => has_unit(),
         "QQ_I" | "QQ<I>" => has_fractions && has_unit(),

@@ -125,6 +125,11 @@ impl Integers {
         self.arena.clear();
     }
 
+    /// Reorders the integers. `permute` sees a word for each, which it may only move.
+    pub fn permute(&mut self, permute: impl FnOnce(&mut [i64])) {
+        permute(&mut self.words);
+    }
+
     /// Keeps the first `len` integers. The limbs of the others stay.
     pub fn truncate(&mut self, len: usize) {
         self.words.truncate(len);

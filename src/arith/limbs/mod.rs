@@ -214,6 +214,23 @@ pub fn to_magnitude(limbs: &mut [u64]) -> bool {
     mask != 0
 }
 
+/// Divides a magnitude by a nonzero word, from the low end (Hensel), and tells whether that was exact. If not, the
+/// limbs mean nothing.
+#[inline]
+pub fn divide_exact(limbs: &mut [u64], divisor: u64) -> bool {
+    let (twos, odd) = (divisor.trailing_zeros(), divisor >> divisor.trailing_zeros());
+    // Each of Newton's steps doubles the five bits that are right at first.
+    let inverse = (0..4).fold(odd.wrapping_mul(3) ^ 2, |x, _| x.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(x))));
+    let (has_twos, mut carry) = (limbs[0].trailing_zeros() >= twos, 0);
+    for index in 0..limbs.len() {
+        let above = limbs.get(index + 1).copied().unwrap_or(0);
+        let (rest, borrow) = (limbs[index] >> twos | above << 1 << (63 - twos)).overflowing_sub(carry);
+        limbs[index] = rest.wrapping_mul(inverse);
+        carry = ((u128::from(limbs[index]) * u128::from(odd)) >> 64) as u64 + u64::from(borrow);
+    }
+    has_twos && carry == 0
+}
+
 /// The bit length of a GMP integer, which may exceed `u32`.
 pub fn bits_of(value: &Integer) -> u64 {
     bit_length(value.as_limbs())

@@ -9,12 +9,13 @@ mod tables;
 
 use super::grid::Simplex;
 use super::recurrence::{Equation, ScaledInput};
+use super::steps::Steps;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::simd::{Lanes, MAX_LANES, with_lanes};
 use crate::sys::{memory, progress};
 use std::ops::Range;
-use tables::{Steps, Sums};
+use tables::Sums;
 
 /// Vectors of sums in registers.
 const VECTORS: usize = 4;
@@ -61,9 +62,12 @@ impl DenseSeries {
                 offsets.push(end);
             }
         }
-        let steps = Steps::new(&outer)?;
-        let sums =
-            if nvars.is_multiple_of(2) { Sums::new(&inner, &steps) } else { Sums::new(&inner, &Steps::new(&inner)?) }?;
+        let steps = Steps::of_simplex(&outer)?;
+        let sums = if nvars.is_multiple_of(2) {
+            Sums::new(&inner, &steps)
+        } else {
+            Sums::new(&inner, &Steps::of_simplex(&inner)?)
+        }?;
         Ok(Self { outer, inner, offsets, steps, sums })
     }
 
@@ -146,6 +150,41 @@ impl DenseSeries {
             });
         }
         Ok(unknowns.into_iter().map(|[values, _]| values).collect())
+    }
+
+    /// The whole product, or with no `b` the square, in the same order.
+    pub fn mul(&self, a: &[f64], b: Option<&[f64]>, ctx: Context) -> Result<Vec<f64>> {
+        let (mut product, mut parts) = (self.zeros(ctx)?, Vec::new());
+        let mut rest = &mut product[..];
+        for (rank, outer) in self.outer_monomials() {
+            let part = rest.split_off_mut(..(self.offsets[rank + 1] - self.offsets[rank]) as usize);
+            memory::push(&mut parts, (rank, self.outer.degree - outer, part.expect("the offsets add up")))?;
+        }
+        let ctx = ctx.for_work(Self::cost(self.outer.axes + self.inner.axes, self.outer.degree as u64) / 2.0);
+        let mut ways: Vec<Ways> = (0..ctx.threads()).map(|_| Ways::default()).collect();
+        ctx.each_with(&mut ways, parts.into_iter(), |ways, (rank, room, out)| {
+            self.find_ways(rank as u32, ways)?;
+            with_lanes!(ctx.isa, |lanes| match b {
+                Some(b) => self.add_products(lanes, [a, b], ways, room, out),
+                None => self.square(lanes, a, ways, room, out),
+            });
+            Ok(())
+        })?;
+        Ok(product)
+    }
+
+    /// Like [`Self::add_products`] on zeros. A pair of inner monomials has the same sum in either order.
+    #[inline(always)]
+    fn square<S: Lanes>(&self, lanes: S, a: &[f64], ways: &Ways, room: usize, out: &mut [f64]) {
+        for total in 0..=room / 2 {
+            for single in self.inner.below(self.inner.axes, total)..self.inner.points(total) {
+                let (later, ranks) = (single + 1..self.inner.points(room - total), self.sums.row(single));
+                add_row::<_, 0>(lanes, [&a[single..], a], &ways.offsets, later, ranks, out);
+                let products = ways.offsets.iter().map(|way| a[way[0] as usize + single] * a[way[1] as usize + single]);
+                out[ranks[single] as usize] += 0.5 * products.sum::<f64>();
+            }
+        }
+        out.iter_mut().for_each(|sum| *sum *= 2.0);
     }
 
     /// The pairs of outer monomials that make the one of this rank.

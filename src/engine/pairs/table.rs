@@ -35,6 +35,11 @@ impl Summation for Recorder {
 }
 
 impl PairTable {
+    /// The pairs of each term, in order.
+    pub fn runs(&self) -> impl Iterator<Item = &[Entry]> {
+        self.pairs.chunk_by(|a, b| a.key == b.key)
+    }
+
     pub fn new(shape: &Shape, ctx: Context) -> Result<Self> {
         let engine = Blocked { shape, left: 0, square: false, grouping: &Grouping::Sorted, pair_cost: 10.0 };
         let (keys, mut pairs) = collect(|out| engine.run(&Recorder, out, ctx))?;

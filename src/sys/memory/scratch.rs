@@ -23,6 +23,16 @@ impl<T: Pod, const N: usize> Short<T, N> {
     }
 
     #[inline(always)]
+    pub fn collect(&mut self, items: impl ExactSizeIterator<Item = T>) -> Result<&mut [T]> {
+        if items.len() > N {
+            self.heap = super::with_capacity(items.len())?;
+            // A loop of its own is compiled for the caller's instruction set.
+            return Ok(write_all(self.heap.spare_capacity_mut(), items));
+        }
+        Ok(write_all(&mut self.inline, items))
+    }
+
+    #[inline(always)]
     pub fn zeros(&mut self, len: usize) -> Result<&mut [T]> {
         if len > N {
             self.heap = filled(len, T::zeroed())?;
@@ -34,6 +44,17 @@ impl<T: Pod, const N: usize> Short<T, N> {
         // SAFETY: `len` elements were just zeroed, and all-zero bytes are a valid `T`.
         Ok(unsafe { std::slice::from_raw_parts_mut(self.inline.as_mut_ptr().cast(), len) })
     }
+}
+
+#[inline(always)]
+fn write_all<T>(room: &mut [MaybeUninit<T>], items: impl Iterator<Item = T>) -> &mut [T] {
+    let mut len = 0;
+    for (slot, item) in room.iter_mut().zip(items) {
+        slot.write(item);
+        len += 1;
+    }
+    // SAFETY: the first `len` elements were just written.
+    unsafe { std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), len) }
 }
 
 /// Scratch space like [`Aligned`], which is on the stack if it is short.

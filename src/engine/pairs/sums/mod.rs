@@ -9,6 +9,7 @@ mod numbers;
 mod words;
 
 use crate::arith::integers::Integers;
+use crate::arith::numeric::Complex;
 use crate::arith::reducer::Reducer;
 use crate::engine::terms::Sink;
 use crate::error::Result;
@@ -292,5 +293,25 @@ impl Accumulator for DoubleSums {
     #[inline(always)]
     fn store(&self, cell: f64, out: &mut Vec<f64>) -> Result<bool> {
         if cell == 0.0 { Ok(false) } else { memory::push(out, cell).map(|()| true) }
+    }
+}
+
+/// Complex doubles, in the same order.
+pub struct ComplexSums;
+
+impl Accumulator for ComplexSums {
+    type Factor = Complex;
+    type Cell = Complex;
+    type Out = Vec<f64>;
+    const ZERO: Complex = Complex::ZERO;
+
+    #[inline(always)]
+    fn add(cell: &mut Complex, a: Complex, b: Complex) {
+        *cell += a * b;
+    }
+
+    #[inline(always)]
+    fn store(&self, cell: Complex, out: &mut Vec<f64>) -> Result<bool> {
+        if cell == Complex::ZERO { Ok(false) } else { memory::extend_array(out, [cell.re, cell.im]).map(|()| true) }
     }
 }

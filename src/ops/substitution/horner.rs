@@ -1,14 +1,12 @@
-//! Values for the variables of a polynomial: numbers, polynomials or series.
-//!
-//! Terms descend, so Horner's rule in each variable in turn takes one pass, and one product a term.
+//! Horner's rule in each variable in turn. Terms descend, so that takes one pass, and one product a term.
 
-use super::{Quotient, calculus, check_exponents, plus};
-use crate::error::{Result, error};
+use super::monomials::{image, is_monomial, no_inverse};
+use crate::error::{ErrorKind, Result, error};
 use crate::mul;
 use crate::ops::{constant, power};
 use crate::poly::Poly;
+use crate::poly::monomials::Monomials;
 use crate::poly::truncation::Truncation;
-use crate::ring::Ring;
 use crate::ring::scalar::Scalar;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
@@ -18,7 +16,7 @@ use std::collections::HashMap;
 /// Powers are kept for reuse until there are this many.
 const KEPT_POWERS: usize = 1 << 12;
 
-trait Values {
+pub trait Values {
     type Value;
     fn coefficient(&self, term: usize, ctx: Context) -> Result<Self::Value>;
     fn power(&self, variable: usize, exponent: i128, ctx: Context) -> Result<Self::Value>;
@@ -31,10 +29,9 @@ trait Values {
     fn add(&self, a: Self::Value, b: Self::Value, ctx: Context) -> Result<Self::Value>;
 }
 
-/// For a polynomial with terms.
-fn horner<V: Values>(poly: &Poly, values: &V, ctx: Context) -> Result<V::Value> {
-    let (fields, keys, mut powers) =
-        (poly.layout().varying().collect::<Vec<_>>(), poly.monomials.view(), HashMap::new());
+/// For at least one monomial.
+pub fn horner<V: Values>(monomials: &Monomials, values: &V, ctx: Context) -> Result<V::Value> {
+    let (fields, keys, mut powers) = (monomials.layout.varying().collect::<Vec<_>>(), monomials.view(), HashMap::new());
     // Multiplies by a power of the variable of one level, inside the brackets of a key.
     let mut shift = |sum: V::Value, level: usize, steps: u64, outer: usize, key: &[u64], ctx: Context| {
         if steps == 0 {
@@ -55,16 +52,16 @@ fn horner<V: Values>(poly: &Poly, values: &V, ctx: Context) -> Result<V::Value> 
     };
     // The open brackets' sums, with their levels.
     let mut open: Vec<(usize, V::Value)> = Vec::new();
-    for term in 0..poly.len() {
+    for term in 0..monomials.len() {
         progress::checkpoint()?;
-        let (key, next) = (keys.get(term), (term + 1 < poly.len()).then(|| keys.get(term + 1)));
+        let (key, next) = (keys.get(term), (term + 1 < monomials.len()).then(|| keys.get(term + 1)));
         let differs = next.and_then(|next| {
             fields
                 .iter()
                 .position(|(_, field)| field.coordinate(key) != field.coordinate(next))
                 .map(|level| (level, next))
         });
-        let sum = ctx.stage(1.0 / poly.len() as f64, |ctx| {
+        let sum = ctx.stage(1.0 / monomials.len() as f64, |ctx| {
             let mut sum = values.coefficient(term, ctx)?;
             for level in (differs.map_or(0, |(level, _)| level)..fields.len()).rev() {
                 if let Some((_, earlier)) = open.pop_if(|(other, _)| *other == level) {
@@ -83,14 +80,10 @@ fn horner<V: Values>(poly: &Poly, values: &V, ctx: Context) -> Result<V::Value> 
         open.push((differs.map_or(0, |(level, _)| level), sum));
     }
     let (_, sum) = open.pop().expect("the last term closes every bracket");
-    let mut corner = poly.layout().fields.iter().enumerate().filter(|(_, field)| field.base != 0);
+    let mut corner = monomials.layout.fields.iter().enumerate().filter(|(_, field)| field.base != 0);
     corner.try_fold(sum, |sum, (variable, field)| {
         values.mul(sum, &values.power(variable, field.base.into(), ctx)?, 0, ctx)
     })
-}
-
-fn no_inverse(ring: &Ring, variable: usize) -> String {
-    format!("{} has a negative exponent, and its value", ring.names()[variable])
 }
 
 /// Elements of the base ring, which need no polynomials around them.
@@ -127,93 +120,97 @@ impl Values for Numbers<'_> {
     }
 }
 
-struct Polys<'a> {
+/// A polynomial in the variables whose values are no monomials. The other values are in its coefficients already.
+pub struct Collected<'a> {
     poly: &'a Poly,
+    ring: &'a crate::ring::Ring,
+    /// `None` if all variables are left.
+    parts: Option<(Monomials, Vec<Poly>)>,
+}
+
+impl<'a> Collected<'a> {
+    pub fn new(poly: &'a Poly, values: &[&'a Poly], ctx: Context) -> Result<Self> {
+        let (ring, is_moved) = (&values[0].ring, memory::collect(values.iter().map(|value| is_monomial(value)))?);
+        let collect = || {
+            let (monomials, parts) = poly.collected(|variable| !is_moved[variable], ctx)?;
+            let image = |variable: usize| if is_moved[variable] { image(values[variable]) } else { Vec::new() };
+            Ok((monomials, memory::try_collect(parts.into_iter().map(|part| part.moved(ring, image, ctx)))?))
+        };
+        let parts = match poly.variables().any(|variable| is_moved[variable]).then(collect) {
+            Some(Err::<_, crate::error::Error>(error)) if error.kind() == ErrorKind::Overflow => None,
+            parts => parts.transpose()?,
+        };
+        Ok(Self { poly, ring, parts })
+    }
+
+    pub fn monomials(&self) -> &Monomials {
+        self.parts.as_ref().map_or(&self.poly.monomials, |(monomials, _)| monomials)
+    }
+
+    pub fn coefficient(&self, term: usize, ctx: Context) -> Result<Poly> {
+        match &self.parts {
+            Some((_, parts)) => parts[term].duplicate(ctx),
+            None => self.poly.coefficient_at(term, self.ring, ctx),
+        }
+    }
+}
+
+struct Polys<'a> {
+    collected: &'a Collected<'a>,
     values: &'a [&'a Poly],
     settings: &'a Settings,
-    /// For series, with the valuations of the values.
-    quotient: Option<(Quotient<'a>, Vec<i64>)>,
 }
 
 impl Values for Polys<'_> {
     type Value = Poly;
 
     fn coefficient(&self, term: usize, ctx: Context) -> Result<Poly> {
-        let coordinates = self.poly.coefficients.select_terms([term].into_iter(), self.poly.ring.degree())?;
-        Poly::from_coordinates_of_constant(&self.values[0].ring, coordinates.compact(ctx)?, ctx)
+        self.collected.coefficient(term, ctx)
     }
 
     fn power(&self, variable: usize, exponent: i128, ctx: Context) -> Result<Poly> {
-        let (value, what) = (self.values[variable], no_inverse(&self.poly.ring, variable));
-        if let Some((quotient, _)) = &self.quotient {
-            return quotient.power(value, &exponent.into(), ctx);
-        }
+        let (value, what) = (self.values[variable], no_inverse(&self.collected.poly.ring, variable));
         if exponent >= 0 {
             return power::power(value, exponent as u64, self.settings, ctx);
         } else if value.len() > 1 {
             return Err(error!(Domain, "{what} has several terms, so it has no inverse"));
         }
         let row: Vec<i64> = value.layout().fields.iter().map(|field| field.base).collect();
-        let inverse = constant::inverse(&value.coefficient_of(&row, ctx)?, &what, ctx)?;
         // In two steps, since the negative of an exponent may not fit.
-        power::power(
-            &inverse.stretched(1, |v| !row[v])?.stretched(1, |_| 1)?,
-            exponent.unsigned_abs() as u64,
-            self.settings,
-            ctx,
-        )
+        let inverse = constant::inverse(&value.coefficient_of(&row, ctx)?, &what, ctx)?.stretched(1, |v| !row[v])?;
+        power::power(&inverse.stretched(1, |_| 1)?, exponent.unsigned_abs() as u64, self.settings, ctx)
     }
 
-    fn valuation(&self, variable: usize) -> i64 {
-        self.quotient.as_ref().map_or(0, |(_, valuations)| valuations[variable])
-    }
-
-    fn mul(&self, a: Poly, b: &Poly, later: i64, ctx: Context) -> Result<Poly> {
+    fn mul(&self, a: Poly, b: &Poly, _: i64, ctx: Context) -> Result<Poly> {
         let _held = ctx.reserve(2.0 * a.bytes() + b.bytes())?;
-        match &self.quotient {
-            Some((quotient, _)) => quotient.below(quotient.bound - later).mul(&a, b, ctx),
-            None => mul::multiply(&a, b, Truncation::None, self.settings, ctx),
-        }
+        mul::multiply(&a, b, Truncation::None, self.settings, ctx)
     }
 
     fn add(&self, a: Poly, b: Poly, ctx: Context) -> Result<Poly> {
-        plus(&a, &b, ctx)
+        Poly::sum(&a.ring, &[&a, &b], ctx)
     }
 }
 
-/// `poly` with one of `values` for each variable, in the ring of the values.
-pub fn substitute(
-    poly: &Poly,
-    values: &[&Poly],
-    truncation: Truncation,
-    settings: &Settings,
-    ctx: Context,
-) -> Result<Poly> {
-    if values.len() != poly.ring.nvars() {
-        return Err(error!(Argument, "{} values were given for {} variables", values.len(), poly.ring.nvars()));
-    }
-    let ring = values.first().map_or(&poly.ring, |value| &value.ring);
-    values.iter().try_for_each(|value| ring.check_same(&value.ring))?;
-    if ring.coefficients() != poly.ring.coefficients() {
-        return Err(error!(Ring, "the values are in {ring}, whose coefficients are not those of {}", poly.ring));
-    }
-    let is_constant = |value: &&Poly| value.layout().fields.iter().all(|field| field.base == 0 && field.span == 0);
-    let whole = if poly.is_empty() {
-        Poly::zero(ring)?
-    } else if values.is_empty() {
-        poly.duplicate(ctx)?
-    } else if ring.degree() == 1 && values.iter().all(is_constant) {
+/// For a polynomial with terms and variables.
+pub fn substitute(poly: &Poly, values: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
+    let ring = &values[0].ring;
+    if ring.degree() == 1 && values.iter().all(|value| value.is_constant()) {
         let mut list = Scalar::empty_list(ring);
-        horner(poly, &Numbers { poly, point: values }, ctx)?.push_to(&mut list)?;
-        Poly::constant(ring, list, ctx)?
-    } else if truncation.degree_bound().is_none() {
-        horner(poly, &Polys { poly, values, settings, quotient: None }, ctx)?
-    } else {
-        values.iter().try_for_each(|value| check_exponents(value))?;
-        Quotient::with(ring, truncation, settings, |quotient| {
-            let valuations = memory::try_collect(values.iter().map(|value| quotient.valuation(value, ctx)))?;
-            horner(poly, &Polys { poly, values, settings, quotient: Some((quotient, valuations)) }, ctx)
-        })?
-    };
-    Poly::owned(calculus::truncate(&whole, truncation, ctx)?, ctx)
+        horner(&poly.monomials, &Numbers { poly, point: values }, ctx)?.push_to(&mut list)?;
+        return Poly::constant(ring, list, ctx);
+    }
+    let collected = &Collected::new(poly, values, ctx)?;
+    let (polys, monomials) = (Polys { collected, values, settings }, collected.monomials());
+    if poly.variables().any(|variable| values[variable].len() > 1) || values.iter().all(|value| value.is_constant()) {
+        return horner(monomials, &polys, ctx);
+    }
+    // With single terms for values, Horner's sum would be copied at each step.
+    let terms = ctx.serial().measured(0.9).map(0.0, 0..monomials.len(), |term, ctx| {
+        let mut powers = monomials.exponents(term).enumerate().filter(|(_, exponent)| *exponent != 0);
+        let product = powers.try_fold(polys.coefficient(term, ctx)?, |product, (variable, exponent)| {
+            polys.mul(product, &polys.power(variable, exponent.into(), ctx)?, 0, ctx)
+        })?;
+        ctx.hold(product.bytes() + size_of::<Poly>() as f64).map(|()| product)
+    })?;
+    Poly::sum(ring, &memory::collect(terms.iter())?, ctx)
 }

@@ -1,7 +1,7 @@
 //! Solves a system of dense series for about the cost of one product: modulo a word prime between one
 //! evaluation on the simplex grid and one interpolation, and over doubles by each surviving pair once.
 
-use super::Quotient;
+use super::quotient::Quotient;
 use crate::arith::crt::{Basis, Residues};
 use crate::arith::integers::Integers;
 use crate::arith::modular::Prime;
@@ -41,10 +41,11 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
         factor.monomials.find(&(0..ring.nvars()).map(|other| (other == v).into()).collect::<Vec<_>>()).is_some()
     };
     let possible = ring.degree() == 1
+        && quotient.region.other_degree().is_none()
         && count > 0
         && degree <= MAX_DEGREE
         && size <= MAX_TERMS
-        && variables.iter().all(|&v| quotient.weights[v] == 1);
+        && variables.iter().all(|&v| quotient.weights()[v] == 1 && quotient.region.bound_of(v) >= quotient.bound);
     if !possible
         || !(DENSITY * terms >= size || (terms >= TERMS_PER_DEGREE * degree as f64 && variables.iter().all(is_linear)))
     {
@@ -64,7 +65,7 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
             let _held = ctx.reserve(sorted + 8.0 * arrays as f64 * size + DenseSeries::table_bytes(count, degree))?;
             problem.by_pairs(ctx.already_counted())
         }
-        (_, Some(prime)) if matches!(forced, Algorithm::Auto | Algorithm::Simplex) => {
+        (_, Some(prime)) if count > 1 && matches!(forced, Algorithm::Auto | Algorithm::Simplex) => {
             let bytes = sorted
                 + (series * (degree + 8) as f64 + 64.0) * Simplex::size(count - 1, degree)
                 + 32.0 * (degree * degree) as f64;
@@ -202,7 +203,7 @@ fn may_have_underflowed(system: &[Equation<f64>], inputs: &[Vec<f64>], unknowns:
 
 /// A state holds a rank in its low half, and in its high half the partial sum of the outer variables or
 /// of the inner ones.
-struct Places<'a>(&'a DenseSeries);
+pub struct Places<'a>(pub &'a DenseSeries);
 
 impl Numbering for Places<'_> {
     type State = u64;

@@ -1,0 +1,447 @@
+//! Jets: truncated series that know their truncation.
+
+use super::{Format, Limbs, Number, Options, Products, run};
+use crate::arith::numeric::{Function, are_finite};
+use crate::error::{Result, error};
+use crate::jet::algebra::Operation;
+use crate::jet::region::{Region, UNBOUNDED};
+use crate::jet::space::{Space, Value};
+use crate::poly::Poly;
+use crate::poly::floats::keeping_range;
+use crate::poly::truncation::Truncation;
+use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients::{self, Doubles};
+use crate::sys::context::Context;
+use crate::sys::memory;
+use crate::text::{print, tail};
+use std::fmt;
+use std::sync::Arc;
+
+/// The series of a ring that keep the monomials within some bounds. Cloning is cheap, threads may share it, and spaces
+/// with the same ring and monomials are equal.
+#[derive(Clone)]
+pub struct JetSpace(Arc<(Space, Options)>);
+
+/// A series in a [`JetSpace`]. Its operations use the options of the space.
+#[derive(Clone)]
+pub struct Jet {
+    space: JetSpace,
+    value: Value,
+    /// The array of the value before, which the next is written in.
+    spare: Vec<f64>,
+}
+
+impl JetSpace {
+    /// The monomials of weighted degree below `bound`, with each exponent below its entry of `bounds`. Without `weights`
+    /// all are 1, and `i64::MAX` stands for no bound.
+    pub fn new(
+        ring: &Ring,
+        bound: i64,
+        weights: Option<&[u64]>,
+        bounds: Option<&[i64]>,
+        options: &Options,
+    ) -> Result<Self> {
+        let space = options
+            .run(|ctx| Space::new(ring, Region::new(ring, bound, weights, bounds)?, options.allowance.memory, ctx))?;
+        Ok(Self(Arc::new((space, options.clone()))))
+    }
+
+    #[inline(always)]
+    fn inner(&self) -> &Space {
+        &self.0.0
+    }
+
+    fn options(&self) -> &Options {
+        &self.0.1
+    }
+
+    /// The ring of the jets' polynomials.
+    pub fn ring(&self) -> &Ring {
+        &self.inner().ring
+    }
+
+    /// A bound, weights and bounds for [`JetSpace::new`] that give this space.
+    pub fn truncation(&self) -> (i64, Vec<u64>, Vec<i64>) {
+        let (region, nvars) = (&self.inner().region, self.ring().nvars());
+        let (bound, weights) =
+            region.degree.clone().map_or((UNBOUNDED, vec![1; nvars]), |own| (own.bound, own.weights));
+        (bound, weights, (0..nvars).map(|variable| region.bound_of(variable)).collect())
+    }
+
+    /// The number of monomials.
+    pub fn monomial_count(&self) -> Result<usize> {
+        self.options().run(|ctx| self.inner().with_numbering(ctx, |numbering| Ok(numbering.len())))
+    }
+
+    /// A row for each monomial, in the order of [`Jet::coordinates`]: by degree, and within one as in a polynomial.
+    pub fn exponents(&self) -> Result<Vec<i64>> {
+        self.options().run(|ctx| {
+            self.inner().with_numbering(ctx, |numbering| {
+                let mut rows = memory::with_capacity(numbering.len().saturating_mul(self.ring().nvars()))?;
+                numbering.terms.iter().for_each(|&term| rows.extend(numbering.monomials.exponents(term as usize)));
+                Ok(rows)
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn jet(&self, value: Value) -> Jet {
+        Jet { space: self.clone(), value, spare: Vec::new() }
+    }
+
+    /// The jet 0.
+    pub fn zero(&self) -> Result<Jet> {
+        self.from_poly(&Poly::zero(self.ring())?)
+    }
+
+    fn value_of(&self, poly: &Poly, ctx: Context) -> Result<Value> {
+        let series = self.inner().terms(self.ring(), &self.options().settings, ctx).series(poly)?;
+        self.inner().hold(Poly::owned(series, ctx)?, ctx)
+    }
+
+    /// The terms of a polynomial that the space keeps.
+    pub fn from_poly(&self, poly: &Poly) -> Result<Jet> {
+        run(|ctx| self.value_of(poly, ctx)).map(|value| self.jet(value))
+    }
+
+    /// The variable of this index.
+    pub fn variable(&self, variable: usize) -> Result<Jet> {
+        Poly::zero(self.ring())?.exponent_of(variable).map(drop)?;
+        self.from_poly(&run(|ctx| Poly::variable(self.ring(), variable, ctx))?)
+    }
+
+    /// Reads a polynomial, which may have a tail such as `O(x^5)`. The tail must lie outside the space.
+    pub fn parse(&self, text: &str) -> Result<Jet> {
+        self.options().run(|ctx| {
+            let (products, region) = (Products::new(ctx), &self.inner().region);
+            let read =
+                |ring: &Ring, _: &[&Poly]| tail::parse_series(ring, region, text, &products, ctx).map(|poly| [poly]);
+            let [poly] = keeping_range(self.ring(), &[], || products.error_growth.get(), ctx, read)?;
+            self.value_of(&poly, ctx).map(|value| self.jet(value))
+        })
+    }
+
+    /// The jet with these [`Ring::degree`] coordinates for each row of [`JetSpace::exponents`].
+    pub fn from_coordinates<N: Number>(&self, coordinates: &[N]) -> Result<Jet> {
+        self.of_numbers(N::gather(coordinates)?)
+    }
+
+    /// Like [`JetSpace::from_coordinates`].
+    pub fn from_limbs(&self, coordinates: Limbs) -> Result<Jet> {
+        self.of_numbers(coordinates.into_numbers()?)
+    }
+
+    pub(crate) fn of_numbers(&self, numbers: Coefficients) -> Result<Jet> {
+        let (space, ring) = (self.inner(), self.ring());
+        let value = run(|ctx| {
+            space.with_numbering(ctx, |numbering| {
+                let (given, needed) = (numbers.len(), numbering.len() * ring.degree());
+                if given != needed {
+                    return Err(error!(Argument, "{given} values were given for a space that needs {needed}"));
+                }
+                let elements = ring.import(numbers, ctx)?;
+                let array = if let Doubles(values) = &elements { space.array(values)? } else { None };
+                array.map_or_else(|| space.hold(numbering.to_poly(ring, &elements, ctx)?, ctx), Ok)
+            })
+        })?;
+        Ok(self.jet(value))
+    }
+
+    #[inline(always)]
+    pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
+        if Arc::ptr_eq(&self.0, &other.0) { Ok(()) } else { self.check_equal(other) }
+    }
+
+    #[inline(never)]
+    fn check_equal(&self, other: &Self) -> Result<()> {
+        if self == other { Ok(()) } else { Err(error!(Ring, "the jets are in different spaces: {self} and {other}")) }
+    }
+
+    /// `spare` is empty, or an array of this space.
+    #[inline(always)]
+    pub(crate) fn compute(&self, operation: Operation, a: &Jet, b: &Jet, spare: Vec<f64>) -> Result<Value> {
+        self.check_same(&a.space).and_then(|()| self.check_same(&b.space))?;
+        if !self.inner().is_brief(&a.value) {
+            return self.compute_in_call(operation, a, b, spare);
+        }
+        match self.inner().compute_briefly(operation, &a.value, &b.value, spare) {
+            Some(values) => Ok(Value::Array(values)),
+            None => self.compute_in_call(operation, a, b, Vec::new()),
+        }
+    }
+
+    #[inline(never)]
+    fn compute_in_call(&self, operation: Operation, a: &Jet, b: &Jet, spare: Vec<f64>) -> Result<Value> {
+        let (options, operands) = (self.options(), &[&a.value, &b.value][..if std::ptr::eq(a, b) { 1 } else { 2 }]);
+        options.run(|ctx| self.inner().compute(operation, operands, spare, &options.settings, ctx))
+    }
+
+    fn values<'a>(&self, jets: &[&'a Jet]) -> Result<Vec<&'a Value>> {
+        memory::try_collect(jets.iter().map(|jet| self.check_same(&jet.space).map(|()| &jet.value)))
+    }
+}
+
+impl PartialEq for JetSpace {
+    fn eq(&self, other: &Self) -> bool {
+        self.ring() == other.ring() && self.inner().region == other.inner().region
+    }
+}
+
+/// A short form for messages, such as `QQ[x, y] + O(x, y)^5`.
+impl fmt::Display for JetSpace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{:.200}", self.ring(), tail::print(self.ring(), &self.inner().region))
+    }
+}
+
+macro_rules! operations {
+    ($($(#[$doc:meta])* $name:ident($($other:ident)?) = $operation:expr;)*) => {$(
+        $(#[$doc])*
+        pub fn $name(&self $(, $other: &Self)?) -> Result<Self> {
+            Self::compute($operation, &[self $(, $other)?])
+        }
+    )*};
+}
+
+impl Jet {
+    /// The space that the jet is in.
+    pub fn space(&self) -> &JetSpace {
+        &self.space
+    }
+
+    /// About the bytes of memory that the coefficients take.
+    pub fn memory(&self) -> usize {
+        match &self.value {
+            Value::Array(values) => 8 * (values.len() + self.spare.len()),
+            Value::Terms(poly) => poly.memory(),
+        }
+    }
+
+    fn pair<'a>(operation: Operation, operands: &[&'a Self]) -> Result<[&'a Self; 2]> {
+        match (operation.operands(), operands) {
+            (1, &[a]) => Ok([a, a]),
+            (2, &[a, b]) => Ok([a, b]),
+            (needed, _) => Err(error!(Argument, "the operation takes {needed} operands, and not {}", operands.len())),
+        }
+    }
+
+    /// The result of an operation on one or two jets.
+    #[inline]
+    pub fn compute(operation: Operation, operands: &[&Self]) -> Result<Self> {
+        let [a, b] = Self::pair(operation, operands)?;
+        a.space.compute(operation, a, b, Vec::new()).map(|value| a.space.jet(value))
+    }
+
+    /// Like [`Jet::compute`], in this jet's memory. It stays as it was on failure.
+    pub fn assign(&mut self, operation: Operation, operands: &[&Self]) -> Result<()> {
+        let ([a, b], spare) = (Self::pair(operation, operands)?, self.take_spare());
+        self.space.compute(operation, a, b, spare).map(|value| self.replace(value))
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_spare(&mut self) -> Vec<f64> {
+        std::mem::take(&mut self.spare)
+    }
+
+    /// For a value of the same space.
+    #[inline(always)]
+    pub(crate) fn replace(&mut self, value: Value) {
+        if let Value::Array(values) = std::mem::replace(&mut self.value, value) {
+            self.spare = values;
+        }
+    }
+
+    /// Takes the value of a jet of the same space.
+    pub fn set(&mut self, other: &Self) -> Result<()> {
+        self.space.check_same(&other.space)?;
+        let value = match &other.value {
+            Value::Array(values) => {
+                let mut copy = self.take_spare();
+                copy.clear();
+                memory::extend(&mut copy, values).map(|()| Value::Array(copy))?
+            }
+            terms => terms.clone(),
+        };
+        self.replace(value);
+        Ok(())
+    }
+
+    pub(crate) fn take(&mut self, other: Self) {
+        self.replace(other.value);
+    }
+
+    operations! {
+        /// The sum.
+        add(other) = Operation::ADD;
+        /// The difference.
+        sub(other) = Operation::SUB;
+        /// The product.
+        mul(other) = Operation::Mul;
+        /// The quotient. The constant term of `other` must be a unit.
+        div(other) = Operation::Div;
+        /// The angle of the point (`x`, `self`), over real floats.
+        atan2(x) = Operation::Atan2;
+        /// The negative.
+        neg() = Operation::NEG;
+        /// The inverse. The constant term must be a unit.
+        inv() = Operation::INV;
+        /// The square root whose constant term is positive, or modulo a prime the smaller.
+        sqrt() = Operation::SQRT;
+    }
+
+    /// A power. Unless the exponent is a natural number, the constant term must be a unit.
+    pub fn pow<N: Number>(&self, exponent: &N) -> Result<Self> {
+        let exponent = super::series::exact_exponent(&N::gather(std::slice::from_ref(exponent))?)?;
+        Self::compute(Operation::PowFraction(&exponent), &[self])
+    }
+
+    /// Like [`Jet::pow`].
+    pub fn pow_limbs(&self, exponent: Limbs) -> Result<Self> {
+        Self::compute(Operation::PowFraction(&super::series::exact_exponent(&exponent.into_number()?)?), &[self])
+    }
+
+    /// An elementary function. In an exact ring the constant term must be 0, or 1 for the logarithm.
+    pub fn apply(&self, function: Function) -> Result<Self> {
+        Self::compute(Operation::Apply(function), &[self])
+    }
+
+    /// See [`Operation::Derivative`].
+    pub fn derivative(&self, variable: usize) -> Result<Self> {
+        Self::compute(Operation::Derivative(variable), &[self])
+    }
+
+    /// See [`Operation::Integral`].
+    pub fn integral(&self, variable: usize) -> Result<Self> {
+        Self::compute(Operation::Integral(variable), &[self])
+    }
+
+    /// The terms.
+    pub fn to_poly(&self) -> Result<Poly> {
+        run(|ctx| Poly::owned(self.space.inner().to_poly(&self.value, ctx)?, ctx))
+    }
+
+    /// The terms by rising degree, and the tail. [`JetSpace::parse`] reads that back.
+    pub fn to_text(&self) -> Result<String> {
+        self.space.options().run(|ctx| {
+            let (space, poly) = (self.space.inner(), self.space.inner().to_poly(&self.value, ctx)?);
+            let degrees = poly.weighted_degrees(Truncation::Weighted(0, &space.region.grading.weights), ctx)?;
+            let mut order = memory::collect(0..poly.len())?;
+            order.sort_unstable_by_key(|&term| (degrees[term], term));
+            Ok(print::print_terms(&poly, order.into_iter(), ctx)? + &tail::print(&space.ring, &space.region))
+        })
+    }
+
+    fn check_inside(&self, exponents: &[i64]) -> Result<()> {
+        super::poly::rows(self.space.ring(), 1, exponents)?;
+        if self.space.inner().region.contains(exponents) {
+            return Ok(());
+        }
+        Err(error!(Domain, "the monomial with the exponents {exponents:.20?} is outside the space {}", self.space))
+    }
+
+    /// The doubles of one coefficient, if the jet is an array that has the monomial.
+    #[inline]
+    pub(crate) fn doubles_at(&self, exponents: &[i64]) -> Option<&[f64]> {
+        let Value::Array(values) = &self.value else { return None };
+        let is_row = exponents.len() == self.space.ring().nvars();
+        Some(&values[self.space.inner().place_of(exponents).filter(|_| is_row)?..][..self.space.ring().degree()])
+    }
+
+    /// The coefficient of a monomial of the space, as a constant polynomial.
+    pub fn coefficient(&self, exponents: &[i64]) -> Result<Poly> {
+        run(|ctx| match self.doubles_at(exponents) {
+            Some(doubles) => Poly::from_coordinates_of_constant(self.space.ring(), Doubles(doubles.to_vec()), ctx),
+            None => self
+                .check_inside(exponents)
+                .and_then(|()| self.space.inner().to_poly(&self.value, ctx)?.coefficient_of(exponents, ctx)),
+        })
+    }
+
+    /// Makes a constant polynomial the coefficient of a monomial of the space.
+    pub fn set_coefficient(&mut self, exponents: &[i64], constant: &Poly) -> Result<()> {
+        self.space.ring().check_same(&constant.ring).and_then(|()| self.check_inside(exponents))?;
+        if !constant.is_constant() {
+            return Err(error!(Argument, "a coefficient must be a constant polynomial"));
+        }
+        let (space, width) = (self.space.inner(), constant.ring.degree());
+        if let (Value::Array(values), Some(place), Doubles(given)) =
+            (&mut self.value, space.place_of(exponents), &constant.coefficients)
+            && run(|_| Ok(are_finite(given)))?
+        {
+            (0..width).for_each(|k| values[place + k] = given.get(k).copied().unwrap_or(0.0));
+            return Ok(());
+        }
+        let value = run(|ctx| {
+            let poly = space.to_poly(&self.value, ctx)?;
+            let (old, term) = (poly.monomials.find(exponents), constant.shifted(|v| exponents[v], ctx)?);
+            space.hold(Poly::sum(&space.ring, &[&*poly.filter(|index| Some(index) != old, ctx)?, &term], ctx)?, ctx)
+        })?;
+        self.replace(value);
+        Ok(())
+    }
+
+    pub(crate) fn elements(&self, ctx: Context) -> Result<Coefficients> {
+        let space = self.space.inner();
+        match &self.value {
+            Value::Array(values) => memory::copy(&values[..space.array_len().unwrap_or(0)]).map(Doubles),
+            Value::Terms(poly) => space.with_numbering(ctx, |numbering| numbering.elements(poly, ctx)),
+        }
+    }
+
+    /// The [`Ring::degree`] coordinates of each coefficient, zeros included, in the order of [`JetSpace::exponents`].
+    pub fn coordinates<N: Number>(&self) -> Result<Vec<N>> {
+        run(|ctx| N::export(self.space.ring(), self.elements(ctx)?, ctx))
+    }
+
+    /// Like [`Jet::coordinates`].
+    pub fn to_limbs(&self, format: Format) -> Result<Limbs> {
+        run(|ctx| Limbs::of(self.space.ring(), self.elements(ctx)?, format, ctx))
+    }
+
+    /// Each of `outer` with one of `inner` for each variable. It is [`crate::ErrorKind::Domain`] if terms outside the
+    /// space would show in the result, as they do if an inner jet has a constant term.
+    pub fn compose(outer: &[&Self], inner: &[&Self]) -> Result<Vec<Self>> {
+        let Some(space) = outer.first().map(|jet| &jet.space) else { return Ok(Vec::new()) };
+        if inner.len() != space.ring().nvars() {
+            return Err(error!(Argument, "{} jets were given for {} variables", inner.len(), space.ring().nvars()));
+        }
+        let (outer, inner, options) = (space.values(outer)?, space.values(inner)?, space.options());
+        let values = options.run(|ctx| space.inner().compose(&outer, &inner, &options.settings, ctx))?;
+        Ok(values.into_iter().map(|value| space.jet(value)).collect())
+    }
+
+    /// The G with F(G(x)) = F(0) + x, for a `map` F of the first variables. The other variables are parameters.
+    pub fn invert_map(map: &[&Self]) -> Result<Vec<Self>> {
+        let Some(space) = map.first().map(|jet| &jet.space) else { return Ok(Vec::new()) };
+        let (map, options) = (space.values(map)?, space.options());
+        let values = options.run(|ctx| space.inner().invert(&map, &options.settings, ctx))?;
+        Ok(values.into_iter().map(|value| space.jet(value)).collect())
+    }
+
+    /// Like [`Poly::evaluate_many_f64`].
+    pub fn evaluate_f64(jets: &[&Self], count: usize, points: &[f64]) -> Result<Vec<f64>> {
+        let Some(space) = jets.first().map(|jet| &jet.space) else { return Ok(Vec::new()) };
+        let values = space.values(jets)?;
+        let polys = run(|ctx| memory::try_collect(values.iter().map(|value| space.inner().to_poly(value, ctx))))?;
+        Poly::evaluate_many_f64(&polys.iter().map(|poly| &**poly).collect::<Vec<_>>(), count, points, space.options())
+    }
+}
+
+/// The same space and terms. A NaN equals a NaN.
+impl PartialEq for Jet {
+    fn eq(&self, other: &Self) -> bool {
+        self.space == other.space && self.to_poly().is_ok_and(|own| other.to_poly().is_ok_and(|other| own == other))
+    }
+}
+
+impl fmt::Display for Jet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_text().map_err(|_| fmt::Error)?)
+    }
+}
+
+impl fmt::Debug for Jet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self} in {}", self.space.ring())
+    }
+}

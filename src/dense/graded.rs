@@ -1,0 +1,188 @@
+//! Series as arrays in the order of their degrees, multiplied by a table of pairs.
+//!
+//! One entry of the table stands for aᵢbⱼ + aⱼbᵢ, which is one product of vectors of two. The pairs with a constant term
+//! and those with i = j are taken apart.
+
+use super::pairs::{Pair, PairSums};
+use super::recurrence::Equation;
+use super::steps::Steps;
+use crate::arith::numeric::Numeric;
+use crate::error::Result;
+use crate::sys::memory::{self, Short};
+use crate::sys::progress;
+use std::ops::Range;
+
+/// An array's length is a multiple of this, with zeros at its end.
+pub const BLOCK: usize = 4;
+/// Operands of this many terms are laid side by side on the stack.
+const SHORT: usize = 128;
+
+/// The monomials of one degree. The first layer is the constant.
+#[derive(Clone)]
+pub struct Layer {
+    pub degree: i64,
+    pub monomials: Range<usize>,
+}
+
+pub struct Graded {
+    pub layers: Vec<Layer>,
+    sums: PairSums,
+    /// A monomial, and its square.
+    squares: Vec<Pair>,
+    /// For each layer that the table has, where its groups and its squares end.
+    ends: Vec<(usize, usize)>,
+}
+
+impl Graded {
+    /// The table has the layers up to which it takes at most `most_pairs`.
+    pub fn new(layers: Vec<Layer>, steps: &Steps, most_pairs: usize) -> Result<Self> {
+        let mut table = Self { layers, sums: PairSums::default(), squares: Vec::new(), ends: Vec::new() };
+        let (mut total, mut divisors) = (0, Vec::new());
+        for Layer { monomials, .. } in &table.layers {
+            let (mut pairs, mut ends) = (Vec::new(), vec![0]);
+            for monomial in monomials.clone().map(|monomial| monomial as u32) {
+                progress::poll(monomial as usize).and_then(|()| steps.divisors(monomial, &mut divisors))?;
+                let len = divisors.len();
+                total += len / 2;
+                if total > most_pairs {
+                    return Ok(table);
+                }
+                memory::grow(&mut pairs, len / 2)?;
+                pairs.extend((1..len / 2).map(|k| [divisors[k], divisors[len - 1 - k]]));
+                memory::push(&mut ends, pairs.len())?;
+                if len % 2 == 1 && len > 1 {
+                    memory::push(&mut table.squares, [divisors[len / 2], monomial])?;
+                }
+            }
+            let sums = ends.windows(2).zip(monomials.clone()).map(|(ends, k)| (k as u32, &pairs[ends[0]..ends[1]]));
+            table.sums.extend(memory::collect(sums)?)?;
+            memory::push(&mut table.ends, (table.sums.groups(), table.squares.len()))?;
+        }
+        Ok(table)
+    }
+
+    /// Whether the table has the first `layers` layers.
+    #[inline(always)]
+    pub fn has(&self, layers: usize) -> bool {
+        layers <= self.ends.len()
+    }
+
+    /// The monomials of the first `layers` layers, of which there is at least one.
+    #[inline(always)]
+    pub fn len(&self, layers: usize) -> usize {
+        self.layers[layers - 1].monomials.end
+    }
+
+    /// The first `layers` layers of a product, and zeros after them.
+    #[inline(always)]
+    pub fn mul<T: Numeric>(&self, layers: usize, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
+        let (groups, squares) = self.ends[layers - 1];
+        combine(b[0], a, a[0], b, out);
+        out[0] = a[0] * b[0];
+        if layers < self.layers.len() {
+            out[self.len(layers)..].fill(T::zeroed());
+        }
+        for &[root, square] in &self.squares[..squares] {
+            out[square as usize] += a[root as usize] * b[root as usize];
+        }
+        if groups > 0 {
+            let (mut room, reach) = (Short::<[T; 2], SHORT>::new(), self.sums.reach(groups));
+            let both = room.collect(a[..reach].iter().zip(&b[..reach]).map(|(&a, &b)| [a, b]))?;
+            both[0] = [T::zeroed(); 2];
+            self.add_pairs(0..groups, both, out);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn add_pairs<T: Numeric>(&self, groups: Range<usize>, both: &[[T; 2]], out: &mut [T]) {
+        self.sums.run(
+            groups,
+            (both, both),
+            [T::zeroed(); 2],
+            #[inline(always)]
+            |sum, x, y| T::add_crossed(sum, x, y),
+            #[inline(always)]
+            |output, sum| out[output] += sum[0] + sum[1],
+        );
+    }
+
+    /// Adds to each lane of `out` the first `layers` layers of that of `many` times `one`, which has no constant term.
+    #[inline(always)]
+    pub fn add_products<T: Numeric>(&self, layers: usize, one: &[T], many: &[[T; BLOCK]], out: &mut [[T; BLOCK]]) {
+        let ((groups, squares), zero) = (self.ends[layers - 1], [T::zeroed(); BLOCK]);
+        for (sum, &factor) in out[..self.len(layers)].iter_mut().zip(one) {
+            *sum = add_multiple(*sum, factor, many[0]);
+        }
+        for &[root, square] in &self.squares[..squares] {
+            out[square as usize] = add_multiple(out[square as usize], one[root as usize], many[root as usize]);
+        }
+        let mut put = |output: usize, sum: [T; BLOCK]| out[output] = std::array::from_fn(|k| out[output][k] + sum[k]);
+        self.sums.run(0..groups, (one, many), zero, add_multiple, &mut put);
+        self.sums.run(
+            0..groups,
+            (many, one),
+            zero,
+            #[inline(always)]
+            |sum, lanes, factor| add_multiple(sum, factor, lanes),
+            &mut put,
+        );
+    }
+
+    /// Fills an array for each equation, layer by layer. The terms of one equation share their input and their unknown,
+    /// so they make one product, with a weight for each layer of the input.
+    #[inline(always)]
+    pub fn solve<T: Numeric>(&self, system: &[Equation<T>], inputs: &[&[T]], unknowns: &mut [&mut [T]]) -> Result<()> {
+        let mut room = Short::<[T; 2], SHORT>::new();
+        let both = room.collect((0..self.len((self.layers.len() - 1).max(1))).map(|_| [T::zeroed(); 2]))?;
+        system.iter().zip(&mut *unknowns).for_each(|(equation, values)| values[0] = equation.start);
+        for (k, (Layer { degree, monomials }, ends)) in self.layers[1..].iter().zip(self.ends.windows(2)).enumerate() {
+            for (index, equation) in system.iter().enumerate() {
+                let ((_, input), unknown) = equation.terms[0];
+                let (input, degree) = (inputs[input.index], *degree as f64);
+                let weight = |own: f64| {
+                    let factor = |is_euler: bool, degree: f64| if is_euler { degree } else { 1.0 };
+                    let each = equation.terms.iter().map(|&((constant, input), unknown)| {
+                        constant * (factor(input.euler, own) * factor(unknown.euler, degree - own))
+                    });
+                    each.fold(T::zeroed(), T::add) / factor(equation.euler, degree)
+                };
+                for lower in &self.layers[1..=k] {
+                    let (weight, range) = (weight(lower.degree as f64), lower.monomials.clone());
+                    let operands = input[range.clone()].iter().zip(&unknowns[unknown.index][range.clone()]);
+                    both[range].iter_mut().zip(operands).for_each(|(both, (&a, &u))| *both = [weight * a, u]);
+                }
+                let (factor, out) = (weight(degree) * system[unknown.index].start, &mut *unknowns[index]);
+                let own = out[monomials.clone()].iter_mut().zip(&input[monomials.clone()]);
+                match equation.source {
+                    Some((scale, source)) => own
+                        .zip(&inputs[source.index][monomials.clone()])
+                        .for_each(|((out, &a), &b)| *out = factor * a + scale * b),
+                    None => own.for_each(|(out, &a)| *out = factor * a),
+                }
+                for &[root, square] in &self.squares[ends[0].1..ends[1].1] {
+                    out[square as usize] += both[root as usize][0] * both[root as usize][1];
+                }
+                self.add_pairs(ends[0].0..ends[1].0, both, out);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+pub fn add_multiple<T: Numeric>(mut sum: [T; BLOCK], factor: T, lanes: [T; BLOCK]) -> [T; BLOCK] {
+    for k in 0..BLOCK {
+        sum[k] += factor * lanes[k];
+    }
+    sum
+}
+
+/// `out = s·a + t·b`.
+#[inline(always)]
+pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T]) {
+    let operands = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
+    for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands) {
+        *out = add_multiple([s * a[0], s * a[1], s * a[2], s * a[3]], t, *b);
+    }
+}

@@ -1,0 +1,202 @@
+//! FLINT's polynomials, read and written where they lie. `polymix_flint.h` and `polymix-run` are layers over these calls.
+
+use super::boundary::{self, array, extent, guard, handle, null};
+use super::{pmx_options, pmx_poly, pmx_status};
+use crate::arith::integers::Integers;
+use crate::error::{Result, error};
+use crate::ops::{division::divide, power::power};
+use crate::ring::base::Base;
+use crate::ring::coefficients::Coefficients::Exact;
+use crate::select::flint::{gains_power, gains_product, gains_quotient};
+use crate::sys::context::Context;
+use crate::sys::progress;
+use crate::text::flint::{Ordering, Packing};
+use crate::{Poly, Ring, Truncation, mul};
+use gmp_mpfr_sys::gmp::mpz_t;
+use std::ffi::c_void;
+
+/// The product of a and b.
+pub const PMX_FLINT_MUL: u32 = 0;
+/// The exact quotient of a by b.
+pub const PMX_FLINT_DIVIDES: u32 = 1;
+/// The power of a.
+pub const PMX_FLINT_POW: u32 = 2;
+/// Added to one of the above: a call that FLINT would likely finish first gives PMX_ERROR_UNSUPPORTED.
+pub const PMX_FLINT_IF_FASTER: u32 = 4;
+
+/// An `fmpz` holds magnitudes below this itself. With these top bits, it is a pointer to a GMP integer, over four.
+const SMALL: i64 = 1 << 62;
+
+fn packing(nvars: usize, ordering: u32, bits: u64) -> Result<Packing> {
+    let known = [Ordering::Lex, Ordering::DegLex, Ordering::DegRevLex].get(ordering as usize).copied();
+    Packing { nvars, ordering: known.ok_or_else(|| error!(Argument, "FLINT has no ordering {ordering}"))?, bits }
+        .checked()
+}
+
+unsafe fn read(
+    ring: &Ring,
+    packing: Packing,
+    len: usize,
+    (exps, coeffs): (*const u64, *const c_void),
+    ctx: Context,
+) -> Result<Poly> {
+    // SAFETY: the module's contract.
+    let (exponents, words) =
+        unsafe { (array(exps, len, packing.words(), "exps")?, array(coeffs.cast::<i64>(), len, 1, "coeffs")?) };
+    let mut values = Integers::with_capacity(len)?;
+    if let Some(n) = ring.reducer().word() {
+        values.extend_words(
+            words.iter().map(|&word| if word as u64 > (n - 1) / 2 { word.wrapping_sub(n as i64) } else { word }),
+        )?;
+    } else {
+        for (term, &word) in words.iter().enumerate() {
+            progress::poll(term)?;
+            if word < SMALL {
+                values.push_i64(word)?;
+                continue;
+            }
+            // SAFETY: by the module's contract this is an `fmpz`, so it points to a live integer, which is only read.
+            let (size, limbs) = unsafe {
+                let large = &*((word << 2) as *const mpz_t);
+                (large.size, std::slice::from_raw_parts(large.d.as_ptr(), large.size.unsigned_abs() as usize))
+            };
+            crate::ring::limits::check_coefficient_bits(64.0 * limbs.len() as f64)
+                .and_then(|()| values.push_limbs(size < 0, limbs))?;
+        }
+    }
+    let poly = Poly::from_unsorted(ring, packing.read(exponents, ctx)?, Exact(values, None), ctx)?;
+    ctx.hold(poly.bytes()).map(|()| poly)
+}
+
+/// An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
+/// struct. A power ignores b. `out` is only good for `pmx_flint_write`, with `bits` bits for an exponent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_flint_compute(
+    operation: u32,
+    nvars: usize,
+    ordering: u32,
+    modulus: u64,
+    a_len: usize,
+    a_bits: u64,
+    a_exps: *const u64,
+    a_coeffs: *const c_void,
+    b_len: usize,
+    b_bits: u64,
+    b_exps: *const u64,
+    b_coeffs: *const c_void,
+    exponent: u64,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+    bits: *mut u64,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        extent(out, 1, 1, "out").and_then(|_| extent(bits, 1, 1, "bits"))?;
+        let base = match modulus {
+            0 => Base::Integers,
+            1 => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
+            _ => Base::Modular { n: modulus.into(), field: false },
+        };
+        let ring = &Ring::from_parts(base.clone(), None, base.to_string(), Ring::default_names(nvars)?)?;
+        let (options, own, always) =
+            (boundary::options(options), packing(nvars, ordering, a_bits)?, operation & PMX_FLINT_IF_FASTER == 0);
+        let (result, packing) = options.run(|ctx| {
+            let (a, settings) = (&read(ring, own, a_len, (a_exps, a_coeffs), ctx)?, &options.settings);
+            let second = || read(ring, packing(nvars, ordering, b_bits)?, b_len, (b_exps, b_coeffs), ctx);
+            let gains_product = |b: &Poly| gains_product([a, b], own.ordering != Ordering::Lex, ctx);
+            let check = |gains: bool| if gains { Ok(()) } else { Err(error!(Unsupported, "FLINT would be faster")) };
+            let (result, bits) = match operation & !PMX_FLINT_IF_FASTER {
+                PMX_FLINT_MUL => {
+                    let b = &second()?;
+                    check(always || gains_product(b)?)?;
+                    (mul::multiply(a, b, Truncation::None, settings, ctx)?, a_bits.max(b_bits))
+                }
+                PMX_FLINT_DIVIDES => {
+                    // With zero divisors, FLINT's answer depends on its ordering.
+                    let b = &second()?;
+                    if b.is_empty() || !ring.domain().is_integral() {
+                        return Err(error!(Unsupported, "a division by zero, or modulo a composite, is left to FLINT"));
+                    }
+                    check(always || gains_quotient([a, b]))?;
+                    (
+                        divide(a, b, settings, ctx)?.ok_or_else(|| error!(Domain, "the divisor does not divide"))?,
+                        a_bits.max(b_bits),
+                    )
+                }
+                PMX_FLINT_POW => {
+                    check(
+                        always
+                            || if exponent == 2 {
+                                gains_product(a)?
+                            } else {
+                                !a.is_empty() && gains_power(a, exponent)
+                            },
+                    )?;
+                    (power(a, exponent, settings, ctx)?, a_bits)
+                }
+                _ => return Err(error!(Argument, "{operation} is no operation on FLINT's polynomials")),
+            };
+            Packing { bits, ..own }.widened_for(&result, ctx).map(|packing| (result, packing))
+        })?;
+        bits.write(packing.bits);
+        out.write(Box::into_raw(Box::new(pmx_poly(result))));
+        Ok(())
+    })
+}
+
+/// Writes the terms of what `pmx_flint_compute` gave, in FLINT's order, to arrays with room for them. An
+/// integer that is too large for a word goes through `set_large`, which gets its place, whether it is negative,
+/// and its limbs. After a failure, the arrays may be written in part.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_flint_write(
+    result: *const pmx_poly,
+    ordering: u32,
+    bits: u64,
+    set_large: Option<
+        unsafe extern "C" fn(data: *mut c_void, place: *mut c_void, negative: i32, limbs: *const u64, len: usize),
+    >,
+    data: *mut c_void,
+    options: *const pmx_options,
+    exps: *mut u64,
+    coeffs: *mut c_void,
+) -> pmx_status {
+    // SAFETY: the module's contract. The arrays are only written, and `extent` checks them.
+    guard(|| unsafe {
+        let (poly, coeffs) = (&handle(result, "result")?.0, coeffs.cast::<i64>());
+        let (packing, set_large) =
+            (packing(poly.ring.nvars(), ordering, bits)?, set_large.ok_or_else(|| null("set_large"))?);
+        let (words, len) =
+            (extent(exps, poly.len(), packing.words(), "exps")?, extent(coeffs, poly.len(), 1, "coeffs")?);
+        let (Exact(values, None), Ok(1..)) = (&poly.coefficients, u32::try_from(len)) else {
+            return if len == 0 { Ok(()) } else { Err(error!(Limit, "only up to 2^32 integer terms can go to FLINT")) };
+        };
+        boundary::options(options).run(|ctx| {
+            let order = packing.write(poly, std::slice::from_raw_parts_mut(exps, words), ctx)?;
+            let term = |row: usize| order.as_ref().map_or(row, |order| order[row] as usize);
+            if let Some(n) = poly.ring.reducer().word() {
+                let residues = poly.coefficients.words()?;
+                return progress::for_each(0..len, |row| {
+                    let residue = residues[term(row)];
+                    coeffs.add(row).write(residue.wrapping_add(residue >> 63 & n as i64));
+                });
+            }
+            for row in 0..len {
+                progress::poll(row)?;
+                match values.inline(term(row)).filter(|word| word.abs() < SMALL) {
+                    Some(word) => coeffs.add(row).write(word),
+                    None => {
+                        let int = values.get(term(row));
+                        set_large(
+                            data,
+                            coeffs.add(row).cast(),
+                            int.negative.into(),
+                            int.limbs().as_ptr(),
+                            int.limbs().len(),
+                        );
+                    }
+                }
+            }
+            Ok(())
+        })
+    })
+}

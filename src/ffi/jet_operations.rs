@@ -1,0 +1,379 @@
+//! Arithmetic, functions and maps of jets.
+
+use super::boundary::{array, extent, fill, guard, handle, handle_mut, handles};
+use super::limbs::read_number;
+use super::{pmx_jet, pmx_status};
+use crate::Constant::{Double, Integer};
+use crate::error::{Result, error};
+use crate::{Function, Jet, Kind, Operation, api};
+
+#[inline(always)]
+unsafe fn assign(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> Result<()> {
+    // SAFETY: the module's contract. `out` may be an operand, so it is only borrowed for writing while they are not.
+    unsafe {
+        let spare = handle_mut(out, "out")?.0.take_spare();
+        let value = (*out).0.space().compute(operation, &handle(a, "a")?.0, &handle(b, "b")?.0, spare)?;
+        (*out).0.replace(value);
+        Ok(())
+    }
+}
+
+/// The operations that take a few nanoseconds have a copy each.
+#[inline(always)]
+unsafe fn inlined(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    guard(
+        #[inline(always)]
+        // SAFETY: the module's contract.
+        || unsafe { assign(operation, a, b, out) },
+    )
+}
+
+#[inline(never)]
+unsafe fn binary(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { inlined(operation, a, b, out) }
+}
+
+unsafe fn unary(operation: Operation, a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(operation, a, a, out) }
+}
+
+unsafe fn jets<'a>(pointer: *const *const pmx_jet, len: usize, name: &str) -> Result<Vec<&'a Jet>> {
+    // SAFETY: the module's contract.
+    unsafe { handles(pointer, len, name, |handle| &handle.0) }
+}
+
+/// Overwrites each of `out` with what `make` gives for the `given` jets, which are as many.
+unsafe fn set_all(
+    given: Vec<&Jet>,
+    out: *const *mut pmx_jet,
+    make: impl FnOnce(&[&Jet]) -> Result<Vec<Jet>>,
+) -> Result<()> {
+    // SAFETY: the module's contract. The results are whole before any jet is written.
+    unsafe {
+        let targets = jets(out.cast(), given.len(), "out")?;
+        given.iter().zip(&targets).try_for_each(|(jet, target)| jet.space().check_same(target.space()))?;
+        let results = make(&given)?;
+        drop((given, targets));
+        results.into_iter().enumerate().for_each(|(index, jet)| (**out.add(index)).0.take(jet));
+        Ok(())
+    }
+}
+
+/// a + b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_add(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(Operation::ADD, a, b, out) }
+}
+
+/// a - b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_sub(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(Operation::SUB, a, b, out) }
+}
+
+/// a b.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_mul(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { inlined(Operation::Mul, a, b, out) }
+}
+
+/// a / b. The constant term of b must be a unit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_div(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(Operation::Div, a, b, out) }
+}
+
+/// s a + t b, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_combine_f64(
+    s: f64,
+    a: *const pmx_jet,
+    t: f64,
+    b: *const pmx_jet,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { inlined(Operation::Combine(Double(s), Double(t)), a, b, out) }
+}
+
+/// s a + t b, in any ring.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_combine_i64(
+    s: i64,
+    a: *const pmx_jet,
+    t: i64,
+    b: *const pmx_jet,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(Operation::Combine(Integer(s), Integer(t)), a, b, out) }
+}
+
+/// s a + c, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_affine_f64(s: f64, a: *const pmx_jet, c: f64, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Affine(Double(s), Double(c)), a, out) }
+}
+
+/// s a + c, in any ring. For other numbers, make a constant jet.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_affine_i64(s: i64, a: *const pmx_jet, c: i64, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Affine(Integer(s), Integer(c)), a, out) }
+}
+
+/// a / c, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_div_f64(a: *const pmx_jet, c: f64, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Over(Double(c)), a, out) }
+}
+
+/// c / a, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_f64_div(c: f64, a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Under(Double(c)), a, out) }
+}
+
+/// -a.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_neg(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::NEG, a, out) }
+}
+
+/// 1 / a. The constant term must be a unit. Here and below, a result that is not defined in the ring, or that
+/// the terms of the operands do not fix, gives PMX_ERROR_DOMAIN.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_inv(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::INV, a, out) }
+}
+
+/// The square root whose constant term is positive, or modulo a prime the smaller.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_sqrt(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::SQRT, a, out) }
+}
+
+/// a to the exact value of a double. Unless that is a natural number, the constant term must be a unit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_pow_f64(a: *const pmx_jet, exponent: f64, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Pow(exponent), a, out) }
+}
+
+/// As `pmx_jet_pow_f64`, for the exponent numerator/denominator.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_pow(
+    a: *const pmx_jet,
+    numerator: i64,
+    denominator: u64,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        let exponent = (denominator > 0).then(|| (numerator, denominator).into());
+        let exponent = exponent.ok_or_else(|| error!(Domain, "the exponent has the denominator 0"))?;
+        assign(Operation::PowFraction(&exponent), a, a, out)
+    })
+}
+
+/// As `pmx_jet_pow_f64`, with an exponent of any size, given as for `pmx_scale_limbs`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_pow_limbs(
+    a: *const pmx_jet,
+    format: u32,
+    sizes: *const i64,
+    limbs: *const u64,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        assign(Operation::PowFraction(&api::exact_exponent(&read_number(format, sizes, limbs)?)?), a, a, out)
+    })
+}
+
+/// The exponential. In an exact ring, this and the functions below need the constant term 0. Over complex
+/// each is the principal branch.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_exp(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Exp), a, out) }
+}
+
+/// The logarithm. In an exact ring the constant term must be 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_log(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Log), a, out) }
+}
+
+/// The sine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_sin(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Sin), a, out) }
+}
+
+/// The cosine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_cos(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Cos), a, out) }
+}
+
+/// The tangent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_tan(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Tan), a, out) }
+}
+
+/// The arcsine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_asin(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Asin), a, out) }
+}
+
+/// The arccosine, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_acos(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Acos), a, out) }
+}
+
+/// The arctangent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_atan(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Atan), a, out) }
+}
+
+/// The hyperbolic sine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_sinh(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Sinh), a, out) }
+}
+
+/// The hyperbolic cosine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_cosh(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Cosh), a, out) }
+}
+
+/// The hyperbolic tangent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_tanh(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Tanh), a, out) }
+}
+
+/// The inverse of sinh.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_asinh(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Asinh), a, out) }
+}
+
+/// The inverse of cosh, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_acosh(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Acosh), a, out) }
+}
+
+/// The inverse of tanh.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_atanh(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Atanh), a, out) }
+}
+
+/// The error function, over real floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_erf(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Erf), a, out) }
+}
+
+/// The angle of the point (x, y), over real floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_atan2(y: *const pmx_jet, x: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(Operation::Atan2, y, x, out) }
+}
+
+/// The derivative in the variable of this index. The terms that would come from outside the space are 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_derivative(a: *const pmx_jet, variable: usize, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Derivative(variable), a, out) }
+}
+
+/// The antiderivative in the variable of this index that has no term without it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_integral(a: *const pmx_jet, variable: usize, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Integral(variable), a, out) }
+}
+
+/// `out[i] = outer[i](inner[0], ..., inner[nvars-1])`, for i < `len`. It is PMX_ERROR_DOMAIN if terms outside
+/// the space would show in the result, as they do if an inner jet has a constant term.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_compose(
+    len: usize,
+    outer: *const *const pmx_jet,
+    inner: *const *const pmx_jet,
+    out: *const *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        set_all(jets(outer, len, "outer")?, out, |outer| {
+            let nvars = outer.first().map_or(0, |jet| jet.space().ring().nvars());
+            Jet::compose(outer, &jets(inner, nvars, "inner")?)
+        })
+    })
+}
+
+/// The G with `F(G(x)) = F(0) + x`, for a `map` F of the first `len` variables. The others are parameters.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_invert_map(
+    len: usize,
+    map: *const *const pmx_jet,
+    out: *const *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe { set_all(jets(map, len, "map")?, out, Jet::invert_map) })
+}
+
+/// As `pmx_evaluate_many_f64`, for jets.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_evaluate_f64(
+    len: usize,
+    jets: *const *const pmx_jet,
+    count: usize,
+    points: *const f64,
+    out: *mut f64,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        let jets = self::jets(jets, len, "jets")?;
+        let Some(ring) = jets.first().map(|jet| jet.space().ring()) else { return Ok(()) };
+        let width = if ring.kind() == Kind::Complex { 2 } else { 1 };
+        extent(out, count, len * width, "out")?;
+        fill(out, &Jet::evaluate_f64(&jets, count, array(points, count, ring.nvars() * width, "points")?)?)
+    })
+}

@@ -1,0 +1,129 @@
+//! Polynomials modulo the monomials outside a region.
+
+use super::region::{Region, UNBOUNDED};
+use crate::error::{Result, error};
+use crate::mul;
+use crate::poly::Poly;
+use crate::poly::truncation::Truncation;
+use crate::select::settings::Settings;
+use crate::sys::context::Context;
+use std::borrow::Cow;
+
+#[derive(Clone, Copy)]
+pub struct Quotient<'a> {
+    pub region: &'a Region,
+    /// Of the region's grading, or lower.
+    pub bound: i64,
+    pub settings: &'a Settings,
+}
+
+impl<'a> Quotient<'a> {
+    pub fn new(region: &'a Region, settings: &'a Settings) -> Self {
+        Self { region, bound: region.grading.bound, settings }
+    }
+
+    pub fn below(self, bound: i64) -> Self {
+        Self { bound, ..self }
+    }
+
+    pub fn weights(self) -> &'a [u64] {
+        &self.region.grading.weights
+    }
+
+    fn grading(self) -> Truncation<'a> {
+        if self.weights().iter().all(|&weight| weight == 1) {
+            Truncation::Degree(self.bound)
+        } else {
+            Truncation::Weighted(self.bound, self.weights())
+        }
+    }
+
+    /// The truncations that together make this one.
+    fn truncations(self) -> impl Iterator<Item = Truncation<'a>> + Clone {
+        let Region { bounds, grading, degree } = self.region;
+        let is_graded = self.bound < grading.bound || degree.as_ref() == Some(grading);
+        let by_variable = (!bounds.is_empty()).then_some(Truncation::PerVariable(bounds));
+        let other = self.region.other_degree().map(|degree| degree.truncation());
+        [other, is_graded.then(|| self.grading()), by_variable].into_iter().flatten()
+    }
+
+    pub fn truncate<'p>(self, poly: Cow<'p, Poly>, ctx: Context) -> Result<Cow<'p, Poly>> {
+        self.truncations().try_fold(poly, |poly, truncation| cut(poly, truncation, ctx))
+    }
+
+    /// A product takes one truncation, which is the one that leaves the fewest monomials, and the others filter.
+    pub fn mul(self, a: &Poly, b: &Poly, ctx: Context) -> Result<Poly> {
+        let log_size = |truncation: &Truncation| {
+            let each = a
+                .layout()
+                .fields
+                .iter()
+                .zip(&b.layout().fields)
+                .enumerate()
+                .map(|(v, (a, b))| (v, a.top() as f64 + b.top() as f64 + 1.0, truncation.weight(v) as f64));
+            let (mut sum, mut axes) = (0.0, 0.0);
+            for (v, whole, weight) in each.filter(|each| each.1 > 1.0) {
+                axes += f64::from(weight > 0.0);
+                sum += match truncation.degree_bound() {
+                    Some(bound) if weight > 0.0 => whole.min((bound as f64 / weight - 1.0) / axes + 1.0).max(1.0),
+                    Some(_) => whole,
+                    None => whole.min(self.region.bound_of(v) as f64),
+                }
+                .ln();
+            }
+            sum
+        };
+        let first = self.truncations().min_by(|a, b| log_size(a).total_cmp(&log_size(b))).unwrap_or(Truncation::None);
+        let product = Cow::Owned(mul::multiply(a, b, first, self.settings, ctx)?);
+        let mut others = self.truncations().filter(|truncation| *truncation != first);
+        others.try_fold(product, |poly, truncation| cut(poly, truncation, ctx)).map(Cow::into_owned)
+    }
+
+    pub fn degrees(self, poly: &Poly, ctx: Context) -> Result<Vec<i64>> {
+        poly.weighted_degrees(self.grading(), ctx)
+    }
+
+    /// The terms from a degree up to the bound.
+    pub fn part(self, poly: &Poly, from: i64, ctx: Context) -> Result<Poly> {
+        Poly::owned(poly.with_degrees(from..self.bound, self.grading(), ctx)?, ctx)
+    }
+
+    /// The terms below the bound, of a polynomial that is in the region.
+    pub fn head<'p>(self, poly: &'p Poly, ctx: Context) -> Result<Cow<'p, Poly>> {
+        poly.truncated(self.grading(), ctx)
+    }
+
+    /// The least degree of a term; the bound if there is none.
+    pub fn valuation(self, poly: &Poly, ctx: Context) -> Result<i64> {
+        Ok(self.degrees(poly, ctx)?.into_iter().fold(self.bound, i64::min))
+    }
+
+    /// Whether nothing cuts the variable.
+    pub fn is_free(self, variable: usize) -> bool {
+        self.weights()[variable] == 0 && self.region.bound_of(variable) == UNBOUNDED
+    }
+}
+
+fn cut<'p>(poly: Cow<'p, Poly>, truncation: Truncation, ctx: Context) -> Result<Cow<'p, Poly>> {
+    let shorter = if let Cow::Owned(shorter) = poly.truncated(truncation, ctx)? { Some(shorter) } else { None };
+    Ok(shorter.map_or(poly, Cow::Owned))
+}
+
+pub fn plus(a: &Poly, b: &Poly, ctx: Context) -> Result<Poly> {
+    Poly::sum(&a.ring, &[a, b], ctx)
+}
+
+pub fn check_exponents(poly: &Poly) -> Result<()> {
+    match poly.layout().fields.iter().position(|field| field.base < 0) {
+        Some(variable) => {
+            Err(error!(Domain, "{} has a negative exponent, so this is no power series", poly.ring.names()[variable]))
+        }
+        None => Ok(()),
+    }
+}
+
+pub fn natural_power(quotient: Quotient, base: &Poly, exponent: &rug::Integer, ctx: Context) -> Result<Poly> {
+    let (one, share) = (Poly::one(&base.ring, ctx)?, 0.25 / f64::from(exponent.significant_bits()));
+    let step = |a: &Poly, b: &Poly| ctx.stage(share, |ctx| quotient.mul(a, b, ctx));
+    crate::arith::power::by_squaring(quotient.mul(&one, &one, ctx)?, base, exponent, step)
+}

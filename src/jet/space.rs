@@ -1,0 +1,310 @@
+//! A space of jets, which holds each as an array or as terms, and tries arrays first.
+
+use super::algebra::{Algebra, Operation};
+use super::arrays::Arrays;
+use super::inversion::{Map, invert_matrix};
+use super::maps;
+use super::numbering::Numbering;
+use super::quotient::Quotient;
+use super::region::Region;
+use super::tables::{self, Tables};
+use super::terms::Terms;
+use crate::arith::numeric::{Complex, are_finite};
+use crate::error::{ErrorKind, Result, error};
+use crate::poly::Poly;
+use crate::poly::floats::keeping_range;
+use crate::ring::Ring;
+use crate::ring::base::Base;
+use crate::ring::coefficients::Coefficients::Doubles;
+use crate::select::settings::Settings;
+use crate::sys::context::Context;
+use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::memory;
+use crate::sys::sync::Slot;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// With fewer pairs than this, even a product of two terms takes longer than one of arrays.
+const SMALL_PAIRS: f64 = 50_000.0;
+/// In larger spaces, a jet is an array once it has one term in this many.
+const DENSITY: usize = 64;
+/// Horner's rule on arrays goes this deep.
+const MAX_LAYERS: usize = 128;
+
+#[derive(Clone)]
+pub enum Value {
+    /// All are finite, so that a zero is the same as an absent term.
+    Array(Vec<f64>),
+    Terms(Arc<Poly>),
+}
+
+pub struct Space {
+    pub ring: Ring,
+    pub region: Region,
+    tables: Option<Tables>,
+    is_complex: bool,
+    /// For a space without tables, once it is asked for.
+    numbering: Slot<Numbering>,
+}
+
+/// Runs `$body` with `$arrays` bound to the algebra of the space's numbers.
+macro_rules! with_arrays {
+    ($space:expr, $arguments:tt, |$arrays:ident| $body:expr) => {
+        if $space.is_complex {
+            let $arrays = &Arrays::<Complex>::new$arguments;
+            $body
+        } else {
+            let $arrays = &Arrays::<f64>::new$arguments;
+            $body
+        }
+    };
+}
+
+impl Space {
+    /// `memory_limit` is the one that the options name, or 0.
+    pub fn new(ring: &Ring, region: Region, memory_limit: u64, ctx: Context) -> Result<Self> {
+        let budget =
+            if memory_limit > 0 { tables::MAX_BYTES.min(memory_limit as f64 / 8.0) } else { tables::MAX_BYTES };
+        let is_complex = ring.domain().is_complex();
+        let tables = if *ring.base() == Base::Doubles { Tables::new(&region, !is_complex, budget, ctx)? } else { None };
+        Ok(Self { ring: ring.clone(), region, tables, is_complex, numbering: Slot::new() })
+    }
+
+    pub fn terms<'a>(&'a self, ring: &'a Ring, settings: &'a Settings, ctx: Context<'a>) -> Terms<'a> {
+        Terms { ring, quotient: Quotient::new(&self.region, settings), ctx }
+    }
+
+    pub fn with_numbering<R>(&self, ctx: Context, work: impl FnOnce(&Numbering) -> Result<R>) -> Result<R> {
+        if let Some(tables) = &self.tables {
+            return work(&tables.numbering);
+        } else if let Some(numbering) = self.numbering.get() {
+            return work(&numbering);
+        } else if let Some(free) = (0..self.ring.nvars()).find(|&variable| self.region.top(variable).is_none()) {
+            return Err(error!(Domain, "nothing cuts {}, so no array holds the space", self.ring.names()[free]));
+        }
+        let most = (ctx.room() / 128.0).min(u32::MAX.into());
+        let [len, _] = self
+            .region
+            .census(most)?
+            .ok_or_else(|| error!(Limit, "the space has over {most:.3e} monomials, too many for an array"))?;
+        let numbering = Arc::new(Numbering::new(&self.region, len as usize, ctx)?);
+        self.numbering.set(numbering.clone());
+        work(&numbering)
+    }
+
+    /// Where a monomial's coefficient starts in an array.
+    pub fn place_of(&self, exponents: &[i64]) -> Option<usize> {
+        Some(self.tables.as_ref()?.numbering.place_of(exponents)? * self.ring.degree())
+    }
+
+    /// The doubles of an array that stand for monomials, if the space has arrays.
+    pub fn array_len(&self) -> Option<usize> {
+        self.tables.as_ref().map(|tables| tables.numbering.len() * self.ring.degree())
+    }
+
+    /// From [`Self::array_len`] doubles. `None` unless the space has arrays and these are finite.
+    pub fn array(&self, values: &[f64]) -> Result<Option<Value>> {
+        let Some(tables) = self.tables.as_ref().filter(|_| are_finite(values)) else { return Ok(None) };
+        let mut array = memory::filled(tables.len * self.ring.degree(), 0.0)?;
+        array[..values.len()].copy_from_slice(values);
+        Ok(Some(Value::Array(array)))
+    }
+
+    pub fn to_poly<'a>(&self, value: &'a Value, ctx: Context) -> Result<Cow<'a, Poly>> {
+        match value {
+            Value::Terms(poly) => Ok(Cow::Borrowed(poly)),
+            Value::Array(values) => {
+                self.with_numbering(ctx, |numbering| numbering.doubles_to_poly(&self.ring, values, ctx)).map(Cow::Owned)
+            }
+        }
+    }
+
+    /// `None` if a coefficient is not finite.
+    fn to_array<'a>(&self, tables: &Tables, value: &'a Value, ctx: Context) -> Result<Option<Cow<'a, Vec<f64>>>> {
+        let poly = match value {
+            Value::Array(values) => return Ok(Some(Cow::Borrowed(values))),
+            Value::Terms(poly) => poly,
+        };
+        let (Doubles(values), width) = (&poly.coefficients, self.ring.degree()) else {
+            unreachable!("only doubles have tables")
+        };
+        let mut array = memory::filled(tables.len * width, 0.0)?;
+        for (place, value) in tables.numbering.places_of(poly, ctx)?.into_iter().zip(values.chunks(width)) {
+            array[place as usize * width..][..width].copy_from_slice(value);
+        }
+        Ok(are_finite(values).then_some(Cow::Owned(array)))
+    }
+
+    /// The better form for a polynomial in the region.
+    pub fn hold(&self, poly: Poly, ctx: Context) -> Result<Value> {
+        let tables =
+            self.tables.as_ref().filter(|tables| tables.pairs < SMALL_PAIRS || DENSITY * poly.len() >= tables.len);
+        let terms = Value::Terms(Arc::new(poly));
+        let array = tables.map(|tables| self.to_array(tables, &terms, ctx)).transpose()?.flatten().map(Cow::into_owned);
+        Ok(array.map_or(terms, Value::Array))
+    }
+
+    /// An operation on short arrays, which needs no context. `None` if [`Self::compute`] must do it.
+    #[inline(always)]
+    pub fn compute_briefly(&self, operation: Operation, a: &Value, b: &Value, spare: Vec<f64>) -> Option<Vec<f64>> {
+        let (Some(tables @ Tables { is_brief: true, .. }), Value::Array(a), Value::Array(b)) = (&self.tables, a, b)
+        else {
+            return None;
+        };
+        let _default = DefaultFloatEnv::enter();
+        tables.isa.vectorize(
+            #[inline(always)]
+            || {
+                with_arrays!(self, (tables, spare, None), |arrays| arrays.compute(operation, a, b))
+                    .ok()?
+                    .filter(|values| are_finite(values))
+            },
+        )
+    }
+
+    /// Whether [`Self::compute_briefly`] is likely to do for this operand.
+    pub fn is_brief(&self, value: &Value) -> bool {
+        matches!((&self.tables, value), (Some(Tables { is_brief: true, .. }), Value::Array(_)))
+    }
+
+    /// `on_arrays` if an operand is one, and if that gives no finite results, `on_terms`.
+    fn either(
+        &self,
+        operands: &[&Value],
+        settings: &Settings,
+        ctx: Context,
+        on_arrays: impl FnOnce(&Tables, &[&Vec<f64>]) -> Result<Option<Vec<Vec<f64>>>>,
+        on_terms: impl Fn(&Terms, &[&Poly]) -> Result<Vec<Poly>>,
+    ) -> Result<Vec<Value>> {
+        if let Some(tables) =
+            self.tables.as_ref().filter(|_| operands.iter().any(|value| matches!(value, Value::Array(_))))
+        {
+            let arrays = memory::try_collect(operands.iter().map(|value| self.to_array(tables, value, ctx)))?;
+            let arrays: Option<Vec<&Vec<f64>>> = arrays.iter().map(Option::as_deref).collect();
+            let results = match arrays.map(|arrays| on_arrays(tables, &arrays)) {
+                Some(Err(error)) if error.kind() == ErrorKind::Domain => None,
+                outcome => outcome.transpose()?.flatten(),
+            };
+            let are_all_finite = |results: &Vec<Vec<f64>>| {
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || results.iter().all(|values| are_finite(values)),
+                )
+            };
+            if let Some(results) = results.filter(are_all_finite) {
+                return Ok(results.into_iter().map(Value::Array).collect());
+            }
+        }
+        let polys = memory::try_collect(operands.iter().map(|value| self.to_poly(value, ctx)))?;
+        let polys: Vec<&Poly> = polys.iter().map(|poly| &**poly).collect();
+        let growth = || polys.iter().map(|poly| poly.error_growth()).sum();
+        let results = keeping_range(&self.ring, &polys, growth, ctx, |ring, polys| {
+            on_terms(&self.terms(ring, settings, ctx), polys)
+        })?;
+        memory::try_collect(results.into_iter().map(|poly| self.hold(poly, ctx)))
+    }
+
+    pub fn compute(
+        &self,
+        operation: Operation,
+        operands: &[&Value],
+        spare: Vec<f64>,
+        settings: &Settings,
+        ctx: Context,
+    ) -> Result<Value> {
+        let last = operands.len() - 1;
+        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
+            let result = ctx.isa.vectorize(
+                #[inline(always)]
+                || {
+                    with_arrays!(self, (tables, spare, Some(ctx)), |arrays| arrays.compute(
+                        operation,
+                        operands[0],
+                        operands[last]
+                    ))
+                },
+            );
+            Ok(result?.map(|values| vec![values]))
+        };
+        let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.compute(operation, polys[0], polys[last])?]);
+        Ok(self.either(operands, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+    }
+
+    /// Whether arrays can stand for the first variables with no closer look at the tail. `skips_constants` allows those.
+    fn keep_tail(&self, tables: &Tables, inner: &[&Vec<f64>], skips_constants: bool) -> bool {
+        let (layers, width) = (&tables.graded.layers, self.ring.degree());
+        let has_no_lower_terms = |(series, &weight): (&&Vec<f64>, &u64)| {
+            let lower = layers.iter().take_while(|layer| (layer.degree as u64) < weight).skip(skips_constants.into());
+            lower
+                .flat_map(|layer| &series[layer.monomials.start * width..layer.monomials.end * width])
+                .all(|&x| x == 0.0)
+        };
+        self.region.bounds.is_empty() && inner.iter().zip(&self.region.grading.weights).all(has_no_lower_terms)
+    }
+
+    /// Fails unless the jets may stand for the first variables. `skips_constants` leaves their constant terms out.
+    fn check_tail(&self, inner: &[&Value], skips_constants: bool, settings: &Settings, ctx: Context) -> Result<()> {
+        let arrays: Option<Vec<_>> =
+            inner.iter().map(|value| if let Value::Array(values) = value { Some(values) } else { None }).collect();
+        if self
+            .tables
+            .as_ref()
+            .zip(arrays)
+            .is_some_and(|(tables, arrays)| self.keep_tail(tables, &arrays, skips_constants))
+        {
+            return Ok(());
+        }
+        let terms = self.terms(&self.ring, settings, ctx);
+        inner.iter().enumerate().try_for_each(|(variable, value)| {
+            let series = Poly::owned(self.to_poly(value, ctx)?, ctx)?;
+            let series = if skips_constants { terms.with_constant(series, &Poly::zero(&self.ring)?)? } else { series };
+            maps::check_keeps_tail(&terms, variable, &series)
+        })
+    }
+
+    pub fn compose(&self, outer: &[&Value], inner: &[&Value], settings: &Settings, ctx: Context) -> Result<Vec<Value>> {
+        self.check_tail(inner, false, settings, ctx)?;
+        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
+            let (outer, inner) = operands.split_at(outer.len());
+            let compose = || with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| arrays.compose(outer, inner));
+            (tables.graded.layers.len() <= MAX_LAYERS).then(compose).transpose()
+        };
+        let on_terms = |terms: &Terms, polys: &[&Poly]| terms.compose(&polys[..outer.len()], &polys[outer.len()..]);
+        self.either(&[outer, inner].concat(), settings, ctx, on_arrays, on_terms)
+    }
+
+    /// The G with F(G(x)) = F(0) + x.
+    pub fn invert(&self, map: &[&Value], settings: &Settings, ctx: Context) -> Result<Vec<Value>> {
+        maps::check_len(map.len(), self.ring.nvars())?;
+        self.check_tail(map, true, settings, ctx)?;
+        let (variables, grading) = (&(0..map.len()).collect::<Vec<_>>(), &self.region.grading);
+        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
+            let centred = memory::try_collect(operands.iter().map(|series| {
+                memory::copy(series).map(|mut series| {
+                    series[..self.ring.degree()].fill(0.0);
+                    series
+                })
+            }))?;
+            let invert = || {
+                with_arrays!(self, (tables, Vec::new(), Some(ctx)), |algebra| {
+                    let map = Map {
+                        algebra,
+                        series: centred.iter().collect(),
+                        variables,
+                        weights: &grading.weights,
+                        bound: grading.bound,
+                    };
+                    map.invert(&invert_matrix(algebra, map.linear_part()?)?, 0)
+                })
+            };
+            (tables.graded.layers.len() <= MAX_LAYERS).then(invert).transpose()
+        };
+        let on_terms = |terms: &Terms, polys: &[&Poly]| {
+            let zero = Poly::zero(terms.ring)?;
+            let centred =
+                memory::try_collect(polys.iter().map(|poly| terms.with_constant(poly.duplicate(ctx)?, &zero)))?;
+            maps::invert(terms, &centred.iter().collect::<Vec<_>>())
+        };
+        self.either(map, settings, ctx, on_arrays, on_terms)
+    }
+}

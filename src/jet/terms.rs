@@ -1,0 +1,315 @@
+//! Series that hold their terms, in any ring and any region.
+
+use super::algebra::{Algebra, Numbers, Operation, Recurrence};
+pub use super::constants::Terms;
+use super::quotient::{Quotient, check_exponents, natural_power, plus};
+use super::region::Region;
+use super::{calculus, composition, formulas, newton, relaxed, short, simplex};
+use crate::arith::numeric::Function;
+use crate::error::{Result, error};
+use crate::ops::constant::{self, times};
+use crate::ops::power::foresee;
+use crate::poly::Poly;
+use crate::ring::Ring;
+use crate::ring::base::Base;
+use crate::sys::memory;
+use rug::{Integer, Rational};
+use std::borrow::Cow;
+
+/// A composite modulus is searched for factors up to here, and taken to have one if the bound is larger.
+const SEARCHED_FACTORS: i64 = 1 << 20;
+
+impl Algebra for Terms<'_> {
+    type Series = Poly;
+
+    fn below(&self, bound: i64) -> Self {
+        Self { quotient: self.quotient.below(bound), ..*self }
+    }
+
+    fn variable(&self, variable: usize) -> Result<Poly> {
+        self.truncate(Poly::variable(self.ring, variable, self.ctx)?)
+    }
+
+    fn coefficient(&self, a: &Poly, variable: Option<usize>) -> Result<Poly> {
+        a.coefficient_of(&memory::collect((0..self.ring.nvars()).map(|v| (Some(v) == variable).into()))?, self.ctx)
+    }
+
+    fn with_constant(&self, a: Poly, constant: &Poly) -> Result<Poly> {
+        // A constant term is the last.
+        let len = a.len() - self.coefficient(&a, None)?.len();
+        plus(&*a.slice(0..len, self.ctx)?, constant, self.ctx)
+    }
+
+    fn affine(&self, s: &Poly, a: &Poly, c: &Poly) -> Result<Poly> {
+        self.combine(s, a, c, &self.truncate(self.integer(1)?)?)
+    }
+
+    fn combine(&self, s: &Poly, a: &Poly, t: &Poly, b: &Poly) -> Result<Poly> {
+        let one = self.integer(1)?;
+        let scaled = |factor: &Poly, a| {
+            if *factor == one { Ok(Cow::Borrowed(a)) } else { times(a, factor, self.ctx).map(Cow::Owned) }
+        };
+        plus(&*scaled(s, a)?, &*scaled(t, b)?, self.ctx)
+    }
+
+    fn mul(&self, a: &Poly, b: &Poly) -> Result<Poly> {
+        self.ctx.stage(0.3, |ctx| self.quotient.mul(a, b, ctx))
+    }
+
+    fn derivative(&self, a: &Poly, variable: usize) -> Result<Poly> {
+        calculus::derivative(a, variable, self.ctx)
+    }
+
+    fn euler(&self, a: &Poly) -> Result<Poly> {
+        calculus::euler(self.quotient, a, self.ctx)
+    }
+
+    fn undo_euler(&self, a: Poly) -> Result<Poly> {
+        calculus::undo_euler(self.quotient, &a, self.ctx)
+    }
+
+    fn solve(&self, recurrence: Recurrence<Self>, inputs: &[&Poly]) -> Result<Poly> {
+        let (quotient, ctx, a) = (self.quotient, self.ctx, inputs[0]);
+        if let (Recurrence::Quotient { .. }, [_, b]) = (&recurrence, inputs) {
+            if a.len() == 1 {
+                return self.over(b, a, formulas::DIVISOR);
+            } else if b.is_constant() {
+                return self.solve(recurrence, &inputs[..1]);
+            } else if b.variables().any(|variable| quotient.is_free(variable)) {
+                return self.mul(b, &formulas::number_over(self, &self.integer(1)?, a)?);
+            }
+        }
+        if newton::is_faster(self, inputs) && !matches!(recurrence, Recurrence::Pair { .. }) {
+            return newton::solve(self, recurrence, inputs);
+        }
+        let root = if let Recurrence::Power { exponent, .. } = &recurrence { Some(exponent.denom()) } else { None };
+        let system = recurrence.equations(self, inputs.len())?;
+        ctx.stage(0.7, |ctx| {
+            if let Some(solution) = simplex::solve(quotient, inputs, &system, ctx)? {
+                return Ok(solution);
+            }
+            short::solve(quotient, inputs, &system, root, ctx)?
+                .map_or_else(|| relaxed::solve(quotient, inputs, &system, ctx), Ok)
+        })
+    }
+
+    fn compose(&self, outer: &[&Poly], inner: &[&Poly]) -> Result<Vec<Poly>> {
+        let share = 0.35 * (self.quotient.bound as f64 / self.quotient.region.grading.bound as f64).powi(2);
+        self.ctx.serial().measured(share).map(0.0, outer, |series, _| {
+            self.ctx
+                .stage(0.0, |ctx| composition::compose(self.quotient, &*self.quotient.head(series, ctx)?, inner, ctx))
+        })
+    }
+}
+
+impl Terms<'_> {
+    pub fn truncate(&self, poly: Poly) -> Result<Poly> {
+        self.quotient.truncate(Cow::Owned(poly), self.ctx).map(Cow::into_owned)
+    }
+
+    /// The series that a polynomial stands for.
+    pub fn series<'p>(&self, poly: &'p Poly) -> Result<Cow<'p, Poly>> {
+        self.ring.check_same(&poly.ring).and_then(|()| check_exponents(poly))?;
+        self.quotient.truncate(Cow::Borrowed(poly), self.ctx)
+    }
+
+    /// A function of the series is finite only if its other terms vanish in a high power.
+    fn check_nilpotent(&self, a: &Poly) -> Result<()> {
+        if a.variables().any(|variable| self.quotient.is_free(variable))
+            && self.quotient.below(1).head(a, self.ctx)?.len() > self.coefficient(a, None)?.len()
+        {
+            return Err(error!(
+                Domain,
+                "the series has a term of weighted degree 0 that is not constant, so no truncation makes the result finite"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether all series are 0.
+    pub fn is_trivial(&self) -> bool {
+        self.quotient.bound == 0 || self.ring.base().modulus().is_some_and(|n| *n == 1)
+    }
+
+    /// `b` is ignored where the operation has one operand.
+    pub fn compute(&self, operation: Operation, a: &Poly, b: &Poly) -> Result<Poly> {
+        match operation {
+            Operation::Combine(s, t) => self.combine(&self.number(s)?, a, &self.number(t)?, b),
+            Operation::Affine(s, c) => self.affine(&self.number(s)?, a, &self.number(c)?),
+            Operation::Derivative(variable) => self.derivative(a, variable),
+            Operation::Integral(variable) => {
+                // Terms that leave the space need no division, which the ring may lack.
+                a.exponent_of(variable).map(drop)?;
+                let raised = self.truncate(a.shifted(|v| (v == variable).into(), self.ctx)?)?;
+                calculus::integral(&raised.stretched(1, |v| -i64::from(v == variable))?, variable, self.ctx)
+            }
+            Operation::Pow(exponent) => {
+                let exponent =
+                    Rational::from_f64(exponent).ok_or_else(|| error!(Domain, "the exponent is not a finite number"));
+                self.compute(Operation::PowFraction(&exponent?), a, b)
+            }
+            _ if self.is_trivial() => Poly::zero(self.ring),
+            Operation::Mul => self.quotient.mul(a, b, self.ctx),
+            Operation::Div => self.check_nilpotent(b).and_then(|()| formulas::divide(self, a, b)),
+            Operation::Over(c) => self.over(a, &self.number(c)?, "the divisor"),
+            Operation::Under(c) => {
+                self.check_nilpotent(a).and_then(|()| formulas::number_over(self, &self.number(c)?, a))
+            }
+            Operation::Atan2 => {
+                self.check_nilpotent(a).and_then(|()| self.check_nilpotent(b))?;
+                formulas::atan2(self, a, b)
+            }
+            Operation::PowFraction(exponent) => self.power(a, exponent),
+            Operation::Apply(function) => self.apply(Expansion::Of(function), a),
+        }
+    }
+
+    fn power(&self, base: &Poly, exponent: &Rational) -> Result<Poly> {
+        // The inverse of a power of floats would lose most of its bits to cancellation.
+        if !exponent.is_integer() || (*exponent < -1 && self.ring.precision().is_some()) {
+            return self.apply(Expansion::Power(exponent), base);
+        }
+        let natural = exponent.numer().as_abs();
+        self.foresee_power(base, natural.to_u64().unwrap_or(u64::MAX))?;
+        let power = natural_power(self.quotient, base, &natural, self.ctx)?;
+        if exponent.is_negative() { self.compute(Operation::INV, &power, &power) } else { Ok(power) }
+    }
+
+    /// Refuses a power that is past the limits. It holds the whole power of the terms of degree 0, and with those about
+    /// as much as any power of the series that the bound does not cut.
+    fn foresee_power(&self, base: &Poly, exponent: u64) -> Result<()> {
+        let (ring, ctx, degrees) = (self.ring, self.ctx, self.quotient.degrees(base, self.ctx)?);
+        let lowest = base.filter(|term| degrees[term] == 0, ctx)?;
+        let may_cancel = ring.extension().is_some()
+            || (ring.base().modulus().is_some() && ring.domain().prime().is_none_or(|p| *p <= exponent));
+        if lowest.is_empty() || (may_cancel && lowest.len() > 1) {
+            return Ok(());
+        }
+        foresee(&lowest, exponent, ctx)?;
+        let uncut = (self.quotient.bound - 1) / degrees.into_iter().fold(1, i64::max);
+        let is_boxed = !self.quotient.region.bounds.is_empty();
+        if may_cancel || is_boxed { Ok(()) } else { foresee(base, exponent.min(uncut as u64), ctx) }
+    }
+
+    fn apply(&self, expansion: Expansion, a: &Poly) -> Result<Poly> {
+        self.check_nilpotent(a)?;
+        if *self.ring.base() == Base::Integers {
+            let fractions = || error!(Domain, "{} has fractions among its coefficients; use QQ", expansion.name());
+            let a = constant::ascend(a, self.ctx)?;
+            return constant::descend(
+                Terms { ring: &a.ring, ..*self }.apply(expansion, &a)?,
+                self.ring,
+                fractions,
+                self.ctx,
+            );
+        }
+        let is_unit = |q: &Integer| self.ring.base().modulus().is_none_or(|n| Integer::from(n.gcd_ref(q)) == 1);
+        match (expansion, self.has_degrees_as_units()) {
+            (Expansion::Of(function), true) => formulas::apply(self, function, a),
+            (Expansion::Power(r), true) if is_unit(r.denom()) => formulas::power(self, a, r),
+            (Expansion::Power(r), false) if is_unit(r.denom()) => {
+                let (constant, one) = (self.coefficient(a, None)?, self.integer(1)?);
+                let (inverse, start) = (self.over(&one, &constant, "the constant term")?, self.root(&constant, r)?);
+                newton::solve(self, Recurrence::Power { start, inverse, exponent: r }, &[a])
+            }
+            _ => self.by_taylor_series(expansion, a),
+        }
+    }
+
+    /// Whether θ can be undone in every degree below the bound.
+    fn has_degrees_as_units(&self) -> bool {
+        let bound = self.quotient.bound;
+        match (self.ring.domain().prime(), self.ring.base().modulus()) {
+            (Some(p), _) => *p >= bound,
+            (None, Some(n)) => bound <= SEARCHED_FACTORS && (2..bound as u32).all(|k| !n.is_divisible_u(k)),
+            _ => true,
+        }
+    }
+
+    /// Σ c_k h^k, for a small characteristic: the function is defined just as far as the ring has its Taylor coefficients
+    /// c_k. h is a without its constant term, and for a power over that term too.
+    fn by_taylor_series(&self, expansion: Expansion, a: &Poly) -> Result<Poly> {
+        let (ctx, constant, one) = (self.ctx, self.coefficient(a, None)?, self.integer(1)?);
+        let (h, factor, point) = match expansion {
+            Expansion::Power(r) => (self.over(a, &constant, "the constant term")?, self.root(&constant, r)?, 1),
+            Expansion::Of(function) => {
+                self.value(function, &constant)?;
+                (a.duplicate(ctx)?, one, function.exact_point().map_or(0, |(point, _)| point))
+            }
+        };
+        let h = self.with_constant(h, &Poly::zero(self.ring)?)?;
+        let (wanted, own) =
+            (1 + (self.quotient.bound - 1) / self.quotient.valuation(&h, ctx)?, self.ring.with_variables(1)?);
+        let rationals = Ring::from_parts(Base::Rationals, None, "QQ".into(), vec!["x".into()])?;
+        let lacking = || {
+            let (name, base) = (expansion.name(), self.ring.base());
+            error!(
+                Domain,
+                "{name} to this degree needs a division that {base} does not have: its characteristic is too small"
+            )
+        };
+        // Short expansions come first, since they show a missing coefficient long before the whole would.
+        let mut len = 4_i64;
+        loop {
+            len = wanted.min(len.saturating_mul(4));
+            let region = Region::of_degree(vec![1], len);
+            let exact = Terms { ring: &rationals, quotient: Quotient::new(&region, self.quotient.settings), ctx };
+            let at = plus(&exact.variable(0)?, &exact.integer(point)?, ctx)?;
+            let series = constant::descend(exact.apply(expansion, &at)?, &own, lacking, ctx)?;
+            if len == wanted {
+                return times(&composition::compose(self.quotient, &series, &[&h], ctx)?, &factor, ctx);
+            }
+        }
+    }
+
+    /// For polynomials, which fix all their terms: a divisor may be a monomial times a unit.
+    pub fn divide_polynomials(&self, numerator: &Poly, divisor: &Poly) -> Result<Poly> {
+        self.ring.check_same(&divisor.ring)?;
+        check_exponents(numerator).and_then(|()| check_exponents(divisor))?;
+        let least = |poly: &Poly, variable: usize| poly.layout().fields[variable].base;
+        let divides = numerator.is_empty() || (0..self.ring.nvars()).all(|v| least(divisor, v) <= least(numerator, v));
+        let mut operands = [numerator, divisor].map(Cow::Borrowed);
+        if divides && (0..self.ring.nvars()).any(|v| least(divisor, v) > 0) {
+            for operand in &mut operands {
+                *operand = Cow::Owned(operand.shifted(|v| -least(divisor, v), self.ctx)?);
+            }
+        }
+        self.compute(Operation::Div, &*self.series(&operands[0])?, &*self.series(&operands[1])?)
+    }
+
+    /// The same for a power, where that of the monomial is one too.
+    pub fn power_of_polynomial(&self, base: &Poly, exponent: &Rational) -> Result<Poly> {
+        check_exponents(base)?;
+        let least = |variable: usize| base.layout().fields[variable].base;
+        let image = |variable: usize| {
+            Some(Rational::from(exponent * least(variable))).filter(Rational::is_integer)?.numer().to_i64()
+        };
+        let images: Option<Vec<i64>> = (0..self.ring.nvars()).map(image).collect();
+        let power = |series: &Poly| self.compute(Operation::PowFraction(exponent), series, series);
+        match images.filter(|images| !exponent.is_integer() && images.iter().any(|&image| image > 0)) {
+            Some(images) => {
+                let monomial = Poly::one(self.ring, self.ctx)?.stretched(1, |v| images[v])?;
+                let lower = self.below((self.quotient.bound - self.quotient.valuation(&monomial, self.ctx)?).max(1));
+                let unit = base.shifted(|v| -least(v), self.ctx)?;
+                let unit = lower.series(&unit)?;
+                self.truncate(
+                    lower.compute(Operation::PowFraction(exponent), &unit, &unit)?.stretched(1, |v| images[v])?,
+                )
+            }
+            None if base.is_empty() && exponent.is_positive() => base.duplicate(self.ctx),
+            None => power(&*self.series(base)?),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Expansion<'a> {
+    Of(Function),
+    Power(&'a Rational),
+}
+
+impl Expansion<'_> {
+    fn name(self) -> String {
+        if let Self::Of(function) = self { function.name() } else { "the root".into() }
+    }
+}

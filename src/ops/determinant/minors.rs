@@ -1,0 +1,76 @@
+//! Expansion by minors. Those of the first k rows, for each set of k columns, are sums of products of the entries of row
+//! k with the minors before. It divides nothing, and holds only the minors that are not zero.
+
+use super::dot;
+use crate::error::Result;
+use crate::poly::Poly;
+use crate::ring::Ring;
+use crate::select::settings::Settings;
+use crate::sys::context::Context;
+use crate::sys::{memory, progress, system};
+use std::collections::BTreeMap;
+
+/// With more products than this for one row, elimination is faster.
+const MAX_PRODUCTS: usize = 1 << 17;
+/// Nanoseconds for a product of two entries, and for each pair of their words.
+const PRODUCT_COST: f64 = 1500.0;
+const PAIR_COST: f64 = 2.0;
+
+/// `None` as soon as it would take over `budget` nanoseconds, or too many products.
+pub fn expand(
+    ring: &Ring,
+    size: usize,
+    entries: &[&Poly],
+    mut budget: f64,
+    settings: &Settings,
+    ctx: Context,
+) -> Result<Option<Poly>> {
+    let last_rows: Vec<_> =
+        (0..size).map(|column| (0..size).rfind(|row| !entries[row * size + column].is_empty())).collect();
+    let mut minors = vec![(Vec::<usize>::new(), Poly::one(ring, ctx)?)];
+    for (index, row) in entries.chunks(size).enumerate() {
+        let _held = ctx.reserve(minors.iter().map(|(_, minor)| minor.bytes() + 256.0).sum())?;
+        // A column must be taken by its last entry that is not zero.
+        let due: Vec<usize> = (0..size).filter(|&column| last_rows[column].is_none_or(|last| last <= index)).collect();
+        let live: Vec<usize> = (0..size).filter(|&column| !row[column].is_empty()).collect();
+        let negated = memory::try_collect(row.iter().map(|entry| entry.negated(ctx)))?;
+        let (mut sums, mut products, mut work) = (BTreeMap::<Vec<usize>, [Vec<&Poly>; 2]>::new(), 0, 0.0);
+        for (columns, minor) in &minors {
+            progress::checkpoint()?;
+            for (place, column) in
+                live.iter().filter_map(|&column| Some((columns.binary_search(&column).err()?, column)))
+            {
+                let wider = [&columns[..place], &[column], &columns[place..]].concat();
+                if due.iter().all(|column| wider.binary_search(column).is_ok()) {
+                    let [left, right] = sums.entry(wider).or_default();
+                    left.push(if (index - place) % 2 == 0 { row[column] } else { &negated[column] });
+                    right.push(minor);
+                    work +=
+                        PRODUCT_COST + PAIR_COST * minor.coefficients.bytes() * row[column].coefficients.bytes() / 64.0;
+                    products += 1;
+                }
+            }
+            if products > MAX_PRODUCTS || work > budget {
+                return Ok(None);
+            }
+            ctx.check_memory((sums.len() * (8 * index + 256)) as f64)?;
+        }
+        budget -= work;
+        let (each, share) = (work / sums.len().max(1) as f64, 1.0 / size as f64);
+        let expand = |(columns, [left, right]): (Vec<usize>, [Vec<&Poly>; 2]), ctx: Context| {
+            Ok((columns, dot(ring, &left, &right, settings, ctx)?))
+        };
+        // Minors side by side would each count on all the memory that is left. None is larger than its pairs.
+        let next = if !system::is_confined() && ctx.fits(32.0 * work) {
+            ctx.measured(share).map(each, sums, expand)?
+        } else {
+            let (share, mut held) = (share / sums.len().max(1) as f64, Vec::new());
+            memory::try_collect(sums.into_iter().map(|sum| {
+                let minor = ctx.stage(share, |ctx| expand(sum, ctx))?;
+                memory::push(&mut held, ctx.reserve(minor.1.bytes())?).map(|()| minor)
+            }))?
+        };
+        minors = next.into_iter().filter(|(_, minor)| !minor.is_empty()).collect();
+    }
+    minors.pop().map_or_else(|| Poly::zero(ring), |(_, whole)| Ok(whole)).map(Some)
+}

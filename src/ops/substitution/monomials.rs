@@ -1,0 +1,123 @@
+//! Constants, variables and other single terms as values. Each term goes to one term, and equal monomials are summed.
+
+use super::integers;
+use crate::arith::integers::Integers;
+use crate::arith::reducer::{Reducer, WordModulus};
+use crate::error::{ErrorKind, Result, error};
+use crate::ops::constant::{self, times};
+use crate::ops::power::power;
+use crate::poly::Poly;
+use crate::poly::evaluate::{PowerTables, VALUES_TILE};
+use crate::poly::monomials::Monomials;
+use crate::poly::moves::Image;
+use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients::{self, Exact};
+use crate::select::settings::Settings;
+use crate::sys::context::Context;
+use crate::sys::{memory, progress};
+
+pub fn no_inverse(ring: &Ring, variable: usize) -> String {
+    format!("{} has a negative exponent, and its value", ring.names()[variable])
+}
+
+/// The monomial of a value of at most one term.
+pub fn image(value: &Poly) -> Image {
+    value.variables().map(|variable| (variable, value.layout().fields[variable].base)).collect()
+}
+
+/// Whether the value is a monomial with the coefficient 1.
+pub fn is_monomial(value: &Poly) -> bool {
+    let (list, width) = (&value.coefficients, value.ring.degree());
+    value.len() == 1
+        && (1..width).all(|k| list.is_zero(k))
+        && match list {
+            Exact(values, None) => values.inline(0) == Some(1),
+            Coefficients::Doubles(values) => values[0] == 1.0,
+            Coefficients::Floats(values) => values[0] == 1,
+            _ => false,
+        }
+}
+
+/// `None` if a value has several terms, if the ring has no quick way to scale, or if an exponent might overflow.
+pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> Result<Option<Poly>> {
+    if poly.variables().any(|variable| values[variable].len() > 1) {
+        return Ok(None);
+    }
+    let fields = &poly.layout().fields;
+    if let Some(variable) = poly.variables().find(|&v| values[v].is_empty() && fields[v].base < 0) {
+        return Err(error!(Domain, "{} is 0, so it has no inverse", no_inverse(&poly.ring, variable)));
+    }
+    let ranges =
+        memory::collect(values.iter().map(|value| if value.is_empty() { (0, 0) } else { (i64::MIN, i64::MAX) }))?;
+    let poly = &*poly.within(&ranges, ctx)?;
+    let scaled: Vec<usize> = poly.variables().filter(|&variable| !is_monomial(values[variable])).collect();
+    let can_scale = matches!(poly.coefficients, Exact(..)) && ring.degree() == 1;
+    if !scaled.is_empty() && !can_scale {
+        return Ok(None);
+    }
+    let monomials = match poly.monomials.mapped(ring, &memory::collect(values.iter().map(|value| image(value)))?, ctx) {
+        Err(error) if error.kind() == ErrorKind::Overflow => return Ok(None),
+        monomials => monomials?,
+    };
+    if scaled.is_empty() {
+        return Poly::from_unsorted(ring, monomials, poly.coefficients.slice(0..poly.coefficients.len(), ctx)?, ctx)
+            .map(Some);
+    }
+
+    // The least power of each variable is a common factor, and what is left are powers of one step.
+    let (settings, mut common, mut steps) = (&Settings::default(), None, memory::filled(values.len(), None)?);
+    for variable in scaled {
+        let (field, value) = (poly.layout().fields[variable], values[variable].coefficient_at(0, ring, ctx)?);
+        if field.base != 0 {
+            let inverse = (field.base < 0).then(|| constant::inverse(&value, &no_inverse(&poly.ring, variable), ctx));
+            let factor =
+                power(inverse.transpose()?.as_ref().unwrap_or(&value), field.base.unsigned_abs(), settings, ctx)?;
+            common = Some(common.iter().try_fold(factor, |factor, common| times(&factor, common, ctx))?);
+        }
+        let step = if field.stride() == 1 { value } else { power(&value, field.stride(), settings, ctx)? };
+        steps[variable] = Some(if step.is_empty() { 0.into() } else { step.coefficients.fraction(0) });
+    }
+    let sum = match ring.reducer() {
+        Reducer::Word(modulus) => {
+            let point = memory::collect(
+                steps.iter().map(|step| step.as_ref().map_or(1, |step| step.numer().to_i64_wrapping())),
+            )?;
+            modulo_word(poly, ring, monomials, (&point, *modulus), ctx)?
+        }
+        _ => integers::substitute(poly, ring, monomials, &steps, ctx)?,
+    };
+    common.iter().try_fold(sum, |sum, common| times(&sum, common, ctx)).map(Some)
+}
+
+/// Each coefficient times its monomial at a point, by tables of powers.
+fn modulo_word(
+    poly: &Poly,
+    ring: &Ring,
+    monomials: Monomials,
+    (point, n): (&[i64], WordModulus),
+    ctx: Context,
+) -> Result<Poly> {
+    let mul = |a: &i64, b: &i64| n.centred_i128(i128::from(*a) * i128::from(*b));
+    let (tables, coefficients) =
+        (PowerTables::new(poly.layout(), point, 1, poly.len(), mul)?, poly.coefficients.words()?);
+    let (is_constant, _held) = (monomials.layout.varying().next().is_none(), ctx.reserve(16.0 * poly.len() as f64)?);
+    let (mut scaled, mut values, mut sum) = (Vec::new(), vec![0; poly.len().min(VALUES_TILE)], 0);
+    for (keys, coefficients) in
+        poly.monomials.keys.chunks(VALUES_TILE * poly.layout().words).zip(coefficients.chunks(VALUES_TILE))
+    {
+        progress::checkpoint()?;
+        let values = &mut values[..coefficients.len()];
+        tables.values(keys, values, mul);
+        values.iter_mut().zip(coefficients).for_each(|(value, coefficient)| *value = mul(value, coefficient));
+        if is_constant {
+            sum += values.iter().map(|&value| i128::from(value)).sum::<i128>();
+        } else {
+            memory::extend(&mut scaled, values)?;
+        }
+    }
+    if is_constant {
+        let sum = Exact(Integers::from_words(&[n.centred_i128(sum)])?, None);
+        return Poly::from_sorted(ring, monomials.select(0..1)?, sum, ctx);
+    }
+    Poly::from_unsorted(ring, monomials, Exact(Integers::from_words(&scaled)?, None), ctx)
+}

@@ -1,0 +1,113 @@
+//! Changes of exponents that leave the coefficients alone.
+
+use super::layout::{BitField, Layout, gcd};
+use super::monomials::Monomials;
+use super::{Poly, exponent_overflow};
+use crate::error::Result;
+use crate::ring::Ring;
+use crate::sys::context::Context;
+use crate::sys::memory;
+use std::collections::BTreeMap;
+
+/// A monomial, as its variables and their exponents.
+pub type Image = Vec<(usize, i64)>;
+
+impl Monomials {
+    /// The monomials, in their order, with an image in `ring` for each variable. It fails if the box around them has an
+    /// exponent past a word.
+    pub fn mapped(&self, ring: &Ring, images: &[Image], ctx: Context) -> Result<Self> {
+        // For each variable of the result: the exponent at the corner, the least, the greatest, and the stride.
+        let mut ranges = memory::filled(ring.nvars(), ([0_i128; 3], 0))?;
+        for (field, image) in self.layout.fields.iter().zip(images) {
+            for &(variable, exponent) in image {
+                let [base, top] = [field.base, field.top()].map(|end| i128::from(end) * i128::from(exponent));
+                let (ends, stride) = &mut ranges[variable];
+                for (end, part) in ends.iter_mut().zip([base, base.min(top), base.max(top)]) {
+                    *end = end.checked_add(part).ok_or_else(|| exponent_overflow(ring, variable))?;
+                }
+                *stride = gcd(*stride, field.stride().checked_mul(exponent.unsigned_abs()).unwrap_or(1));
+            }
+        }
+        let fields = ranges.iter().enumerate().map(|(variable, &([_, low, high], stride))| {
+            let ends = i64::try_from(low).ok().zip(i64::try_from(high).ok());
+            ends.map(|(low, high)| BitField::covering(low, high, stride))
+                .ok_or_else(|| exponent_overflow(ring, variable))
+        });
+        let layout = Layout::roomy(memory::try_collect(fields)?);
+        let mut monomials = Self { keys: self.keys_mapped(&layout, images, ctx)?, layout };
+        monomials.tighten(ctx).map(|()| monomials)
+    }
+
+    /// The keys of those images in `layout`, which holds them all.
+    pub fn keys_mapped(&self, layout: &Layout, images: &[Image], ctx: Context) -> Result<Vec<u64>> {
+        let (mut bases, mut moves) = (memory::filled(layout.fields.len(), 0_i64)?, (Vec::new(), Vec::new()));
+        for (field, image) in self.layout.fields.iter().zip(images) {
+            // A step may lower a field. Each word is right in the end, so it may wrap on the way.
+            let mut units = BTreeMap::<u32, u64>::new();
+            for &(variable, exponent) in image {
+                bases[variable] = bases[variable].wrapping_add(field.base.wrapping_mul(exponent));
+                let target = &layout.fields[variable];
+                let steps = i128::from(field.step) * i128::from(exponent) / i128::from(target.step.max(1));
+                let unit = units.entry(target.word).or_default();
+                *unit = unit.wrapping_add((steps as u64) << target.shift);
+            }
+            for unit in units.into_iter().filter(|_| field.span > 0) {
+                memory::push(&mut moves.0, *field).and_then(|()| memory::push(&mut moves.1, unit))?;
+            }
+        }
+        let mut corner = vec![0; layout.words];
+        layout.pack(&bases, &mut corner);
+        ctx.check_memory(8.0 * self.len() as f64 * layout.words as f64)?;
+        let step = |index: usize| {
+            let unit = moves.1[index].1;
+            move |word: u64, c: u64| word.wrapping_add(unit.wrapping_mul(c))
+        };
+        self.view().fold_fields(&moves.0, &corner, |index| moves.1[index].0 as usize, ctx, step)
+    }
+}
+
+impl Poly {
+    /// The polynomial with a monomial of `ring`, which has the same coefficients, for each variable.
+    pub(crate) fn moved(&self, ring: &Ring, image: impl Fn(usize) -> Image, ctx: Context) -> Result<Self> {
+        let monomials = self.monomials.mapped(ring, &memory::collect((0..self.ring.nvars()).map(image))?, ctx)?;
+        Self::from_unsorted(ring, monomials, self.coefficients.slice(0..self.coefficients.len(), ctx)?, ctx)
+    }
+
+    /// For the exponents of a variable that are all the same modulo a power of two: makes that their stride, which keeps
+    /// products from taking room for the gaps.
+    pub(crate) fn with_stride(mut self, variable: usize, stride: u64, ctx: Context) -> Result<Self> {
+        let mut from = self.layout().fields.clone();
+        let field = &mut from[variable];
+        while field.span > 0 && !field.step.is_multiple_of(stride) {
+            (field.step, field.span, field.shift, field.mask) =
+                (2 * field.step, field.span / 2, field.shift + 1, field.mask / 2);
+        }
+        let layout = Layout::roomy(from.clone());
+        let keys = self.monomials.view().rearranged(&from, &layout.fields, layout.words, ctx)?;
+        self.monomials = Monomials { layout, keys };
+        Ok(self)
+    }
+
+    /// The polynomial in some of the variables: its monomials, descending, and for each a coefficient in the others.
+    pub(crate) fn collected(&self, is_main: impl Fn(usize) -> bool, ctx: Context) -> Result<(Monomials, Vec<Self>)> {
+        let kept = |main: bool| {
+            memory::collect((0..self.ring.nvars()).map(|v| Image::from_iter((is_main(v) == main).then_some((v, 1)))))
+        };
+        let (main, rest) = (
+            self.monomials.mapped(&self.ring, &kept(true)?, ctx)?,
+            self.monomials.mapped(&self.ring, &kept(false)?, ctx)?,
+        );
+        let (mut order, _held) = (main.view().sorted(ctx)?, ctx.reserve(3.0 * self.bytes())?);
+        let (mut firsts, mut parts) = (Vec::new(), Vec::new());
+        for run in order.chunk_by_mut(|a, b| a.key == b.key) {
+            ctx.check_memory((parts.len() * (size_of::<Self>() + size_of::<BitField>() * self.ring.nvars())) as f64)?;
+            run.sort_unstable_by_key(|entry| entry.index());
+            let terms = run.iter().map(|entry| entry.index());
+            let coefficients = self.coefficients.select_terms(terms.clone(), self.ring.degree())?.compact(ctx)?;
+            memory::push(&mut parts, Self::from_sorted(&self.ring, rest.select(terms)?, coefficients, ctx)?)?;
+            memory::push(&mut firsts, run[0].index())?;
+            crate::sys::progress::poll(parts.len())?;
+        }
+        Ok((main.select(firsts.into_iter())?, parts))
+    }
+}

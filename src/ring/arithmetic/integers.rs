@@ -1,0 +1,106 @@
+//! Integers, and residues modulo a large number, on their limbs.
+
+use super::{Arithmetic, Stored};
+use crate::arith::integers::Integers;
+use crate::arith::limbs;
+use crate::error::Result;
+use crate::ring::Ring;
+use crate::ring::coefficients::Coefficients::{self, Exact};
+use crate::ring::limits::check_integer_memory;
+use crate::sys::context::Context;
+use crate::sys::memory::{self, Column};
+use crate::sys::progress;
+use rug::Integer;
+use std::borrow::Cow;
+
+/// From this many limbs on, each product checks its memory and may be cancelled.
+const WATCHED_LIMBS: usize = 1 << 10;
+
+pub struct OnIntegers<'a> {
+    ring: &'a Ring,
+    lead: &'a Integer,
+    ctx: Context<'a>,
+    /// In two's complement, and a limb longer than any product in it.
+    sum: Vec<u64>,
+    factor: Vec<u64>,
+    scratch: Vec<u64>,
+}
+
+impl<'a> OnIntegers<'a> {
+    pub fn new(ring: &'a Ring, lead: &'a Integer, ctx: Context<'a>) -> Self {
+        Self { ring, lead, ctx, sum: Vec::new(), factor: Vec::new(), scratch: Vec::new() }
+    }
+
+    #[inline(never)]
+    fn store_by_gmp(&self, negative: bool, divisor: u64, out: &mut Integers) -> Result<bool> {
+        check_integer_memory((64 * self.sum.len() as u64 + limbs::bits_of(self.lead)) as f64, self.ctx)?;
+        let (sum, divisor) = (limbs::as_integer(negative, &self.sum), Integer::from(self.lead * divisor));
+        let quotient = match self.ring.base().modulus() {
+            Some(n) => divisor.invert(n).ok().map(|inverse| inverse * &*sum),
+            None => Some(<(Integer, Integer)>::from(sum.div_rem_ref(&divisor)))
+                .and_then(|(quotient, rest)| rest.is_zero().then_some(quotient)),
+        };
+        quotient.map_or(Ok(false), |quotient| self.ring.reducer().store_integer(&quotient, out).map(|()| true))
+    }
+}
+
+impl Arithmetic for OnIntegers<'_> {
+    type List = Integers;
+
+    fn list<'a>(&self, coefficients: &'a Coefficients) -> Result<Cow<'a, Integers>> {
+        let Exact(values, None) = coefficients else { unreachable!("the ring has no fractions") };
+        Ok(Cow::Borrowed(values))
+    }
+
+    fn coefficients(&self, mut list: Integers) -> Result<Coefficients> {
+        list.shrink();
+        Ok(Exact(list, None))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, multiple: i64, (a, i): (&Integers, usize), (b, j): (&Integers, usize)) -> Result<()> {
+        let (a, b) = (a.get(i), b.get(j));
+        if multiple == 0 || b.limbs().is_empty() {
+            return Ok(());
+        }
+        let factor = if multiple.unsigned_abs() == 1 {
+            a.limbs()
+        } else {
+            self.factor.clear();
+            memory::grow(&mut self.factor, a.limbs().len() + 1)?;
+            limbs::push_product(&mut self.factor, a.limbs(), &[multiple.unsigned_abs()]);
+            &self.factor
+        };
+        let len = factor.len() + b.limbs().len() + 1;
+        if len >= WATCHED_LIMBS {
+            check_integer_memory(64.0 * len as f64, self.ctx).and_then(|()| progress::checkpoint())?;
+        }
+        limbs::widen(&mut self.sum, len)?;
+        let subtract = a.negative ^ b.negative ^ (multiple < 0);
+        limbs::add_product(&mut self.sum, factor, b.limbs(), subtract, &mut self.scratch)
+    }
+
+    #[inline(always)]
+    fn store(&mut self, divisor: u64, out: &mut Integers) -> Result<Stored> {
+        limbs::widen(&mut self.sum, 1)?;
+        let negative = limbs::to_magnitude(&mut self.sum);
+        let word = if let [lead] = self.lead.as_limbs() { lead.checked_mul(divisor) } else { None };
+        let is_exact = match word.filter(|&word| word == 1 || self.ring.base().modulus().is_none()) {
+            Some(word) if word == 1 || limbs::divide_exact(&mut self.sum, word) => {
+                self.ring.reducer().store(negative != self.lead.is_negative(), &self.sum, out).map(|()| true)?
+            }
+            Some(_) => false,
+            None => self.store_by_gmp(negative, divisor, out)?,
+        };
+        self.sum.clear();
+        Ok(if is_exact { Stored::unless_zero(out.is_zero(out.len() - 1)) } else { Stored::Inexact })
+    }
+
+    fn pop(&self, list: &mut Integers) {
+        list.truncate(list.len() - 1);
+    }
+
+    fn bytes(&self, list: &Integers) -> usize {
+        list.bytes()
+    }
+}

@@ -1,0 +1,65 @@
+//! Residues modulo a word.
+
+use super::{Arithmetic, Stored};
+use crate::arith::integers::Integers;
+use crate::arith::inverses::Inverses;
+use crate::arith::reducer::WordModulus;
+use crate::error::Result;
+use crate::ring::coefficients::Coefficients;
+use crate::sys::memory;
+use std::borrow::Cow;
+
+pub struct OnWords {
+    modulus: WordModulus,
+    inverses: Inverses,
+    /// Below 2^126 in magnitude, so that one more product of centred residues fits.
+    sum: i128,
+}
+
+impl OnWords {
+    /// `n` is `None` for 2^64.
+    pub fn new(modulus: WordModulus, n: Option<u64>) -> Self {
+        Self { modulus, inverses: Inverses::new(n.unwrap_or(0)), sum: 0 }
+    }
+}
+
+impl Arithmetic for OnWords {
+    type List = Vec<i64>;
+
+    fn list<'a>(&self, coefficients: &'a Coefficients) -> Result<Cow<'a, Vec<i64>>> {
+        memory::copy(&coefficients.words()?).map(Cow::Owned)
+    }
+
+    fn coefficients(&self, list: Vec<i64>) -> Result<Coefficients> {
+        Ok(Coefficients::Exact(Integers::from_words(&list)?, None))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, multiple: i64, (a, i): (&Vec<i64>, usize), (b, j): (&Vec<i64>, usize)) -> Result<()> {
+        let factor =
+            if multiple == 1 { a[i] } else { self.modulus.centred_i128(i128::from(a[i]) * i128::from(multiple)) };
+        self.sum += i128::from(factor) * i128::from(b[j]);
+        if self.sum.unsigned_abs() >> 126 != 0 {
+            self.sum = self.modulus.centred_i128(self.sum).into();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store(&mut self, divisor: u64, out: &mut Vec<i64>) -> Result<Stored> {
+        let mut value = self.modulus.centred_i128(std::mem::take(&mut self.sum));
+        if divisor != 1 {
+            let Some(inverse) = self.inverses.of(divisor)? else { return Ok(Stored::Inexact) };
+            value = self.modulus.centred_i128(i128::from(value) * i128::from(inverse));
+        }
+        memory::push(out, value).map(|()| Stored::unless_zero(value == 0))
+    }
+
+    fn pop(&self, list: &mut Vec<i64>) {
+        list.pop();
+    }
+
+    fn bytes(&self, list: &Vec<i64>) -> usize {
+        8 * list.len()
+    }
+}

@@ -1,0 +1,136 @@
+//! FLINT's packed exponents.
+//!
+//! A monomial is a row of words, least significant first, with fields of equal width from the low end. The last variable
+//! comes first, and an ordering by degree adds the total degree on top. Under degrevlex the variables go the other way. We
+//! keep the fields as they lie, so our variables are reversed then, and our order is the reverse of FLINT's within a degree.
+
+use crate::error::{Result, error};
+use crate::poly::Poly;
+use crate::poly::layout::{BitField, Layout};
+use crate::poly::monomials::{Keys, Monomials};
+use crate::poly::truncation::Truncation;
+use crate::sys::context::Context;
+use crate::sys::memory;
+
+const LEAST_BITS: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ordering {
+    Lex,
+    DegLex,
+    DegRevLex,
+}
+
+#[derive(Clone, Copy)]
+pub struct Packing {
+    pub nvars: usize,
+    pub ordering: Ordering,
+    /// Of a field, whose top bit stays 0. Past a word, it is a multiple of 64.
+    pub bits: u64,
+}
+
+impl Packing {
+    pub fn checked(self) -> Result<Self> {
+        let is_width = (LEAST_BITS..=64).contains(&self.bits)
+            || (self.bits.is_multiple_of(64) && self.bits >> 20 == 0 && self.bits > 0);
+        if is_width && self.nvars > 0 {
+            Ok(self)
+        } else {
+            Err(error!(Unsupported, "{} variables in {} bits each are left to FLINT", self.nvars, self.bits))
+        }
+    }
+
+    fn fields(self) -> usize {
+        self.nvars + usize::from(self.ordering != Ordering::Lex)
+    }
+
+    pub fn words(self) -> usize {
+        if self.bits <= 64 {
+            self.fields().div_ceil(64 / self.bits as usize)
+        } else {
+            self.fields() * (self.bits / 64) as usize
+        }
+    }
+
+    /// The field of a variable, or after those that of the degree. Past a word, it is the lowest.
+    fn field(self, index: usize) -> BitField {
+        let place = if index < self.nvars { self.nvars - 1 - index } else { index } as u64;
+        let (word, shift) = match 64 / self.bits {
+            0 => (place * (self.bits / 64), 0),
+            in_word => (place / in_word, place % in_word * self.bits),
+        };
+        let mask = u64::MAX >> (65 - self.bits.min(64));
+        BitField { base: 0, step: 1, span: mask, word: word as u32, shift: shift as u32, mask }
+    }
+
+    /// In FLINT's order, and in a tight layout.
+    pub fn read(self, exponents: &[u64], ctx: Context) -> Result<Monomials> {
+        let fits = |field: &[u64]| field[0] >> 63 == 0 && field[1..].iter().all(|&word| word == 0);
+        if self.bits > 64 && !exponents.chunks((self.bits / 64) as usize).all(fits) {
+            return Err(error!(Overflow, "an exponent does not fit 64 signed bits"));
+        }
+        let _held = ctx.reserve(16.0 * exponents.len() as f64)?;
+        let layout = Layout { fields: memory::collect((0..self.nvars).map(|v| self.field(v)))?, words: self.words() };
+        let mut packed = Monomials { layout, keys: memory::copy(exponents)? };
+        packed.tighten(ctx)?;
+        let layout = Layout::roomy(packed.layout.fields.clone());
+        let keys = Keys { words: self.words(), keys: &packed.keys }.rearranged(
+            &packed.layout.fields,
+            &layout.fields,
+            layout.words,
+            ctx,
+        )?;
+        Ok(Monomials { layout, keys })
+    }
+
+    /// With the width that FLINT would choose for the polynomial: the widest that takes no more words than it must.
+    pub fn widened_for(self, poly: &Poly, ctx: Context) -> Result<Self> {
+        let mut top = poly.layout().fields.iter().map(BitField::top).max().unwrap_or(0);
+        if self.ordering != Ordering::Lex {
+            let degrees = poly
+                .degrees_by(&vec![1; self.nvars], ctx)?
+                .ok_or_else(|| error!(Overflow, "a total degree is near 2^63"))?;
+            top = degrees.into_iter().fold(top, i64::max);
+        }
+        let least = Self { bits: self.bits.max((65 - top.leading_zeros()).into()), ..self };
+        let wider = (least.bits..=64).map(|bits| Self { bits, ..self });
+        Ok(wider.take_while(|wider| wider.words() == least.words()).last().unwrap_or(least))
+    }
+
+    /// Writes the exponents, which fit, and returns the term for each row. `None` if they are in our order.
+    pub fn write(self, poly: &Poly, out: &mut [u64], ctx: Context) -> Result<Option<Vec<u32>>> {
+        let (words, is_graded) = (self.words(), self.ordering != Ordering::Lex);
+        let layout = Layout { fields: memory::collect((0..self.fields()).map(|index| self.field(index)))?, words };
+        let images =
+            memory::collect((0..self.nvars).map(|v| [(v, 1), (self.nvars, 1)][..1 + usize::from(is_graded)].to_vec()))?;
+        let keys = poly.monomials.keys_mapped(&layout, &images, ctx)?;
+        if !is_graded {
+            out.copy_from_slice(&keys);
+            return Ok(None);
+        }
+        let order =
+            by_degree(&poly.weighted_degrees(Truncation::Degree(0), ctx)?, self.ordering == Ordering::DegRevLex)?;
+        for (row, &term) in out.chunks_exact_mut(words).zip(&order) {
+            row.iter_mut().zip(&keys[term as usize * words..]).for_each(|(word, &own)| *word = own);
+        }
+        Ok(Some(order))
+    }
+}
+
+/// The terms by falling degree, and within one degree as they are, or `reversed`.
+fn by_degree(degrees: &[i64], reversed: bool) -> Result<Vec<u32>> {
+    let (len, top) = (degrees.len() as u32, degrees.iter().copied().max().unwrap_or(0));
+    let mut order = memory::collect(0..len)?;
+    if top > 4 * i64::from(len) {
+        order.sort_unstable_by_key(|&term| (-degrees[term as usize], if reversed { !term } else { term }));
+        return Ok(order);
+    }
+    let (mut starts, mut above) = (memory::filled(top as usize + 1, 0)?, 0);
+    degrees.iter().for_each(|&degree| starts[degree as usize] += 1);
+    starts.iter_mut().rev().for_each(|start| (*start, above) = (above, above + *start));
+    for term in (0..len).map(|step| if reversed { len - 1 - step } else { step }) {
+        let start = &mut starts[degrees[term as usize] as usize];
+        (order[*start], *start) = (term, *start + 1);
+    }
+    Ok(order)
+}
