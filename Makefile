@@ -21,9 +21,9 @@ BACK_ENDS = scalar $(call has_flag,asimd,neon) $(call has_flag,avx2,avx2) $(call
 
 .PHONY: abi fuzz test-sanitized test-sanitized-quick test-aarch64 all demo test test-rust test-c test-cpp test-install lint header clean build-tools c-tools cpp-tools FORCE
 
-all: $(LIBRARY)
+all: $(LIBRARY) build/bin/polymix-run
 
-include bindings/bindings.mk packaging/install.mk tests/mpi/mpi.mk bench/bench.mk
+include bindings/bindings.mk run/run.mk packaging/install.mk tests/mpi/mpi.mk bench/bench.mk
 
 build-tools:
 	@tools/need gcc libc6-dev m4 diffutils
@@ -69,7 +69,7 @@ build/tests/bridge: tests/flint/bridge.c $(HEADERS) $(LIBRARY) | cpp-tools
 demo: build/examples/demo
 	@$<
 
-test: test-rust test-c test-cpp test-install test-mpi test-python
+test: test-rust test-c test-cpp test-run test-install test-mpi test-python
 
 test-rust: | build-tools
 	$(CARGO) test --locked --lib
@@ -87,7 +87,7 @@ test-cpp: $(CPP_TESTS) build/tests/bridge
 	@for page in cpp multimix; do tests/docs docs/$$page.md cpp '$(CXX) -std=c++17 $(RUN_COMPILED)' || exit; done
 	@for page in c flint series parts; do tests/docs docs/$$page.md c '$(CC) $(RUN_COMPILED)' || exit; done
 
-test-install: $(LIBRARY) | cpp-tools
+test-install: all build/unchanged/job | cpp-tools
 	@tools/need binutils pkg-config cmake
 	@tests/run tests/install/run
 

@@ -7,7 +7,7 @@ PYTEST = $(PYTHON) -I -m pytest -q -p no:cacheprovider
 JULIA_VERSIONS = 1.10 1.12
 RUN_JULIA = JULIA_DEPOT_PATH=$(abspath build/julia-$*/depot): build/julia-$*/bin/julia --startup-file=no --threads=2 --project=bindings/julia
 
-.PHONY: wheel test-wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-julia bench-python
+.PHONY: wheel test-wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-unchanged test-julia bench-python
 
 $(VENV)/bin/python:
 	@tools/need python3 python3-venv
@@ -42,11 +42,11 @@ wheel: build/manylinux/ready $(VENV)/requirements.txt | build-tools
 	PATH="$$PATH:$(abspath build/manylinux/bin)" $(PYTHON) -m auditwheel repair --strip \
 		--plat manylinux_2_17_$(MACHINE) --wheel-dir build/wheel build/unchecked-wheel/*.whl
 
-test-wheel: wheel
+test-wheel: wheel build/unchanged/job
 	@tests/run tests/wheel
 
 test-python: installed-wheel
-	$(PYTEST) bindings/python/tests $(addprefix --ignore bindings/python/tests/test_,sage.py systems.py)
+	$(PYTEST) bindings/python/tests $(addprefix --ignore bindings/python/tests/test_,sage.py systems.py unchanged.py)
 	cd build && $(PYTHON) -m mypy.stubtest --concise --allowlist ../bindings/python/tests/unstubbed.txt polymix._native
 	@tests/docs docs/python.md python '$(PYTHON) $$file'
 
@@ -54,7 +54,7 @@ lint-python: $(VENV)/requirements.txt
 	cd bindings/python && $(PYTHON) -m ruff check . ../../bench/*.py ../../tools/*.py && $(PYTHON) -m ruff format --check . ../../bench/*.py ../../tools/*.py
 	cd bindings/python && $(PYTHON) -m mypy
 
-test-hosts: test-sage test-systems test-julia
+test-hosts: test-sage test-systems test-unchanged test-julia
 
 test-sage: installed-wheel $(VENV)/requirements-sage.txt
 	$(PYTEST) bindings/python/tests/test_sage.py
@@ -68,6 +68,9 @@ build/systems/ready:
 
 test-systems: installed-wheel build/systems/ready
 	PATH="$(abspath build/systems/bin):$$PATH" $(PYTEST) bindings/python/tests/test_systems.py
+
+test-unchanged: installed-wheel $(VENV)/requirements-sage.txt build/systems/ready
+	PATH="$(abspath build/systems/bin):$$PATH" $(PYTEST) bindings/python/tests/test_unchanged.py
 
 .PRECIOUS: build/julia-%/ready
 build/julia-%/ready:

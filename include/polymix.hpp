@@ -4,7 +4,9 @@
 #ifndef POLYMIX_HPP
 #define POLYMIX_HPP
 
+#include "polymix/algebra.hpp"
 #include "polymix/interpolation.hpp"
+#include "polymix/jet.hpp"
 #include "polymix/plan.hpp"
 #include "polymix/poly.hpp"
 #include "polymix/product.hpp"

@@ -11,13 +11,13 @@ INSTALL_TREE = VERSION=$(VERSION) DESTDIR="$(call home,$(DESTDIR))" PREFIX="$(ca
 .PHONY: install uninstall dist
 
 # Under sudo there is often no cargo, and then what `make` built is installed.
-install: $(if $(and $(wildcard $(LIBRARY)),$(shell command -v $(CARGO) > /dev/null || echo none)),,$(LIBRARY))
+install: $(RUN) $(if $(and $(wildcard $(LIBRARY)),$(shell command -v $(CARGO) > /dev/null || echo none)),,$(LIBRARY))
 	$(INSTALL_TREE)
 
 uninstall:
 	$(INSTALL_TREE) --remove
 
-dist: $(LIBRARY)
+dist: $(LIBRARY) $(RUN)
 	rm -rf build/dist
 	VERSION=$(VERSION) DESTDIR=build/dist PREFIX=/$(ARCHIVE) LIBDIR= INCLUDEDIR= packaging/install --movable
 	cp -r README.md CHANGELOG.md COPYING COPYING.LESSER docs c-examples build/dist/$(ARCHIVE)

@@ -1,4 +1,4 @@
-"""Builds the Rust extension into the wheel, and puts its source into the source archive."""
+"""Builds the Rust extension and polymix-run into the wheel, and puts their source into the source archive."""
 
 import os
 import re
@@ -13,6 +13,15 @@ from setuptools.command.sdist import sdist
 HERE = Path(__file__).resolve().parent
 CRATE = HERE / "rust" if (HERE / "rust").is_dir() else HERE.parent.parent
 LICENCES = ["COPYING", "COPYING.LESSER"]
+TREE = "build/run"
+RUN_FILES = {"bin": ["polymix-run"], "libexec/polymix": ["libpolymix-run.so", "libpolymix.so.0"]}
+
+
+def built(package: str, file: str) -> Path:
+    target = CRATE / os.environ.get("CARGO_TARGET_DIR", "target")
+    command = ["cargo", "build", "--release", "--locked", "--package", package, "--target-dir", str(target)]
+    subprocess.run(command, cwd=CRATE, check=True)
+    return target / "release" / file
 
 
 class BuildLibrary(build_py):
@@ -21,20 +30,11 @@ class BuildLibrary(build_py):
         missing = [tool for tool in ("cargo", "cc", "make", "m4") if not shutil.which(tool)]
         if missing:
             raise SystemExit(f"building polymix needs Rust 1.89 or later and C build tools; missing: {missing}")
-        target = CRATE / os.environ.get("CARGO_TARGET_DIR", "target")
-        command = [
-            "cargo",
-            "build",
-            "--release",
-            "--locked",
-            "--package",
-            "polymix-python",
-            "--target-dir",
-            str(target),
-        ]
-        subprocess.run(command, cwd=CRATE, check=True)
         package = HERE / "polymix" if self.editable_mode else Path(self.build_lib, "polymix")
-        shutil.copy(target / "release" / "libpolymix_native.so", package / "_native.abi3.so")
+        shutil.copy(built("polymix-python", "libpolymix_native.so"), package / "_native.abi3.so")
+        # The extension needs Python, so other hosts get the plain library.
+        subprocess.run([CRATE / "run" / "build", HERE / TREE], check=True)
+        shutil.copy(built("polymix-cdylib", "libpolymix.so"), HERE / TREE / "libexec/polymix/libpolymix.so.0")
         for name in LICENCES:
             shutil.copy(CRATE / name, package)
 
@@ -42,7 +42,7 @@ class BuildLibrary(build_py):
 class IncludeCrate(sdist):
     def make_release_tree(self, base_dir: str, files: list[str]) -> None:
         super().make_release_tree(base_dir, files)
-        for folder in [".cargo", "bindings/python/native", "cdylib", "packaging", "src"]:
+        for folder in [".cargo", "bindings/python/native", "cdylib", "include", "packaging", "run", "src"]:
             shutil.copytree(CRATE / folder, Path(base_dir, "rust", folder))
         for name in ["Cargo.toml", "Cargo.lock", *LICENCES]:
             shutil.copy(CRATE / name, Path(base_dir, "rust"))
@@ -57,5 +57,6 @@ setup(
     version=re.findall(r'^version = "(.*)"', (CRATE / "Cargo.toml").read_text(), re.MULTILINE)[0],
     cmdclass={"build_py": BuildLibrary, "sdist": IncludeCrate},
     options={"bdist_wheel": {"py_limited_api": "cp39"}},
+    data_files=[(folder, [f"{TREE}/{folder}/{name}" for name in names]) for folder, names in RUN_FILES.items()],
     distclass=Binary,
 )

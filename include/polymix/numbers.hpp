@@ -4,6 +4,7 @@
 
 #include "call.hpp"
 
+#include <complex>
 #include <type_traits>
 
 #if __has_include(<gmpxx.h>)
@@ -34,9 +35,26 @@ template <class T> struct Number<T, std::enable_if_t<std::is_unsigned_v<T> && si
 };
 
 template <class T> struct Number<T, std::enable_if_t<std::is_same_v<T, double> || std::is_same_v<T, float>>> : Plain<double> {
-    static constexpr auto from = pmx_poly_from_f64, from_coordinates = pmx_poly_from_f64;
-    static constexpr auto get = pmx_poly_get_f64, get_coordinates = pmx_poly_get_f64;
+    static constexpr auto from = pmx_poly_from_f64, from_coordinates = pmx_poly_from_coordinates_f64;
+    static constexpr auto get = pmx_poly_get_f64, get_coordinates = pmx_poly_get_coordinates_f64;
     static constexpr auto plan_mul = pmx_plan_mul_f64;
+};
+
+// Its parts are the two coordinates of the ring complex. In another ring, C would take the arrays for shorter or longer.
+template <> struct Number<std::complex<double>> {
+    using Stored = std::complex<double>;
+    static double *raw(const std::vector<Stored> &values) { return reinterpret_cast<double *>(const_cast<Stored *>(values.data())); }
+    static void check_ring(const pmx_ring *ring) {
+        if (output<pmx_kind>(pmx_ring_kind, ring) != PMX_KIND_COMPLEX) {
+            throw Error(PMX_ERROR_RING, "std::complex is the type for the ring complex, and for no other");
+        }
+    }
+    static pmx_status from(const pmx_ring *ring, size_t len, const int64_t *rows, const double *values, pmx_poly **out) {
+        return check_ring(ring), pmx_poly_from_coordinates_f64(ring, len, rows, values, out);
+    }
+    static pmx_status get(const pmx_poly *poly, size_t first, size_t count, double *out) {
+        return check_ring(handle(pmx_ring_free, pmx_poly_ring, poly).get()), pmx_poly_get_coordinates_f64(poly, first, count, out);
+    }
 };
 
 #if __has_include(<gmpxx.h>)

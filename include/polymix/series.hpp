@@ -36,7 +36,7 @@ Poly series_pow(const Poly &a, T exponent, const Truncation &below, const Option
 
 inline std::vector<Poly> series_invert_map(const std::vector<Poly> &map, const Truncation &below, const Options &options = {}) {
     return detail::polys_with(options, map.size(), pmx_series_invert_map, map.size(), detail::handles(map).data(),
-                              below.bound, detail::weights(below.weights, map.size()));
+                              below.bound, map.empty() ? nullptr : detail::weights(below, map[0]));
 }
 
 inline Poly truncate(const Poly &a, const Truncation &below) {

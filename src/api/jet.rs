@@ -170,6 +170,13 @@ impl JetSpace {
         }
     }
 
+    /// Whether the result is now in `spare`. If not, [`Self::compute`] must find it.
+    #[inline(always)]
+    pub(crate) fn compute_directly(&self, operation: Operation, a: &Jet, b: &Jet, spare: &mut [f64]) -> bool {
+        [a, b].iter().all(|jet| Arc::ptr_eq(&self.0, &jet.space.0))
+            && self.inner().compute_directly(operation, &a.value, &b.value, spare)
+    }
+
     #[inline(never)]
     fn compute_in_call(&self, operation: Operation, a: &Jet, b: &Jet, spare: Vec<f64>) -> Result<Value> {
         let (options, operands) = (self.options(), &[&a.value, &b.value][..if std::ptr::eq(a, b) { 1 } else { 2 }]);
@@ -217,6 +224,12 @@ impl Jet {
         }
     }
 
+    /// Whether it is a short array of doubles, on which an operation takes microseconds at most.
+    #[inline]
+    pub fn is_brief(&self) -> bool {
+        self.space.inner().is_brief(&self.value)
+    }
+
     fn pair<'a>(operation: Operation, operands: &[&'a Self]) -> Result<[&'a Self; 2]> {
         match (operation.operands(), operands) {
             (1, &[a]) => Ok([a, a]),
@@ -241,6 +254,16 @@ impl Jet {
     #[inline(always)]
     pub(crate) fn take_spare(&mut self) -> Vec<f64> {
         std::mem::take(&mut self.spare)
+    }
+
+    #[inline(always)]
+    pub(crate) fn keep_spare(&mut self, spare: Vec<f64>) {
+        self.spare = spare;
+    }
+
+    #[inline(always)]
+    pub(crate) fn replace_array(&mut self, values: Vec<f64>) {
+        self.replace(Value::Array(values));
     }
 
     /// For a value of the same space.

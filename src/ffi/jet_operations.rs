@@ -2,12 +2,13 @@
 
 use super::boundary::{array, extent, fill, guard, handle, handle_mut, handles};
 use super::limbs::read_number;
-use super::{pmx_jet, pmx_status};
+use super::pmx_jet;
+use super::pmx_status::{self, PMX_OK};
 use crate::Constant::{Double, Integer};
 use crate::error::{Result, error};
 use crate::{Function, Jet, Kind, Operation, api};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-#[inline(always)]
 unsafe fn assign(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> Result<()> {
     // SAFETY: the module's contract. `out` may be an operand, so it is only borrowed for writing while they are not.
     unsafe {
@@ -18,20 +19,31 @@ unsafe fn assign(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out
     }
 }
 
-/// The operations that take a few nanoseconds have a copy each.
-#[inline(always)]
-unsafe fn inlined(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
-    guard(
-        #[inline(always)]
-        // SAFETY: the module's contract.
-        || unsafe { assign(operation, a, b, out) },
-    )
-}
-
 #[inline(never)]
 unsafe fn binary(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { inlined(operation, a, b, out) }
+    guard(|| unsafe { assign(operation, a, b, out) })
+}
+
+/// For the operations that may take less time than [`guard`] does. Whatever fails here is done again under it.
+#[inline(always)]
+unsafe fn inlined(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: as in `assign`, and NULL is turned away first.
+    let directly = AssertUnwindSafe(
+        #[inline(always)]
+        move || unsafe {
+            let mut spare = out.as_mut()?.0.take_spare();
+            let is_done = (*out).0.space().compute_directly(operation, &a.as_ref()?.0, &b.as_ref()?.0, &mut spare);
+            if is_done {
+                (*out).0.replace_array(spare)
+            } else {
+                (*out).0.keep_spare(spare)
+            }
+            is_done.then_some(PMX_OK)
+        },
+    );
+    // SAFETY: the module's contract.
+    catch_unwind(directly).ok().flatten().unwrap_or_else(|| unsafe { binary(operation, a, b, out) })
 }
 
 unsafe fn unary(operation: Operation, a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {

@@ -3,6 +3,7 @@
 use super::region::{Region, UNBOUNDED};
 use crate::error::{Result, error};
 use crate::mul;
+use crate::ops::power::foresee;
 use crate::poly::Poly;
 use crate::poly::truncation::Truncation;
 use crate::select::settings::Settings;
@@ -123,7 +124,24 @@ pub fn check_exponents(poly: &Poly) -> Result<()> {
 }
 
 pub fn natural_power(quotient: Quotient, base: &Poly, exponent: &rug::Integer, ctx: Context) -> Result<Poly> {
+    foresee_power(quotient, base, exponent.to_u64().unwrap_or(u64::MAX), ctx)?;
     let (one, share) = (Poly::one(&base.ring, ctx)?, 0.25 / f64::from(exponent.significant_bits()));
     let step = |a: &Poly, b: &Poly| ctx.stage(share, |ctx| quotient.mul(a, b, ctx));
     crate::arith::power::by_squaring(quotient.mul(&one, &one, ctx)?, base, exponent, step)
+}
+
+/// Refuses a power that is past the limits. It holds the whole power of the terms of degree 0, and with those about
+/// as much as any power of the series that the bound does not cut.
+fn foresee_power(quotient: Quotient, base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
+    let (ring, degrees) = (&base.ring, quotient.degrees(base, ctx)?);
+    let lowest = base.filter(|term| degrees[term] == 0, ctx)?;
+    let may_cancel = ring.extension().is_some()
+        || (ring.base().modulus().is_some() && ring.domain().prime().is_none_or(|p| *p <= exponent));
+    if lowest.is_empty() || (may_cancel && lowest.len() > 1) {
+        return Ok(());
+    }
+    foresee(&lowest, exponent, ctx)?;
+    let uncut = (quotient.bound - 1) / degrees.into_iter().fold(1, i64::max);
+    let is_boxed = !quotient.region.bounds.is_empty();
+    if may_cancel || is_boxed { Ok(()) } else { foresee(base, exponent.min(uncut as u64), ctx) }
 }

@@ -1,5 +1,6 @@
 //! A space of jets, which holds each as an array or as terms, and tries arrays first.
 
+use super::algebra::Constant::Double;
 use super::algebra::{Algebra, Operation};
 use super::arrays::Arrays;
 use super::inversion::{Map, invert_matrix};
@@ -10,6 +11,7 @@ use super::region::Region;
 use super::tables::{self, Tables};
 use super::terms::Terms;
 use crate::arith::numeric::{Complex, are_finite};
+use crate::dense::graded;
 use crate::error::{ErrorKind, Result, error};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
@@ -142,6 +144,33 @@ impl Space {
         let terms = Value::Terms(Arc::new(poly));
         let array = tables.map(|tables| self.to_array(tables, &terms, ctx)).transpose()?.flatten().map(Cow::into_owned);
         Ok(array.map_or(terms, Value::Array))
+    }
+
+    /// A sum or a product of short real arrays, into another. These take nanoseconds, so the way here has no other work.
+    #[inline(always)]
+    pub fn compute_directly(&self, operation: Operation, a: &Value, b: &Value, out: &mut [f64]) -> bool {
+        let (Some(tables @ Tables { is_brief: true, .. }), Value::Array(a), Value::Array(b)) = (&self.tables, a, b)
+        else {
+            return false;
+        };
+        if self.is_complex || out.len() != a.len() {
+            return false;
+        }
+        let (_default, table) = (DefaultFloatEnv::enter(), &tables.graded);
+        match operation {
+            Operation::Combine(Double(s), Double(t)) => tables.isa.vectorize(
+                #[inline(always)]
+                move || {
+                    graded::combine(s, a, t, b, out);
+                    are_finite(out)
+                },
+            ),
+            Operation::Mul => tables.isa.vectorize(
+                #[inline(always)]
+                move || table.mul(table.layers.len(), a, b, out).is_ok() && are_finite(out),
+            ),
+            _ => false,
+        }
     }
 
     /// An operation on short arrays, which needs no context. `None` if [`Self::compute`] must do it.

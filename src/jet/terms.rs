@@ -8,7 +8,6 @@ use super::{calculus, composition, formulas, newton, relaxed, short, simplex};
 use crate::arith::numeric::Function;
 use crate::error::{Result, error};
 use crate::ops::constant::{self, times};
-use crate::ops::power::foresee;
 use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::ring::base::Base;
@@ -170,25 +169,8 @@ impl Terms<'_> {
             return self.apply(Expansion::Power(exponent), base);
         }
         let natural = exponent.numer().as_abs();
-        self.foresee_power(base, natural.to_u64().unwrap_or(u64::MAX))?;
         let power = natural_power(self.quotient, base, &natural, self.ctx)?;
         if exponent.is_negative() { self.compute(Operation::INV, &power, &power) } else { Ok(power) }
-    }
-
-    /// Refuses a power that is past the limits. It holds the whole power of the terms of degree 0, and with those about
-    /// as much as any power of the series that the bound does not cut.
-    fn foresee_power(&self, base: &Poly, exponent: u64) -> Result<()> {
-        let (ring, ctx, degrees) = (self.ring, self.ctx, self.quotient.degrees(base, self.ctx)?);
-        let lowest = base.filter(|term| degrees[term] == 0, ctx)?;
-        let may_cancel = ring.extension().is_some()
-            || (ring.base().modulus().is_some() && ring.domain().prime().is_none_or(|p| *p <= exponent));
-        if lowest.is_empty() || (may_cancel && lowest.len() > 1) {
-            return Ok(());
-        }
-        foresee(&lowest, exponent, ctx)?;
-        let uncut = (self.quotient.bound - 1) / degrees.into_iter().fold(1, i64::max);
-        let is_boxed = !self.quotient.region.bounds.is_empty();
-        if may_cancel || is_boxed { Ok(()) } else { foresee(base, exponent.min(uncut as u64), ctx) }
     }
 
     fn apply(&self, expansion: Expansion, a: &Poly) -> Result<Poly> {

@@ -82,6 +82,8 @@ struct Step {
     multiple: i64,
     slope: i64,
     finger: usize,
+    /// The monomial that the term at the finger gives, or [`NONE`] if it is not yet known.
+    head: u128,
 }
 
 /// Keys as numbers that ascend in the order of the solution.
@@ -190,7 +192,17 @@ impl<'a> Recurrence<'a> {
                     return Ok(None);
                 } else if shift != 0 {
                     let (factor, multiple) = ((list, term), multiple as i64);
-                    steps.push(Step { relation, unknown, factor, shift, degrees, multiple, slope, finger: 0 });
+                    steps.push(Step {
+                        relation,
+                        unknown,
+                        factor,
+                        shift,
+                        degrees,
+                        multiple,
+                        slope,
+                        finger: 0,
+                        head: NONE,
+                    });
                 }
             }
         }
@@ -217,49 +229,50 @@ impl<'a> Recurrence<'a> {
             (term, if term < source.len { number(term) ^ keys.flipped } else { NONE })
         };
         let mut pending: Vec<(usize, u128)> = sources.iter().map(next_term).collect();
-        let (bounds, is_graded) =
-            (self.gradings.map(|grading| grading.map_or(1, |own| own.1)), self.gradings[0].is_some());
-        let (mut found, mut degrees, mut heads) = (Vec::<u128>::new(), Vec::<[i64; 2]>::new(), vec![NONE; steps.len()]);
+        let bounds = self.gradings.map(|grading| grading.map_or(1, |own| own.1));
+        let (mut found, mut degrees) = (Vec::<u128>::new(), [Vec::<i64>::new(), Vec::new()]);
         let mut unknowns = vec![A::List::default(); self.relations.len()];
-        let sum_of = |degrees: &[[i64; 2]], step: &Step| match degrees.get(step.finger) {
-            Some(own) => [own[0].wrapping_add(step.degrees[0]), own[1].wrapping_add(step.degrees[1])],
-            None => [0; 2],
+        let degree_at = |degrees: &[Vec<i64>; 2], step: &Step, k: usize| {
+            degrees[k].get(step.finger).map_or(0, |own| own.wrapping_add(step.degrees[k]))
         };
 
         for count in 1_usize.. {
             let mut key = pending.iter().fold(NONE, |least, next| least.min(next.1));
-            for (step, head) in steps.iter_mut().zip(&mut heads) {
-                while *head == NONE && step.finger < found.len() {
-                    let (candidate, own) = (found[step.finger].wrapping_add(step.shift), sum_of(&degrees, step));
-                    if own[0] < bounds[0] && own[1] < bounds[1] && (self.is_closed || keys.is_in_range(candidate)) {
-                        *head = candidate;
+            for step in &mut steps {
+                while is_none(step.head)
+                    && let Some(&own) = found.get(step.finger)
+                {
+                    let candidate = own.wrapping_add(step.shift);
+                    let is_kept = |k| degree_at(&degrees, step, k) < bounds[k];
+                    if is_kept(0) && is_kept(1) && (self.is_closed || keys.is_in_range(candidate)) {
+                        step.head = candidate;
                     } else {
                         step.finger += 1;
                     }
                 }
-                key = key.min(*head);
+                key = key.min(step.head);
             }
-            if key == NONE {
+            if is_none(key) {
                 break;
             }
-            let (mut is_term, mut degree, mut index) = (false, [0; 2], 0);
+            let (mut is_term, mut degree, mut other_degree, mut index) = (false, 0, 0, 0);
             for (relation, (source, next)) in sources.iter_mut().zip(&mut pending).enumerate() {
-                if next.1 == key {
+                if next.1 <= key {
                     arithmetic.add(1, (&source.scale, 0), (&source.values, next.0))?;
-                    (degree, source.taken) = (at(&source.degrees, next.0), source.taken + 1);
+                    ([degree, other_degree], source.taken) = (at(&source.degrees, next.0), source.taken + 1);
                     *next = next_term(source);
                 }
                 while let Some(step) = steps.get_mut(index).filter(|step| step.relation == relation) {
-                    if heads[index] == key {
-                        degree = sum_of(&degrees, step);
-                        let multiple = step.multiple + step.slope * (degree[0] - step.degrees[0]);
+                    if step.head <= key {
+                        (degree, other_degree) = (degree_at(&degrees, step, 0), degree_at(&degrees, step, 1));
+                        let multiple = step.multiple + step.slope * (degree - step.degrees[0]);
                         let factor = (&*factors[step.factor.0], step.factor.1);
                         arithmetic.add(multiple, factor, (&unknowns[step.unknown], step.finger))?;
-                        (heads[index], step.finger) = (NONE, step.finger + 1);
+                        (step.head, step.finger) = (NONE, step.finger + 1);
                     }
                     index += 1;
                 }
-                let divisor = if self.by_degree { degree[0].max(1) as u64 } else { 1 };
+                let divisor = if self.by_degree { degree.max(1) as u64 } else { 1 };
                 match arithmetic.store(divisor, &mut unknowns[relation])? {
                     Stored::Inexact => return Ok(Outcome::Unsolvable),
                     stored => is_term |= stored == Stored::Nonzero,
@@ -271,8 +284,8 @@ impl<'a> Recurrence<'a> {
                 return Ok(Outcome::Unsolvable);
             } else {
                 memory::push(&mut found, key)?;
-                if is_graded {
-                    memory::push(&mut degrees, degree)?;
+                for ((list, degree), grading) in degrees.iter_mut().zip([degree, other_degree]).zip(&self.gradings) {
+                    grading.map_or(Ok(()), |_| memory::push(list, degree))?;
                 }
             }
             if count % STRETCH == 0 {
@@ -281,7 +294,7 @@ impl<'a> Recurrence<'a> {
                 if bytes > self.budget {
                     return Ok(Outcome::OverBudget);
                 }
-                ctx.check_memory(2.0 * bytes + (16 * (found.len() + degrees.len())) as f64)?;
+                ctx.check_memory(2.0 * bytes + (16 * (found.len() + degrees[0].len())) as f64)?;
                 progress::checkpoint()?;
             }
         }
@@ -308,6 +321,11 @@ impl<'a> Recurrence<'a> {
         };
         Poly::from_sorted(ring, Monomials { layout: keys.layout.clone(), keys: words }, coefficients, ctx)
     }
+}
+
+#[inline(always)]
+fn is_none(key: u128) -> bool {
+    key >> 127 != 0
 }
 
 #[inline(always)]

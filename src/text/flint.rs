@@ -11,6 +11,7 @@ use crate::poly::monomials::{Keys, Monomials};
 use crate::poly::truncation::Truncation;
 use crate::sys::context::Context;
 use crate::sys::memory;
+use std::cmp::Reverse;
 
 const LEAST_BITS: u64 = 8;
 
@@ -33,15 +34,11 @@ impl Packing {
     pub fn checked(self) -> Result<Self> {
         let is_width = (LEAST_BITS..=64).contains(&self.bits)
             || (self.bits.is_multiple_of(64) && self.bits >> 20 == 0 && self.bits > 0);
-        if is_width && self.nvars > 0 {
-            Ok(self)
-        } else {
-            Err(error!(Unsupported, "{} variables in {} bits each are left to FLINT", self.nvars, self.bits))
-        }
+        if is_width { Ok(self) } else { Err(error!(Argument, "FLINT packs no exponent in {} bits", self.bits)) }
     }
 
     fn fields(self) -> usize {
-        self.nvars + usize::from(self.ordering != Ordering::Lex)
+        (self.nvars + usize::from(self.ordering != Ordering::Lex)).max(1)
     }
 
     pub fn words(self) -> usize {
@@ -66,7 +63,8 @@ impl Packing {
     /// In FLINT's order, and in a tight layout.
     pub fn read(self, exponents: &[u64], ctx: Context) -> Result<Monomials> {
         let fits = |field: &[u64]| field[0] >> 63 == 0 && field[1..].iter().all(|&word| word == 0);
-        if self.bits > 64 && !exponents.chunks((self.bits / 64) as usize).all(fits) {
+        let all_fit = |row: &[u64]| row.chunks((self.bits / 64) as usize).take(self.nvars).all(fits);
+        if self.bits > 64 && !exponents.chunks(self.words()).all(all_fit) {
             return Err(error!(Overflow, "an exponent does not fit 64 signed bits"));
         }
         let _held = ctx.reserve(16.0 * exponents.len() as f64)?;
@@ -87,9 +85,9 @@ impl Packing {
     pub fn widened_for(self, poly: &Poly, ctx: Context) -> Result<Self> {
         let mut top = poly.layout().fields.iter().map(BitField::top).max().unwrap_or(0);
         if self.ordering != Ordering::Lex {
-            let degrees = poly
-                .degrees_by(&vec![1; self.nvars], ctx)?
-                .ok_or_else(|| error!(Overflow, "a total degree is near 2^63"))?;
+            let Some(degrees) = poly.degrees_by(&vec![1; self.nvars], ctx)? else {
+                return Ok(Self { bits: self.bits.max(128), ..self });
+            };
             top = degrees.into_iter().fold(top, i64::max);
         }
         let least = Self { bits: self.bits.max((65 - top.leading_zeros()).into()), ..self };
@@ -101,15 +99,25 @@ impl Packing {
     pub fn write(self, poly: &Poly, out: &mut [u64], ctx: Context) -> Result<Option<Vec<u32>>> {
         let (words, is_graded) = (self.words(), self.ordering != Ordering::Lex);
         let layout = Layout { fields: memory::collect((0..self.fields()).map(|index| self.field(index)))?, words };
-        let images =
-            memory::collect((0..self.nvars).map(|v| [(v, 1), (self.nvars, 1)][..1 + usize::from(is_graded)].to_vec()))?;
-        let keys = poly.monomials.keys_mapped(&layout, &images, ctx)?;
+        let images = |v| [(v, 1), (self.nvars, 1)][..1 + usize::from(is_graded && self.bits <= 64)].to_vec();
+        let mut keys = poly.monomials.keys_mapped(&layout, &memory::collect((0..self.nvars).map(images))?, ctx)?;
         if !is_graded {
             out.copy_from_slice(&keys);
             return Ok(None);
         }
-        let order =
-            by_degree(&poly.weighted_degrees(Truncation::Degree(0), ctx)?, self.ordering == Ordering::DegRevLex)?;
+        let reversed = self.ordering == Ordering::DegRevLex;
+        let order = if self.bits <= 64 {
+            counted_by_degree(&poly.weighted_degrees(Truncation::Degree(0), ctx)?, reversed)?
+        } else {
+            // Here a degree may take two words.
+            let place = self.field(self.nvars).word as usize;
+            let degrees = keys.chunks_exact_mut(words).map(|row| {
+                let degree: u128 = row.iter().map(|&word| u128::from(word)).sum();
+                row[place..place + 2].copy_from_slice(&[degree as u64, (degree >> 64) as u64]);
+                degree
+            });
+            by_degree(&memory::collect(degrees)?, reversed)?
+        };
         for (row, &term) in out.chunks_exact_mut(words).zip(&order) {
             row.iter_mut().zip(&keys[term as usize * words..]).for_each(|(word, &own)| *word = own);
         }
@@ -118,13 +126,19 @@ impl Packing {
 }
 
 /// The terms by falling degree, and within one degree as they are, or `reversed`.
-fn by_degree(degrees: &[i64], reversed: bool) -> Result<Vec<u32>> {
+fn by_degree<T: Ord + Copy>(degrees: &[T], reversed: bool) -> Result<Vec<u32>> {
+    let mut order = memory::collect(0..degrees.len() as u32)?;
+    order.sort_unstable_by_key(|&term| (Reverse(degrees[term as usize]), if reversed { !term } else { term }));
+    Ok(order)
+}
+
+/// The same, in linear time if the degrees are small.
+fn counted_by_degree(degrees: &[i64], reversed: bool) -> Result<Vec<u32>> {
     let (len, top) = (degrees.len() as u32, degrees.iter().copied().max().unwrap_or(0));
-    let mut order = memory::collect(0..len)?;
     if top > 4 * i64::from(len) {
-        order.sort_unstable_by_key(|&term| (-degrees[term as usize], if reversed { !term } else { term }));
-        return Ok(order);
+        return by_degree(degrees, reversed);
     }
+    let mut order = memory::filled(degrees.len(), 0)?;
     let (mut starts, mut above) = (memory::filled(top as usize + 1, 0)?, 0);
     degrees.iter().for_each(|&degree| starts[degree as usize] += 1);
     starts.iter_mut().rev().for_each(|start| (*start, above) = (above, above + *start));

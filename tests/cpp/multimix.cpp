@@ -116,11 +116,20 @@ static void interpolation() {
     CHECK(pr_set_as_sparse_polynomial(q, g, 2, 4) && shown(q) == "1/3*x1 + 1/3*x2");
 }
 
+static void division() {
+    using P = sparse_polynomial<integer>;
+    P x = mono(1, 0), y = mono(0, 1), f = x * x - y * y;
+    CHECK(f / (x - y) == x + y && f * x / mono(1, 0) == f && f * 6 / 3 == f * 2);
+    THROWS(f / x, PMX_ERROR_DOMAIN, "does not divide");
+    multivariate<P> u = multivariate_coordinate<>("u"), v = multivariate_coordinate<>("v");
+    CHECK((u * u - v * v) / (v + u) == u - v);
+}
+
 int main() {
     using big_residue = modular<modulus<integer>>;
     THROWS(big_residue(1), PMX_ERROR_DOMAIN, "set_modulus");
     big_residue::set_modulus(integer(1) << 70);
-    numbers(), building_is_linear(), names(), interpolation();
+    numbers(), building_is_linear(), names(), interpolation(), division();
     follows_a_model<integer>(), follows_a_model<rational>(), follows_a_model<double>(), follows_a_model<big_residue>();
     follows_a_model<modular<modulus<int, modulus_int_preinverse<14>>, modular_fixed<int, 5>>>();
 }

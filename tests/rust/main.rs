@@ -1,6 +1,7 @@
 //! Tests through the public interface, against plain num-bigint arithmetic. All are seeded.
 //! `make test` runs them once for each instruction set of the machine.
 
+mod algebra;
 mod basics;
 mod engines;
 mod float_range;
@@ -8,6 +9,7 @@ mod floats;
 mod fuzz;
 mod header;
 mod interpolation;
+mod jets;
 mod limits;
 mod oracle;
 mod parts;

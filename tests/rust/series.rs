@@ -215,7 +215,8 @@ fn constant_terms_and_undefined_results() {
         ("f64", log, "x - 1", Err("positive")),
         ("QQ", sqrt, "2 + x", Err("no root")),
         ("f64", sqrt, "x - 1", Err("no root")),
-        ("QQ", sqrt, "x^2", Err("is 0")),
+        ("QQ", sqrt, "x^2", Ok("x")),
+        ("QQ", sqrt, "x^2 + y^2", Err("is 0")),
     ] {
         match (function(&ring(coefficients).parse(text).unwrap(), Truncation::Degree(3), ALL), outcome) {
             (Ok(found), Ok(expected)) => assert_eq!(found.to_string(), expected),

@@ -28,9 +28,9 @@ function __init__()
     nothing
 end
 
-"Calls `pmx_<name>`. Integers go as they are, and everything else as a pointer."
+"Calls `pmx_<name>`. Numbers go as they are, and everything else as a pointer."
 @generated function invoke_c(::Type{Result}, ::Val{name}, arguments...) where {Result,name}
-    types = [T <: Integer ? T : T <: String ? Cstring : Ptr{Cvoid} for T in arguments]
+    types = [T <: Real ? T : T <: String ? Cstring : Ptr{Cvoid} for T in arguments]
     values = [:(arguments[$i]) for i in eachindex(arguments)]
     :(ccall(($(QuoteNode(Symbol(:pmx_, name))), LIBRARY), $Result, ($(types...),), $(values...)))
 end

@@ -4,8 +4,11 @@ const INTEGERS, FRACTIONS, FLOATS, COORDINATES = UInt32.((0, 1, 2, 4))
 # In the format of floats, the exponent that goes with a mantissa of 0.
 const SPECIAL = Dict(0 => 0.0, 1 => Inf, -1 => -Inf, 2 => NaN)
 
+has_doubles(R::Ring)::Bool = R.kind == :doubles || R.kind == :complex
+double_type(R::Ring)::DataType = R.kind == :complex ? ComplexF64 : Float64
+
 base_type(R::Ring)::DataType =
-    R.kind == :doubles ? Float64 : R.kind == :floats ? BigFloat : R.kind == :rationals ? Rational{BigInt} : BigInt
+    has_doubles(R) ? Float64 : R.kind == :floats ? BigFloat : R.kind == :rationals ? Rational{BigInt} : BigInt
 
 format(R::Ring)::UInt32 = (base_type(R) <: AbstractFloat ? FLOATS : base_type(R) <: Rational ? FRACTIONS : INTEGERS) | COORDINATES
 
@@ -78,8 +81,9 @@ function Limbs(R::Ring, operands::AbstractVector...)
 end
 
 function append_values!(limbs::Limbs, R::Ring, ::Type{T}, values::AbstractVector)::Nothing where {T}
-    for value in values
-        value isa Union{Number,AbstractVector,Tuple} ||
+    for given in values
+        value = given isa Complex && R.kind == :complex ? reim(given) : given
+        value isa Union{Real,AbstractVector,Tuple} ||
             throw(PolymixError(:ring, "a $(typeof(value)) is no coefficient of $(R.coefficients)"))
         check_length(max(length(value), R.degree), R.degree, "coordinates")
         for k in 1:R.degree, part in parts(R, T, k <= length(value) ? value[k] : 0)
@@ -109,5 +113,6 @@ function numbers(R::Ring, handle::Handle{:limbs})::Vector
     elseif T <: AbstractFloat
         values = T[big_float(values[i], values[i+1], R.precision) for i in 1:2:length(values)]
     end
+    R.kind == :complex && return complex.(values[1:2:end], values[2:2:end])
     R.is_extension ? Vector{T}[values[i:i+R.degree-1] for i in 1:R.degree:length(values)] : values
 end

@@ -39,15 +39,15 @@ function Options(;
     options
 end
 
-function call(options::Options, name::Symbol, arguments...)::Nothing
+function call(options::Options, name::Union{Symbol,Val}, arguments::Vararg{Any,N})::Nothing where {N}
     # A callback may yield, and must come back on the same thread.
     sticky, current_task().sticky = current_task().sticky, true
     try
         GC.@preserve options call(name, arguments...)
     finally
         current_task().sticky = sticky
-        thrown, options.thrown = options.thrown, nothing
-        thrown === nothing || throw(thrown)
+        thrown = options.thrown
+        thrown === nothing || (options.thrown = nothing; throw(thrown))
     end
 end
 

@@ -33,7 +33,7 @@ function (R::Ring)(monomials::AbstractVecOrMat, values::AbstractVector)::Poly
 end
 
 (R::Ring)(terms::AbstractDict) = R(collect(keys(terms)), collect(values(terms)))
-(R::Ring)(value::Union{Real,AbstractVector{<:Real}}) = R(zeros(Int64, R.nvars, 1), [value])
+(R::Ring)(value::Union{Real,Complex,AbstractVector{<:Real}}) = R(zeros(Int64, R.nvars, 1), [value])
 (R::Ring)(value::Int64) = poly(R, :poly_from_i64, R.handle, 1, zeros(Int64, R.nvars), Ref(value))
 (R::Ring)(text::AbstractString) = parse(R, text)
 (R::Ring)(f::Poly) = f.ring == R ? f : throw(PolymixError(:ring, "the polynomial is in $(f.ring), and not in $R"))
@@ -53,9 +53,9 @@ end
 "The coefficients of a range of terms."
 function coefficients(f::Poly, terms::UnitRange{<:Integer} = 1:length(f))::Vector
     range = Int(first(terms)) - 1, Int(length(terms))
-    f.ring.kind == :doubles || return numbers(f.ring, make(:limbs, :poly_get_limbs, f.handle, range..., format(f.ring)))
-    values = Vector{Float64}(undef, length(terms))
-    call(:poly_get_f64, f.handle, range..., values)
+    has_doubles(f.ring) || return numbers(f.ring, make(:limbs, :poly_get_limbs, f.handle, range..., format(f.ring)))
+    values = Vector{double_type(f.ring)}(undef, length(terms))
+    call(:poly_get_coordinates_f64, f.handle, range..., values)
     values
 end
 
@@ -74,7 +74,7 @@ function Base.getindex(f::Poly, monomial::Union{AbstractVector{<:Integer},Tuple}
     index, R = Ref(0), f.ring
     call(:poly_find, f.handle, columns(R, [monomial]), index)
     index[] < length(f) && return coefficients(f, index[]+1:index[]+1)[1]
-    R.is_extension ? zeros(base_type(R), R.degree) : zero(base_type(R))
+    has_doubles(R) ? zero(double_type(R)) : R.is_extension ? zeros(base_type(R), R.degree) : zero(base_type(R))
 end
 Base.getindex(f::Poly, monomial::Integer...) = f[monomial]
 

@@ -18,11 +18,12 @@ scaled(f::Poly, factor::Rational{BigInt})::Poly = poly(f.ring, :scale_limbs, f.h
 Base.:*(f::Poly, c::Real) = is_exact_factor(f, c) ? scaled(f, exact(f.ring, c)) : f * f.ring(c)
 Base.:*(f::Poly, c::Int64) = poly(f.ring, :scale_i64, f.handle, c)
 Base.:*(c::Real, f::Poly) = f * c
-Base.:/(f::Poly, c::Real) = is_exact_factor(f, c) ? scaled(f, inv(exact(f.ring, c))) : f * series_inv(f.ring(c), 1)
+Base.:*(f::Poly, c::Complex) = f * f.ring(c)
+Base.:*(c::Complex, f::Poly) = f * c
 
 for operator in (:+, :-)
-    @eval Base.$operator(f::Poly, c::Real) = $operator(f, f.ring(c))
-    @eval Base.$operator(c::Real, f::Poly) = $operator(f.ring(c), f)
+    @eval Base.$operator(f::Poly, c::Union{Real,Complex}) = $operator(f, f.ring(c))
+    @eval Base.$operator(c::Union{Real,Complex}, f::Poly) = $operator(f.ring(c), f)
 end
 
 "Far faster than adding one at a time."

@@ -6,7 +6,7 @@
 
 Polynomials over "ZZ", "QQ", "GF(2^8)", "Z/12", "f64", "RR(200)" and so on. Calling a ring makes a polynomial from a
 number, a text, a dictionary of terms, or exponents and coefficients. Coefficients come out as `BigInt`,
-`Rational{BigInt}`, `Float64` or `BigFloat`, and in an extension as vectors of coordinates.
+`Rational{BigInt}`, `Float64`, `ComplexF64` or `BigFloat`, and in an extension as vectors of coordinates.
 """
 struct Ring
     handle::Handle{:ring}
@@ -20,7 +20,7 @@ struct Ring
 end
 
 # In the order of pmx_kind.
-const KINDS = (:integers, :rationals, :modular, :doubles, :floats)
+const KINDS = (:integers, :rationals, :modular, :doubles, :floats, :complex)
 
 function Ring(handle::Handle{:ring})
     sizes, kind = (invoke_c(Int, Val(name), handle) for name in (:ring_nvars, :ring_degree)), Ref{Cint}(0)

@@ -14,7 +14,7 @@ function series_pow(f::Poly, exponent::Real, bound::Integer; weights::Weights = 
     poly_with(options, f.ring, :series_pow_limbs, f.handle, single(exact(f.ring, exponent))..., cut(f.ring, bound, weights)...)
 end
 
-"The inverse of a map, which has one series without a constant term for each variable."
+"The inverse of a map, which has a series without a constant term for each of the first variables."
 function series_invert_map(map::AbstractVector, bound::Integer; weights::Weights = nothing, options...)::Vector{Poly}
     isempty(map) && return Poly[]
     polys, kept, out = Vector{Poly}(map), Options(; options...), fill(C_NULL, length(map))
@@ -63,10 +63,4 @@ function by_variable(R::Ring, values::Any)::Vector{Any}
     known = Set(names(target))
     kept(name::String) = name in known ? target(name) : throw(PolymixError(:argument, "$(repr(name)) has no value, and is no variable of $target"))
     Any[haskey(given, v) ? given[v] : kept(name) for (v, name) in enumerate(names(R))]
-end
-
-"The value at a point of numbers, or the polynomial with others for its variables."
-function (f::Poly)(values::Any...)
-    result = substitute(f, values)
-    any(value -> value isa Union{Poly,Pair}, values) ? result : result[zeros(Int64, f.ring.nvars)]
 end

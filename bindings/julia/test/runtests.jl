@@ -182,6 +182,41 @@ end
     end
 end
 
+@testset "division, determinants and values" begin
+    x, y = gens(ZZ)
+    f = det([x y; y x])
+    @test f / (x + y) == x - y && 2f / 2 == f && status(() -> f / x) == :domain && coefficient_in(f, y, 2) == -1
+    @test determinant(zeros(Int, 0, 0); ring = ZZ) == 1 && determinant([x 1; 2 y]) == x * y - 2
+    @test (3x + 1)(1 // 2, 0) == 5 // 2 && f(0.5, 1) === -0.75 && f(im, 2) === -5.0 + 0im
+    @test evaluate_many([f, x], [3 0.5; 2 1]) == [5 -0.75; 3 0.5] && evaluate_many(f, [2^40; 1;;]) == [big(2)^80 - 1]
+    @test evaluate_many(convert(Ring("GF(7)", ["y", "x"]), f), [3 -1; 2 0]) == [2, 6]
+    @test status(() -> convert(Ring("ZZ", ["x"]), f)) == :ring
+    z, = gens(Ring("complex", ["z"]))
+    @test coefficients((z + im) * (2im * z - 1) / 2) == [im, -1.5, -0.5im] && z[3] === 0.0im
+end
+
+@testset "jets" begin
+    formula(x, y) = sum(exp(-x / k) * y^1.5 - 1 / (k + x) for k in 1:3) + atan(y, 2.0) * abs(x - 3) + 2^y + π * x^-2 + dot([x, y], [1 2; 3 4] * [y, x])
+    S = jets(Ring("f64", ["x", "y"]), 10)
+    x, y = gens(S)
+    g = formula(0.5 + x, y + 2)
+    @test g[0, 0] ≈ formula(0.5, 2.0) && g(0.01, -0.02) ≈ formula(0.51, 1.98) ≈ evaluate_many([g], [0.01; -0.02;;])[1]
+    @test from_coefficients(S, coefficients(g)) == g == S(string(g)) && size(exponents(S)) == (2, 55)
+    h = copy(g)
+    h[1, 1] = 7.5
+    @test h[1, 1] == 7.5 && h != g && zero(Jet) + x == x && x < 1 && Polymix.erf(x)[1, 0] ≈ 2 / sqrt(π)
+    @test status(() -> log(x)) == :domain && status(() -> x + jets(ring(x), 3)(1)) == :ring
+    T = jets(QQ, 5; weights = [1, 0], bounds = [nothing, 3])
+    x, p = gens(T)
+    inverse, = invert_map([x - p * x^2])
+    @test inverse == x + p * x^2 + 2p^2 * x^3 && inverse(x - p * x^2, p) == x && tan(x / 2)[3, 0] == 1 // 24
+    @test ((1 + x)^(1 // 3))^3 == 1 + x && derivative(integral(x, 1), x) == x && from_coefficients(T, coefficients(inverse)) == inverse
+    stream = IOBuffer()
+    serialize(stream, [inverse, Jet(2)])
+    @test deserialize(seekstart(stream)) == [inverse, 2]
+    @test coefficients(exp(im * gens(jets(Ring("complex", 1), 3))[1])) == [1, im, -0.5]
+end
+
 @testset "cancelling" begin
     @test status(() -> long_product(progress = _ -> true)) == status(() -> Ring("GF(3^700)", 1; progress = _ -> true)) == :cancelled
     @test status(() -> long_product(progress = _ -> throw(KeyError(1)))) == KeyError(1)

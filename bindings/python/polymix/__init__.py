@@ -23,9 +23,10 @@ from ._errors import (
 )
 from ._hosts import mul
 from ._interpolation import interpolate
-from ._matrices import dot, matrix_mul
+from ._matrices import determinant, dot, matrix_mul
 from ._native import VERSION as _VERSION
-from ._native import Image, Model, Partition, Plan, Poly, Ring, from_bytes, release_memory, series_invert_map
+from ._native import Image, Jet, JetSpace, Model, Partition, Plan, Poly, Ring, compose, from_bytes, invert_map, release_memory, series_invert_map
+from ._values import evaluate_many
 
 __version__ = _VERSION
 __all__ = [
@@ -35,6 +36,8 @@ __all__ = [
     "Error",
     "Image",
     "InternalError",
+    "Jet",
+    "JetSpace",
     "LimitError",
     "Model",
     "Options",
@@ -47,9 +50,13 @@ __all__ = [
     "RingError",
     "SupportError",
     "UnsupportedError",
+    "compose",
+    "determinant",
     "dot",
+    "evaluate_many",
     "from_bytes",
     "interpolate",
+    "invert_map",
     "matrix_mul",
     "mul",
     "release_memory",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 import re
+import sys
 from collections.abc import Iterable, KeysView, Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from typing import Any, TypeVar
@@ -22,6 +23,10 @@ def in_order(values: Iterable[T], what: str) -> tuple[T, ...]:
     if is_unordered or isinstance(values, (Mapping, str, bytes, bytearray, Poly)):
         raise TypeError(f"expected a sequence of {what}, but got a {type(values).__name__}")
     return tuple(values)
+
+
+def is_array(value: Any) -> bool:
+    return "numpy" in sys.modules and isinstance(value, sys.modules["numpy"].ndarray)
 
 
 def any_order(values: Iterable[T]) -> Iterable[T]:

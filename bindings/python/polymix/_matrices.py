@@ -1,4 +1,4 @@
-"""Sums of products, of lists and of NumPy's arrays."""
+"""Sums of products and determinants, of lists and of NumPy's arrays."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from ._arguments import in_order
+from ._arguments import in_order, is_array
 from ._call import Options
 from ._errors import ArgumentError
-from ._native import Poly, Ring, multiply_matrices
+from ._native import Poly, Ring, multiply_matrices, square_determinant
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -31,18 +31,14 @@ def dot(a: Iterable[Any], b: Iterable[Any], *, ring: Ring | None = None, **optio
     return multiply_matrices(ring or _ring_of(a, b), (1, len(a), 1), a, b, **options)[0]
 
 
-def _is_array(value: Any) -> bool:
-    return "numpy" in sys.modules and isinstance(value, sys.modules["numpy"].ndarray)
-
-
 def _flattened(matrix: Any, name: str) -> tuple[tuple[int, ...], Sequence[Any]]:
     """The shape, and the entries by rows."""
-    if _is_array(matrix):
+    if is_array(matrix):
         if matrix.ndim not in (1, 2):
             raise ArgumentError(f"`{name}` has {matrix.ndim} dimensions, and not 1 or 2")
         return matrix.shape, list(matrix.flat)
     items = in_order(matrix, "rows")
-    if not any(isinstance(item, (list, tuple)) or _is_array(item) for item in items):
+    if not any(isinstance(item, (list, tuple)) or is_array(item) for item in items):
         return (len(items),), items
     rows = [in_order(row, "entries") for row in items]
     for index, row in enumerate(rows):
@@ -61,6 +57,14 @@ def matrix_mul(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Op
     entries = multiply_matrices(ring, (rows, shape_b[0], columns), entries_a, entries_b, **options)
     if not shape:
         return entries[0]
-    if _is_array(a) or _is_array(b):
+    if is_array(a) or is_array(b):
         return sys.modules["numpy"].array(entries, dtype=object).reshape(shape)
     return entries if len(shape) == 1 else [entries[row * columns : (row + 1) * columns] for row in range(rows)]
+
+
+def determinant(matrix: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Poly:
+    """Of a list of rows or an array, in an exact ring. `ring` is needed only if no entry is a polynomial."""
+    shape, entries = _flattened(matrix, "matrix")
+    if shape not in ((0,), (shape[0], shape[0])):
+        raise ArgumentError(f"a matrix of shape {shape} is not square")
+    return square_determinant(ring or _ring_of(entries), shape[0], entries, **options)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 import operator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,7 +14,7 @@ from ._errors import DomainError, RingError
 from ._native import Ring
 
 # The compiled module calls these.
-from_bytes, new_object = int.from_bytes, object.__new__
+from_bytes, new_object, new_complex = int.from_bytes, object.__new__, complex
 # Among floats, the exponent that goes with a mantissa of 0.
 SPECIAL = {0: 0.0, 1: math.inf, -1: -math.inf, 2: math.nan}
 
@@ -30,10 +31,14 @@ def _is_exact(value: Any) -> bool:
     return hasattr(value, "__index__") and not hasattr(value, "denominator") or hasattr(value, "numerator")
 
 
+def is_complex(value: Any) -> bool:
+    return isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real) and not _is_exact(value)
+
+
 def is_number(value: Any) -> bool:
     """An array has `__index__`, and a host's polynomial may have a numerator."""
     is_more = hasattr(value, "__array_function__") or hasattr(value, "coefficients") or hasattr(value, "coeffs")
-    return not is_more and (_is_exact(value) or hasattr(value, "as_integer_ratio"))
+    return not is_more and (_is_exact(value) or hasattr(value, "as_integer_ratio") or is_complex(value))
 
 
 def ratio(value: Any) -> tuple[int, int]:
@@ -47,9 +52,9 @@ def ratio(value: Any) -> tuple[int, int]:
 
 
 def finite_ratio(value: Any) -> tuple[int, int] | None:
-    """None for NaN and infinities."""
+    """None for NaN, infinities and complex numbers."""
     try:
-        return ratio(value)
+        return None if is_complex(value) else ratio(value)
     except (OverflowError, ValueError):
         return None
 

@@ -1,4 +1,4 @@
-"""Terms in arrays. This is imported only once arrays turn up."""
+"""Terms and points in arrays. This is imported only once arrays turn up."""
 
 from __future__ import annotations
 
@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import in_order
-from ._errors import ArgumentError, RangeError
-from ._native import Poly, Ring
+from ._call import Options
+from ._errors import ArgumentError, RangeError, RingError
+from ._native import Jet, Poly, Ring, evaluate_words
+from ._numbers import characteristic
+
+_DOUBLES = {"doubles": "float64", "complex": "complex128"}
 
 
 def from_numpy(ring: Ring, exponents: Any, values: Any) -> Poly:
@@ -35,6 +39,67 @@ def to_numpy(poly: Poly) -> tuple[NDArray[Any], NDArray[Any]]:
     if words is None:
         values = np.array([value for _, value in poly], dtype=object)
     else:
-        values = np.frombuffer(words, np.float64 if ring.precision else np.int64).copy()
-    shape = (len(poly), ring.degree) if ring.is_extension else (len(poly),)
+        values = np.frombuffer(words, _DOUBLES.get(ring.kind, "int64")).copy()
+    shape = (len(poly), ring.degree) if ring.is_extension and ring.kind != "complex" else (len(poly),)
     return np.frombuffer(rows, np.int64).reshape(len(poly), ring.nvars).copy(), values.reshape(shape)
+
+
+def jet_to_numpy(jet: Jet) -> NDArray[Any]:
+    dtype = _DOUBLES.get(jet.space.ring.kind)
+    return np.frombuffer(jet._doubles(), dtype).copy() if dtype else np.array(jet.to_list(), dtype=object)
+
+
+def _points(values: Any) -> NDArray[Any]:
+    """NumPy would make doubles of Python's integers on both sides of 2^63."""
+    points = np.asarray(values)
+    if points.dtype.kind == "f" and not isinstance(values, np.ndarray):
+        objects = np.array(values, dtype=object)
+        return objects if all(hasattr(value, "__index__") for value in objects.flat) else points
+    return points
+
+
+def stacked(values: tuple[Any, ...]) -> NDArray[Any]:
+    """Arrays of coordinates, as one array of points."""
+    axes = np.broadcast_arrays(*map(np.asarray, values))
+    are_mixed_integers = {axis.dtype.kind for axis in axes} == {"i", "u"}
+    return np.stack([axis.astype(object) for axis in axes] if are_mixed_integers else axes, axis=-1)
+
+
+def _as_words(ring: Ring, points: NDArray[Any]) -> NDArray[Any] | None:
+    """The points for the vector lanes. None if those would lose digits."""
+    kind = points.dtype.kind
+    if ring.kind == "complex":
+        return points.astype(np.complex128, copy=False) if kind in "iufc" else None
+    if ring.is_extension or ring.kind == "floats":
+        return None
+    if ring.kind != "modular":
+        is_rounded = kind == "f" or (kind in "iu" and ring.kind == "doubles")
+        return points.astype(np.float64, copy=False) if is_rounded else None
+    n = characteristic(ring)
+    if kind not in "iu" or n > 2**64:
+        return None
+    return (points.astype(object) % n if points.size and points.min() < 0 else points).astype(np.uint64, copy=False)
+
+
+def values_at(functions: tuple[Poly | Jet, ...], given: Any, options: Options) -> NDArray[Any]:
+    points = _points(given)
+    if not functions:
+        return np.empty((*points.shape[:-1], 0))
+    if not all(isinstance(function, (Poly, Jet)) for function in functions):
+        raise TypeError("expected polynomials or jets")
+    ring, *others = (f.ring if isinstance(f, Poly) else f.space.ring for f in functions)
+    if any(other != ring for other in others):
+        raise RingError("the functions are in different rings")
+    if points.shape[-1:] != (ring.nvars,):
+        raise ArgumentError(f"expected {ring.nvars} numbers along the last axis, but the shape is {points.shape}")
+    shape, count = (*points.shape[:-1], len(functions)), int(np.prod(points.shape[:-1]))
+    polys = [f if isinstance(f, Poly) else f.to_poly() for f in functions]
+    if points.dtype.kind == "c" and ring.kind in ("integers", "rationals", "doubles") and not ring.is_extension:
+        ring = Ring("complex", ring.names)
+        polys = [poly.convert(ring) for poly in polys]
+    words = _as_words(ring, points)
+    if words is not None:
+        found = evaluate_words(polys, count, words.tobytes(), **options)
+        return np.frombuffer(found, words.dtype).reshape(shape).copy()
+    values = (poly(*point) for point in points.reshape(count, ring.nvars).tolist() for poly in polys)
+    return np.fromiter(values, object, count * len(polys)).reshape(shape)

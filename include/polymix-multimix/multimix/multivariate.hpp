@@ -70,6 +70,8 @@ public:
     multivariate &operator+=(const multivariate &b) { return value_ += included(b), *this; }
     multivariate &operator-=(const multivariate &b) { return value_ -= included(b), *this; }
     multivariate &operator*=(const multivariate &b) { return value_ *= included(b), *this; }
+    multivariate &operator/=(const multivariate &b) { return value_ /= included(b), *this; }
+    friend multivariate operator/(multivariate a, const multivariate &b) { return a /= b; }
     friend multivariate operator+(multivariate a, const multivariate &b) { return a += b; }
     friend multivariate operator-(multivariate a, const multivariate &b) { return a -= b; }
     friend multivariate operator*(multivariate a, const multivariate &b) { return a *= b; }

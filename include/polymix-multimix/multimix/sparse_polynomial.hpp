@@ -76,7 +76,13 @@ public:
         a.each([&](const C &x, const M &m) { quotient.append(x / c, m); });
         return quotient;
     }
-    sparse_polynomial &operator/=(const C &c) { return *this = *this / c; }
+    // The exact quotient. It throws if there is none. A template, so that a number still goes to the coefficients' `/`.
+    template <class T, std::enable_if_t<std::is_same_v<T, sparse_polynomial> || std::is_same_v<T, M>, int> = 0>
+    friend sparse_polynomial operator/(const sparse_polynomial &a, const T &divisor) {
+        const sparse_polynomial &b = divisor;
+        return sparse_polynomial(a.get(b.nvars_) / b.get(a.nvars_));
+    }
+    template <class T> sparse_polynomial &operator/=(const T &divisor) { return *this = *this / divisor; }
     friend bool operator==(const sparse_polynomial &a, const sparse_polynomial &b) { return a.get(b.nvars_) == b.get(a.nvars_); }
     friend std::ostream &operator<<(std::ostream &out, const sparse_polynomial &p) { return out << p.get(); }
 

@@ -1,7 +1,7 @@
 //! Integers, and residues modulo a large number, on their limbs.
 
 use super::{Arithmetic, Stored};
-use crate::arith::integers::Integers;
+use crate::arith::integers::{Int, Integers};
 use crate::arith::limbs;
 use crate::error::Result;
 use crate::ring::Ring;
@@ -16,19 +16,69 @@ use std::borrow::Cow;
 /// From this many limbs on, each product checks its memory and may be cancelled.
 const WATCHED_LIMBS: usize = 1 << 10;
 
+/// Short integers times small factors are added limb by limb, with no carries. A limb times such a factor is below
+/// 2^114, so 2^12 of them and a carry fit a column.
+const COLUMNS: usize = 7;
+const SMALL_FACTOR: u128 = 1 << 50;
+const COLUMN_PRODUCTS: usize = 1 << 12;
+
 pub struct OnIntegers<'a> {
     ring: &'a Ring,
     lead: &'a Integer,
     ctx: Context<'a>,
     /// In two's complement, and a limb longer than any product in it.
     sum: Vec<u64>,
+    /// The rest of the sum, with the number of its columns and of its products.
+    columns: [i128; COLUMNS],
+    width: usize,
+    products: usize,
     factor: Vec<u64>,
     scratch: Vec<u64>,
 }
 
 impl<'a> OnIntegers<'a> {
     pub fn new(ring: &'a Ring, lead: &'a Integer, ctx: Context<'a>) -> Self {
-        Self { ring, lead, ctx, sum: Vec::new(), factor: Vec::new(), scratch: Vec::new() }
+        let (sum, factor, scratch) = Default::default();
+        Self { ring, lead, ctx, sum, columns: [0; COLUMNS], width: 0, products: 0, factor, scratch }
+    }
+
+    #[inline(always)]
+    fn carry_columns(&mut self) -> Result<()> {
+        let (mut limbs, mut carry, width) = ([0; COLUMNS + 1], 0, std::mem::take(&mut self.width));
+        for (limb, column) in limbs.iter_mut().zip(&mut self.columns[..width]) {
+            carry += std::mem::take(column);
+            (*limb, carry) = (carry as u64, carry >> 64);
+        }
+        (limbs[width], self.products) = (carry as u64, 0);
+        let limbs = &mut limbs[..=width];
+        if self.sum.is_empty() {
+            return limbs.iter().try_for_each(|&limb| memory::push(&mut self.sum, limb));
+        }
+        let negative = limbs::to_magnitude(limbs);
+        limbs::widen(&mut self.sum, width + 3)?;
+        limbs::add_product(&mut self.sum, &[1], limbs, negative, &mut self.scratch)
+    }
+
+    #[inline(never)]
+    fn add_long(&mut self, multiple: i64, a: Int, b: Int) -> Result<()> {
+        if multiple == 0 || b.limbs().is_empty() {
+            return Ok(());
+        }
+        let factor = if multiple.unsigned_abs() == 1 {
+            a.limbs()
+        } else {
+            self.factor.clear();
+            memory::grow(&mut self.factor, a.limbs().len() + 1)?;
+            limbs::push_product(&mut self.factor, a.limbs(), &[multiple.unsigned_abs()]);
+            &self.factor
+        };
+        let len = factor.len() + b.limbs().len() + 1;
+        if len >= WATCHED_LIMBS {
+            check_integer_memory(64.0 * len as f64, self.ctx).and_then(|()| progress::checkpoint())?;
+        }
+        limbs::widen(&mut self.sum, len)?;
+        let subtract = a.negative ^ b.negative ^ (multiple < 0);
+        limbs::add_product(&mut self.sum, factor, b.limbs(), subtract, &mut self.scratch)
     }
 
     #[inline(never)]
@@ -59,30 +109,22 @@ impl Arithmetic for OnIntegers<'_> {
 
     #[inline(always)]
     fn add(&mut self, multiple: i64, (a, i): (&Integers, usize), (b, j): (&Integers, usize)) -> Result<()> {
-        let (a, b) = (a.get(i), b.get(j));
-        if multiple == 0 || b.limbs().is_empty() {
-            return Ok(());
+        let factor = i128::from(a.inline(i).unwrap_or(i64::MAX)) * i128::from(multiple);
+        let b = b.get(j);
+        if factor.unsigned_abs() >= SMALL_FACTOR || b.limbs().len() > COLUMNS || self.products == COLUMN_PRODUCTS {
+            return self.add_long(multiple, a.get(i), b);
         }
-        let factor = if multiple.unsigned_abs() == 1 {
-            a.limbs()
-        } else {
-            self.factor.clear();
-            memory::grow(&mut self.factor, a.limbs().len() + 1)?;
-            limbs::push_product(&mut self.factor, a.limbs(), &[multiple.unsigned_abs()]);
-            &self.factor
-        };
-        let len = factor.len() + b.limbs().len() + 1;
-        if len >= WATCHED_LIMBS {
-            check_integer_memory(64.0 * len as f64, self.ctx).and_then(|()| progress::checkpoint())?;
+        let factor = if b.negative { -factor } else { factor } as i64;
+        for (column, &limb) in self.columns.iter_mut().zip(b.limbs()) {
+            *column += i128::from(factor) * i128::from(limb);
         }
-        limbs::widen(&mut self.sum, len)?;
-        let subtract = a.negative ^ b.negative ^ (multiple < 0);
-        limbs::add_product(&mut self.sum, factor, b.limbs(), subtract, &mut self.scratch)
+        (self.width, self.products) = (self.width.max(b.limbs().len()), self.products + 1);
+        Ok(())
     }
 
     #[inline(always)]
     fn store(&mut self, divisor: u64, out: &mut Integers) -> Result<Stored> {
-        limbs::widen(&mut self.sum, 1)?;
+        self.carry_columns()?;
         let negative = limbs::to_magnitude(&mut self.sum);
         let word = if let [lead] = self.lead.as_limbs() { lead.checked_mul(divisor) } else { None };
         let is_exact = match word.filter(|&word| word == 1 || self.ring.base().modulus().is_none()) {

@@ -72,6 +72,17 @@ pub fn push_row(out: &mut Vec<i64>, row: &Object, nvars: usize) -> PyResult<()> 
     row.iter_borrowed().try_for_each(|exponent| signed(&exponent).map(|exponent| out.push(exponent)))
 }
 
+/// The exponents between the brackets of `f[2, 0]` or `f[2]`.
+pub fn monomial(exponents: &Object, nvars: usize) -> PyResult<Vec<i64>> {
+    let mut row = room_for(nvars.max(1))?;
+    if exponents.is_instance_of::<PyTuple>() || exponents.hasattr(pyo3::intern!(exponents.py(), "__len__"))? {
+        push_row(&mut row, exponents, nvars)?;
+    } else {
+        row.push(signed(exponents)?);
+    }
+    Ok(row)
+}
+
 /// The number of rows, and their exponents.
 pub fn rows(rows: &Object, nvars: usize) -> PyResult<(usize, Vec<i64>)> {
     let rows = items(rows, "rows")?;

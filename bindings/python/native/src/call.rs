@@ -6,6 +6,7 @@ use crate::{Keywords, Object, helper};
 use library::Options;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use std::cell::RefCell;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -57,13 +58,17 @@ struct Watcher {
     /// A `polymix._call.Reporter`.
     reporter: Option<Py<PyAny>>,
     last_look: Mutex<Instant>,
-    /// An exception from a callback, which waits here until the library has returned.
-    raised: Mutex<Option<PyErr>>,
+}
+
+thread_local! {
+    /// An exception from a callback, which waits here until the library has returned. Callbacks run on the calling thread,
+    /// and threads may share the [`Call`] of a space of jets.
+    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
 }
 
 impl Watcher {
     fn cancels(&self, fraction: f64) -> bool {
-        if lock(&self.raised).is_some() {
+        if RAISED.with_borrow(Option::is_some) {
             return true;
         }
         if self.reporter.is_none() && lock(&self.last_look).elapsed() < SIGNAL_INTERVAL {
@@ -73,7 +78,7 @@ impl Watcher {
         let answer = Python::try_attach(|py| self.ask(py, fraction)).unwrap_or(Ok(true));
         *lock(&self.last_look) = Instant::now();
         answer.unwrap_or_else(|error| {
-            *lock(&self.raised) = Some(error);
+            RAISED.set(Some(error));
             true
         })
     }
@@ -123,19 +128,28 @@ impl Call {
                 name => options = with_option(options, name, &value)?,
             }
         }
-        let watcher = Arc::new(Watcher { reporter, last_look: Mutex::new(Instant::now()), raised: Mutex::new(None) });
+        let watcher = Arc::new(Watcher { reporter, last_look: Mutex::new(Instant::now()) });
         let shared = watcher.clone();
         Ok(Self { options: options.progress(move |fraction| shared.cancels(fraction)), watcher })
     }
 
     /// Makes `error` the outcome of [`Call::run`].
     pub fn raise(&self, error: PyErr) {
-        *lock(&self.watcher.raised) = Some(error);
+        RAISED.set(Some(error));
     }
 
     pub fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Options) -> library::Result<T> + Send) -> PyResult<T> {
-        let outcome = py.detach(|| guarded(|| work(&self.options)));
-        let raised = lock(&self.watcher.raised).take();
+        self.finish(py, py.detach(|| guarded(|| work(&self.options))))
+    }
+
+    #[inline]
+    pub fn run_with_gil<T>(&self, py: Python, work: impl FnOnce() -> library::Result<T>) -> PyResult<T> {
+        self.finish(py, guarded(work))
+    }
+
+    #[inline]
+    fn finish<T>(&self, py: Python, outcome: PyResult<T>) -> PyResult<T> {
+        let raised = RAISED.take();
         if let Some(reporter) = &self.watcher.reporter {
             reporter.call_method0(py, "finish")?;
         }

@@ -1,10 +1,11 @@
-//! Every public class is immutable, so a copy is the object itself.
+//! Every public class but `Jet` is immutable, so a copy is the object itself.
 
 use crate::Object;
 use crate::plan::{Image, Model, Plan};
 use crate::poly::Poly;
 use crate::products::Partition;
 use crate::ring::Ring;
+use crate::space::JetSpace;
 use pyo3::prelude::*;
 
 macro_rules! copies_as_itself {
@@ -21,4 +22,4 @@ macro_rules! copies_as_itself {
         }
     )*};
 }
-copies_as_itself!(Plan, Model, Image, Poly, Ring, Partition);
+copies_as_itself!(Plan, Model, Image, Poly, Ring, Partition, JetSpace);

@@ -12,6 +12,8 @@ mod call;
 mod copies;
 mod errors;
 mod interpolation;
+mod jet;
+mod jet_operators;
 mod numbers;
 #[allow(unsafe_code)]
 mod objects;
@@ -21,7 +23,9 @@ mod poly;
 mod products;
 mod ring;
 mod series;
+mod space;
 mod terms;
+mod values;
 
 use pyo3::prelude::*;
 
@@ -54,6 +58,12 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<plan::Plan>()?;
     module.add_class::<plan::Model>()?;
     module.add_class::<plan::Image>()?;
+    module.add_class::<space::JetSpace>()?;
+    module.add_class::<jet::Jet>()?;
+    module.add_function(wrap_pyfunction!(jet::compose, module)?)?;
+    module.add_function(wrap_pyfunction!(jet::invert_map, module)?)?;
+    module.add_function(wrap_pyfunction!(values::evaluate_words, module)?)?;
+    module.add_function(wrap_pyfunction!(products::square_determinant, module)?)?;
     module.add_function(wrap_pyfunction!(release_memory, module)?)?;
     module.add_function(wrap_pyfunction!(poly::from_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(products::multiply_matrices, module)?)?;

@@ -18,6 +18,10 @@ pub fn format_of(ring: &library::Ring) -> Format {
     }
 }
 
+pub fn has_doubles(ring: &library::Ring) -> bool {
+    matches!(ring.kind(), Kind::Doubles | Kind::Complex)
+}
+
 /// The integers in one value.
 fn width(format: Format) -> usize {
     if format == Format::Integers { 1 } else { 2 }
@@ -81,6 +85,9 @@ impl<'a, 'py> Reader<'a, 'py> {
         let ring = &self.ring.get().0;
         if !ring.is_extension() {
             return self.push_number(value);
+        }
+        if ring.kind() == Kind::Complex && helper!(value.py(), "_numbers", "is_complex").call1((value,))?.is_truthy()? {
+            return ["real", "imag"].into_iter().try_for_each(|part| self.push_number(&value.getattr(part)?));
         }
         let mut given = 1;
         if value.is_instance_of::<PyTuple>() || value.is_instance_of::<PyList>() {
@@ -153,7 +160,7 @@ pub struct Writer<'a, 'py> {
 
 impl<'py> Writer<'_, 'py> {
     pub fn coefficients(&self, poly: &library::Poly, terms: Range<usize>) -> PyResult<Vec<Object<'py>>> {
-        if self.ring.kind() == Kind::Doubles {
+        if has_doubles(self.ring) {
             return self.doubles(&guarded(|| poly.coordinates(terms))?);
         }
         self.limbs(&guarded(|| poly.to_limbs(terms, format_of(self.ring)))?)
@@ -191,6 +198,10 @@ impl<'py> Writer<'_, 'py> {
             return Ok(numbers);
         }
         let elements = numbers.chunks(self.ring.degree());
+        if self.ring.kind() == Kind::Complex && self.make.is_none() {
+            let complex = helper!(self.py, "_numbers", "new_complex");
+            return collect(elements.map(|parts| complex.call1((&parts[0], &parts[1]))));
+        }
         collect(elements.map(|element| objects::tuple(self.py, element.len(), |index| Ok(element[index].clone()))))
     }
 }

@@ -7,13 +7,13 @@ use crate::numbers::{fraction, is_fraction, small};
 use crate::poly::Poly;
 use crate::ring::element;
 use crate::{Keywords, Object, helper};
-use library::Truncation;
+use library::{Kind, Truncation};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt};
 
 #[inline]
-fn is_operand(value: &Object) -> PyResult<bool> {
+pub fn is_operand(value: &Object) -> PyResult<bool> {
     if value.is_exact_instance_of::<Poly>() || value.is_instance_of::<PyInt>() || value.is_instance_of::<PyFloat>() {
         return Ok(true);
     }
@@ -80,8 +80,9 @@ impl Poly {
 
     fn over(&self, other: &Object) -> PyResult<Self> {
         let (py, divisor) = (other.py(), element(self.ring.bind(other.py()), other)?);
-        let Some(constant) = divisor.get().constant(py)? else {
-            return Err(DomainError::new_err("the divisor is not constant; see series_div"));
+        let has_inverses = self.value.ring().kind() != Kind::Integers || self.value.ring().is_extension();
+        let Some(constant) = divisor.get().constant(py)?.filter(|_| has_inverses) else {
+            return self.divide_exact(&divisor, None);
         };
         if self.value.ring().precision().is_some()
             && let Some(parts) = finite_ratio(if other.is_exact_instance_of::<Self>() { &constant } else { other })?
@@ -143,9 +144,21 @@ impl Poly {
         self.__mul__(other)
     }
 
-    /// The quotient by a constant.
+    /// The exact quotient. Over floats, the divisor is a constant.
     fn __truediv__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
         operator(other, || self.over(other))
+    }
+
+    fn __rtruediv__<'py>(slf: &Bound<'py, Self>, other: &Object<'py>) -> PyResult<Object<'py>> {
+        operator(other, || element(slf.get().ring.bind(slf.py()), other)?.get().over(slf))
+    }
+
+    /// The q with q * divisor == self. It raises `DomainError` if there is none.
+    #[pyo3(signature = (divisor, **options))]
+    fn divide_exact(&self, divisor: &Object, options: Option<&Keywords>) -> PyResult<Self> {
+        let (py, divisor) = (divisor.py(), element(self.ring.bind(divisor.py()), divisor)?);
+        let divisor = &divisor.get().value;
+        Ok(self.sibling(py, long(py, options, |options| self.value.divide_exact(divisor, options))?))
     }
 
     fn __neg__(&self, py: Python) -> PyResult<Self> {

@@ -193,3 +193,17 @@ pub fn multiply_matrices<'py>(
     let entries = product(ring.py(), options, bytes, |options| Value::matrix_mul(inner, sizes, &a, &b, options))?;
     collect(entries.into_iter().map(|entry| Ok(Poly::of(ring, entry))))
 }
+
+/// For `size` rows of as many entries.
+#[pyfunction]
+#[pyo3(signature = (ring, size, entries, **options))]
+pub fn square_determinant(
+    ring: &Bound<Ring>,
+    size: usize,
+    entries: &Object,
+    options: Option<&Keywords>,
+) -> PyResult<Poly> {
+    let entries = elements(ring, entries, "entries")?;
+    let (own, entries) = (&ring.get().0, borrowed(&entries)?);
+    Ok(Poly::of(ring, long(ring.py(), options, |options| library::Poly::determinant(own, size, &entries, options))?))
+}

@@ -12,10 +12,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyString, PyTuple};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// Polynomials over `coefficients`, such as "ZZ", "QQ", "GF(2^8)", "Z/12", "f64" or "RR(200)".
+/// Polynomials over `coefficients`, such as "ZZ", "QQ", "GF(2^8)", "Z/12", "f64", "complex" or "RR(200)".
 ///
 /// `names` is a list, a text such as "x, y", or a number of variables, which are then x1, x2, ...
-/// Coefficients come out as int, Fraction or float, and in an extension as tuples of coordinates.
+/// Coefficients come out as int, Fraction, float or complex, and in an extension as tuples of coordinates.
 #[pyclass(module = "polymix", frozen, weakref, eq)]
 #[derive(PartialEq)]
 pub struct Ring(pub library::Ring);
@@ -66,7 +66,7 @@ fn from_words<N: library::Number + bytemuck::Pod>(
     guarded(|| library::Poly::from_terms(ring, exponents, &values))
 }
 
-fn words<T: bytemuck::Pod>(bytes: &[u8]) -> PyResult<Vec<T>> {
+pub fn words<T: bytemuck::Pod>(bytes: &[u8]) -> PyResult<Vec<T>> {
     collect(bytes.chunks_exact(size_of::<T>()).map(|word| Ok(bytemuck::pod_read_unaligned(word))))
 }
 
@@ -102,7 +102,8 @@ impl Ring {
         self.0.degree()
     }
 
-    /// What the coefficients, or their coordinates, are: "integers", "rationals", "modular", "doubles" or "floats".
+    /// What the coefficients, or their coordinates, are: "integers", "rationals", "modular", "doubles", "floats" or
+    /// "complex".
     #[getter]
     fn kind(&self) -> &'static str {
         match self.0.kind() {
@@ -110,6 +111,7 @@ impl Ring {
             Kind::Rationals => "rationals",
             Kind::Modular => "modular",
             Kind::Doubles => "doubles",
+            Kind::Complex => "complex",
             _ => "floats",
         }
     }

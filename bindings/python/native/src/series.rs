@@ -10,7 +10,7 @@ use crate::ring::{element, elements};
 use crate::{Keywords, Object, helper};
 use library::{Options, Truncation};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyFloat, PyInt, PyTuple};
 
 type Value = library::Poly;
 
@@ -134,10 +134,22 @@ impl Poly {
         self.substituted(values, &Cut::degree(bound, weights)?, options)
     }
 
-    /// The value at a point of numbers, or the polynomial with others for its variables.
+    /// The value at a point of numbers or at arrays of them, or the polynomial with others for its variables.
     #[pyo3(signature = (*values))]
-    fn __call__<'py>(&self, py: Python<'py>, values: &Bound<'py, PyTuple>) -> PyResult<Object<'py>> {
-        let result = self.substituted(values, &Cut::None, None)?;
+    fn __call__<'py>(slf: &Bound<'py, Self>, values: &Bound<'py, PyTuple>) -> PyResult<Object<'py>> {
+        let (py, has_floats) = (slf.py(), slf.get().value.ring().precision().is_some());
+        let is_own = |value: Object| {
+            value.is_exact_instance_of::<PyInt>()
+                || value.is_exact_instance_of::<Self>()
+                || (has_floats && value.is_instance_of::<PyFloat>())
+        };
+        if !values.iter().all(is_own) {
+            let value = helper!(py, "_values", "call_poly").call1((slf, values))?;
+            if !value.is(py.NotImplemented()) {
+                return Ok(value);
+            }
+        }
+        let result = slf.get().substituted(values, &Cut::None, None)?;
         if !values.iter().any(|value| value.is_exact_instance_of::<Self>())
             && let Some(number) = result.constant(py)?
         {
@@ -147,7 +159,7 @@ impl Poly {
     }
 }
 
-/// The inverse of a map, which has one series without a constant term for each variable.
+/// The inverse of a map, which has a series without a constant term for each of the first variables.
 #[pyfunction]
 #[pyo3(signature = (series, bound, weights=None, **options))]
 pub fn series_invert_map(

@@ -1,7 +1,7 @@
 //! Reading a polynomial's terms.
 
-use crate::arguments::{push_row, signed};
-use crate::errors::{collect, guarded, room_for};
+use crate::arguments::monomial;
+use crate::errors::{collect, guarded};
 use crate::numbers::Writer;
 use crate::poly::Poly;
 use crate::{Object, helper, objects};
@@ -35,6 +35,7 @@ impl Poly {
         let ring = self.value.ring();
         match index {
             Some(index) => Ok(self.writer(py, None).coefficients(&self.value, index..index + 1)?.swap_remove(0)),
+            None if ring.kind() == Kind::Complex => helper!(py, "_numbers", "new_complex").call0(),
             None if ring.is_extension() => objects::tuple(py, ring.degree(), |_| objects::int(py, 0)),
             None => objects::int(py, 0),
         }
@@ -98,13 +99,7 @@ impl Poly {
 
     /// The coefficient of a monomial, as in f[2, 0].
     fn __getitem__<'py>(&self, py: Python<'py>, exponents: &Object) -> PyResult<Object<'py>> {
-        let nvars = self.value.ring().nvars();
-        let mut row = room_for(nvars.max(1))?;
-        if exponents.is_instance_of::<PyTuple>() || exponents.hasattr(pyo3::intern!(py, "__len__"))? {
-            push_row(&mut row, exponents, nvars)?;
-        } else {
-            row.push(signed(exponents)?);
-        }
+        let row = monomial(exponents, self.value.ring().nvars())?;
         self.coefficient_at(py, guarded(|| self.value.find(&row))?)
     }
 
@@ -128,7 +123,9 @@ impl Poly {
         let poly = &self.value;
         let rows = objects::bytes(py, bytemuck::cast_slice(&guarded(|| poly.exponents(..))?))?;
         let values = match poly.ring().kind() {
-            Kind::Doubles => Some(objects::bytes(py, bytemuck::cast_slice(&guarded(|| poly.coordinates::<f64>(..))?))),
+            Kind::Doubles | Kind::Complex => {
+                Some(objects::bytes(py, bytemuck::cast_slice(&guarded(|| poly.coordinates::<f64>(..))?)))
+            }
             Kind::Integers | Kind::Modular => guarded(|| match poly.coordinates::<i64>(..) {
                 Err(error) if error.kind() == library::ErrorKind::Overflow => Ok(None),
                 words => words.map(Some),

@@ -17,6 +17,10 @@ def _top_power(ring: Ring) -> Any:
     return (ring._constant((0, 1)) ** ring.degree)[(0,) * ring.nvars]
 
 
+def _is_gaussian(ring: Ring) -> bool:
+    return _top_power(ring) in (-1, (-1, 0))
+
+
 def check_coefficients(source: Ring, target: Ring) -> None:
     if source.coefficients == target.coefficients:
         return
@@ -24,7 +28,9 @@ def check_coefficients(source: Ring, target: Ring) -> None:
         has_map = target.kind == "modular" and characteristic(source) % characteristic(target) == 0
     else:
         has_map = bool(target.precision or not source.precision)
-    if has_map and source.degree > 1:
+    if "complex" in (source.kind, target.kind) and source.degree > 1:
+        has_map = has_map and source.degree == target.degree == 2 and _is_gaussian(source) and _is_gaussian(target)
+    elif has_map and source.degree > 1:
         has_map = source.degree == target.degree and (
             target._constant(_top_power(source)) == target._constant(_top_power(target))
         )

@@ -1,0 +1,114 @@
+# Jets as numbers, and as maps. polymix.h says what each function means.
+
+"The handle of a jet, or of a number that is made into one."
+operand(S::JetSpace, g::Jet)::Handle{:jet} = handle(is_plain(g) ? S(g.value) : g)
+operand(S::JetSpace, value::Any)::Handle{:jet} = handle(S(value))
+
+@inline function binary(name::Symbol, plain::Function, a::Jet, b::Jet)::Jet
+    is_plain(a) && is_plain(b) && return Jet(plain(a.value, b.value))
+    S = space(is_plain(a) ? b : a)
+    jet(S, name, operand(S, a), operand(S, b))
+end
+
+Base.:+(a::Jet, b::Jet) = binary(:jet_add, +, a, b)
+Base.:-(a::Jet, b::Jet) = binary(:jet_sub, -, a, b)
+Base.:*(a::Jet, b::Jet) = binary(:jet_mul, *, a, b)
+Base.:/(a::Jet, b::Jet) = binary(:jet_div, /, a, b)
+Base.atan(y::Jet, x::Jet) = binary(:jet_atan2, atan, y, x)
+Base.atan(y::Jet, x::Real) = atan(y, Jet(x))
+Base.atan(y::Real, x::Jet) = atan(Jet(y), x)
+
+# Words and doubles need no jet of their own.
+for (T, name) in ((Int64, :jet_affine_i64), (Float64, :jet_affine_f64))
+    @eval begin
+        affine(s::$T, g::Jet, c::$T)::Jet = is_plain(g) ? Jet(s * g.value + c) : jet(space(g), $(QuoteNode(name)), s, handle(g), c)
+        Base.:*(s::$T, g::Jet) = affine(s, g, zero(s))
+        Base.:*(g::Jet, s::$T) = s * g
+        Base.:+(g::Jet, c::$T) = affine(one(c), g, c)
+        Base.:+(c::$T, g::Jet) = g + c
+        Base.:-(c::$T, g::Jet) = affine(-one(c), g, c)
+    end
+end
+
+for name in (:inv, :sqrt, :exp, :log, :sin, :cos, :tan, :asin, :acos, :atan, :sinh, :cosh, :tanh, :asinh, :acosh, :atanh)
+    @eval Base.$name(g::Jet) = is_plain(g) ? Jet($name(g.value)) : jet(space(g), $(QuoteNode(Symbol(:jet_, name))), handle(g))
+end
+
+"The error function. It is not exported, since SpecialFunctions has one."
+erf(g::Jet)::Jet = jet(space(g), :jet_erf, handle(g))
+
+Base.:-(g::Jet) = -1 * g
+Base.sincos(g::Jet) = (sin(g), cos(g))
+Base.hypot(a::Jet, b::Jet) = sqrt(a * a + b * b)
+
+function power(g::Jet, exponent::Real)::Jet
+    is_plain(g) && return Jet(g.value^exponent)
+    exponent isa Union{Float64,Int32} && return jet(space(g), :jet_pow_f64, handle(g), Float64(exponent))
+    exponent isa Int64 && return jet(space(g), :jet_pow, handle(g), exponent, UInt64(1))
+    isfinite(exponent) || throw(PolymixError(:domain, "the exponent is not a finite number"))
+    jet(space(g), :jet_pow_limbs, handle(g), single(exact(ring(g), exponent))...)
+end
+for T in (Real, Integer, Rational)
+    @eval Base.:^(g::Jet, exponent::$T) = power(g, exponent)
+end
+Base.:^(a::Jet, b::Jet) = is_plain(b) && b.value isa Real ? a^b.value : exp(b * log(is_plain(a) && !is_plain(b) ? space(b)(a) : a))
+
+function Base.:(==)(a::Jet, b::Jet)
+    is_plain(a) && is_plain(b) && return a.value == b.value
+    is_plain(a) || is_plain(b) || space(a) == space(b) || return false
+    S, equal = space_of((a, b)), Ref{Int32}(0)
+    call(:jet_equal, operand(S, a), operand(S, b), equal)
+    equal[] == 1
+end
+
+Base.zero(g::Jet) = is_plain(g) ? Jet(0) : space(g)(0)
+Base.one(g::Jet) = is_plain(g) ? Jet(1) : space(g)(1)
+Base.float(g::Jet) = g
+
+function ordered_value(g::Jet)::Real
+    is_plain(g) || !(ring(g).is_extension || ring(g).kind == :modular) || throw(PolymixError(:ring, "$(ring(g).coefficients) has no order"))
+    constant_term(g)
+end
+ordered_value(x::Real)::Real = x
+
+for operator in (:<, :<=, :isless), (A, B) in ((Jet, Jet), (Jet, Real), (Real, Jet))
+    @eval Base.$operator(a::$A, b::$B) = $operator(ordered_value(a), ordered_value(b))
+end
+
+function Base.abs(g::Jet)
+    is_plain(g) || ordered_value(g) != 0 || throw(PolymixError(:domain, "the absolute value has no series where the constant term is 0"))
+    g < 0 ? -g : copy(g)
+end
+
+"The variables are taken as real."
+Base.conj(g::Jet) = is_plain(g) ? Jet(conj(g.value)) : ring(g).kind == :complex ? from_coefficients(space(g), conj(coefficients(g))) : g
+Base.real(g::Jet) = is_plain(g) ? Jet(real(g.value)) : ring(g).kind == :complex ? (g + conj(g)) / 2 : g
+Base.abs2(g::Jet) = g * conj(g)
+
+index(R::Ring, variable::Jet)::Int = index(R, to_poly(variable))
+derivative(g::Jet, variable::Union{Variable,Jet}) = jet(space(g), :jet_derivative, handle(g), index(ring(g), variable))
+integral(g::Jet, variable::Union{Variable,Jet}) = jet(space(g), :jet_integral, handle(g), index(ring(g), variable))
+
+"Calls `name` on the number of the first list, each list's jets, and as many new jets as the first has."
+function mapped(name::Symbol, lists::Any...)::Vector{Jet}
+    isempty(lists[1]) && return Jet[]
+    S = space_of(Iterators.flatten(lists))
+    given, out = [[operand(S, g) for g in list] for list in lists], [make(:jet, :jet_new, S.handle) for _ in lists[1]]
+    GC.@preserve given out call(S.options, name, length(out), (address.(list) for list in given)..., address.(out))
+    [weighed(S, found) for found in out]
+end
+
+"Each of `outer`, with one of `inner` for each variable. Those have no constant terms."
+function compose(outer::AbstractVector, inner::Union{AbstractVector,Tuple})::Vector{Jet}
+    isempty(outer) || check_length(length(inner), space_of(Iterators.flatten((outer, inner))).ring.nvars, "inner jets")
+    mapped(:jet_compose, outer, inner)
+end
+
+"The G with F(G(x)) = F(0) + x, for jets F, one for each of the first variables. The others are parameters."
+invert_map(map::AbstractVector)::Vector{Jet} = mapped(:jet_invert_map, map)
+
+evaluate_many(all::AbstractVector{Jet}, points::AbstractMatrix; options...) = evaluate_many(to_poly.(all), points; options...)
+evaluate_many(g::Jet, points::AbstractMatrix; options...) = evaluate_many(to_poly(g), points; options...)
+
+"The composition with jets, or the value of the terms at a point."
+(g::Jet)(values::Any...) = any(value -> value isa Jet, values) ? compose([g], values)[1] : to_poly(g)(values...)

@@ -1,0 +1,220 @@
+//! Operators and functions of jets.
+
+use crate::arguments::count;
+use crate::jet::Jet;
+use crate::numbers::{fraction, small};
+use crate::operators::{finite_ratio, is_operand};
+use crate::space::JetSpace;
+use crate::{Keywords, Object, helper};
+use library::Constant::{self, Double, Integer};
+use library::{Function, Operation};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::pyclass::CompareOp;
+use pyo3::types::{PyBool, PyFloat, PyTuple};
+
+fn not_implemented(py: Python<'_>) -> PyResult<Object<'_>> {
+    Ok(py.NotImplemented().into_bound(py))
+}
+
+impl Jet {
+    #[inline]
+    fn compute(&self, py: Python, operation: Operation, operands: &[&library::Jet]) -> PyResult<Self> {
+        Ok(self.sibling(py, self.run(py, |_| library::Jet::compute(operation, operands))?))
+    }
+
+    fn unary(&self, py: Python, operation: Operation) -> PyResult<Self> {
+        self.compute(py, operation, &[&self.value])
+    }
+
+    /// A word or a double goes to `with_constant`, and any other number or polynomial becomes a jet first.
+    #[inline]
+    fn binary<'py>(
+        &self,
+        other: &Object<'py>,
+        operation: Operation,
+        is_reflected: bool,
+        with_constant: impl FnOnce(Constant) -> Option<Operation<'static>>,
+    ) -> PyResult<Object<'py>> {
+        let py = other.py();
+        let with = |other: &Self| {
+            self.compute(
+                py,
+                operation,
+                &if is_reflected { [&other.value, &self.value] } else { [&self.value, &other.value] },
+            )
+        };
+        let constant = || other.cast::<PyFloat>().ok().map(|x| Double(x.value())).or_else(|| small(other).map(Integer));
+        let result = if let Ok(jet) = other.cast_exact::<Self>() {
+            with(&*jet.try_borrow()?)
+        } else if let Some(operation) = constant().and_then(with_constant) {
+            self.unary(py, operation)
+        } else if is_operand(other)? {
+            with(&JetSpace::__call__(self.space.bind(py), other)?)
+        } else {
+            return not_implemented(py);
+        };
+        Ok(Bound::new(py, result?)?.into_any())
+    }
+
+    fn variable(&self, variable: &Object) -> PyResult<usize> {
+        let variable = match variable.cast_exact::<Self>() {
+            Ok(jet) => jet.call_method0("to_poly")?,
+            Err(_) => variable.clone(),
+        };
+        count(&helper!(variable.py(), "_arguments", "variable_index").call1((&self.space.get().ring, variable))?)
+    }
+}
+
+macro_rules! functions {
+    ($($($name:ident)|+ = $operation:expr,)*) => {
+        #[pymethods]
+        impl Jet {$($(
+            fn $name(&self, py: Python) -> PyResult<Self> {
+                self.unary(py, $operation)
+            }
+        )+)*}
+    };
+}
+
+// The second names are those that NumPy calls on arrays of jets.
+functions! {
+    inv = Operation::INV,
+    sqrt = Operation::SQRT,
+    exp = Operation::Apply(Function::Exp),
+    log = Operation::Apply(Function::Log),
+    sin = Operation::Apply(Function::Sin),
+    cos = Operation::Apply(Function::Cos),
+    tan = Operation::Apply(Function::Tan),
+    asin | arcsin = Operation::Apply(Function::Asin),
+    acos | arccos = Operation::Apply(Function::Acos),
+    atan | arctan = Operation::Apply(Function::Atan),
+    sinh = Operation::Apply(Function::Sinh),
+    cosh = Operation::Apply(Function::Cosh),
+    tanh = Operation::Apply(Function::Tanh),
+    asinh | arcsinh = Operation::Apply(Function::Asinh),
+    acosh | arccosh = Operation::Apply(Function::Acosh),
+    atanh | arctanh = Operation::Apply(Function::Atanh),
+    erf = Operation::Apply(Function::Erf),
+}
+
+#[pymethods]
+impl Jet {
+    fn __add__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.binary(other, Operation::ADD, false, |c| Some(Operation::Affine(Integer(1), c)))
+    }
+
+    fn __radd__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.__add__(other)
+    }
+
+    fn __sub__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.binary(other, Operation::SUB, false, |c| match c {
+            Double(c) => Some(Operation::Affine(Integer(1), Double(-c))),
+            Integer(c) => Some(Operation::Affine(Integer(1), Integer(c.checked_neg()?))),
+            _ => None,
+        })
+    }
+
+    fn __rsub__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.binary(other, Operation::SUB, true, |c| Some(Operation::Affine(Integer(-1), c)))
+    }
+
+    fn __mul__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.binary(other, Operation::Mul, false, |c| Some(Operation::Affine(c, Integer(0))))
+    }
+
+    fn __rmul__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.__mul__(other)
+    }
+
+    fn __truediv__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.binary(other, Operation::Div, false, |c| Some(Operation::Over(c)))
+    }
+
+    fn __rtruediv__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
+        self.binary(other, Operation::Div, true, |c| Some(Operation::Under(c)))
+    }
+
+    fn __neg__(&self, py: Python) -> PyResult<Self> {
+        self.unary(py, Operation::NEG)
+    }
+
+    fn __pos__(&self, py: Python) -> PyResult<Self> {
+        self.unary(py, Operation::Affine(Integer(1), Integer(0)))
+    }
+
+    fn __abs__<'py>(slf: &Bound<'py, Self>) -> PyResult<Object<'py>> {
+        helper!(slf.py(), "_jets", "absolute").call1((slf,))
+    }
+
+    fn __pow__<'py>(slf: &Bound<'py, Self>, exponent: &Object<'py>, modulus: Option<&Object>) -> PyResult<Object<'py>> {
+        let (py, jet) = (slf.py(), slf.try_borrow()?);
+        let word = || small(exponent).and_then(|word| i32::try_from(word).ok()).map(f64::from);
+        let power = if modulus.is_some() {
+            Err(PyTypeError::new_err("a power of a jet takes no modulus"))
+        } else if let Some(double) = exponent.cast::<PyFloat>().ok().map(|x| x.value()).or_else(word) {
+            jet.unary(py, Operation::Pow(double))
+        } else if !exponent.is_exact_instance_of::<Self>() && !is_operand(exponent)? {
+            return not_implemented(py);
+        } else if let Ok(Some(parts)) = finite_ratio(exponent) {
+            let exponent = fraction(&parts)?;
+            Ok(jet.sibling(py, jet.run(py, |jet| jet.pow_limbs(exponent))?))
+        } else {
+            return slf.call_method0("log")?.mul(exponent)?.call_method0("exp");
+        };
+        Ok(Bound::new(py, power?)?.into_any())
+    }
+
+    fn __rpow__<'py>(slf: &Bound<'py, Self>, base: &Object<'py>, modulus: Option<&Object>) -> PyResult<Object<'py>> {
+        if modulus.is_some() || !is_operand(base)? {
+            return not_implemented(slf.py());
+        }
+        slf.getattr("space")?.call1((base,))?.pow(slf, slf.py().None())
+    }
+
+    /// The angle of the point (`x`, self).
+    fn atan2<'py>(&self, x: &Object<'py>) -> PyResult<Self> {
+        let py = x.py();
+        self.compute(py, Operation::Atan2, &[&self.value, &JetSpace::__call__(self.space.bind(py), x)?.value])
+    }
+
+    fn arctan2(&self, x: &Object) -> PyResult<Self> {
+        self.atan2(x)
+    }
+
+    /// The terms that would come from outside the space are 0.
+    fn derivative(&self, variable: &Object) -> PyResult<Self> {
+        self.unary(variable.py(), Operation::Derivative(self.variable(variable)?))
+    }
+
+    fn integral(&self, variable: &Object) -> PyResult<Self> {
+        self.unary(variable.py(), Operation::Integral(self.variable(variable)?))
+    }
+
+    fn __richcmp__<'py>(slf: &Bound<'py, Self>, other: &Object<'py>, op: CompareOp) -> PyResult<Object<'py>> {
+        let py = slf.py();
+        if !other.is_exact_instance_of::<Self>() && !is_operand(other)? {
+            return not_implemented(py);
+        } else if !matches!(op, CompareOp::Eq | CompareOp::Ne) {
+            let value = helper!(py, "_jets", "ordered_value");
+            return value.call1((slf,))?.rich_compare(value.call1((other,))?, op);
+        }
+        let is_equal = helper!(py, "_jets", "are_equal").call1((slf, other))?.is_truthy()?;
+        Ok(PyBool::new(py, is_equal == matches!(op, CompareOp::Eq)).to_owned().into_any())
+    }
+
+    #[classattr]
+    const __hash__: Option<Py<PyAny>> = None;
+
+    #[pyo3(signature = (ufunc, method, *inputs, **keywords))]
+    fn __array_ufunc__<'py>(
+        &self,
+        ufunc: &Object<'py>,
+        method: &Object<'py>,
+        inputs: &Bound<'py, PyTuple>,
+        keywords: Option<&Keywords<'py>>,
+    ) -> PyResult<Object<'py>> {
+        helper!(ufunc.py(), "_jets", "apply_ufunc").call((ufunc, method, inputs), keywords)
+    }
+}

@@ -1,0 +1,142 @@
+//! Spaces of jets, and the ways into them.
+
+use crate::arguments::{self, check_length, items, list_of, signed, text};
+use crate::call::Call;
+use crate::errors::{RingError, collect, guarded};
+use crate::jet::Jet;
+use crate::numbers::Reader;
+use crate::ring::{Ring, element, words};
+use crate::{Keywords, Object, helper, objects};
+use pyo3::prelude::*;
+use pyo3::types::{PyString, PyTuple};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+/// The series that keep the monomials of degree below `bound`, by `weights` if they are given, with each exponent below
+/// its entry of `bounds`. None stands for no bound. All operations on its jets use the options.
+#[pyclass(module = "polymix", frozen)]
+pub struct JetSpace {
+    pub value: library::JetSpace,
+    pub call: Call,
+    #[pyo3(get)]
+    pub ring: Py<Ring>,
+}
+
+impl JetSpace {
+    pub fn make(
+        slf: &Bound<Self>,
+        work: impl FnOnce(&library::JetSpace) -> library::Result<library::Jet> + Send,
+    ) -> PyResult<Jet> {
+        let space = &slf.get().value;
+        Ok(Jet { value: slf.get().call.run(slf.py(), |_| work(space))?, space: slf.clone().unbind() })
+    }
+
+    fn arguments<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let ((bound, weights, bounds), given) = (self.value.truncation(), |bound| (bound != i64::MAX).then_some(bound));
+        let bounds: Vec<_> = bounds.into_iter().map(given).collect();
+        let weights = Some(weights).filter(|weights| weights.iter().any(|&weight| weight != 1));
+        (&self.ring, given(bound), weights, Some(bounds).filter(|bounds| bounds.iter().any(Option::is_some)))
+            .into_pyobject(py)
+    }
+}
+
+#[pymethods]
+impl Ring {
+    /// A `JetSpace` over this ring.
+    #[pyo3(signature = (bound=None, weights=None, bounds=None, **options))]
+    fn jets(
+        slf: &Bound<Self>,
+        bound: Option<&Object>,
+        weights: Option<&Object>,
+        bounds: Option<&Object>,
+        options: Option<&Keywords>,
+    ) -> PyResult<JetSpace> {
+        JetSpace::new(slf, bound, weights, bounds, options)
+    }
+}
+
+#[pymethods]
+impl JetSpace {
+    #[new]
+    #[pyo3(signature = (ring, bound=None, weights=None, bounds=None, **options))]
+    fn new(
+        ring: &Bound<Ring>,
+        bound: Option<&Object>,
+        weights: Option<&Object>,
+        bounds: Option<&Object>,
+        options: Option<&Keywords>,
+    ) -> PyResult<Self> {
+        let read = |bound: &Object| if bound.is_none() { Ok(i64::MAX) } else { signed(bound) };
+        let (bound, weights) = (bound.map_or(Ok(i64::MAX), read)?, arguments::weights(weights)?);
+        let bounds = bounds.map(|bounds| list_of(bounds, "bounds, one for each variable", read)).transpose()?;
+        let (call, own) = (Call::new(options)?, &ring.get().0);
+        let value = call.run(ring.py(), |options| {
+            library::JetSpace::new(own, bound, weights.as_deref(), bounds.as_deref(), options)
+        })?;
+        Ok(Self { value, call, ring: ring.clone().unbind() })
+    }
+
+    /// The variables.
+    #[getter]
+    fn gens<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+        let gens =
+            (0..slf.get().value.ring().nvars()).map(|variable| Self::make(slf, |space| space.variable(variable)));
+        PyTuple::new(slf.py(), collect(gens)?)
+    }
+
+    /// The exponents of each monomial, by rising degree. This is the order of `Jet.to_list` and `Jet.to_numpy`.
+    #[getter]
+    fn monomials<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        let (len, rows) = self.call.run(py, |_| Ok((self.value.monomial_count()?, self.value.exponents()?)))?;
+        let nvars = self.value.ring().nvars();
+        objects::tuple(py, len, |index| objects::row(py, &rows[index * nvars..][..nvars]))
+    }
+
+    /// A new jet from a jet, from text that may have a tail such as O(x^5), or from whatever the ring takes.
+    pub fn __call__(slf: &Bound<Self>, value: &Object) -> PyResult<Jet> {
+        let py = slf.py();
+        if let Ok(jet) = value.cast_exact::<Jet>() {
+            let (own, jet) = (&slf.get().value, &jet.try_borrow()?.value);
+            if jet.space() != own {
+                return Err(RingError::new_err(format!("the jet is in {}, and not in {own}", jet.space())));
+            }
+            return Self::make(slf, |space| space.zero().and_then(|mut copy| copy.set(jet).map(|()| copy)));
+        } else if value.is_instance_of::<PyString>() {
+            let text = text(value)?;
+            return Self::make(slf, |space| space.parse(&text));
+        }
+        let poly = element(slf.get().ring.bind(py), value)?;
+        let poly = &poly.get().value;
+        Self::make(slf, |space| space.from_poly(poly))
+    }
+
+    /// The jet with a coefficient for each of `monomials`, from a list or an array.
+    fn from_list(slf: &Bound<Self>, coefficients: &Object) -> PyResult<Jet> {
+        let (py, ring) = (slf.py(), slf.get().ring.bind(slf.py()));
+        if let Ok(bytes) = helper!(py, "_jets", "doubles_of").call1((ring, coefficients))?.extract::<&[u8]>() {
+            let doubles = words::<f64>(bytes)?;
+            return Self::make(slf, |space| space.from_coordinates(&doubles));
+        }
+        let values = items(coefficients, "coefficients")?;
+        check_length(values.len(), guarded(|| slf.get().value.monomial_count())?, "coefficients")?;
+        let limbs = Reader::read(ring, &values)?;
+        Self::make(slf, |space| space.from_limbs(limbs))
+    }
+
+    fn __eq__(&self, other: &Self) -> bool {
+        self.value == other.value
+    }
+
+    fn __hash__(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (self.value.ring().coefficients(), self.value.ring().names()).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    fn __repr__(&self, py: Python) -> PyResult<String> {
+        Ok(format!("JetSpace{}", self.arguments(py)?.repr()?))
+    }
+
+    fn __reduce__<'py>(slf: &Bound<'py, Self>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
+        Ok((slf.get_type(), slf.get().arguments(slf.py())?))
+    }
+}

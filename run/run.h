@@ -1,0 +1,23 @@
+/* What the command tells the library that it preloads, through the environment. */
+#ifndef POLYMIX_RUN_H
+#define POLYMIX_RUN_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#define THREADS_VARIABLE "POLYMIX_RUN_THREADS"
+#define ALL_VARIABLE "POLYMIX_RUN_ALL"
+/* Names a file that holds a `struct report`, which every process of the job maps. */
+#define REPORT_VARIABLE "POLYMIX_RUN_REPORT"
+
+struct tally {
+    _Atomic uint64_t calls, nanoseconds;
+};
+
+struct report {
+    /* By operation, and then left to FLINT or taken. */
+    struct tally tallies[3][2];
+    _Atomic int met_unknown_flint, missed_polymix;
+};
+
+#endif

@@ -1,0 +1,81 @@
+/* Jets through C: aliasing, failures that leave `out` alone, and the host's floating-point state. */
+#include "check.h"
+#include <fenv.h>
+#include <math.h>
+
+static pmx_jet *jet_of(const pmx_jet_space *space, const char *text) {
+    pmx_jet *jet;
+    OK(pmx_jet_new(space, &jet));
+    OK(pmx_jet_parse(text, jet));
+    return jet;
+}
+
+static int is(const pmx_jet *jet, const char *expected) {
+    pmx_poly *poly;
+    OK(pmx_jet_to_poly(jet, &poly));
+    return prints(poly, expected);
+}
+
+static void arithmetic(const pmx_jet_space *space, const pmx_jet_space *other) {
+    pmx_jet *a = jet_of(space, "1 + x"), *b = jet_of(space, "y + O(x, y)^3"), *alien = jet_of(other, "x");
+    /* The second round writes into memory that the first has left. */
+    for (int round = 0; round < 2; round++) {
+        OK(pmx_jet_mul(a, a, a));
+        CHECK(is(a, "x^2 + 2.0*x + 1.0"));
+        OK(pmx_jet_combine_f64(4, a, -1, b, b));
+        OK(pmx_jet_combine_f64(4, a, -1, b, b));
+        OK(pmx_jet_pow_f64(a, 0.5, a));
+        FAILS(pmx_jet_mul(a, alien, a), PMX_ERROR_RING, "different spaces");
+        FAILS(pmx_jet_combine_f64(1, a, 1, NULL, a), PMX_ERROR_ARGUMENT, "NULL");
+        FAILS(pmx_jet_mul(a, a, NULL), PMX_ERROR_ARGUMENT, "NULL");
+        FAILS(pmx_jet_div(a, b, a), PMX_ERROR_DOMAIN, "constant term");
+        FAILS(pmx_jet_parse("1 + O(x^2)", a), PMX_ERROR_DOMAIN, "tail");
+        CHECK(is(a, "x + 1.0") && is(b, "y"));
+    }
+    OK(pmx_jet_combine_f64(1e308, a, 1e308, a, b));
+    CHECK(is(b, "inf*x + inf"));
+    pmx_jet_free(a), pmx_jet_free(b), pmx_jet_free(alien);
+}
+
+static void rounding(const pmx_jet_space *space) {
+    pmx_jet *a = jet_of(space, "0.1 + x/3"), *out = jet_of(space, "0");
+    double nearest[6], found[6];
+    for (int round = 0; round < 3; round++) {
+        fesetround(round ? FE_UPWARD : FE_TONEAREST), feclearexcept(FE_ALL_EXCEPT);
+        OK(pmx_jet_mul(a, a, out));
+        OK(pmx_jet_combine_f64(0.7, out, 0.3, a, out));
+        OK(pmx_jet_sin(out, out));
+        CHECK(!fetestexcept(FE_ALL_EXCEPT) && fegetround() == (round ? FE_UPWARD : FE_TONEAREST));
+        OK(pmx_jet_get_f64(out, round ? found : nearest));
+        CHECK(!round || !memcmp(found, nearest, sizeof found));
+    }
+    fesetround(FE_TONEAREST);
+    pmx_jet_free(a), pmx_jet_free(out);
+}
+
+static void maps(const pmx_jet_space *space) {
+    pmx_jet *map[] = {jet_of(space, "5 + 2*x + y^2"), jet_of(space, "y - x*y")};
+    const pmx_jet *const *given = (const pmx_jet *const *)map;
+    double values[4], value = 3;
+    OK(pmx_jet_evaluate_f64(2, given, 2, (double[]){0, 0, 1, 2}, values));
+    CHECK(values[0] == 5 && values[1] == 0 && values[2] == 11 && values[3] == 0);
+    FAILS(pmx_jet_compose(2, given, given, map), PMX_ERROR_DOMAIN, "");
+    OK(pmx_jet_invert_map(2, given, map));
+    CHECK(is(map[0], "0.5*x - 0.5*y^2") && is(map[1], "0.5*x*y + y"));
+    OK(pmx_jet_compose(1, given, given, map));
+    OK(pmx_jet_set_coefficient_f64((int64_t[]){1, 1}, &value, map[0]));
+    CHECK(is(map[0], "3.0*x*y + 0.25*x - 0.75*y^2"));
+    FAILS(pmx_jet_get_coefficient_f64(map[0], (int64_t[]){2, 1}, &value), PMX_ERROR_DOMAIN, "outside");
+    pmx_jet_free(map[0]), pmx_jet_free(map[1]);
+}
+
+int main(void) {
+    pmx_ring *ring = ring_of("f64", 2);
+    pmx_jet_space *space, *other;
+    OK(pmx_jet_space_new(ring, 3, NULL, NULL, NULL, &space));
+    OK(pmx_jet_space_new(ring, INT64_MAX, NULL, (int64_t[]){2, 3}, NULL, &other));
+    pmx_ring_free(ring);
+    arithmetic(space, other), rounding(space), maps(space);
+    pmx_jet_space_free(space), pmx_jet_space_free(other);
+    return 0;
+}
