@@ -85,7 +85,7 @@ test-c: $(C_TESTS) $(PROCESS_TESTS) $(EXAMPLES) build/locale
 test-cpp: $(CPP_TESTS) build/tests/bridge
 	@tests/run $^
 	@for page in cpp multimix; do tests/docs docs/$$page.md cpp '$(CXX) -std=c++17 $(RUN_COMPILED)' || exit; done
-	@for page in c flint series parts; do tests/docs docs/$$page.md c '$(CC) $(RUN_COMPILED)' || exit; done
+	@for page in algebra c flint series parts; do tests/docs docs/$$page.md c '$(CC) $(RUN_COMPILED)' || exit; done
 
 test-install: all build/unchanged/job | cpp-tools
 	@tools/need binutils pkg-config cmake

@@ -57,7 +57,7 @@ def hosts(run: str) -> None:
 def random_calls(seed: int) -> Iterator[tuple[str, Callable[[], Callable[[], Any]]]]:
     """Each with its description, and a function that builds its operands."""
     for index in range(SHAPES):
-        rng = random.Random(seed + index)
+        rng = random.Random(f"{seed} {index}")
         nvars, ordering = rng.choice([1, 2, 2, 3, 3, 4, 6, 10]), rng.choice(["lex", "deglex", "degrevlex"])
         ring, bits = rng.choice(["ZZ", "ZZ", "QQ", 32003, 2**61 - 1]), rng.choice([4, 20, 60, 200, 1000])
         operation, exponent = rng.choice("***//^"), rng.choice([2, 3, 5, 8, 20])

@@ -48,7 +48,7 @@ test-wheel: wheel build/unchanged/job
 test-python: installed-wheel
 	$(PYTEST) bindings/python/tests $(addprefix --ignore bindings/python/tests/test_,sage.py systems.py unchanged.py)
 	cd build && $(PYTHON) -m mypy.stubtest --concise --allowlist ../bindings/python/tests/unstubbed.txt polymix._native
-	@tests/docs docs/python.md python '$(PYTHON) $$file'
+	@for page in python jets; do tests/docs docs/$$page.md python '$(PYTHON) $$file' || exit; done
 
 lint-python: $(VENV)/requirements.txt
 	cd bindings/python && $(PYTHON) -m ruff check . ../../bench/*.py ../../tools/*.py && $(PYTHON) -m ruff format --check . ../../bench/*.py ../../tools/*.py

@@ -5,14 +5,14 @@
 
 #include <polymix.h>
 
-/* That look converts the operands, which must be a small part of FLINT's own time. */
+/* That look is a pass over the operands and some microseconds, which must be a small part of FLINT's own time. */
 static inline int pmx_flint_is_small_(uint32_t operation, size_t a_len, size_t b_len, uint64_t exponent) {
     double a = (double)a_len, b = operation == PMX_FLINT_POW ? a : (double)b_len, terms = 1;
     if (operation == PMX_FLINT_DIVIDES) {
         return b < 32 || a < 2000 || a < 2 * b;
     }
     if (operation == PMX_FLINT_MUL || exponent == 2) {
-        return a * b < 40000 || a * b < 32 * (a + b);
+        return a * b < 20000 || a * b < 20 * (a + b);
     }
     /* A power has at most as many terms as there are ways to choose its factors. */
     for (size_t k = 1; k < a_len && terms < 1e4; k++) {

@@ -7,7 +7,9 @@ use crate::error::{Result, error};
 use crate::ops::{division::divide, power::power};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;
-use crate::select::flint::{gains_power, gains_product, gains_quotient};
+use crate::ring::limits::check_coefficient_bits;
+use crate::select::flint::{Outline, gains_power, gains_product, gains_quotient, may_gain_product};
+use crate::select::settings::Settings;
 use crate::sys::context::Context;
 use crate::sys::progress;
 use crate::text::flint::{Ordering, Packing};
@@ -33,39 +35,96 @@ fn packing(nvars: usize, ordering: u32, bits: u64) -> Result<Packing> {
         .checked()
 }
 
-unsafe fn read(
-    ring: &Ring,
+/// The arrays of a polynomial of FLINT's.
+struct Terms<'a> {
     packing: Packing,
-    len: usize,
-    (exps, coeffs): (*const u64, *const c_void),
-    ctx: Context,
-) -> Result<Poly> {
-    // SAFETY: the module's contract.
-    let (exponents, words) =
-        unsafe { (array(exps, len, packing.words(), "exps")?, array(coeffs.cast::<i64>(), len, 1, "coeffs")?) };
-    let mut values = Integers::with_capacity(len)?;
-    if let Some(n) = ring.reducer().word() {
-        values.extend_words(
-            words.iter().map(|&word| if word as u64 > (n - 1) / 2 { word.wrapping_sub(n as i64) } else { word }),
-        )?;
-    } else {
-        for (term, &word) in words.iter().enumerate() {
-            progress::poll(term)?;
-            if word < SMALL {
-                values.push_i64(word)?;
-                continue;
-            }
-            // SAFETY: by the module's contract this is an `fmpz`, so it points to a live integer, which is only read.
-            let (size, limbs) = unsafe {
-                let large = &*((word << 2) as *const mpz_t);
-                (large.size, std::slice::from_raw_parts(large.d.as_ptr(), large.size.unsigned_abs() as usize))
-            };
-            crate::ring::limits::check_coefficient_bits(64.0 * limbs.len() as f64)
-                .and_then(|()| values.push_limbs(size < 0, limbs))?;
+    exponents: &'a [u64],
+    /// Each is a residue, or else an `fmpz`.
+    words: &'a [i64],
+    modulus: Option<u64>,
+}
+
+impl Terms<'_> {
+    unsafe fn new(packing: Packing, modulus: u64, len: usize, exps: *const u64, coeffs: *const c_void) -> Result<Self> {
+        // SAFETY: the module's contract.
+        let (exponents, words) =
+            unsafe { (array(exps, len, packing.words(), "exps")?, array(coeffs.cast(), len, 1, "coeffs")?) };
+        Ok(Self { packing, exponents, words, modulus: (modulus != 0).then_some(modulus) })
+    }
+
+    /// The sign and the limbs of an `fmpz` that points to them.
+    fn large(&self, term: usize) -> Option<(bool, &[u64])> {
+        let word = *self.words.get(term).filter(|&&word| word >= SMALL && self.modulus.is_none())?;
+        // SAFETY: by the contract of `new` this points to a live integer, which is only read.
+        unsafe {
+            let large = &*((word << 2) as *const mpz_t);
+            Some((large.size < 0, std::slice::from_raw_parts(large.d.as_ptr(), large.size.unsigned_abs() as usize)))
         }
     }
-    let poly = Poly::from_unsorted(ring, packing.read(exponents, ctx)?, Exact(values, None), ctx)?;
-    ctx.hold(poly.bytes()).map(|()| poly)
+
+    fn outline(&self) -> Result<Outline> {
+        check_gain(self.packing.bits <= 64)?;
+        self.packing.outline(self.exponents, self.large(self.words.len() / 2).map_or(1, |large| large.1.len()) as f64)
+    }
+
+    fn read(&self, ring: &Ring, ctx: Context) -> Result<Poly> {
+        let mut values = Integers::with_capacity(self.words.len())?;
+        if let Some(n) = self.modulus {
+            let centred = |&word: &i64| if word as u64 > (n - 1) / 2 { word.wrapping_sub(n as i64) } else { word };
+            values.extend_words(self.words.iter().map(centred))?;
+        } else {
+            for (term, &word) in self.words.iter().enumerate() {
+                progress::poll(term)?;
+                match self.large(term) {
+                    Some((negative, limbs)) => check_coefficient_bits(64.0 * limbs.len() as f64)
+                        .and_then(|()| values.push_limbs(negative, limbs))?,
+                    None => values.push_i64(word)?,
+                }
+            }
+        }
+        let poly = Poly::from_unsorted(ring, self.packing.read(self.exponents, ctx)?, Exact(values, None), ctx)?;
+        ctx.hold(poly.bytes()).map(|()| poly)
+    }
+}
+
+fn check_gain(gains: bool) -> Result<()> {
+    if gains { Ok(()) } else { Err(error!(Unsupported, "FLINT would be faster")) }
+}
+
+/// The result, and its packing. With `outlines`, only if that is a gain.
+fn compute(
+    operation: u32,
+    [a, b]: [&Terms; 2],
+    exponent: u64,
+    outlines: Option<[&Outline; 2]>,
+    settings: &Settings,
+    ctx: Context,
+) -> Result<(Poly, Packing)> {
+    let base = match a.modulus {
+        None => Base::Integers,
+        Some(1) => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
+        Some(n) => Base::Modular { n: n.into(), field: false },
+    };
+    let ring = &Ring::from_parts(base.clone(), None, base.to_string(), Ring::default_names(a.packing.nvars)?)?;
+    // With zero divisors, FLINT's answer depends on its ordering.
+    if operation == PMX_FLINT_DIVIDES && (b.words.is_empty() || !ring.domain().is_integral()) {
+        return Err(error!(Unsupported, "a division by zero, or modulo a composite, is left to FLINT"));
+    }
+    let (f, own) = (&a.read(ring, ctx)?, (!std::ptr::eq(a, b)).then(|| b.read(ring, ctx)).transpose()?);
+    let g = own.as_ref().unwrap_or(f);
+    if let Some(outlines) = outlines.filter(|_| operation == PMX_FLINT_MUL) {
+        check_gain(gains_product([f, g], outlines, ctx)?)?;
+    }
+    let result = match operation {
+        PMX_FLINT_MUL => mul::multiply(f, g, Truncation::None, settings, ctx)?,
+        PMX_FLINT_DIVIDES => {
+            divide(f, g, settings, ctx)?.ok_or_else(|| error!(Domain, "the divisor does not divide"))?
+        }
+        PMX_FLINT_POW => power(f, exponent, settings, ctx)?,
+        _ => return Err(error!(Argument, "{operation} is no operation on FLINT's polynomials")),
+    };
+    let packing = Packing { bits: a.packing.bits.max(b.packing.bits), ..a.packing }.widened_for(&result, ctx)?;
+    Ok((result, packing))
 }
 
 /// An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
@@ -92,51 +151,24 @@ pub unsafe extern "C" fn pmx_flint_compute(
     // SAFETY: the module's contract.
     guard(|| unsafe {
         extent(out, 1, 1, "out").and_then(|_| extent(bits, 1, 1, "bits"))?;
-        let base = match modulus {
-            0 => Base::Integers,
-            1 => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
-            _ => Base::Modular { n: modulus.into(), field: false },
-        };
-        let ring = &Ring::from_parts(base.clone(), None, base.to_string(), Ring::default_names(nvars)?)?;
-        let (options, own, always) =
-            (boundary::options(options), packing(nvars, ordering, a_bits)?, operation & PMX_FLINT_IF_FASTER == 0);
+        let (kind, options) = (operation & !PMX_FLINT_IF_FASTER, boundary::options(options));
+        let a = &Terms::new(packing(nvars, ordering, a_bits)?, modulus, a_len, a_exps, a_coeffs)?;
+        let second = (kind != PMX_FLINT_POW)
+            .then(|| Terms::new(packing(nvars, ordering, b_bits)?, modulus, b_len, b_exps, b_coeffs))
+            .transpose()?;
+        let (b, kind) =
+            (second.as_ref().unwrap_or(a), if (kind, exponent) == (PMX_FLINT_POW, 2) { PMX_FLINT_MUL } else { kind });
         let (result, packing) = options.run(|ctx| {
-            let (a, settings) = (&read(ring, own, a_len, (a_exps, a_coeffs), ctx)?, &options.settings);
-            let second = || read(ring, packing(nvars, ordering, b_bits)?, b_len, (b_exps, b_coeffs), ctx);
-            let gains_product = |b: &Poly| gains_product([a, b], own.ordering != Ordering::Lex, ctx);
-            let check = |gains: bool| if gains { Ok(()) } else { Err(error!(Unsupported, "FLINT would be faster")) };
-            let (result, bits) = match operation & !PMX_FLINT_IF_FASTER {
-                PMX_FLINT_MUL => {
-                    let b = &second()?;
-                    check(always || gains_product(b)?)?;
-                    (mul::multiply(a, b, Truncation::None, settings, ctx)?, a_bits.max(b_bits))
-                }
-                PMX_FLINT_DIVIDES => {
-                    // With zero divisors, FLINT's answer depends on its ordering.
-                    let b = &second()?;
-                    if b.is_empty() || !ring.domain().is_integral() {
-                        return Err(error!(Unsupported, "a division by zero, or modulo a composite, is left to FLINT"));
-                    }
-                    check(always || gains_quotient([a, b]))?;
-                    (
-                        divide(a, b, settings, ctx)?.ok_or_else(|| error!(Domain, "the divisor does not divide"))?,
-                        a_bits.max(b_bits),
-                    )
-                }
-                PMX_FLINT_POW => {
-                    check(
-                        always
-                            || if exponent == 2 {
-                                gains_product(a)?
-                            } else {
-                                !a.is_empty() && gains_power(a, exponent)
-                            },
-                    )?;
-                    (power(a, exponent, settings, ctx)?, a_bits)
-                }
-                _ => return Err(error!(Argument, "{operation} is no operation on FLINT's polynomials")),
-            };
-            Packing { bits, ..own }.widened_for(&result, ctx).map(|packing| (result, packing))
+            if operation & PMX_FLINT_IF_FASTER == 0 {
+                return compute(kind, [a, b], exponent, None, &options.settings, ctx);
+            }
+            let outlines = [&a.outline()?, &b.outline()?];
+            check_gain(match kind {
+                PMX_FLINT_MUL => may_gain_product(outlines),
+                PMX_FLINT_DIVIDES => gains_quotient(outlines, modulus != 0),
+                _ => gains_power(outlines[0], exponent, modulus != 0),
+            })?;
+            compute(kind, [a, b], exponent, Some(outlines), &options.settings, ctx)
         })?;
         bits.write(packing.bits);
         out.write(Box::into_raw(Box::new(pmx_poly(result))));

@@ -26,14 +26,20 @@ unsafe fn binary(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out
 }
 
 /// For the operations that may take less time than [`guard`] does. Whatever fails here is done again under it.
+/// As a closure, the operation has a type of its own, and so a copy of this code with no `match` in it.
 #[inline(always)]
-unsafe fn inlined(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+unsafe fn inlined(
+    operation: impl Fn() -> Operation<'static> + Copy,
+    a: *const pmx_jet,
+    b: *const pmx_jet,
+    out: *mut pmx_jet,
+) -> pmx_status {
     // SAFETY: as in `assign`, and NULL is turned away first.
     let directly = AssertUnwindSafe(
         #[inline(always)]
         move || unsafe {
             let mut spare = out.as_mut()?.0.take_spare();
-            let is_done = (*out).0.space().compute_directly(operation, &a.as_ref()?.0, &b.as_ref()?.0, &mut spare);
+            let is_done = (*out).0.space().compute_directly(operation(), &a.as_ref()?.0, &b.as_ref()?.0, &mut spare);
             if is_done {
                 (*out).0.replace_array(spare)
             } else {
@@ -43,7 +49,7 @@ unsafe fn inlined(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, ou
         },
     );
     // SAFETY: the module's contract.
-    catch_unwind(directly).ok().flatten().unwrap_or_else(|| unsafe { binary(operation, a, b, out) })
+    catch_unwind(directly).ok().flatten().unwrap_or_else(|| unsafe { binary(operation(), a, b, out) })
 }
 
 unsafe fn unary(operation: Operation, a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
@@ -91,7 +97,7 @@ pub unsafe extern "C" fn pmx_jet_sub(a: *const pmx_jet, b: *const pmx_jet, out: 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_mul(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { inlined(Operation::Mul, a, b, out) }
+    unsafe { inlined(|| Operation::Mul, a, b, out) }
 }
 
 /// a / b. The constant term of b must be a unit.
@@ -111,7 +117,7 @@ pub unsafe extern "C" fn pmx_jet_combine_f64(
     out: *mut pmx_jet,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { inlined(Operation::Combine(Double(s), Double(t)), a, b, out) }
+    unsafe { inlined(move || Operation::Combine(Double(s), Double(t)), a, b, out) }
 }
 
 /// s a + t b, in any ring.

@@ -190,7 +190,8 @@ impl<'a, T: Numeric> Arrays<'a, T> {
             Operation::Over(c) => {
                 let c = self.number(c)?;
                 self.filled(|out| {
-                    Ok(out.iter_mut().zip(cast_slice::<f64, T>(a)).for_each(|(out, a)| *out = a.over(c)))
+                    out.iter_mut().zip(cast_slice::<f64, T>(a)).for_each(|(out, a)| *out = a.over(c));
+                    Ok(())
                 })?
             }
             Operation::Apply(function) => formulas::apply(self, function, a)?,
@@ -265,7 +266,8 @@ impl<'a, T: Numeric> Arrays<'a, T> {
             let (factor, known) = (memory::copy(cast_slice(factor))?, graded.len(self.layers_below(bound - valuation)));
             for lane in (0..BLOCK).filter(|&lane| deeper[0][..known].iter().any(|lanes| !self.is_zero(&lanes[lane]))) {
                 let own = self.filled(|out| {
-                    Ok(out.iter_mut().zip(&deeper[0][..known]).for_each(|(out, lanes)| *out = lanes[lane]))
+                    out.iter_mut().zip(&deeper[0][..known]).for_each(|(out, lanes)| *out = lanes[lane]);
+                    Ok(())
                 })?;
                 sum.iter_mut()
                     .zip(cast_slice::<f64, T>(&self.mul(&own, &factor)?))
@@ -321,7 +323,10 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
     fn combine(&self, &s: &T, a: &Vec<f64>, &t: &T, b: &Vec<f64>) -> Result<Vec<f64>> {
         self.filled(
             #[inline(always)]
-            |out| Ok(graded::combine(s, cast_slice(a), t, cast_slice(b), out)),
+            |out| {
+                graded::combine(s, cast_slice(a), t, cast_slice(b), out);
+                Ok(())
+            },
         )
     }
 

@@ -36,12 +36,21 @@ impl<A: Algebra> Map<'_, A> {
         let (algebra, [zero, one]) = (self.algebra, [self.algebra.integer(0)?, self.algebra.integer(1)?]);
         let identity = memory::try_collect((0..self.weights.len()).map(|v| algebra.variable(v)))?;
         let nothing = || algebra.affine(&zero, &identity[0], &zero);
-        // From G = 0, with the inverse of the linear part for its derivative.
-        let errors = self.errors(algebra, &memory::try_collect(self.series.iter().map(|_| nothing()))?, &identity)?;
-        let mut inverse = memory::try_collect(linear.iter().map(|row| {
-            let mut entries = row.iter().zip(&errors).filter(|(entry, _)| !algebra.is_zero(entry));
-            entries.try_fold(nothing()?, |sum, (entry, error)| algebra.combine(&one, &sum, entry, error))
-        }))?;
+        // Adds the inverse of the linear part times the errors.
+        let correct = |inverse: &mut [A::Series], errors: &[&A::Series]| {
+            inverse.iter_mut().zip(linear).try_for_each(|(series, row)| {
+                let mut entries = row.iter().zip(errors).filter(|(entry, _)| !algebra.is_zero(entry));
+                entries
+                    .try_for_each(|(entry, error)| algebra.combine(&one, series, entry, error).map(|sum| *series = sum))
+            })
+        };
+        let mut inverse = memory::try_collect(self.series.iter().map(|_| nothing()))?;
+        // F(0) has the terms in the parameters alone.
+        let errors =
+            (self.variables.len() < identity.len()).then(|| self.errors(algebra, &inverse, &identity)).transpose()?;
+        let errors =
+            (0..inverse.len()).map(|k| errors.as_ref().map_or(&identity[self.variables[k]], |errors| &errors[k]));
+        correct(&mut inverse, &memory::collect(errors)?)?;
 
         let weights = || self.variables.iter().map(|&v| self.weights[v].min(self.bound as u64) as i64);
         let (least, greatest) = (weights().min().unwrap_or(1), weights().max().unwrap_or(1));
@@ -53,6 +62,11 @@ impl<A: Algebra> Map<'_, A> {
         for excess in excesses.into_iter().rev() {
             let lower = algebra.below(self.bound.min(greatest.saturating_add(excess)));
             let errors = self.errors(&lower, &inverse, &identity)?;
+            // To gain one degree, the constant terms of G′ will do.
+            if excess <= 3 && uneven + extra_steps == 0 && !self.weights.contains(&0) {
+                correct(&mut inverse, &memory::collect(errors.iter())?)?;
+                continue;
+            }
             for series in &mut inverse {
                 let slopes = memory::try_collect(self.variables.iter().map(|&v| algebra.derivative(series, v)))?;
                 for (slope, error) in slopes.iter().zip(&errors) {

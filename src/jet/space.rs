@@ -122,6 +122,7 @@ impl Space {
     }
 
     /// `None` if a coefficient is not finite.
+    #[expect(clippy::owned_cow, reason = "the algebra's series is the vector")]
     fn to_array<'a>(&self, tables: &Tables, value: &'a Value, ctx: Context) -> Result<Option<Cow<'a, Vec<f64>>>> {
         let poly = match value {
             Value::Array(values) => return Ok(Some(Cow::Borrowed(values))),

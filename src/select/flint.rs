@@ -7,70 +7,94 @@ use crate::dense::grid::Simplex;
 use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::truncation::Truncation;
+use crate::ring::coefficients::Coefficients::Exact;
 use crate::shape::{Normalised, Shape, sample};
 use crate::sys::context::Context;
 
-/// To write a term back, and more if it must be sorted by degree.
+/// To write a term back, and more if it must be sorted by degree, or becomes an integer of GMP's.
 const EXPORT_COST: f64 = 7.0;
 const SORT_COST: f64 = 9.0;
-/// FLINT's arrays take a pair of words, its heap a pair, and its heap a term of the result.
-const ARRAY_PAIR_COST: f64 = 0.9;
-const HEAP_PAIR_COST: f64 = 4.0;
-const HEAP_TERM_COST: f64 = 30.0;
+const LARGE_COST: f64 = 30.0;
+/// A pair of words and a term of the result, in FLINT's arrays and in its heap.
+const ARRAY_COSTS: [f64; 2] = [0.6, 5.0];
+const HEAP_COSTS: [f64; 2] = [6.0, 40.0];
 /// Its dense product takes a word of the box.
 const DENSE_WORD_COST: f64 = 22.0;
+/// Converting the operands and planning take about a tenth of this.
+const LEAST_COST: f64 = 7e5;
 
-fn limbs(poly: &Poly) -> f64 {
-    (poly.coefficients.bytes() / (8.0 * poly.len() as f64) - 1.0).max(1.0)
+/// What one quick pass tells of an operand, before it is converted.
+pub struct Outline {
+    pub len: f64,
+    /// The greatest exponent of each variable.
+    pub tops: Vec<f64>,
+    /// Under an ordering by degree.
+    pub degree: Option<f64>,
+    /// Going by the first term and the last.
+    pub is_homogeneous: bool,
+    /// Of the coefficient in the middle.
+    pub limbs: f64,
 }
 
-/// The monomials with exponents up to `top(variable)`.
-fn box_size(poly: &Poly, top: impl Fn(usize) -> f64) -> f64 {
-    (0..poly.ring.nvars()).map(|variable| top(variable).max(0.0) + 1.0).product()
+fn box_size(tops: impl Iterator<Item = f64>) -> f64 {
+    tops.map(|top| top + 1.0).product()
 }
 
-fn top(poly: &Poly, variable: usize) -> f64 {
-    poly.layout().fields[variable].top() as f64
+/// FLINT's time for a product with so many terms, by the method that it would choose.
+fn their_product([a, b]: [&Outline; 2], terms: f64, words: f64) -> f64 {
+    let (pairs, nvars) = (a.len * b.len, a.tops.len());
+    let tops = || a.tops.iter().zip(&b.tops).map(|(a, b)| a + b);
+    let size = box_size(tops());
+    // It has an array for each exponent of the first variable, or for each degree.
+    let has_arrays = (2..8).contains(&nvars)
+        && match a.degree.zip(b.degree).map(|(a, b)| a + b + 1.0) {
+            Some(degree) => {
+                let cells = (1..=nvars).map(|k| degree / k as f64).product::<f64>();
+                cells < (10.0 * pairs).min(5e6) && degree.powi(nvars as i32 - 1) <= 3e5
+            }
+            None => size < 10.0 * pairs && box_size(tops().take(1)) <= 300.0 && box_size(tops().skip(1)) <= 3e5,
+        };
+    let arithmetic = if a.limbs * b.limbs > 1.0 { 8.0 + 0.6 * (a.limbs * b.limbs).powf(0.9) } else { 0.0 };
+    let [pair, term] = if has_arrays { ARRAY_COSTS } else { HEAP_COSTS };
+    let is_dense = size < pairs / if has_arrays { 128.0 } else { 32.0 } && (size <= 5e6 || nvars == 1);
+    if is_dense { DENSE_WORD_COST * size * (words + 0.5) } else { pairs * (pair + arithmetic) + term * terms }
 }
 
-pub fn gains_product([a, b]: [&Poly; 2], is_graded: bool, ctx: Context) -> Result<bool> {
-    let (pairs, size) = (a.len() as f64 * b.len() as f64, box_size(a, |v| top(a, v) + top(b, v)));
+/// Whether FLINT could take long enough for a closer look.
+pub fn may_gain_product([a, b]: [&Outline; 2]) -> bool {
+    let most = (a.len * b.len).min(box_size(a.tops.iter().zip(&b.tops).map(|(a, b)| a + b)));
+    their_product([a, b], most, a.limbs + b.limbs - 1.0) > LEAST_COST
+}
+
+pub fn gains_product([a, b]: [&Poly; 2], outlines: [&Outline; 2], ctx: Context) -> Result<bool> {
     let terms = match Shape::normalise([&a.monomials, &b.monomials], Truncation::None, false, ctx)? {
-        Normalised::Shape(shape) => sample::output_terms(&shape, pairs / 20.0, ctx)?,
+        Normalised::Shape(shape) => sample::output_terms(&shape, a.len() as f64 * b.len() as f64 / 20.0, ctx)?,
         _ => return Ok(false),
     };
-    let bits = |poly: &Poly| match &poly.coefficients {
-        crate::ring::coefficients::Coefficients::Exact(values, _) => values.bits() as f64,
-        _ => 64.0,
-    };
-    let (word_pairs, words) = (limbs(a) * limbs(b), (bits(a) + bits(b) + (a.len().min(b.len()) as f64).log2()) / 64.0);
-    let arithmetic = if word_pairs > 1.0 { 8.0 + 0.6 * word_pairs.powf(0.9) } else { 0.0 };
-    let by_heap = pairs * (HEAP_PAIR_COST + arithmetic) + HEAP_TERM_COST * terms;
-    // It takes arrays only in a few variables, and where the box is not much larger than the pairs.
-    let by_arrays = if size < 30.0 * pairs && a.ring.nvars() < 8 {
-        pairs * (ARRAY_PAIR_COST + arithmetic) + 10.0 * terms
-    } else {
-        f64::INFINITY
-    };
-    let theirs = by_heap.min(by_arrays).min(DENSE_WORD_COST * size * (words + 0.5));
-    let ours = forecast([a, b], Truncation::None, &Settings::default(), ctx)?.cost;
-    Ok(ours + terms * (EXPORT_COST + if is_graded { SORT_COST } else { 0.0 } + words) < theirs)
+    let bits = |poly: &Poly| if let Exact(values, _) = &poly.coefficients { values.bits() as f64 } else { 64.0 };
+    let words = (bits(a) + bits(b) + (a.len().min(b.len()) as f64).log2()) / 64.0;
+    let export = EXPORT_COST + if outlines[0].degree.is_some() { SORT_COST } else { 0.0 } + words;
+    let export = export + if words > 1.0 && a.ring.base().modulus().is_none() { LARGE_COST } else { 0.0 };
+    let ours = forecast([a, b], Truncation::None, &Settings::default(), ctx)?.cost + terms * export;
+    // The look is paid for by now, so only the doubt in the prices counts against us.
+    Ok(1.1 * ours < their_product(outlines, terms, words))
 }
 
-pub fn gains_quotient([a, b]: [&Poly; 2]) -> bool {
-    let (len, size) = (a.len() as f64, box_size(a, |v| top(a, v)));
-    let terms = (len * box_size(a, |v| top(a, v) - top(b, v)) / size).max(len / b.len() as f64);
-    let by_heap = terms * b.len() as f64 * (HEAP_PAIR_COST + 0.5 * limbs(a)) + 2.0 * HEAP_TERM_COST * len;
-    // Modulo a prime it has a dense division too.
-    let theirs = if a.ring.base().modulus().is_some() { by_heap.min(8.0 * DENSE_WORD_COST * size) } else { by_heap };
-    // Each halving of the degrees costs a product, and in more variables those shrink quickly.
-    let halvings = if a.variables().count() == 1 { (b.len() as f64).log2() } else { 1.5 };
-    6e5 + len * halvings * (20.0 + 30.0 * limbs(a)) < theirs
+/// FLINT's heap is as fast as we are unless both the divisor and the quotient are long. The length of the quotient is not
+/// known, but it is long if the dividend fills much of a simplex.
+pub fn gains_quotient([a, b]: [&Outline; 2], is_modular: bool) -> bool {
+    let mut tops: Vec<f64> = a.tops.iter().copied().filter(|&top| top > 0.0).collect();
+    let size = box_size(tops.iter().copied());
+    tops.truncate(tops.len().saturating_sub(a.is_homogeneous.into()));
+    let simplex: f64 = tops.iter().zip(1..).map(|(top, k)| (top + 1.0) / f64::from(k)).product();
+    // Modulo a prime it divides such a box densely, at over 100 ns a cell.
+    let is_their_box = is_modular && (1e4..4e6).contains(&size) && a.len * b.len > 5.0 * size;
+    is_their_box || (b.len >= 128.0 && (a.len >= 100.0 * b.len || 4.0 * a.len >= simplex))
 }
 
 /// FLINT has the same recurrence over ZZ, and with two or three terms it leaves nothing to gain.
-pub fn gains_power(a: &Poly, exponent: u64) -> bool {
-    let terms = Simplex::size(a.len() - 1, exponent).min(box_size(a, |v| exponent as f64 * top(a, v)));
-    let is_modular = a.ring.base().modulus().is_some();
-    (is_modular || a.len() > 3) && terms * a.len() as f64 > 10_000.0
+pub fn gains_power(a: &Outline, exponent: u64, is_modular: bool) -> bool {
+    let in_box = box_size(a.tops.iter().map(|top| exponent as f64 * top));
+    let terms = Simplex::size((a.len as usize).saturating_sub(1), exponent).min(in_box);
+    (is_modular || a.len > 3.0) && terms * a.len > 10_000.0
 }

@@ -33,7 +33,7 @@ impl DefaultFloatEnv {
 }
 
 impl Drop for DefaultFloatEnv {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if read() != self.host() {
             write(self.host());

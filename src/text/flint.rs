@@ -9,6 +9,7 @@ use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::{Keys, Monomials};
 use crate::poly::truncation::Truncation;
+use crate::select::flint::Outline;
 use crate::sys::context::Context;
 use crate::sys::memory;
 use std::cmp::Reverse;
@@ -58,6 +59,31 @@ impl Packing {
         };
         let mask = u64::MAX >> (65 - self.bits.min(64));
         BitField { base: 0, step: 1, span: mask, word: word as u32, shift: shift as u32, mask }
+    }
+
+    /// For fields of at most a word. Under degrevlex the variables are reversed, as in [`Self::read`].
+    pub fn outline(self, exponents: &[u64], limbs: f64) -> Result<Outline> {
+        let (words, shift) = (self.words(), self.bits - 1);
+        let guards = (0..64 / self.bits).fold(0, |guards, field| guards | 1 << (field * self.bits + shift));
+        let mut tops = memory::filled(words, 0_u64)?;
+        for row in exponents.chunks_exact(words) {
+            for (top, &word) in tops.iter_mut().zip(row) {
+                // All fields at once: a guard stays where the top is at least the word's.
+                let difference = (*top | guards).wrapping_sub(word);
+                let kept = difference & guards;
+                *top = word.wrapping_add(difference & (kept - (kept >> shift)));
+            }
+        }
+        let at = |row: &[u64], index: usize| self.field(index).coordinate(row) as f64;
+        let degree = |row: Option<&[u64]>| row.map(|row| (0..self.nvars).map(|v| at(row, v)).sum::<f64>());
+        let mut rows = exponents.chunks_exact(words);
+        Ok(Outline {
+            len: rows.len() as f64,
+            tops: memory::collect((0..self.nvars).map(|v| at(&tops, v)))?,
+            degree: (self.ordering != Ordering::Lex).then(|| at(&tops, self.nvars)),
+            is_homogeneous: degree(rows.next()) == degree(rows.next_back()),
+            limbs,
+        })
     }
 
     /// In FLINT's order, and in a tight layout.

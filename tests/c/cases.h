@@ -5,7 +5,7 @@
 #include "check.h"
 
 /* a times b; the text a if b is NULL; a to a power if b is a number after "^"; or, if b is a name after "@",
- * that function of a. */
+ * that function of a. After "/", b is a divisor of a b. After "=", it is the value of x, and y and z are swapped. */
 typedef struct {
     const char *ring, *engine, *a, *b;
     int64_t bound;
@@ -48,13 +48,26 @@ static const long_call LONG_CALLS[] = {
     {"ZZ", "auto", "(1+x+y+z+t)^12", "@matrix", 0},
     {"f64", "auto", "(1+x^7+y^3+z^5*x+t)^8", "@matrix", 0},
     {"ZZ", "auto", "(1+x+y+z+t)^20", "@interpolation", 20},
+    {"ZZ", "auto", "(1+x+y+z+t)^14", "/(2+x-y+z+t)^14", 0},
+    {"QQ", "auto", "(1/2+x+y+z+t)^26", "/3*x-2*y*z+5", 0},
+    {"GF(5^2)", "auto", "(a+x+y+2*z^2+3*t^3+x^5)^4", "/(1+t+z+2*y^2+3*x^3+y^7)^4", 0},
+    {"ZZ", "auto", "(1+x+y+z+t)^2", "@determinant", 9},
+    {"GF(7)", "auto", "x^100+y^33*z+t^71", "@determinant", 6},
+    {"ZZ", "auto", "(3*x^2-x+2)^500", "=x+1", 0},
+    {"GF(65521)", "auto", "(1+x+y+z+t)^25", "=x+2*y-z", 0},
+    {"QQ", "auto", "(1+x+y+z+t)^30", "=3/2", 0},
+    {"ZZ", "auto", "(1+x+y+z)^12", "=1+x*t+z^2", 0},
+    {"GF(65521)", "auto", "1/3+x*(1-x)^300", "@inverse", 100000},
+    {"f64", "auto", "(1+x/2+y+z+t)^18/4", "@jet", 19},
+    {"complex", "auto", "(1+i*x+y+z+t)^12/4", "@jet", 13},
+    {"GF(65521)", "auto", "(1+x+y+z)^12-1", "@jet", 13},
 };
 enum { LONG_CALL_COUNT = sizeof LONG_CALLS / sizeof *LONG_CALLS };
 
 typedef struct {
     const long_call *call;
     pmx_ring *ring;
-    pmx_poly *a, *b, *expected;
+    pmx_poly *a, *b, *expected, *others[81];
     pmx_options *options;
 } prepared_call;
 
@@ -83,11 +96,31 @@ static inline pmx_status matrix_entry(const prepared_call *p, pmx_poly **out) {
     return *out = entries[8], status;
 }
 
+/* The inverse of the map x -> sin a, in a new space. */
+static inline pmx_status inverse_of_sine(const prepared_call *p, pmx_poly **out) {
+    pmx_jet_space *space = NULL;
+    pmx_jet *jet = NULL;
+    pmx_status status;
+    (void)((status = pmx_jet_space_new(p->ring, p->call->bound, NULL, NULL, p->options, &space)) ||
+           (status = pmx_jet_new(space, &jet)) || (status = pmx_jet_set_poly(p->a, jet)) || (status = pmx_jet_sin(jet, jet)) ||
+           (status = pmx_jet_invert_map(1, (const pmx_jet *const *)&jet, &jet)) || (status = pmx_jet_to_poly(jet, out)));
+    pmx_jet_free(jet), pmx_jet_space_free(space);
+    return status;
+}
+
 static inline pmx_status run_call(const prepared_call *p, pmx_poly **out) {
     if (!p->call->b) {
         return pmx_poly_parse_with(p->ring, p->call->a, p->options, out);
     } else if (*p->call->b == '^') {
         return pmx_pow(p->a, (uint64_t)atoi(p->call->b + 1), p->options, out);
+    } else if (*p->call->b == '/') {
+        return pmx_divide_exact(p->others[0], p->b, p->options, out);
+    } else if (*p->call->b == '=') {
+        return pmx_substitute(p->a, (const pmx_poly *const[]){p->b, p->others[0], p->others[1], p->others[2]}, p->options, out);
+    } else if (!strcmp(p->call->b, "@determinant")) {
+        return pmx_determinant(p->ring, (size_t)p->call->bound, (const pmx_poly *const *)p->others, p->options, out);
+    } else if (!strcmp(p->call->b, "@jet")) {
+        return inverse_of_sine(p, out);
     } else if (!strcmp(p->call->b, "@inverse")) {
         return pmx_series_inv(p->a, p->call->bound, NULL, p->options, out);
     } else if (!strcmp(p->call->b, "@exp")) {
@@ -106,13 +139,29 @@ static inline pmx_status run_call(const prepared_call *p, pmx_poly **out) {
                           : pmx_mul(p->a, p->b, p->options, out);
 }
 
+static inline void prepare_others(prepared_call *p) {
+    const char *kind = p->call->b ? p->call->b : "";
+    if (*kind == '/') {
+        OK(pmx_mul(p->a, p->b, NULL, p->others));
+    }
+    for (int v = 0; v < 3 && *kind == '='; v++) {
+        p->others[v] = parsed(p->ring, (const char *[]){"z", "y", "t"}[v]);
+    }
+    for (int k = 0; !strcmp(kind, "@determinant") && k < p->call->bound * p->call->bound; k++) {
+        char text[160];
+        snprintf(text, sizeof text, "%d*(%s) + (%d*x + %d*y + %d*z - t)^2", k * k % 11, p->call->a, k % 7, k * k * k % 13, k % 5);
+        p->others[k] = parsed(p->ring, text);
+    }
+}
+
 static inline prepared_call prepare_call(size_t index, size_t threads) {
-    prepared_call p = {LONG_CALLS + index, NULL, NULL, NULL, NULL, NULL};
+    prepared_call p = {LONG_CALLS + index, NULL, NULL, NULL, NULL, {NULL}, NULL};
     printf("%s, %s, %s, %zu threads\n", p.call->ring, p.call->engine, p.call->a, threads);
     fflush(stdout);
     p.ring = ring_of(p.call->ring, 4);
     p.a = p.call->b ? parsed(p.ring, p.call->a) : NULL;
-    p.b = p.call->b && !strchr("^@", *p.call->b) ? parsed(p.ring, p.call->b) : NULL;
+    p.b = p.call->b && !strchr("^@", *p.call->b) ? parsed(p.ring, p.call->b + !!strchr("/=", *p.call->b)) : NULL;
+    prepare_others(&p);
     OK(pmx_options_new(&p.options));
     OK(pmx_options_set_algorithm(p.options, p.call->engine));
     OK(pmx_options_set_threads(p.options, threads));
@@ -135,6 +184,9 @@ static inline pmx_status try_call(const prepared_call *p, pmx_status allowed, vo
 
 static inline void free_call(prepared_call *p) {
     pmx_poly_free(p->a), pmx_poly_free(p->b), pmx_poly_free(p->expected);
+    for (size_t k = 0; k < sizeof p->others / sizeof *p->others; k++) {
+        pmx_poly_free(p->others[k]);
+    }
     pmx_options_free(p->options), pmx_ring_free(p->ring);
 }
 

@@ -10,13 +10,15 @@
 //! finger in the list of terms found so far, and the least of their monomials is the next. So a term costs one step for
 //! each t, however sparse the result is.
 
+mod keys;
+
 use crate::error::Result;
 use crate::poly::Poly;
-use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::Monomials;
 use crate::ring::arithmetic::{Arithmetic, Stored, with_arithmetic};
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
+use keys::Keys;
 use rug::Integer;
 use std::borrow::Cow;
 
@@ -86,64 +88,49 @@ struct Step {
     head: u128,
 }
 
-/// Keys as numbers that ascend in the order of the solution.
-struct Keys {
-    layout: Layout,
-    /// The bits that are flipped for a descending order.
-    flipped: u128,
-    /// The spare top bit of each field, which a comparison of all fields at once borrows from.
-    guards: u128,
-    low: u128,
-    high: u128,
+impl Step {
+    /// Adds its part of the monomial at its head, which has this degree, and moves on.
+    #[inline(always)]
+    fn take<A: Arithmetic>(
+        &mut self,
+        sum: &mut A,
+        factors: &[Cow<A::List>],
+        unknown: &A::List,
+        degree: i64,
+    ) -> Result<()> {
+        let (multiple, term) = (self.multiple + self.slope * (degree - self.degrees[0]), self.finger);
+        (self.head, self.finger) = (NONE, term + 1);
+        sum.add(multiple, (&factors[self.factor.0], self.factor.1), (unknown, term))
+    }
 }
 
-impl Keys {
-    fn new(recurrence: &Recurrence) -> Option<Self> {
-        let relations = recurrence.relations;
-        let field = |v: usize| {
-            let (range, corner) = (recurrence.ranges[v], recurrence.corner[v]);
-            let (mut low, mut high) = range;
-            for relation in relations {
-                for own in relation.summands.iter().map(|summand| summand.factor.layout().fields[v]) {
-                    low = low.min(range.0.checked_add(own.base.checked_sub(corner)?)?);
-                    high = high.max(range.1.checked_add(own.top().checked_sub(corner)?)?);
-                }
-                if let Some(own) = relation.source.layout().fields.get(v).filter(|_| !relation.source.is_empty()) {
-                    (low, high) = (low.min(own.base), high.max(own.top()));
-                }
-            }
-            let span = high.abs_diff(low);
-            (span < 1 << 62).then_some(BitField { base: low, step: 1, span: 2 * span, ..BitField::default() })
-        };
-        let mut layout = Layout::new((0..recurrence.ranges.len()).map(field).collect::<Option<_>>()?);
-        layout.fields.iter_mut().for_each(|field| field.span /= 2);
-        let mut keys = (layout.words <= 2).then_some(Self { layout, flipped: 0, guards: 0, low: 0, high: 0 })?;
-        for (field, &(low, high)) in keys.layout.fields.iter().zip(recurrence.ranges).filter(|pair| pair.0.span > 0) {
-            let (place, largest) = (keys.place(field), field.mask / 2);
-            let [low, high] = [low, high].map(|end| field.coordinate_of(end));
-            let [low, high] = if recurrence.descends { [largest - high, largest - low] } else { [low, high] };
-            keys.flipped |= u128::from(if recurrence.descends { largest } else { 0 }) << place;
-            keys.guards |= u128::from(largest + 1) << place;
-            keys.low |= u128::from(low) << place;
-            keys.high |= u128::from(high) << place;
-        }
-        Some(keys)
+/// The monomials of the solution so far.
+#[derive(Default)]
+struct Found {
+    keys: Vec<u128>,
+    degrees: [Vec<i64>; 2],
+    is_graded: [bool; 2],
+}
+
+impl Found {
+    #[inline(always)]
+    fn head(&self, step: &Step) -> u128 {
+        self.keys.get(step.finger).map_or(NONE, |key| key.wrapping_add(step.shift))
     }
 
-    fn place(&self, field: &BitField) -> u32 {
-        field.shift + 64 * (self.layout.words as u32 - 1 - field.word)
+    /// Those of the head.
+    #[inline(always)]
+    fn degrees(&self, step: &Step) -> [i64; 2] {
+        let degree = |k: usize| self.degrees[k].get(step.finger).map_or(0, |own| own.wrapping_add(step.degrees[k]));
+        [degree(0), degree(1)]
     }
 
     #[inline(always)]
-    fn is_in_range(&self, key: u128) -> bool {
-        ((key | self.guards) - self.low) & ((self.high | self.guards) - key) & self.guards == self.guards
-    }
-
-    /// What adding these exponents adds to a key.
-    fn shift(&self, exponents: impl Iterator<Item = i64>) -> u128 {
-        let parts = self.layout.fields.iter().zip(exponents).map(|(field, e)| (e as u128) << self.place(field));
-        let sum = parts.fold(0, u128::wrapping_add);
-        if self.flipped == 0 { sum } else { sum.wrapping_neg() }
+    fn push(&mut self, key: u128, degrees: [i64; 2]) -> Result<()> {
+        for k in (0..2).filter(|&k| self.is_graded[k]) {
+            memory::push(&mut self.degrees[k], degrees[k])?;
+        }
+        memory::push(&mut self.keys, key)
     }
 }
 
@@ -230,21 +217,36 @@ impl<'a> Recurrence<'a> {
         };
         let mut pending: Vec<(usize, u128)> = sources.iter().map(next_term).collect();
         let bounds = self.gradings.map(|grading| grading.map_or(1, |own| own.1));
-        let (mut found, mut degrees) = (Vec::<u128>::new(), [Vec::<i64>::new(), Vec::new()]);
+        let mut found = Found { is_graded: self.gradings.map(|grading| grading.is_some()), ..Found::default() };
         let mut unknowns = vec![A::List::default(); self.relations.len()];
-        let degree_at = |degrees: &[Vec<i64>; 2], step: &Step, k: usize| {
-            degrees[k].get(step.finger).map_or(0, |own| own.wrapping_add(step.degrees[k]))
-        };
+        let divisor = |degree: i64| if self.by_degree { degree.max(1) as u64 } else { 1 };
+        let is_kept = |degrees: [i64; 2]| degrees[0] < bounds[0] && degrees[1] < bounds[1];
 
         for count in 1_usize.. {
+            let known = found.keys.len();
+            // In a dense stretch of one unknown, all fingers point to the same monomial, and that needs no search.
+            while let ([unknown], [first, others @ ..]) = (&mut unknowns[..], &steps[..])
+                && let (key, degrees) = (found.head(first), found.degrees(first))
+                && key < pending[0].1
+                && others.iter().all(|step| found.head(step) == key)
+                && is_kept(degrees)
+                && keys.is_in_range(key)
+                && found.keys.len() < known + STRETCH
+            {
+                for step in &mut steps {
+                    step.take(&mut arithmetic, &factors, unknown, degrees[0])?;
+                }
+                match arithmetic.store(divisor(degrees[0]), unknown)? {
+                    Stored::Inexact => return Ok(Outcome::Unsolvable),
+                    Stored::Nonzero => found.push(key, degrees)?,
+                    _ => arithmetic.pop(unknown),
+                }
+            }
             let mut key = pending.iter().fold(NONE, |least, next| least.min(next.1));
             for step in &mut steps {
-                while is_none(step.head)
-                    && let Some(&own) = found.get(step.finger)
-                {
-                    let candidate = own.wrapping_add(step.shift);
-                    let is_kept = |k| degree_at(&degrees, step, k) < bounds[k];
-                    if is_kept(0) && is_kept(1) && (self.is_closed || keys.is_in_range(candidate)) {
+                while is_none(step.head) && step.finger < found.keys.len() {
+                    let candidate = found.head(step);
+                    if is_kept(found.degrees(step)) && (self.is_closed || keys.is_in_range(candidate)) {
                         step.head = candidate;
                     } else {
                         step.finger += 1;
@@ -255,25 +257,21 @@ impl<'a> Recurrence<'a> {
             if is_none(key) {
                 break;
             }
-            let (mut is_term, mut degree, mut other_degree, mut index) = (false, 0, 0, 0);
+            let (mut is_term, mut degrees, mut index) = (false, [0; 2], 0);
             for (relation, (source, next)) in sources.iter_mut().zip(&mut pending).enumerate() {
                 if next.1 <= key {
                     arithmetic.add(1, (&source.scale, 0), (&source.values, next.0))?;
-                    ([degree, other_degree], source.taken) = (at(&source.degrees, next.0), source.taken + 1);
+                    (degrees, source.taken) = (at(&source.degrees, next.0), source.taken + 1);
                     *next = next_term(source);
                 }
                 while let Some(step) = steps.get_mut(index).filter(|step| step.relation == relation) {
                     if step.head <= key {
-                        (degree, other_degree) = (degree_at(&degrees, step, 0), degree_at(&degrees, step, 1));
-                        let multiple = step.multiple + step.slope * (degree - step.degrees[0]);
-                        let factor = (&*factors[step.factor.0], step.factor.1);
-                        arithmetic.add(multiple, factor, (&unknowns[step.unknown], step.finger))?;
-                        (step.head, step.finger) = (NONE, step.finger + 1);
+                        degrees = found.degrees(step);
+                        step.take(&mut arithmetic, &factors, &unknowns[step.unknown], degrees[0])?;
                     }
                     index += 1;
                 }
-                let divisor = if self.by_degree { degree.max(1) as u64 } else { 1 };
-                match arithmetic.store(divisor, &mut unknowns[relation])? {
+                match arithmetic.store(divisor(degrees[0]), &mut unknowns[relation])? {
                     Stored::Inexact => return Ok(Outcome::Unsolvable),
                     stored => is_term |= stored == Stored::Nonzero,
                 }
@@ -283,23 +281,20 @@ impl<'a> Recurrence<'a> {
             } else if self.is_closed && !keys.is_in_range(key) {
                 return Ok(Outcome::Unsolvable);
             } else {
-                memory::push(&mut found, key)?;
-                for ((list, degree), grading) in degrees.iter_mut().zip([degree, other_degree]).zip(&self.gradings) {
-                    grading.map_or(Ok(()), |_| memory::push(list, degree))?;
-                }
+                found.push(key, degrees)?;
             }
-            if count % STRETCH == 0 {
-                let bytes =
-                    (unknowns.iter().map(|list| arithmetic.bytes(list)).sum::<usize>() + 8 * found.len()) as f64;
+            if count % STRETCH == 0 || found.keys.len() > known + 1 {
+                let len = found.keys.len();
+                let bytes = (unknowns.iter().map(|list| arithmetic.bytes(list)).sum::<usize>() + 8 * len) as f64;
                 if bytes > self.budget {
                     return Ok(Outcome::OverBudget);
                 }
-                ctx.check_memory(2.0 * bytes + (16 * (found.len() + degrees[0].len())) as f64)?;
+                ctx.check_memory(2.0 * bytes + 32.0 * len as f64)?;
                 progress::checkpoint()?;
             }
         }
-        drop(degrees);
-        self.to_poly(found, arithmetic.coefficients(unknowns.swap_remove(0))?, keys, ctx).map(Outcome::Solved)
+        drop(found.degrees);
+        self.to_poly(found.keys, arithmetic.coefficients(unknowns.swap_remove(0))?, keys, ctx).map(Outcome::Solved)
     }
 
     fn to_poly(
