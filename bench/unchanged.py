@@ -66,10 +66,24 @@ def random_calls(seed: int) -> Iterator[tuple[str, Callable[[], Callable[[], Any
         b = min(int(3000 ** rng.uniform(0.3, 1)), (10**6 if bits < 100 else 10**5) // a)
         bound = 1 + int((max(a, b) * rng.choice([1, 1, 3, 10, 100, 10**4])) ** (1 / nvars))
         name = f"{operation} {a} {exponent if operation == '^' else b} terms, {nvars} variables < {bound}"
-        yield f"{name}, {ring}, {bits} bits, {ordering}", builder(rng, ring, nvars, ordering, bits, bound, operation, a, b, exponent)
+        yield (
+            f"{name}, {ring}, {bits} bits, {ordering}",
+            builder(rng, ring, nvars, ordering, bits, bound, operation, a, b, exponent),
+        )
 
 
-def builder(rng: random.Random, ring: Any, nvars: int, ordering: Any, bits: int, bound: int, operation: str, a: int, b: int, exponent: int) -> Callable[[], Callable[[], Any]]:
+def builder(
+    rng: random.Random,
+    ring: Any,
+    nvars: int,
+    ordering: Any,
+    bits: int,
+    bound: int,
+    operation: str,
+    a: int,
+    b: int,
+    exponent: int,
+) -> Callable[[], Callable[[], Any]]:
     def build() -> Callable[[], Any]:
         kind: Any = {"ZZ": flint.fmpz_mpoly_ctx, "QQ": flint.fmpq_mpoly_ctx}.get(ring, flint.nmod_mpoly_ctx)
         context = kind.get(("x", nvars), ordering=ordering, **({} if isinstance(ring, str) else {"modulus": ring}))
@@ -97,7 +111,9 @@ def sweep(run: str, lists_shapes: bool) -> None:
     for ratio, seconds, name in rows if lists_shapes else []:
         print(f"{ratio:.2f} {1e3 * seconds:.3g} ms: {name}")
     print(f"\n{len(rows)} shapes from seed {seed}: median {statistics.median(row[0] for row in rows):.2f},", end=" ")
-    print(f"worst twentieth {rows[len(rows) // 20][0]:.2f}, worst {rows[0][0]:.2f}, in all {sum(alone) / sum(under):.2f}")
+    print(
+        f"worst twentieth {rows[len(rows) // 20][0]:.2f}, worst {rows[0][0]:.2f}, in all {sum(alone) / sum(under):.2f}"
+    )
 
 
 if timed := re.fullmatch(r"--time=(\d+)", sys.argv[1]):

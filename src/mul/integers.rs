@@ -33,6 +33,7 @@ pub fn solve<'k>(
     loop {
         let is_sorted = matches!(method, Method::Schoolbook | Method::Table(_) | Method::Blocked(Grouping::Sorted));
         let algorithm = method.algorithm();
+        assert!(!(algorithm.transforms() && problem.shape.is_sum()), "a transform was chosen for the pairs of a sum");
         let (failure, error) = match (Run { problem, reducer }).by(method, planner.purpose, planner.ctx) {
             Ok(Some(terms)) => return Ok((terms, algorithm)),
             Ok(None) => (Failure::GaveUp, error!(Internal, "the {algorithm} engine gave up")),

@@ -78,8 +78,10 @@ impl<'a, 'k> Planner<'a, 'k> {
         }
     }
 
+    /// Only the pair engines know which terms of a sum's factors belong together.
     fn allows(&self, algorithm: Algorithm) -> bool {
-        [algorithm, Algorithm::Auto].contains(&self.forced) && self.failed & algorithm.bit() == 0
+        let is_able = !(algorithm.transforms() && self.shape.is_sum());
+        is_able && [algorithm, Algorithm::Auto].contains(&self.forced) && self.failed & algorithm.bit() == 0
     }
 
     /// The best engine for integers.

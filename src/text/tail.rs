@@ -31,6 +31,8 @@ pub fn print(ring: &Ring, region: &Region) -> String {
         String::new(),
         |name: &str, exponent: i64| if exponent == 1 { name.into() } else { format!("{name}^{exponent}") },
     );
+    // With a variable O, `O(x)` is a product.
+    let mark = if ring.index_of("O").is_some() { "𝒪" } else { "O" };
     if let Some(Degree { weights, bound }) = &region.degree {
         let cut: Vec<(&String, &u64)> = ring.names().iter().zip(weights).filter(|(_, weight)| **weight > 0).collect();
         let is_total = cut.iter().all(|(_, weight)| **weight == 1);
@@ -39,13 +41,13 @@ pub fn print(ring: &Ring, region: &Region) -> String {
             .map(|(name, weight)| if is_total { (*name).clone() } else { format!("{name}:{weight}") })
             .collect();
         text = match &list[..] {
-            _ if *bound == 0 => " + O(1)".into(),
-            [name] => format!(" + O({})", power(name, *bound)),
-            _ => format!(" + O({})^{bound}", list.join(", ")),
+            _ if *bound == 0 => format!(" + {mark}(1)"),
+            [name] => format!(" + {mark}({})", power(name, *bound)),
+            _ => format!(" + {mark}({})^{bound}", list.join(", ")),
         };
     }
     for (name, &bound) in ring.names().iter().zip(&region.bounds).filter(|(_, bound)| **bound != UNBOUNDED) {
-        write!(text, " + O({})", power(name, bound)).expect("a string takes any text");
+        write!(text, " + {mark}({})", power(name, bound)).expect("a string takes any text");
     }
     text
 }

@@ -50,17 +50,17 @@ static const long_call LONG_CALLS[] = {
     {"ZZ", "auto", "(1+x+y+z+t)^20", "@interpolation", 20},
     {"ZZ", "auto", "(1+x+y+z+t)^14", "/(2+x-y+z+t)^14", 0},
     {"QQ", "auto", "(1/2+x+y+z+t)^26", "/3*x-2*y*z+5", 0},
-    {"GF(5^2)", "auto", "(a+x+y+2*z^2+3*t^3+x^5)^4", "/(1+t+z+2*y^2+3*x^3+y^7)^4", 0},
+    {"GF(5^2)", "auto", "(a+x+y+2*z^2+3*t^3+x^5)^9", "/(1+t+z+2*y^2+3*x^3+y^7)^4", 0},
     {"ZZ", "auto", "(1+x+y+z+t)^2", "@determinant", 9},
     {"GF(7)", "auto", "x^100+y^33*z+t^71", "@determinant", 6},
     {"ZZ", "auto", "(3*x^2-x+2)^500", "=x+1", 0},
     {"GF(65521)", "auto", "(1+x+y+z+t)^25", "=x+2*y-z", 0},
     {"QQ", "auto", "(1+x+y+z+t)^30", "=3/2", 0},
-    {"ZZ", "auto", "(1+x+y+z)^12", "=1+x*t+z^2", 0},
+    {"ZZ", "auto", "(1+x+y+z)^26", "=1+x*t+z^2", 0},
     {"GF(65521)", "auto", "1/3+x*(1-x)^300", "@inverse", 100000},
-    {"f64", "auto", "(1+x/2+y+z+t)^18/4", "@jet", 19},
-    {"complex", "auto", "(1+i*x+y+z+t)^12/4", "@jet", 13},
-    {"GF(65521)", "auto", "(1+x+y+z)^12-1", "@jet", 13},
+    {"f64", "auto", "1-x-y-z-t", "@jet", 21},
+    {"complex", "auto", "1-i*x-y-z-t", "@jet", 19},
+    {"GF(65521)", "auto", "(1+x+y+z+t)^6", "@jet", 28},
 };
 enum { LONG_CALL_COUNT = sizeof LONG_CALLS / sizeof *LONG_CALLS };
 
@@ -96,14 +96,14 @@ static inline pmx_status matrix_entry(const prepared_call *p, pmx_poly **out) {
     return *out = entries[8], status;
 }
 
-/* The inverse of the map x -> sin a, in a new space. */
-static inline pmx_status inverse_of_sine(const prepared_call *p, pmx_poly **out) {
+/* 1/a^2, by several calls in a new space. */
+static inline pmx_status inverse_square(const prepared_call *p, pmx_poly **out) {
     pmx_jet_space *space = NULL;
     pmx_jet *jet = NULL;
     pmx_status status;
     (void)((status = pmx_jet_space_new(p->ring, p->call->bound, NULL, NULL, p->options, &space)) ||
-           (status = pmx_jet_new(space, &jet)) || (status = pmx_jet_set_poly(p->a, jet)) || (status = pmx_jet_sin(jet, jet)) ||
-           (status = pmx_jet_invert_map(1, (const pmx_jet *const *)&jet, &jet)) || (status = pmx_jet_to_poly(jet, out)));
+           (status = pmx_jet_new(space, &jet)) || (status = pmx_jet_set_poly(p->a, jet)) || (status = pmx_jet_inv(jet, jet)) ||
+           (status = pmx_jet_mul(jet, jet, jet)) || (status = pmx_jet_to_poly(jet, out)));
     pmx_jet_free(jet), pmx_jet_space_free(space);
     return status;
 }
@@ -120,7 +120,7 @@ static inline pmx_status run_call(const prepared_call *p, pmx_poly **out) {
     } else if (!strcmp(p->call->b, "@determinant")) {
         return pmx_determinant(p->ring, (size_t)p->call->bound, (const pmx_poly *const *)p->others, p->options, out);
     } else if (!strcmp(p->call->b, "@jet")) {
-        return inverse_of_sine(p, out);
+        return inverse_square(p, out);
     } else if (!strcmp(p->call->b, "@inverse")) {
         return pmx_series_inv(p->a, p->call->bound, NULL, p->options, out);
     } else if (!strcmp(p->call->b, "@exp")) {

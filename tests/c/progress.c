@@ -8,6 +8,7 @@
 typedef struct {
     pthread_t thread;
     const pmx_poly *poly;
+    int has_several_calls;
     double fraction;
     int calls, cancel_at, between;
 } observer;
@@ -16,6 +17,7 @@ static int observe(void *data, double fraction) {
     observer *o = data;
     pmx_poly *zero = NULL;
     CHECK(pthread_equal(o->thread, pthread_self()) && fegetround() == FE_UPWARD);
+    o->fraction = o->has_several_calls && o->fraction == 1 ? 0 : o->fraction;
     CHECK(fraction >= o->fraction && fraction <= 1 && o->calls != o->cancel_at);
     OK(pmx_sub(o->poly, o->poly, &zero));
     pmx_poly_free(zero);
@@ -30,14 +32,15 @@ int main(void) {
     int between = 0;
     for (size_t i = 0; i < LONG_CALL_COUNT; i++) {
         prepared_call p = prepare_call(i, 1 + i % 3);
-        observer whole = {pthread_self(), small, 0, 0, -1, 0};
+        int several = p.call->b && !strcmp(p.call->b, "@jet");
+        observer whole = {pthread_self(), small, several, 0, 0, -1, 0};
         CHECK(!fesetround(FE_UPWARD));
         OK(pmx_options_set_progress(p.options, observe, &whole));
         OK(try_call(&p, PMX_OK, NULL));
         CHECK(whole.calls >= 2 && whole.fraction == 1);
         between += whole.between;
         for (int at = 1; at <= whole.calls; at += 1 + at / 2) {
-            observer o = {pthread_self(), small, 0, 0, at, 0};
+            observer o = {pthread_self(), small, several, 0, 0, at, 0};
             pmx_status status;
             OK(pmx_options_set_progress(p.options, observe, &o));
             status = try_call(&p, PMX_ERROR_CANCELLED, NULL);

@@ -92,6 +92,26 @@ fn awkward_quotients() {
     }
 }
 
+/// The would-be quotient fills a vast box. The limit tells whether that was seen in time.
+#[test]
+fn sparse_near_misses_are_refused_early() {
+    let mut rng = Rng::new(226);
+    for coefficients in ["ZZ", "GF(2^61-1)", "GF(2^8)", "QQ[a]/(a^2+1)"] {
+        let ring = Ring::with_nvars(coefficients, 5).unwrap();
+        let (wide, near) = (rng.sparse(5, 100, 3000), simplex(5, 5));
+        let [q, b] = [wide, near].map(|rows| on(&mut rng, &ring, rows, 20));
+        let a = q.mul(&b, ALL).unwrap();
+        for row in rows(&a).into_iter().step_by(a.len() / 4) {
+            let miss = a.add(&Poly::from_terms(&ring, &row, &[1_i64]).unwrap()).unwrap();
+            assert_eq!(
+                kind(miss.divide_exact(&b, &Options::new().memory_limit(60 << 20))),
+                Some(ErrorKind::Domain),
+                "{ring}"
+            );
+        }
+    }
+}
+
 fn laplace(ring: &Ring, matrix: &[Vec<&Poly>]) -> Poly {
     let Some((first, rest)) = matrix.split_first() else { return ring.parse("1").unwrap() };
     (0..first.len()).rev().fold(ring.parse("0").unwrap(), |sum, column| {

@@ -247,6 +247,8 @@ fn tails_of_other_systems_are_read() {
     for text in ["1 + x*y + O(x, y)^3", " 1.0 + 1.0 x y + 𝒪(‖x‖³)", "(1 + O(y^3)) + (y + O(y^2))*x + O(x^3)"] {
         assert_eq!(two.parse(text).unwrap().to_text().unwrap(), "1 + x*y + O(x, y)^3", "{text}");
     }
+    let odd = simple("QQ", &["O", "x"], 3).parse("O*x + O").unwrap();
+    assert!(odd.space().parse(&odd.to_text().unwrap()).unwrap().to_poly() == odd.to_poly());
     for (space, text) in [(&one, "1 + O(x^2)"), (&two, "1 + O(x, y)^2"), (&two, "1 + O(y^2)"), (&two, "(y + O(y))*x")] {
         assert!(space.parse(text).err().unwrap().to_string().contains("tail"), "{text}");
     }

@@ -224,3 +224,20 @@ fn plain_sums_of_any_number_of_polynomials() {
         assert!(case.terms(&sum) == expected && case.terms(&chain) == expected && chain == sum, "round {round}");
     }
 }
+
+/// Here the pairs of all summands collide so much that the cyclic engine would be cheapest for them as one product.
+#[test]
+fn summands_that_collide_stay_apart() {
+    for coefficients in ["ZZ", "GF(65521)", "QQ", "RR(200)"] {
+        let ring = Ring::new(coefficients, &["x", "y", "z", "t"]).unwrap();
+        for (power, count) in [(7, 12), (8, 3), (9, 2), (9, 3), (11, 2), (12, 5)] {
+            let f = ring.parse(&format!("(1 + x + y + 2*z^2 + 3*t^3 + x^50*t^7)^{power}")).unwrap();
+            let (all, options) = (vec![&f; count], &Options::new());
+            let expected = f.mul(&f, options).unwrap().scale(&(count as i64));
+            assert!(
+                Poly::dot(&ring, &all, &all, options) == expected,
+                "{count} squares of the power {power} in {ring}"
+            );
+        }
+    }
+}

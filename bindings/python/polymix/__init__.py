@@ -25,7 +25,21 @@ from ._hosts import mul
 from ._interpolation import interpolate
 from ._matrices import determinant, dot, matrix_mul
 from ._native import VERSION as _VERSION
-from ._native import Image, Jet, JetSpace, Model, Partition, Plan, Poly, Ring, compose, from_bytes, invert_map, release_memory, series_invert_map
+from ._native import (
+    Image,
+    Jet,
+    JetSpace,
+    Model,
+    Partition,
+    Plan,
+    Poly,
+    Ring,
+    compose,
+    from_bytes,
+    invert_map,
+    release_memory,
+    series_invert_map,
+)
 from ._values import evaluate_many
 
 __version__ = _VERSION

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 import sys
 from collections.abc import Callable
@@ -15,7 +16,9 @@ from ._native import Jet, Ring
 def doubles_of(ring: Ring, values: Any) -> bytes | None:
     """The bytes of an array that has the ring's own doubles."""
     dtype = {"doubles": "float64", "complex": "complex128"}.get(ring.kind)
-    return bytes(values.tobytes()) if dtype and is_array(values) and values.ndim == 1 and values.dtype == dtype else None
+    return (
+        bytes(values.tobytes()) if dtype and is_array(values) and values.ndim == 1 and values.dtype == dtype else None
+    )
 
 
 def are_equal(jet: Jet, other: Any) -> bool:
@@ -43,6 +46,18 @@ def _lifted(a: Any, b: Any) -> Jet:
     return a if isinstance(a, Jet) else b.space(a)  # type: ignore[no-any-return]
 
 
+def _recentred(jet: Jet, function: Callable[[float], float], argument: Jet) -> Jet:
+    """Near 0, the constant term of log(1 + x) or exp(x) - 1 would have lost its digits."""
+    if jet.space.ring.kind == "doubles" and abs(argument.constant) < 1:
+        jet[(0,) * jet.space.ring.nvars] = function(argument.constant)
+    return jet
+
+
+def _conjugate(jet: Jet) -> Jet:
+    """The variables are taken as real."""
+    return jet.space.from_list(jet.to_numpy().conj()) if jet.space.ring.kind == "complex" else +jet
+
+
 _METHODS = "sqrt exp log sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arccosh arctanh erf"
 _UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: operator.methodcaller(name) for name in _METHODS.split()},
@@ -52,6 +67,9 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "exp2": lambda x: 2**x,
     "log2": lambda x: x.log() / x.space(2).log(),
     "log10": lambda x: x.log() / x.space(10).log(),
+    "log1p": lambda x: _recentred((1 + x).log(), math.log1p, x),
+    "expm1": lambda x: _recentred(x.exp() - 1, math.expm1, x),
+    "conjugate": _conjugate,
     "fabs": abs,
     "float_power": operator.pow,
     "reciprocal": lambda x: x.inv(),

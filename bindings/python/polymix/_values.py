@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Iterable
 from fractions import Fraction
@@ -46,7 +47,9 @@ def call_jet(jet: Jet, values: tuple[Any, ...]) -> Any:
 
 
 def _is_float(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational) and not hasattr(value, "numerator")
+    return (
+        isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational) and not hasattr(value, "numerator")
+    )
 
 
 def _exact(value: Any) -> Fraction:
@@ -63,6 +66,9 @@ def call_poly(poly: Poly, values: tuple[Any, ...]) -> Any:
         raise ArgumentError(f"expected {ring.nvars} values, but got {len(values)}")
     if _has_arrays(values):
         return _at_arrays(poly, values)
+    for jet in (value for value in values if isinstance(value, Jet)):
+        terms = (math.prod(map(pow, values, row), start=jet.space(c)) for row, c in poly)
+        return sum(terms, jet.space(0))
     if ring.kind == "modular" or ring.is_extension or not all(map(is_number, values)):
         return NotImplemented
     if any(map(is_complex, values)) and ring.kind != "floats":

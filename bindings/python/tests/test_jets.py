@@ -29,6 +29,8 @@ def test_a_formula_for_numbers_runs_on_jets():
     assert list(np.array([1.0, 2.0]) * x) == [x, 2 * x] and x.erf()[1, 0] == pytest.approx(2 / math.sqrt(math.pi))
     assert space.from_list(g.to_numpy()) == space.from_list(g.to_list()) == space(str(g)) == g
     assert len(space.monomials) == len(g.to_list()) == 55 and space.monomials[:3] == ((0, 0), (1, 0), (0, 1))
+    assert np.log1p(x + 1e-30).constant == np.expm1(np.conj(x) + 1e-30).constant == 1e-30
+    assert Ring("ZZ", "u, v")("u^2*v - 3")(x + 1, 2) == 2 * (x + 1) ** 2 - 3
     with pytest.raises(TypeError):
         math.sin(x)
 

@@ -48,14 +48,19 @@ for field in (QQ, GF(32003)):
 
 
 def test_python_flint():
-    assert {name for name, count in compare(sys.executable, "-c", FLINT_JOB).items() if count} >= {"products", "divisions"}
+    assert {name for name, count in compare(sys.executable, "-c", FLINT_JOB).items() if count} >= {
+        "products",
+        "divisions",
+    }
 
 
 def test_python_flint_passes_its_own_tests():
     assert min(taken(output(RUN, "--report", "--all", sys.executable, "-m", "flint.test", "--tests")).values()) > 20
 
 
-@pytest.mark.parametrize("job", [SAGE_JOB, SAGE_JOB + FLINT_JOB, FLINT_JOB + SAGE_JOB], ids=["alone", "first", "second"])
+@pytest.mark.parametrize(
+    "job", [SAGE_JOB, SAGE_JOB + FLINT_JOB, FLINT_JOB + SAGE_JOB], ids=["alone", "first", "second"]
+)
 def test_sage_and_two_copies_of_flint(job):
     assert compare(sys.executable, "-c", job)["products"] >= 2
 

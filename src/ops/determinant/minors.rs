@@ -70,7 +70,8 @@ pub fn expand(
                 memory::push(&mut held, ctx.reserve(minor.1.bytes())?).map(|()| minor)
             }))?
         };
-        minors = next.into_iter().filter(|(_, minor)| !minor.is_empty()).collect();
+        minors = next;
+        minors.retain(|(_, minor)| !minor.is_empty());
     }
     minors.pop().map_or_else(|| Poly::zero(ring), |(_, whole)| Ok(whole)).map(Some)
 }

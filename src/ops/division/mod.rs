@@ -25,6 +25,10 @@ use rug::Integer;
 const SHORT_TERMS: usize = 10;
 const SHORT_STEPS: f64 = 40_000.0;
 
+/// A sparse product seldom has more pairs than this for each term, and a pair takes about so many nanoseconds.
+const USUAL_PAIRS: f64 = 16.0;
+const PAIR_COST: f64 = 20.0;
+
 /// The least and the greatest exponent of each variable.
 type Ranges = Vec<(i64, i64)>;
 
@@ -62,9 +66,7 @@ pub fn divide(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<O
             .map(Some);
     }
     let Some(division) = Division::new(a, b, settings, ctx)? else { return Ok(None) };
-    // A quotient that outgrows the dividend by far may never end, so it is worth a test.
-    let budget = 4.0 * a.bytes() + refusal::cost(a, b) / 4.0;
-    let outcome = match ctx.stage(0.9, |ctx| division.attempt(budget, ctx))? {
+    let outcome = match ctx.stage(0.9, |ctx| division.attempt(division.budget(), ctx))? {
         Outcome::OverBudget if refusal::refutes(a, b, settings, ctx)? => Outcome::Unsolvable,
         Outcome::OverBudget => division.attempt(f64::INFINITY, ctx)?,
         outcome => outcome,
@@ -196,6 +198,16 @@ impl<'a> Division<'a> {
         memory::collect(
             self.ranges.iter().zip(corner).map(|(range, &e)| (range.0.saturating_add(e), range.1.saturating_add(e))),
         )
+    }
+
+    /// The bytes of the quotient from which on it may never end, and is worth a [`refusal`]'s test. It outgrows the dividend
+    /// by then. In a box that is far from full, it is enough that its products with the divisor do.
+    fn budget(&self) -> f64 {
+        let (a, b, test) = (self.a, self.b, refusal::cost(self.a, self.b));
+        let (len, by_size) = (a.len() as f64, 4.0 * a.bytes() + test / 4.0);
+        let room: f64 = self.ranges.iter().map(|&(low, high)| high as f64 - low as f64 + 1.0).product();
+        let terms = (USUAL_PAIRS * len + test / PAIR_COST) / b.len() as f64;
+        if room > USUAL_PAIRS * len { by_size.min(terms * a.bytes() / len) } else { by_size }
     }
 
     fn attempt(&self, budget: f64, ctx: Context) -> Result<Outcome> {

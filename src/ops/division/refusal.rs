@@ -30,11 +30,12 @@ fn width(poly: &Poly, variable: usize) -> u64 {
     poly.layout().fields[variable].top().abs_diff(poly.layout().fields[variable].base)
 }
 
-/// Those in which the quotient would be longest.
+/// Those in which the quotient would be longest, with the quickest to test first.
 fn variables(a: &Poly, b: &Poly) -> Vec<usize> {
     let mut variables: Vec<usize> = b.variables().filter(|&v| (1..=MAX_DEGREE).contains(&width(b, v))).collect();
     variables.sort_by_key(|&v| std::cmp::Reverse(width(a, v) / width(b, v)));
     variables.truncate(MAX_VARIABLES);
+    variables.sort_by_key(|&v| width(a, v));
     variables
 }
 

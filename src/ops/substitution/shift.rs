@@ -109,7 +109,7 @@ fn by_synthetic_division(poly: &Poly, t: usize, c: &Integer, ctx: Context) -> Re
     ctx.check_number_memory((field.span + 1) as f64 * (2.0 * bytes + NUMBER_OVERHEAD) * width as f64)?;
     let (mut keys, mut out) =
         (memory::with_capacity(terms * starts.layout.words)?, Integers::with_capacity(terms * width)?);
-    let (mut sums, word) = (vec![Integer::new(); (field.span as usize + 1) * width], c.to_i64());
+    let (mut sums, word) = (memory::filled((field.span as usize + 1) * width, Integer::new())?, c.to_i64());
     for line in lines {
         let sums = &mut sums[..len(line) * width];
         sums.iter_mut().for_each(|sum| sum.assign(0));

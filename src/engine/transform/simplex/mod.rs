@@ -45,14 +45,14 @@ struct Stack {
 }
 
 impl Stack {
-    fn new(degrees: Vec<i64>, lanes: usize) -> Self {
+    fn new(degrees: Vec<i64>, lanes: usize) -> Result<Self> {
         let padding = if degrees[degrees.len() - 1] > degrees[0] { degrees.len().wrapping_neg() % lanes } else { 0 };
-        let mut blocks = vec![(-1, -1); (degrees.len() + padding).div_ceil(lanes)];
+        let mut blocks = memory::filled((degrees.len() + padding).div_ceil(lanes), (-1, -1))?;
         for (slice, &degree) in degrees.iter().enumerate() {
             let block = &mut blocks[(slice + padding) / lanes];
             *block = (block.0.max(degree), block.0.max(degree));
         }
-        Self { degrees, padding, blocks }
+        Ok(Self { degrees, padding, blocks })
     }
 
     /// Extends each block to all points of the blocks of `product` that it takes part in.
@@ -173,7 +173,7 @@ impl Slicing {
         let mut profiles = ctx.map(shape.terms_in() * weights.len() as f64 / 4.0, 0..shape.supports(), profile)?;
         let (b, a) = (memory::copy(&profiles[shape.supports() - 1])?, profiles.swap_remove(0));
         let product = max_plus(&a, &b, (a.len() + b.len() - 1).min(slices as usize), ctx)?;
-        let mut stacks = [a, b, product].map(|degrees| Stack::new(degrees, lanes));
+        let mut stacks = [Stack::new(a, lanes)?, Stack::new(b, lanes)?, Stack::new(product, lanes)?];
         let [a, b, product] = &mut stacks;
         a.reach(product, b.degrees.len(), lanes);
         b.reach(product, a.degrees.len(), lanes);
@@ -244,10 +244,10 @@ impl Slicing {
 fn max_plus(a: &[i64], b: &[i64], len: usize, ctx: Context) -> Result<Vec<i64>> {
     const NONE: i32 = i32::MIN / 2;
     if a.iter().chain(b).all(|&degree| degree <= 0) {
-        return Ok(vec![0; len]);
+        return memory::filled(len, 0);
     }
     let narrow = |degree: &i64| if *degree < 0 { NONE } else { (*degree).min(2 * MAX_DEGREE as i64) as i32 };
-    let (b, mut product) = (b.iter().map(narrow).collect::<Vec<_>>(), vec![-1; len]);
+    let (b, mut product) = (memory::collect(b.iter().map(narrow))?, memory::filled(len, -1)?);
     for (slice, left) in a.iter().map(narrow).enumerate().filter(|(_, degree)| *degree >= 0) {
         progress::poll(slice)?;
         ctx.isa.vectorize(
@@ -255,5 +255,5 @@ fn max_plus(a: &[i64], b: &[i64], len: usize, ctx: Context) -> Result<Vec<i64>> 
             || product[slice..].iter_mut().zip(&b).for_each(|(degree, right)| *degree = (left + right).max(*degree)),
         );
     }
-    Ok(product.into_iter().map(i64::from).collect())
+    memory::collect(product.into_iter().map(i64::from))
 }
