@@ -213,6 +213,12 @@ static void evaluation(const char *name, slong nvars, int64_t degree, int is_mod
             uint64_t found;
             BEST(other, value = (fmpz)nmod_mpoly_evaluate_all_ui(reduced, (ulong[]){3, 5, PRIME - 7, 2}, residues));
             must(pmx_poly_get_u64(out, 0, 1, &found)), require(found == (uint64_t)value, "the values differ"), row(name, time, other);
+        } else if (nvars == 1) {
+            /* FLINT's multivariate call takes a minute here. */
+            fmpz_poly_t line;
+            fmpz_poly_init(line), fmpz_mpoly_get_fmpz_poly(line, f, 0, ctx);
+            BEST(other, fmpz_poly_evaluate_fmpz(&value, line, point));
+            fmpz_mpoly_set_fmpz(theirs, &value, ctx), finish(name, out, time, theirs, other);
         } else {
             BEST(other, fmpz_mpoly_evaluate_all_fmpz(&value, f, (fmpz *[]){point, point + 1, point + 2, point + 3}, ctx));
             fmpz_mpoly_set_fmpz(theirs, &value, ctx), finish(name, out, time, theirs, other);
@@ -263,7 +269,7 @@ int main(int argc, char **argv) {
     substitution("x → 3 in s⁴⁰", 4, S "^40", (const char *[]){"3", "y", "z", "t"}, 0);
     substitution("variables of (1 + x + 2y + 3z + 4t)⁴⁰ → rotated", 4, "(1+x+2*y+3*z+4*t)^40", (const char *[]){"y", "z", "t", "x"}, 0);
     substitution("variables of s¹⁶ → linear forms", 4, S "^16", (const char *[]){"2*x+y-z+t", "x-3*y+z", "x+y+5*z-t+1", "x-y+2*t"}, 0);
-    evaluation("value of 300,000 terms at 3", 1, 299999, 0);
+    evaluation("value of 300,000 terms at 3, against `fmpz_poly_evaluate_fmpz`", 1, 299999, 0);
     evaluation("value of 135,751 terms in 4 variables", 4, 40, 0);
     evaluation("value of those modulo a prime", 4, 40, 1);
 }

@@ -31,7 +31,7 @@ def integrate(state: list[Any]) -> list[Any]:
 
 daceypy.DA.init(ORDER, 6)
 daceypy.DA.setEps(0.0)
-peers = {
+peers: dict[str, tuple[Any, Any]] = {
     "polymix": (polymix.Ring("f64", 6).jets(ORDER + 1).gens, lambda jet: jet[1, 2, 0, 0, 0, 0]),
     "daceypy": ([daceypy.DA(v + 1) for v in range(6)], lambda jet: jet.getCoefficient([1, 2, 0, 0, 0, 0])),
     "madng-tpsa": (madng_tpsa.Descriptor(6, ORDER).vars(), lambda jet: jet[1, 2, 0, 0, 0, 0]),

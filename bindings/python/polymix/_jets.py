@@ -43,7 +43,7 @@ def absolute(jet: Jet) -> Jet:
 
 
 def _lifted(a: Any, b: Any) -> Jet:
-    return a if isinstance(a, Jet) else b.space(a)  # type: ignore[no-any-return]
+    return a if isinstance(a, Jet) else b.space(a)
 
 
 def _recentred(jet: Jet, function: Callable[[float], float], argument: Jet) -> Jet:

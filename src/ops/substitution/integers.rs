@@ -124,6 +124,8 @@ impl Evaluator<'_> {
             check_integer_memory((limbs::bits_of(value) + limbs::bits_of(power)) as f64, ctx)?;
             progress::checkpoint()?;
             *value = huge::mul(value, power, ctx)?;
+        } else if let Some(word) = power.to_i64() {
+            *value *= word;
         } else {
             *value *= power;
         }
@@ -159,6 +161,7 @@ impl Evaluator<'_> {
     fn between_ends(&mut self, terms: &[u32], level: usize, out: &mut Integer) -> Result<()> {
         let (top, mut bottom) = (self.coordinate(terms[0], level), 0);
         let halves = terms.len() > HORNER_TERMS && self.coordinate(terms[terms.len() - 1], level) < top;
+        let is_plain = !halves && level + 1 == self.fields.len() && self.powers[level][1].is_none();
         let (mut next, mut rest) = (self.spares.pop().unwrap_or_default(), terms);
         while let Some(&first) = rest.first() {
             let (is_first, high) = (rest.len() == terms.len(), self.coordinate(first, level));
@@ -170,6 +173,13 @@ impl Evaluator<'_> {
                 (true, false) => rest.len(),
                 _ => 1 + rest[1..].iter().take_while(|&&term| self.coordinate(term, level) == high).count(),
             };
+            // In the last variable, most steps of Horner's rule add one word.
+            if let (Some(word), true) = (self.coefficients.inline(first as usize), is_plain && !is_first) {
+                self.times_power(out, level, 0, bottom - high)?;
+                *out += word;
+                (rest, bottom) = (&rest[1..], high);
+                continue;
+            }
             let (part, target) = (&rest[..len], if is_first { &mut *out } else { &mut next });
             if halves {
                 self.between_ends(part, level, target)?

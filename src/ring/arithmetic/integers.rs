@@ -42,21 +42,41 @@ impl<'a> OnIntegers<'a> {
         Self { ring, lead, ctx, sum, columns: [0; COLUMNS], width: 0, products: 0, factor, scratch }
     }
 
+    /// Empties the columns into `limbs`, in two's complement.
     #[inline(always)]
-    fn carry_columns(&mut self) -> Result<()> {
-        let (mut limbs, mut carry, width) = ([0; COLUMNS + 1], 0, std::mem::take(&mut self.width));
+    fn carry_columns<'l>(&mut self, limbs: &'l mut [u64; COLUMNS + 1]) -> &'l mut [u64] {
+        let (mut carry, width) = (0, std::mem::take(&mut self.width));
         for (limb, column) in limbs.iter_mut().zip(&mut self.columns[..width]) {
             carry += std::mem::take(column);
             (*limb, carry) = (carry as u64, carry >> 64);
         }
         (limbs[width], self.products) = (carry as u64, 0);
-        let limbs = &mut limbs[..=width];
-        if self.sum.is_empty() {
-            return limbs.iter().try_for_each(|&limb| memory::push(&mut self.sum, limb));
+        &mut limbs[..width + 1]
+    }
+
+    /// Stores a sum in two's complement over the lead and the divisor, and tells whether that was exact.
+    #[inline(always)]
+    fn store_quotient(&self, sum: &mut [u64], divisor: u64, out: &mut Integers) -> Result<bool> {
+        let negative = limbs::to_magnitude(sum);
+        let word = if let [lead] = self.lead.as_limbs() { lead.checked_mul(divisor) } else { None };
+        match word.filter(|&word| word == 1 || self.ring.base().modulus().is_none()) {
+            Some(word) if word == 1 || limbs::divide_exact(sum, word) => {
+                self.ring.reducer().store(negative != self.lead.is_negative(), sum, out).map(|()| true)
+            }
+            Some(_) => Ok(false),
+            None => self.store_by_gmp(negative, sum, divisor, out),
         }
-        let negative = limbs::to_magnitude(limbs);
-        limbs::widen(&mut self.sum, width + 3)?;
-        limbs::add_product(&mut self.sum, &[1], limbs, negative, &mut self.scratch)
+    }
+
+    #[inline(never)]
+    fn store_long(&mut self, short: &mut [u64], divisor: u64, out: &mut Integers) -> Result<bool> {
+        let (mut sum, negative) = (std::mem::take(&mut self.sum), limbs::to_magnitude(short));
+        limbs::widen(&mut sum, short.len() + 2)?;
+        limbs::add_product(&mut sum, &[1], short, negative, &mut self.scratch)?;
+        let is_exact = self.store_quotient(&mut sum, divisor, out);
+        sum.clear();
+        self.sum = sum;
+        is_exact
     }
 
     #[inline(never)]
@@ -82,9 +102,9 @@ impl<'a> OnIntegers<'a> {
     }
 
     #[inline(never)]
-    fn store_by_gmp(&self, negative: bool, divisor: u64, out: &mut Integers) -> Result<bool> {
-        check_integer_memory((64 * self.sum.len() as u64 + limbs::bits_of(self.lead)) as f64, self.ctx)?;
-        let (sum, divisor) = (limbs::as_integer(negative, &self.sum), Integer::from(self.lead * divisor));
+    fn store_by_gmp(&self, negative: bool, sum: &[u64], divisor: u64, out: &mut Integers) -> Result<bool> {
+        check_integer_memory((64 * sum.len() as u64 + limbs::bits_of(self.lead)) as f64, self.ctx)?;
+        let (sum, divisor) = (limbs::as_integer(negative, sum), Integer::from(self.lead * divisor));
         let quotient = match self.ring.base().modulus() {
             Some(n) => divisor.invert(n).ok().map(|inverse| inverse * &*sum),
             None => Some(<(Integer, Integer)>::from(sum.div_rem_ref(&divisor)))
@@ -124,17 +144,12 @@ impl Arithmetic for OnIntegers<'_> {
 
     #[inline(always)]
     fn store(&mut self, divisor: u64, out: &mut Integers) -> Result<Stored> {
-        self.carry_columns()?;
-        let negative = limbs::to_magnitude(&mut self.sum);
-        let word = if let [lead] = self.lead.as_limbs() { lead.checked_mul(divisor) } else { None };
-        let is_exact = match word.filter(|&word| word == 1 || self.ring.base().modulus().is_none()) {
-            Some(word) if word == 1 || limbs::divide_exact(&mut self.sum, word) => {
-                self.ring.reducer().store(negative != self.lead.is_negative(), &self.sum, out).map(|()| true)?
-            }
-            Some(_) => false,
-            None => self.store_by_gmp(negative, divisor, out)?,
+        let mut limbs = [0; COLUMNS + 1];
+        let short = self.carry_columns(&mut limbs);
+        let is_exact = match self.sum.is_empty() {
+            true => self.store_quotient(short, divisor, out)?,
+            false => self.store_long(short, divisor, out)?,
         };
-        self.sum.clear();
         Ok(if is_exact { Stored::unless_zero(out.is_zero(out.len() - 1)) } else { Stored::Inexact })
     }
 
