@@ -25,7 +25,7 @@ poly g = f + 1; int start = rtimer; poly h = f * g; print(string(rtimer - start)
 
 def both(run: str, command: list[str]) -> list[list[float]]:
     """The least of each number that the command prints, alone and under polymix-run. The two take turns."""
-    outputs = [subprocess.check_output(prefix + command, text=True).split() for prefix in ([], [run], [], [run])]
+    outputs = [subprocess.check_output(prefix + command, text=True).split() for prefix in 3 * [[], [run]]]
     return [[min(map(float, times)) for times in zip(*outputs[side::2])] for side in (0, 1)]
 
 

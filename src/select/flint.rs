@@ -28,10 +28,10 @@ pub struct Outline {
     pub len: f64,
     /// The greatest exponent of each variable.
     pub tops: Vec<f64>,
-    /// Under an ordering by degree.
-    pub degree: Option<f64>,
-    /// Going by the first term and the last.
-    pub is_homogeneous: bool,
+    /// The least and the greatest total degree in a sample of the terms, which has the first.
+    pub degrees: [f64; 2],
+    /// Whether its ordering goes by degree.
+    pub is_graded: bool,
     /// Of the coefficient in the middle.
     pub limbs: f64,
 }
@@ -47,7 +47,7 @@ fn their_product([a, b]: [&Outline; 2], terms: f64, words: f64) -> f64 {
     let size = box_size(tops());
     // It has an array for each exponent of the first variable, or for each degree.
     let has_arrays = (2..8).contains(&nvars)
-        && match a.degree.zip(b.degree).map(|(a, b)| a + b + 1.0) {
+        && match a.is_graded.then(|| a.degrees[1] + b.degrees[1] + 1.0) {
             Some(degree) => {
                 let cells = (1..=nvars).map(|k| degree / k as f64).product::<f64>();
                 cells < (10.0 * pairs).min(5e6) && degree.powi(nvars as i32 - 1) <= 3e5
@@ -73,7 +73,7 @@ pub fn gains_product([a, b]: [&Poly; 2], outlines: [&Outline; 2], ctx: Context) 
     };
     let bits = |poly: &Poly| if let Exact(values, _) = &poly.coefficients { values.bits() as f64 } else { 64.0 };
     let words = (bits(a) + bits(b) + (a.len().min(b.len()) as f64).log2()) / 64.0;
-    let export = EXPORT_COST + if outlines[0].degree.is_some() { SORT_COST } else { 0.0 } + words;
+    let export = EXPORT_COST + if outlines[0].is_graded { SORT_COST } else { 0.0 } + words;
     let export = export + if words > 1.0 && a.ring.base().modulus().is_none() { LARGE_COST } else { 0.0 };
     let ours = forecast([a, b], Truncation::None, &Settings::default(), ctx)?.cost + terms * export;
     // The look is paid for by now, so only the doubt in the prices counts against us.
@@ -81,15 +81,14 @@ pub fn gains_product([a, b]: [&Poly; 2], outlines: [&Outline; 2], ctx: Context) 
 }
 
 /// FLINT's heap is as fast as we are unless both the divisor and the quotient are long. The length of the quotient is not
-/// known, but it is long if the dividend fills much of a simplex.
+/// known, but it is long if the dividend fills much of its box or simplex. Sparse ones must be longer still.
 pub fn gains_quotient([a, b]: [&Outline; 2], is_modular: bool) -> bool {
-    let mut tops: Vec<f64> = a.tops.iter().copied().filter(|&top| top > 0.0).collect();
-    let size = box_size(tops.iter().copied());
-    tops.truncate(tops.len().saturating_sub(a.is_homogeneous.into()));
-    let simplex: f64 = tops.iter().zip(1..).map(|(top, k)| (top + 1.0) / f64::from(k)).product();
+    let (size, [least, degree]) = (box_size(a.tops.iter().copied()), a.degrees);
+    let axes = a.tops.iter().filter(|&&top| top > 0.0).count().saturating_sub((least == degree).into());
+    let is_dense = 5.0 * a.len >= size.min(Simplex::size(axes, degree as u64));
     // Modulo a prime it divides such a box densely, at over 100 ns a cell.
     let is_their_box = is_modular && (1e4..4e6).contains(&size) && a.len * b.len > 5.0 * size;
-    is_their_box || (b.len >= 128.0 && (a.len >= 100.0 * b.len || 4.0 * a.len >= simplex))
+    is_their_box || (is_dense && b.len >= 128.0 && a.len >= 4000.0) || (b.len >= 2000.0 && a.len >= 300.0 * b.len)
 }
 
 /// FLINT has the same recurrence over ZZ, and with two or three terms it leaves nothing to gain.

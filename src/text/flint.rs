@@ -15,6 +15,7 @@ use crate::sys::memory;
 use std::cmp::Reverse;
 
 const LEAST_BITS: u64 = 8;
+const DEGREE_SAMPLE: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ordering {
@@ -75,13 +76,14 @@ impl Packing {
             }
         }
         let at = |row: &[u64], index: usize| self.field(index).coordinate(row) as f64;
-        let degree = |row: Option<&[u64]>| row.map(|row| (0..self.nvars).map(|v| at(row, v)).sum::<f64>());
-        let mut rows = exponents.chunks_exact(words);
+        let rows = exponents.chunks_exact(words);
+        let len = rows.len();
+        let degrees = rows.step_by(len / DEGREE_SAMPLE + 1).map(|row| (0..self.nvars).map(|v| at(row, v)).sum::<f64>());
         Ok(Outline {
-            len: rows.len() as f64,
+            len: len as f64,
             tops: memory::collect((0..self.nvars).map(|v| at(&tops, v)))?,
-            degree: (self.ordering != Ordering::Lex).then(|| at(&tops, self.nvars)),
-            is_homogeneous: degree(rows.next()) == degree(rows.next_back()),
+            degrees: degrees.fold([f64::INFINITY, 0.0], |[low, high], degree| [low.min(degree), high.max(degree)]),
+            is_graded: self.ordering != Ordering::Lex,
             limbs,
         })
     }

@@ -157,11 +157,44 @@ impl Evaluator<'_> {
         self.times_power(value, level, 1, self.fields[level].span - self.coordinate(terms[0], level))
     }
 
+    /// Horner's rule in the last variable, with as many steps in words as fit before each step on `out`. It declines
+    /// unless the value and the coefficients are words.
+    fn in_words(&mut self, terms: &[u32], level: usize, out: &mut Integer) -> Result<bool> {
+        let [Some(Powers { base, .. }), None] = &self.powers[level] else { return Ok(false) };
+        let are_words = terms.iter().all(|&term| self.coefficients.inline(term as usize).is_some());
+        let Some(base) = base.to_i64().filter(|_| are_words) else { return Ok(false) };
+        // The sum so far is out·base^pending + short.
+        let (mut short, mut pending, mut above) = (0_i128, 0, self.coordinate(terms[0], level));
+        out.assign(0);
+        for &term in terms {
+            let (coordinate, word) =
+                (self.coordinate(term, level), self.coefficients.inline(term as usize).unwrap_or(0));
+            let gap = std::mem::replace(&mut above, coordinate) - coordinate;
+            let factor = u32::try_from(gap).ok().and_then(|gap| base.checked_pow(gap));
+            (short, pending) =
+                match factor.and_then(|factor| short.checked_mul(factor.into())?.checked_add(word.into())) {
+                    Some(sum) => (sum, pending + gap),
+                    None => {
+                        self.times_power(out, level, 0, pending)?;
+                        *out += short;
+                        self.times_power(out, level, 0, gap).map(|()| (word.into(), 0))?
+                    }
+                };
+        }
+        if !out.is_zero() {
+            self.times_power(out, level, 0, pending)?;
+        }
+        *out += short;
+        progress::poll(terms[0] as usize / HORNER_TERMS).map(|()| true)
+    }
+
     /// Like [`Self::sum`], as if the coordinates at `level` only went from that of the last term to that of the first.
     fn between_ends(&mut self, terms: &[u32], level: usize, out: &mut Integer) -> Result<()> {
         let (top, mut bottom) = (self.coordinate(terms[0], level), 0);
         let halves = terms.len() > HORNER_TERMS && self.coordinate(terms[terms.len() - 1], level) < top;
-        let is_plain = !halves && level + 1 == self.fields.len() && self.powers[level][1].is_none();
+        if !halves && level + 1 == self.fields.len() && self.in_words(terms, level, out)? {
+            return Ok(());
+        }
         let (mut next, mut rest) = (self.spares.pop().unwrap_or_default(), terms);
         while let Some(&first) = rest.first() {
             let (is_first, high) = (rest.len() == terms.len(), self.coordinate(first, level));
@@ -173,13 +206,6 @@ impl Evaluator<'_> {
                 (true, false) => rest.len(),
                 _ => 1 + rest[1..].iter().take_while(|&&term| self.coordinate(term, level) == high).count(),
             };
-            // In the last variable, most steps of Horner's rule add one word.
-            if let (Some(word), true) = (self.coefficients.inline(first as usize), is_plain && !is_first) {
-                self.times_power(out, level, 0, bottom - high)?;
-                *out += word;
-                (rest, bottom) = (&rest[1..], high);
-                continue;
-            }
             let (part, target) = (&rest[..len], if is_first { &mut *out } else { &mut next });
             if halves {
                 self.between_ends(part, level, target)?

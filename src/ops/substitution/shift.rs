@@ -19,7 +19,7 @@ use rug::{Assign, Integer};
 
 /// Synthetic division serves below these degrees: for c = ±1 over ZZ or QQ, where it only adds; for other c there; and
 /// with a modulus.
-const ADDED_DEGREE: i64 = 1024;
+const ADDED_DEGREE: i64 = 512;
 const MULTIPLIED_DEGREE: i64 = 256;
 const MODULAR_DEGREE: i64 = 32;
 /// Both methods fill the lines along t, which must have a term in this many places.
