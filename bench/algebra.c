@@ -36,8 +36,8 @@ static Flint *parsed(const char *text) {
 static pmx_poly *converted(const Flint *f) {
     pmx_poly *poly;
     uint64_t bits;
-    must(pmx_flint_compute(PMX_FLINT_POW, (size_t)ctx->minfo->nvars, 0, 0, (size_t)f->length, f->bits, f->exps, f->coeffs, 0, 0,
-                           NULL, NULL, 1, NULL, &poly, &bits));
+    must(pmx_flint_compute(PMX_FLINT_POW, (size_t)ctx->minfo->nvars, 0, 0, (size_t)f->length, f->bits, f->exps,
+                           f->coeffs, 0, 0, NULL, NULL, 1, NULL, &poly, &bits));
     return poly;
 }
 
@@ -56,7 +56,8 @@ static void division(const char *name, slong nvars, const char *quotient, const 
         pmx_fmpz_mpoly_mul(a, a, b, ctx);
         fmpz_mul_ui(a->coeffs + a->length - 10, a->coeffs + a->length - 10, spoilt ? 2 : 1);
         pmx_poly *above = converted(a), *below = converted(b), *out = NULL;
-        BEST(time, pmx_poly_free(out), require(pmx_divide_exact(above, below, one_thread, &out) == (spoilt ? PMX_ERROR_DOMAIN : PMX_OK), name));
+        BEST(time, pmx_poly_free(out),
+             require(pmx_divide_exact(above, below, one_thread, &out) == (spoilt ? PMX_ERROR_DOMAIN : PMX_OK), name));
         BEST(other, require(fmpz_mpoly_divides(q, a, b, ctx) == !spoilt, name));
         spoilt ? row(name, time, other) : finish(name, out, time, q, other);
         pmx_poly_free(above), fmpz_mpoly_clear(a, ctx);
@@ -89,7 +90,8 @@ static void by_bareiss(Flint *out, const Flint *given, int n) {
     for (int k = 0; k < n; k++) {
         for (int at = (k + 1) * n; at < n * n; at++) {
             if (at % n > k) {
-                fmpz_mpoly_mul(s, m + at, m + k * n + k, ctx), fmpz_mpoly_mul(s + 1, m + at - at % n + k, m + k * n + at % n, ctx);
+                fmpz_mpoly_mul(s, m + at, m + k * n + k, ctx),
+                    fmpz_mpoly_mul(s + 1, m + at - at % n + k, m + k * n + at % n, ctx);
                 fmpz_mpoly_sub(k ? s : m + at, s, s + 1, ctx);
                 require(!k || fmpz_mpoly_divides(m + at, s, m + (k - 1) * (n + 1), ctx), "a minor is not divisible");
             }
@@ -111,7 +113,8 @@ static void fill_densely(Flint *f, int64_t degree, int bits) {
 static Flint *matrix(int n, int64_t degree, const pmx_poly **entries) {
     Flint *m = flints((size_t)(n * n));
     for (int i = 0; i < n * n; i++) {
-        degree ? fill_densely(m + i, degree, 10) : (fmpz_mpoly_gen(m + i, i / n, ctx), (void)fmpz_mpoly_pow_ui(m + i, m + i, (ulong)(i % n), ctx));
+        degree ? fill_densely(m + i, degree, 10)
+               : (fmpz_mpoly_gen(m + i, i / n, ctx), (void)fmpz_mpoly_pow_ui(m + i, m + i, (ulong)(i % n), ctx));
         entries[i] = converted(m + i);
     }
     return m;
@@ -202,17 +205,20 @@ static void evaluation(const char *name, slong nvars, int64_t degree, int is_mod
         nmod_mpoly_t reduced;
         pmx_poly *out = NULL;
         double time, other;
-        fill_densely(f, degree, 20), nmod_mpoly_ctx_init(residues, nvars, ORD_LEX, PRIME), nmod_mpoly_init(reduced, residues);
+        fill_densely(f, degree, 20), nmod_mpoly_ctx_init(residues, nvars, ORD_LEX, PRIME),
+            nmod_mpoly_init(reduced, residues);
         for (slong i = 0; i < f->length; i++) {
             ulong exponents[4];
-            fmpz_mpoly_get_term_exp_ui(exponents, f, i, ctx), nmod_mpoly_push_term_ui_ui(reduced, fmpz_fdiv_ui(f->coeffs + i, PRIME), exponents, residues);
+            fmpz_mpoly_get_term_exp_ui(exponents, f, i, ctx),
+                nmod_mpoly_push_term_ui_ui(reduced, fmpz_fdiv_ui(f->coeffs + i, PRIME), exponents, residues);
         }
         const pmx_poly *a = is_modular ? modular(f) : converted(f);
         BEST(time, pmx_poly_free(out), must(pmx_evaluate_i64(a, point, one_thread, &out)));
         if (is_modular) {
             uint64_t found;
             BEST(other, value = (fmpz)nmod_mpoly_evaluate_all_ui(reduced, (ulong[]){3, 5, PRIME - 7, 2}, residues));
-            must(pmx_poly_get_u64(out, 0, 1, &found)), require(found == (uint64_t)value, "the values differ"), row(name, time, other);
+            must(pmx_poly_get_u64(out, 0, 1, &found)), require(found == (uint64_t)value, "the values differ"),
+                row(name, time, other);
         } else if (nvars == 1) {
             /* FLINT's multivariate call takes a minute here. */
             fmpz_poly_t line;
@@ -237,9 +243,12 @@ static void growth(int is_division, int64_t degree) {
         if (is_division) {
             must(pmx_mul(entries[0], entries[1], one_thread, &a));
         }
-        BEST(time, pmx_poly_free(out), must(a ? pmx_divide_exact(a, entries[1], one_thread, &out) : pmx_determinant(ring, 8, entries, one_thread, &out)));
+        BEST(time, pmx_poly_free(out),
+             must(a ? pmx_divide_exact(a, entries[1], one_thread, &out)
+                    : pmx_determinant(ring, 8, entries, one_thread, &out)));
         getrusage(RUSAGE_SELF, &usage);
-        printf("%s: %zu terms, %.3g s, peak %ld MB\n", a ? "dividend" : "determinant", pmx_poly_len(a ? a : out), time, usage.ru_maxrss >> 10);
+        printf("%s: %zu terms, %.3g s, peak %ld MB\n", a ? "dividend" : "determinant", pmx_poly_len(a ? a : out), time,
+               usage.ru_maxrss >> 10);
         exit(0);
     }
     wait(NULL);
@@ -267,8 +276,10 @@ int main(int argc, char **argv) {
     substitution("x → x + 1 there, against `fmpz_poly_taylor_shift`", 1, "(3*x^2-x+2)^1500", (const char *[]){"x+1"}, 1);
     modular_shift("x → x + 1 in 30,000 terms modulo a prime, against `nmod_poly_taylor_shift`", 30000);
     substitution("x → 3 in s⁴⁰", 4, S "^40", (const char *[]){"3", "y", "z", "t"}, 0);
-    substitution("variables of (1 + x + 2y + 3z + 4t)⁴⁰ → rotated", 4, "(1+x+2*y+3*z+4*t)^40", (const char *[]){"y", "z", "t", "x"}, 0);
-    substitution("variables of s¹⁶ → linear forms", 4, S "^16", (const char *[]){"2*x+y-z+t", "x-3*y+z", "x+y+5*z-t+1", "x-y+2*t"}, 0);
+    substitution("variables of (1 + x + 2y + 3z + 4t)⁴⁰ → rotated", 4, "(1+x+2*y+3*z+4*t)^40",
+                 (const char *[]){"y", "z", "t", "x"}, 0);
+    substitution("variables of s¹⁶ → linear forms", 4, S "^16",
+                 (const char *[]){"2*x+y-z+t", "x-3*y+z", "x+y+5*z-t+1", "x-y+2*t"}, 0);
     evaluation("value of 300,000 terms at 3, against `fmpz_poly_evaluate_fmpz`", 1, 299999, 0);
     evaluation("value of 135,751 terms in 4 variables", 4, 40, 0);
     evaluation("value of those modulo a prime", 4, 40, 1);

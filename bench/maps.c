@@ -43,7 +43,8 @@ typedef struct {
     unsigned len, most;
     void *terms;
 } Dace[1];
-void daceInitialize(unsigned order, unsigned nvars), daceAllocateDA(Dace, unsigned len), daceFreeDA(Dace), daceCopy(Dace, Dace);
+void daceInitialize(unsigned order, unsigned nvars), daceAllocateDA(Dace, unsigned len), daceFreeDA(Dace),
+    daceCopy(Dace, Dace);
 void daceCreateVariable(Dace, unsigned variable, double), daceAddDouble(Dace, double, Dace), daceMultiply(Dace, Dace, Dace);
 void daceSquare(Dace, Dace), dacePowerDouble(Dace, double, Dace), daceWeightedSum(Dace, double, Dace, double, Dace);
 void daceEvalTree(void *all[], unsigned count, double *tree, unsigned *terms, unsigned *nvars, unsigned *order);
@@ -88,7 +89,8 @@ static void compare(const pmx_jet_space *space, pmx_jet **ours, tpsa_t **theirs)
             for (int v = 0; v < 6; v++) {
                 monomial[v] = (ord_t)rows[6 * k + v];
             }
-            largest = fmax(largest, fabs(values[k])), error = fmax(error, fabs(values[k] - mad_tpsa_getm(theirs[i], 6, monomial)));
+            largest = fmax(largest, fabs(values[k])),
+            error = fmax(error, fabs(values[k] - mad_tpsa_getm(theirs[i], 6, monomial)));
         }
         require(error < 1e-9 * largest, "the maps differ");
     }
@@ -120,7 +122,8 @@ static void plan(const pmx_ring *ring, int order) {
     }
     must(pmx_plan_new_trunc(ring, len, rows, len, rows, len, rows, order + 1, NULL, one_thread, &made));
     BEST(time, pmx_plan_mul_f64(made, a, a, one_thread, ours));
-    BEST(other, memset(theirs, 0, len * sizeof *a); for (size_t p = 0; p < pairs; p++) theirs[table[p][2]] += a[table[p][0]] * a[table[p][1]]);
+    BEST(other, memset(theirs, 0, len * sizeof *a);
+         for (size_t p = 0; p < pairs; p++) theirs[table[p][2]] += a[table[p][0]] * a[table[p][1]]);
     require(!memcmp(ours, theirs, len * sizeof *a), "the products differ");
     snprintf(name, sizeof name, "plan, order %d (a loop over pairs)", order), row(name, time, other);
     pmx_plan_free(made), free(rows), free(table), free(a), free(ours), free(theirs);
@@ -151,11 +154,13 @@ static void run(const pmx_ring *ring, int order, int has_maps) {
     row(name, time / (4 * steps), fmin(other, third) / (4 * steps));
     if (has_maps) {
         steps = 10;
-        ORBIT((OUR_START(i), mad_tpsa_setvar(gtpsa[i], START[i], i + 1, 1), DACE_START(i)), (our_step(ours), gtpsa_step(gtpsa), dace_step(dace)));
+        ORBIT((OUR_START(i), mad_tpsa_setvar(gtpsa[i], START[i], i + 1, 1), DACE_START(i)),
+              (our_step(ours), gtpsa_step(gtpsa), dace_step(dace)));
         size_t len;
         unsigned terms, nvars, top;
         must(pmx_jet_space_len(space, &len));
-        double *points = array(6 * POINTS, 8), *values = array(6 * POINTS, 8), *others = array(6 * POINTS, 8), *tree = array(8 * len, 8);
+        double *points = array(6 * POINTS, 8), *values = array(6 * POINTS, 8), *others = array(6 * POINTS, 8),
+               *tree = array(8 * len, 8);
         const pmx_jet *const *map = (const pmx_jet *const *)ours;
         for (int i = 0; i < 6 * POINTS; i++) {
             points[i] = (double)(random_word() % 2001) * 1e-5 - 0.01;

@@ -35,10 +35,12 @@ static void compare(pmx_poly *ours, pmx_poly *theirs) {
     pmx_poly_free(ours), pmx_poly_free(theirs);
 }
 
-static pmx_status our_reversion(const pmx_poly *a, int64_t n, const uint64_t *weights, const pmx_options *options, pmx_poly **out) {
+static pmx_status our_reversion(const pmx_poly *a, int64_t n, const uint64_t *weights, const pmx_options *options,
+                                pmx_poly **out) {
     return pmx_series_invert_map(1, &a, n, weights, options, out);
 }
-static pmx_status our_composition(const pmx_poly *a, int64_t n, const uint64_t *weights, const pmx_options *options, pmx_poly **out) {
+static pmx_status our_composition(const pmx_poly *a, int64_t n, const uint64_t *weights, const pmx_options *options,
+                                  pmx_poly **out) {
     return pmx_series_substitute(a, &a, n, weights, options, out);
 }
 static void their_composition(nmod_poly_t out, const nmod_poly_t a, slong n) { nmod_poly_compose_series(out, a, a, n); }
@@ -63,7 +65,8 @@ static void modular(const char *function, Ours ours, Theirs theirs, ulong p, ulo
     }
 }
 
-static void rational(const char *name, Ours ours, void (*theirs)(fmpq_poly_t, const fmpq_poly_t, slong), slong constant, slong len, slong n) {
+static void rational(const char *name, Ours ours, void (*theirs)(fmpq_poly_t, const fmpq_poly_t, slong), slong constant,
+                     slong len, slong n) {
     if (wanted(name)) {
         pmx_ring *ring = ring_of("QQ", 1);
         fmpq_poly_t f, g;
@@ -119,7 +122,8 @@ static void parameters(size_t count) {
         int at = snprintf(text, sizeof text, "x%zu", v + 1);
         weights[v] = v < 2 ? 1 : 6, values[v] = parsed(ring, text);
         for (size_t p = 2; v < 2 && p < 2 + count; p++) {
-            at += snprintf(text + at, sizeof text - (size_t)at, " + x%zu*(x1 + 0.%zu*x2)*(1 + x1/4 - x2/2)^4", p + 1, p + v);
+            at += snprintf(text + at, sizeof text - (size_t)at, " + x%zu*(x1 + 0.%zu*x2)*(1 + x1/4 - x2/2)^4", p + 1,
+                           p + v);
         }
         snprintf(text + at, sizeof text - (size_t)at, "%s", v < 2 ? " + x1*x2*(1 + x1/8 + x2/9)^9" : "");
         map[v] = parsed(ring, text);
@@ -130,11 +134,14 @@ static void parameters(size_t count) {
         must(pmx_sub(map[v], values[v], map + v));
     }
     pmx_poly *identity[2] = {values[0], values[1]}, *images[2];
-    BEST(other, values[0] = identity[0], values[1] = identity[1];
-         for (int bound = 3; bound <= 12; bound++) {
-             for (int v = 0; v < 2; v++) must(pmx_series_substitute(map[v], (const pmx_poly *const *)values, bound, weights, one_thread, images + v));
-             for (int v = 0; v < 2; v++) must(pmx_sub(identity[v], images[v], values + v)), pmx_poly_free(images[v]);
-         });
+    BEST(
+        other, values[0] = identity[0], values[1] = identity[1]; for (int bound = 3; bound <= 12; bound++) {
+            for (int v = 0; v < 2; v++)
+                must(pmx_series_substitute(map[v], (const pmx_poly *const *)values, bound, weights, one_thread,
+                                           images + v));
+            for (int v = 0; v < 2; v++)
+                must(pmx_sub(identity[v], images[v], values + v)), pmx_poly_free(images[v]);
+        });
     require(pmx_poly_len(values[0]) == pmx_poly_len(inverse[0]), "the inverses differ");
     snprintf(name, sizeof name, "inverse of a map, %zu parameters (iterated substitution)", count), row(name, time, other);
 }

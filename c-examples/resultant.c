@@ -38,7 +38,8 @@ int main(void) {
     must(pmx_substitute(equation, (const pmx_poly *const *)curve, NULL, &on_curve));
     require(pmx_poly_len(equation) > 0 && pmx_poly_len(on_curve) == 0, "the equation does not vanish on the curve");
     printf("The equation of (%s, %s) has %zu terms.\n", texts[1], texts[2], pmx_poly_len(equation));
-    pmx_poly_free(curve[0]), pmx_poly_free(curve[1]), pmx_poly_free(curve[2]), pmx_poly_free(pair[0]), pmx_poly_free(pair[1]);
+    pmx_poly_free(curve[0]), pmx_poly_free(curve[1]), pmx_poly_free(curve[2]), pmx_poly_free(pair[0]),
+        pmx_poly_free(pair[1]);
     pmx_poly_free(equation), pmx_poly_free(on_curve), pmx_ring_free(ring);
     return 0;
 }

@@ -138,7 +138,8 @@ static pmx_status compute(const struct site *site, const struct call *call, cons
     *(type == NMOD ? &result.nmod.length : &result.fmpz.length) = len;
     if (found) {
         struct terms room = terms_of(&result, type);
-        status = polymix.flint_write(found, context->ordering, bits, set_large, (void *)site, options, room.exps, room.coeffs);
+        status = polymix.flint_write(found, context->ordering, bits, set_large, (void *)site, options, room.exps,
+                                     room.coeffs);
         polymix.poly_free(found);
     }
     if (found && status != PMX_OK) {
@@ -180,17 +181,21 @@ static int is_worth_a_look(const struct call *call) {
     size_t a = terms_of(integer_part(call->a, call->type), call->type).len;
     size_t b = terms_of(integer_part(call->b, call->type), call->type).len;
     /* The power of a content takes a signed exponent. */
-    return call->exponent <= INT64_MAX && (settings.takes_all || !pmx_flint_is_small_(call->operation, a, b, call->exponent));
+    return call->exponent <= INT64_MAX &&
+           (settings.takes_all || !pmx_flint_is_small_(call->operation, a, b, call->exponent));
 }
 
 static int leave(const struct site *site, const struct call *call) {
     if (call->operation == PMX_FLINT_POW) {
-        return ((int (*)(void *, const void *, uint64_t, const void *))site->original)(call->out, call->a, call->exponent, call->context);
+        return ((int (*)(void *, const void *, uint64_t, const void *))site->original)(call->out, call->a,
+                                                                                       call->exponent, call->context);
     }
     if (call->operation == PMX_FLINT_DIVIDES) {
-        return ((int (*)(void *, const void *, const void *, const void *))site->original)(call->out, call->a, call->b, call->context);
+        return ((int (*)(void *, const void *, const void *, const void *))site->original)(call->out, call->a, call->b,
+                                                                                           call->context);
     }
-    ((void (*)(void *, const void *, const void *, const void *))site->original)(call->out, call->a, call->b, call->context);
+    ((void (*)(void *, const void *, const void *, const void *))site->original)(call->out, call->a, call->b,
+                                                                                 call->context);
     return 1;
 }
 
@@ -228,7 +233,8 @@ static int answer(const struct site *site, const struct call *call) {
 }
 
 #define ANSWER(operation, type, b, exponent)                                                                           \
-    answer(site_of(__builtin_return_address(0), __func__, type), &(struct call){operation, type, out, a, b, exponent, context})
+    answer(site_of(__builtin_return_address(0), __func__, type),                                                       \
+           &(struct call){operation, type, out, a, b, exponent, context})
 #define EXPORTED __attribute__((visibility("default")))
 #define STAND_IN(prefix, type)                                                                                         \
     EXPORTED void prefix##_mul(void *out, const void *a, const void *b, const void *context) {                         \

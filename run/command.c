@@ -54,7 +54,7 @@ static char *plain_name(char *path) {
     if (!S_ISDIR(own.st_mode) || own.st_uid != geteuid() || (own.st_mode & 022)) {
         errx(FAILED, "%s is not a folder of this user alone", folder);
     }
-    char *link = formatted("%s/%jx-%jx.so", folder, (uintmax_t)file.st_dev, (uintmax_t)file.st_ino);
+    char *link = formatted("%s/%jx-%jx-libpolymix-run.so", folder, (uintmax_t)file.st_dev, (uintmax_t)file.st_ino);
     char *fresh = formatted("%s/%jd", folder, (intmax_t)getpid());
     unlink(fresh);
     if (symlink(path, fresh) || rename(fresh, link)) {
@@ -71,6 +71,11 @@ static void set(const char *variable, const char *value) {
 
 /* It goes last, since some preloads, such as a sanitizer's, must come first. */
 static void preload(void) {
+    const char *others = getenv("LD_PRELOAD");
+    /* Two copies would pass each call to one another. */
+    if (others && strstr(others, "libpolymix-run.so")) {
+        return;
+    }
     char *self = realpath("/proc/self/exe", NULL);
     if (!self) {
         err(FAILED, "/proc/self/exe");
@@ -80,7 +85,6 @@ static void preload(void) {
     if (!path) {
         err(FAILED, "%s", expected);
     }
-    const char *others = getenv("LD_PRELOAD");
     set("LD_PRELOAD", others && *others ? formatted("%s:%s", others, plain_name(path)) : plain_name(path));
 }
 

@@ -60,7 +60,7 @@ void hold_signals(struct hold *hold) {
         struct sigaction *host = &hosts[index];
         if (!sigaction(HELD[index], NULL, host) && host->sa_handler != SIG_DFL && host->sa_handler != SIG_IGN) {
             replaced |= 1u << HELD[index];
-            sigaction(HELD[index], &(struct sigaction){.sa_handler = record, .sa_flags = SA_RESTART}, NULL);
+            sigaction(HELD[index], &(struct sigaction){.sa_handler = record, .sa_flags = SA_RESTART | SA_ONSTACK}, NULL);
         }
     }
     pthread_sigmask(SIG_SETMASK, &hold->mask, NULL);

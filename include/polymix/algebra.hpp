@@ -16,7 +16,8 @@ template <class T, class = detail::Stored<T>> Poly operator/(const Poly &a, cons
 template <class T> Poly &operator/=(Poly &a, const T &b) { return a = a / b; }
 
 inline Poly determinant(const Ring &ring, const Matrix &matrix, const Options &options = {}) {
-    return detail::poly_with(options, pmx_determinant, ring.get(), matrix.size(), detail::entries(matrix, matrix.size()).data());
+    return detail::poly_with(options, pmx_determinant, ring.get(), matrix.size(),
+                             detail::entries(matrix, matrix.size()).data());
 }
 
 inline Poly convert(const Ring &ring, const Poly &a, const Options &options = {}) {

@@ -61,7 +61,8 @@ public:
     Jet() : Jet(0) {}
     template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>> Jet(T value) : real_(static_cast<double>(value)) {
         // Integers go into every ring.
-        bool fits = std::is_integral_v<T> ? std::is_signed_v<T> || real_ < 0x1p63 : std::abs(real_) < 0x1p53 && std::trunc(real_) == real_;
+        bool fits = std::is_integral_v<T> ? std::is_signed_v<T> || real_ < 0x1p63
+                                          : std::abs(real_) < 0x1p53 && std::trunc(real_) == real_;
         integer_ = fits ? std::optional(static_cast<int64_t>(value)) : std::nullopt;
     }
     Jet(const Jet &other) : real_(other.real_), integer_(other.integer_) {
@@ -137,14 +138,17 @@ public:
 
     friend bool operator==(const Jet &a, const Jet &b) {
         const JetSpace &space = (a.get() ? a : b).space_;
-        return a.get() || b.get() ? detail::output<int32_t>(pmx_jet_equal, a.in(space).get(), b.in(space).get()) : a.real_ == b.real_;
+        return a.get() || b.get() ? detail::output<int32_t>(pmx_jet_equal, a.in(space).get(), b.in(space).get())
+                                  : a.real_ == b.real_;
     }
     friend bool operator!=(const Jet &a, const Jet &b) { return !(a == b); }
     friend bool operator<(const Jet &a, const Jet &b) { return a.real() < b.real(); }
     friend bool operator>(const Jet &a, const Jet &b) { return a.real() > b.real(); }
     friend bool operator<=(const Jet &a, const Jet &b) { return a.real() <= b.real(); }
     friend bool operator>=(const Jet &a, const Jet &b) { return a.real() >= b.real(); }
-    friend std::ostream &operator<<(std::ostream &out, const Jet &a) { return a.get() ? out << a.to_string() : out << a.real_; }
+    friend std::ostream &operator<<(std::ostream &out, const Jet &a) {
+        return a.get() ? out << a.to_string() : out << a.real_;
+    }
 
 #define POLYMIX_FUNCTION(name)                                                                                         \
     friend Jet name(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_##name, a.get()) : Jet(std::name(a.real_)); }
@@ -178,7 +182,9 @@ public:
     friend Jet pow(const Jet &a, int64_t numerator, uint64_t denominator) {
         return a.space().make(pmx_jet_pow, a.get(), numerator, denominator);
     }
-    friend Jet derivative(const Jet &a, size_t variable) { return a.get() ? a.space_.make(pmx_jet_derivative, a.get(), variable) : Jet(); }
+    friend Jet derivative(const Jet &a, size_t variable) {
+        return a.get() ? a.space_.make(pmx_jet_derivative, a.get(), variable) : Jet();
+    }
     friend Jet integral(const Jet &a, size_t variable) { return a.space().make(pmx_jet_integral, a.get(), variable); }
 
     friend std::vector<Jet> compose(const std::vector<Jet> &outer, const std::vector<Jet> &inner);
@@ -198,7 +204,9 @@ private:
         const pmx_jet *get() const { return jet().get(); }
     };
 
-    Operand in(const JetSpace &space) const { return {this, get() ? nullptr : std::make_unique<Jet>(space.zero().affine(1, *this))}; }
+    Operand in(const JetSpace &space) const {
+        return {this, get() ? nullptr : std::make_unique<Jet>(space.zero().affine(1, *this))};
+    }
 
     template <class Compute> Jet with(Compute compute, const Jet &other) const {
         const JetSpace &space = (get() ? *this : other).space_;
@@ -219,7 +227,8 @@ private:
     template <class T> Poly constant_of(const T &value) const { return space_.ring().constant(value); }
 
     // The handles of the jets, which stay valid while `kept` lives.
-    static std::vector<const pmx_jet *> handles(const std::vector<Jet> &jets, const JetSpace &space, std::vector<Operand> &kept) {
+    static std::vector<const pmx_jet *> handles(const std::vector<Jet> &jets, const JetSpace &space,
+                                                std::vector<Operand> &kept) {
         std::vector<const pmx_jet *> all;
         for (const Jet &jet : jets) {
             all.push_back(kept.emplace_back(jet.in(space)).get());

@@ -170,16 +170,19 @@ impl Evaluator<'_> {
             let (coordinate, word) =
                 (self.coordinate(term, level), self.coefficients.inline(term as usize).unwrap_or(0));
             let gap = std::mem::replace(&mut above, coordinate) - coordinate;
-            let factor = u32::try_from(gap).ok().and_then(|gap| base.checked_pow(gap));
-            (short, pending) =
-                match factor.and_then(|factor| short.checked_mul(factor.into())?.checked_add(word.into())) {
-                    Some(sum) => (sum, pending + gap),
-                    None => {
-                        self.times_power(out, level, 0, pending)?;
-                        *out += short;
-                        self.times_power(out, level, 0, gap).map(|()| (word.into(), 0))?
-                    }
-                };
+            let factor =
+                if gap == 1 { Some(base) } else { u32::try_from(gap).ok().and_then(|gap| base.checked_pow(gap)) };
+            // The product is then below 2^126, which leaves room for a word.
+            let fits =
+                |factor: &i64| short.unsigned_abs().leading_zeros() + factor.unsigned_abs().leading_zeros() >= 66;
+            (short, pending) = match factor.filter(fits).map(|factor| short * i128::from(factor) + i128::from(word)) {
+                Some(sum) => (sum, pending + gap),
+                None => {
+                    self.times_power(out, level, 0, pending)?;
+                    *out += short;
+                    self.times_power(out, level, 0, gap).map(|()| (word.into(), 0))?
+                }
+            };
         }
         if !out.is_zero() {
             self.times_power(out, level, 0, pending)?;

@@ -51,9 +51,12 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
         memory::collect(values.iter().map(|value| if value.is_empty() { (0, 0) } else { (i64::MIN, i64::MAX) }))?;
     let poly = &*poly.within(&ranges, ctx)?;
     let scaled: Vec<usize> = poly.variables().filter(|&variable| !is_monomial(values[variable])).collect();
-    let can_scale = matches!(poly.coefficients, Exact(..)) && ring.degree() == 1;
-    if !scaled.is_empty() && !can_scale {
+    if !scaled.is_empty() && !matches!(poly.coefficients, Exact(..)) {
         return Ok(None);
+    } else if !scaled.is_empty() && ring.degree() > 1 {
+        let is_in_base =
+            |&v: &usize| values[v].is_empty() || (1..ring.degree()).all(|k| values[v].coefficients.is_zero(k));
+        return if scaled.iter().all(is_in_base) { by_coordinates(poly, ring, values, ctx) } else { Ok(None) };
     }
     let monomials = match poly.monomials.mapped(ring, &memory::collect(values.iter().map(|value| image(value)))?, ctx) {
         Err(error) if error.kind() == ErrorKind::Overflow => return Ok(None),
@@ -87,6 +90,29 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
         _ => integers::substitute(poly, ring, monomials, &steps, ctx)?,
     };
     common.iter().try_fold(sum, |sum, common| times(&sum, common, ctx)).map(Some)
+}
+
+/// In an extension, values whose coefficients lie in its base act on each coordinate alone.
+fn by_coordinates(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> Result<Option<Poly>> {
+    let over_base =
+        |own: &Ring| Ring::from_parts(own.base().clone(), None, own.base().to_string(), own.names().to_vec());
+    let (source, target, width) = (over_base(&poly.ring)?, over_base(ring)?, ring.degree());
+    let coordinate = |poly: &Poly, ring: &Ring, k: usize| {
+        let numbers = poly.coefficients.select((k..poly.coefficients.len()).step_by(width))?.compact(ctx)?;
+        Poly::from_sorted(ring, poly.monomials.duplicate()?, numbers, ctx)
+    };
+    let values = memory::try_collect(values.iter().map(|value| coordinate(value, &target, 0)))?;
+    let (values, generator, mut sum) =
+        (memory::collect(values.iter())?, Poly::generator(ring, ctx)?, Poly::zero(ring)?);
+    for k in (0..width).rev() {
+        let _held = ctx.reserve(2.0 * (sum.bytes() + poly.bytes() / width as f64))?;
+        let own = coordinate(poly, &source, k)?;
+        let part = if own.is_empty() { Some(Poly::zero(&target)?) } else { substitute(&own, &target, &values, ctx)? };
+        let Some(Poly { monomials, coefficients, .. }) = part else { return Ok(None) };
+        let part = Poly::new(ring, monomials, ring.widen(coefficients, ctx)?);
+        sum = Poly::sum(ring, &[&times(&sum, &generator, ctx)?, &part], ctx)?;
+    }
+    Ok(Some(sum))
 }
 
 /// Each coefficient times its monomial at a point, by tables of powers.
