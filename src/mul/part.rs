@@ -5,6 +5,8 @@ use crate::engine::pairs::blocked::rows::range_bounds;
 use crate::engine::pairs::series::Operands;
 use crate::error::{Result, error};
 use crate::poly::Poly;
+use crate::poly::layout::{Layout, MANY_VARIABLES};
+use crate::poly::monomials::Monomials;
 use crate::poly::truncation::Truncation;
 use crate::ring::coefficients::Coefficients::Doubles;
 use crate::select::purpose::Purpose;
@@ -31,6 +33,22 @@ pub fn by_pairs(settings: &Settings) -> Result<Settings> {
 
 pub fn slice(poly: &Poly, terms: Range<usize>, ctx: Context) -> Result<Poly> {
     poly.select(&memory::collect(terms)?, ctx)
+}
+
+/// Cuts are keys, and pass between processes. So equal operands must give equal keys, however they were made. Those
+/// depend on the strides, and with many variables on the places of the fields too.
+fn is_canonical(poly: &Poly) -> bool {
+    let layout = poly.layout();
+    poly.monomials.has_widest_strides()
+        && (layout.fields.len() < MANY_VARIABLES || *layout == Layout::new(layout.fields.clone()))
+}
+
+fn canonical(poly: &Poly, ctx: Context) -> Result<Poly> {
+    let Poly { monomials, coefficients, .. } = poly.duplicate(ctx)?;
+    let (monomials, ring) = (monomials.with_widest_strides(), &poly.ring);
+    let layout = Layout::new(monomials.layout.fields.clone());
+    let keys = monomials.view().rearranged(&monomials.layout.fields, &layout.fields, layout.words, ctx)?;
+    Ok(Poly::new(ring, Monomials { layout, keys }, coefficients))
 }
 
 /// A product that is cut into ranges of its terms.
@@ -69,6 +87,10 @@ impl<'a> Partition<'a> {
         }
         Problem::product(&[a, b], truncation)?;
         by_pairs(settings)?;
+        if !(is_canonical(a) && is_canonical(b)) {
+            let (_held, a, b) = (ctx.reserve(2.0 * (a.bytes() + b.bytes()))?, canonical(a, ctx)?, canonical(b, ctx)?);
+            return Partition::new([&a, &b], truncation, parts, cuts, settings, ctx)?.into_owned(ctx);
+        }
         let Normalised::Shape(shape) = Shape::normalise([&a.monomials, &b.monomials], truncation, false, ctx)? else {
             return Ok(Self { parts, source: Source::Whole(super::multiply(a, b, truncation, settings, ctx)?) });
         };

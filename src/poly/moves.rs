@@ -38,6 +38,35 @@ impl Monomials {
         monomials.tighten(ctx).map(|()| monomials)
     }
 
+    /// The greatest common divisor of the differences between the coordinates of a field, if that is over 1.
+    fn wider_stride(&self, field: &BitField) -> Option<u64> {
+        let mut coordinates = self.keys.chunks_exact(self.layout.words).map(|key| field.coordinate(key));
+        let first = coordinates.next().filter(|_| field.span > 1)?;
+        let common = coordinates.try_fold(0, |common, c| Some(gcd(common, c.abs_diff(first))).filter(|&g| g != 1));
+        common.filter(|&stride| stride > 1)
+    }
+
+    pub fn has_widest_strides(&self) -> bool {
+        self.layout.fields.iter().all(|field| self.wider_stride(field).is_none())
+    }
+
+    /// Gives each variable the greatest stride of its exponents, so that products take no room for the gaps.
+    pub fn with_widest_strides(mut self) -> Self {
+        let words = self.layout.words;
+        for variable in 0..self.layout.fields.len() {
+            let Some(stride) = self.wider_stride(&self.layout.fields[variable]) else { continue };
+            let field = &mut self.layout.fields[variable];
+            let rest = field.coordinate(&self.keys[..words]) % stride;
+            for key in self.keys.chunks_exact_mut(words) {
+                let coordinate = field.coordinate(key);
+                key[field.word as usize] -= (coordinate - coordinate / stride) << field.shift;
+            }
+            (field.base, field.span) = (field.exponent(rest), (field.span - rest) / stride);
+            field.step *= stride;
+        }
+        self
+    }
+
     /// The keys of those images in `layout`, which holds them all.
     pub fn keys_mapped(&self, layout: &Layout, images: &[Image], ctx: Context) -> Result<Vec<u64>> {
         let (mut bases, mut moves) = (memory::filled(layout.fields.len(), 0_i64)?, (Vec::new(), Vec::new()));

@@ -121,7 +121,7 @@ static void division() {
     P x = mono(1, 0), y = mono(0, 1), f = x * x - y * y;
     CHECK(f / (x - y) == x + y && f * x / mono(1, 0) == f && f * 6 / 3 == f * 2);
     THROWS(f / x, PMX_ERROR_DOMAIN, "does not divide");
-    multivariate<P> u = multivariate_coordinate<>("u"), v = multivariate_coordinate<>("v");
+    multivariate<P> u = multivariate_coordinate<>(lit("u")), v = multivariate_coordinate<>(lit("v"));
     CHECK((u * u - v * v) / (v + u) == u - v);
 }
 

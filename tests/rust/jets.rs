@@ -90,6 +90,9 @@ fn arithmetic_is_that_of_truncated_polynomials() {
         check(space.parse(&b.to_text().unwrap()), Ok(q.clone()));
         match space.ring().precision() {
             Some(_) => check(space.from_coordinates(&b.coordinates::<f64>().unwrap()), Ok(q.clone())),
+            None if round % 8 == 3 => {
+                check(space.from_coordinates(&b.coordinates::<Rational>().unwrap()), Ok(q.clone()))
+            }
             None => check(space.from_coordinates(&b.coordinates::<BigInt>().unwrap()), Ok(q.clone())),
         }
         if matches!(round % 8, 3 | 7) {

@@ -288,3 +288,13 @@ fn bytes_come_back_and_damage_is_named() {
         }
     }
 }
+
+#[test]
+fn cuts_do_not_depend_on_how_the_operands_were_made() {
+    let (ring, options) = (polymix::Ring::new("ZZ", &["x", "y", "z"]).unwrap(), &Options::new());
+    let (power, odd) = (ring.parse("(1 + x^2 + y^3 + 2*z^6)^14").unwrap(), ring.parse("x*y*z").unwrap());
+    let copy = Poly::from_bytes(&power.to_bytes().unwrap()).unwrap();
+    let cancelled = power.add(&odd).unwrap().sub(&odd).unwrap();
+    let cuts = |f: &Poly| f.partition(f, polymix::Truncation::None, 7, None, options).unwrap().cuts().to_vec();
+    assert!(!cuts(&copy).is_empty() && cuts(&power) == cuts(&copy) && cuts(&cancelled) == cuts(&copy));
+}

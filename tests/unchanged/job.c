@@ -45,11 +45,22 @@ static void digest(int returned, int is_canonical, char *text) {
         kind##_clear(a, ctx), kind##_clear(b, ctx), kind##_clear(c, ctx), kind##_ctx_clear(ctx);                       \
     } while (0)
 
+/* One that is worth taking. */
+static void large_product(void) {
+    fmpz_mpoly_ctx_t ctx;
+    fmpz_mpoly_t f;
+    fmpz_mpoly_ctx_init(ctx, 4, ORD_LEX), fmpz_mpoly_init(f, ctx);
+    fmpz_mpoly_set_str_pretty(f, "(1 + x1 + x2 + x3 + x4)^16", NULL, ctx);
+    SHOW(fmpz_mpoly, (fmpz_mpoly_mul(f, f, f, ctx), 1), f);
+    fmpz_mpoly_clear(f, ctx), fmpz_mpoly_ctx_clear(ctx);
+}
+
 int main(void) {
     static const flint_bitcnt_t spreads[] = {1, 2, 3, 4, 5, 9, 30, 62, 64, 100, 3};
     static const ulong moduli[] = {2, 65521, UWORD_MAX - 58, 1, 6, UWORD_MAX};
     flint_rand_t state;
     flint_rand_init(state);
+    large_product();
     for (int round = 0; round < 165; round++) {
         slong nvars = round % 5;
         ordering_t ordering = (ordering_t)(round % 3);

@@ -314,7 +314,12 @@ impl<'a> Recurrence<'a> {
             1 => memory::collect(numbers.map(|key| key as u64))?,
             _ => memory::collect(numbers.map(|key| [(key >> 64) as u64, key as u64]))?.into_flattened(),
         };
-        Poly::from_sorted(ring, Monomials { layout: keys.layout.clone(), keys: words }, coefficients, ctx)
+        Poly::from_sorted(
+            ring,
+            Monomials { layout: keys.layout.clone(), keys: words }.with_widest_strides(),
+            coefficients,
+            ctx,
+        )
     }
 }
 
