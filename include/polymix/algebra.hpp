@@ -33,9 +33,7 @@ namespace detail {
 // C takes a complex number as two doubles, which is how std::complex lies.
 template <class T> auto words(const Ring &ring, const std::vector<T> &values) {
     constexpr bool is_complex = std::is_same_v<T, std::complex<double>>;
-    if (is_complex != (ring.kind() == PMX_KIND_COMPLEX)) {
-        throw Error(PMX_ERROR_RING, "std::complex is the type for the ring complex, and for no other");
-    }
+    check_complex(ring.get(), is_complex);
     return reinterpret_cast<std::conditional_t<is_complex, double, T> *>(const_cast<T *>(values.data()));
 }
 

@@ -40,20 +40,23 @@ template <class T> struct Number<T, std::enable_if_t<std::is_same_v<T, double> |
     static constexpr auto plan_mul = pmx_plan_mul_f64;
 };
 
-// Its parts are the two coordinates of the ring complex. In another ring, C would take the arrays for shorter or longer.
+// With the wrong type of number, C would take an array for shorter or longer than it is.
+inline void check_complex(const pmx_ring *ring, bool is_complex) {
+    if (is_complex != (output<pmx_kind>(pmx_ring_kind, ring) == PMX_KIND_COMPLEX)) {
+        throw Error(PMX_ERROR_RING, "std::complex is the type for the ring complex, and for no other");
+    }
+}
+
+// Its parts are the two coordinates of the ring complex.
 template <> struct Number<std::complex<double>> {
     using Stored = std::complex<double>;
     static double *raw(const std::vector<Stored> &values) { return reinterpret_cast<double *>(const_cast<Stored *>(values.data())); }
-    static void check_ring(const pmx_ring *ring) {
-        if (output<pmx_kind>(pmx_ring_kind, ring) != PMX_KIND_COMPLEX) {
-            throw Error(PMX_ERROR_RING, "std::complex is the type for the ring complex, and for no other");
-        }
-    }
     static pmx_status from(const pmx_ring *ring, size_t len, const int64_t *rows, const double *values, pmx_poly **out) {
-        return check_ring(ring), pmx_poly_from_coordinates_f64(ring, len, rows, values, out);
+        return check_complex(ring, true), pmx_poly_from_coordinates_f64(ring, len, rows, values, out);
     }
     static pmx_status get(const pmx_poly *poly, size_t first, size_t count, double *out) {
-        return check_ring(handle(pmx_ring_free, pmx_poly_ring, poly).get()), pmx_poly_get_coordinates_f64(poly, first, count, out);
+        check_complex(handle(pmx_ring_free, pmx_poly_ring, poly).get(), true);
+        return pmx_poly_get_coordinates_f64(poly, first, count, out);
     }
 };
 

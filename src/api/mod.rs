@@ -34,6 +34,7 @@ pub use plan::{Image, Model, Operand, Plan};
 
 pub(crate) use series::exact_exponent;
 use std::cell::Cell;
+pub(crate) use values::numbers_in_value;
 
 /// How a call may run. The default uses all cores and the planner's engine.
 #[derive(Clone, Default)]

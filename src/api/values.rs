@@ -34,9 +34,7 @@ fn substitute(
         let (poly, values) = (operands[0], &operands[1..]);
         if truncation.degree_bound().is_none() || values.iter().all(|value| value.is_constant()) {
             let whole = substitution::substitute(poly, values, settings, ctx)?;
-            let shorter =
-                if let Cow::Owned(shorter) = whole.truncated(truncation, ctx)? { Some(shorter) } else { None };
-            return Ok([shorter.unwrap_or(whole)]);
+            return Ok([Poly::cut(Cow::Owned(whole), truncation, ctx)?.into_owned()]);
         }
         let region = Region::of_truncation(ring, truncation)?;
         let terms = Terms { ring, quotient: Quotient::new(&region, settings), ctx };
@@ -46,7 +44,12 @@ fn substitute(
     keeping_range(ring, &operands, || f64::INFINITY, ctx, work).map(|[poly]| poly)
 }
 
-/// The ring of the polynomials, and zeros for their values. `width` numbers make a value.
+/// In an array of points or of values.
+pub(crate) fn numbers_in_value(ring: &Ring) -> usize {
+    if ring.kind() == Kind::Complex { 2 } else { 1 }
+}
+
+/// The ring of the polynomials, and zeros for their values.
 fn prepare<'a, T: Clone + Default>(
     polys: &[&'a Poly],
     count: usize,
@@ -55,7 +58,7 @@ fn prepare<'a, T: Clone + Default>(
 ) -> Result<(&'a Ring, Vec<T>)> {
     let ring = &polys[0].ring;
     polys.iter().try_for_each(|poly| ring.check_same(&poly.ring))?;
-    let width = if ring.kind() == Kind::Complex { 2 } else { 1 };
+    let width = numbers_in_value(ring);
     if count.checked_mul(ring.nvars() * width) != Some(points.len()) {
         return Err(error!(
             Argument,
@@ -93,7 +96,7 @@ impl Poly {
             let (given, mut out) = prepare(polys, count, points, ctx)?;
             let ring = match given.base() {
                 Base::Doubles => given.clone(),
-                _ => Ring::from_parts(Base::Doubles, None, "f64".into(), given.names().to_vec())?,
+                _ => Ring::of_base(Base::Doubles, given.names().to_vec())?,
             };
             let rounded = |poly| {
                 if ring == *given {

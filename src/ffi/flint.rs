@@ -105,7 +105,7 @@ fn compute(
         Some(1) => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
         Some(n) => Base::Modular { n: n.into(), field: false },
     };
-    let ring = &Ring::from_parts(base.clone(), None, base.to_string(), Ring::default_names(a.packing.nvars)?)?;
+    let ring = &Ring::of_base(base, Ring::default_names(a.packing.nvars)?)?;
     // With zero divisors, FLINT's answer depends on its ordering.
     if operation == PMX_FLINT_DIVIDES && (b.words.is_empty() || !ring.domain().is_integral()) {
         return Err(error!(Unsupported, "a division by zero, or modulo a composite, is left to FLINT"));

@@ -1,12 +1,13 @@
 //! Arithmetic, functions and maps of jets.
 
-use super::boundary::{array, extent, fill, guard, handle, handle_mut, handles};
+use super::boundary::{guard, handle, handle_mut, handles};
 use super::limbs::read_number;
 use super::pmx_jet;
 use super::pmx_status::{self, PMX_OK};
+use super::values::fill_values;
 use crate::Constant::{Double, Integer};
 use crate::error::{Result, error};
-use crate::{Function, Jet, Kind, Operation, api};
+use crate::{Function, Jet, Operation, api};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 unsafe fn assign(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> Result<()> {
@@ -390,8 +391,6 @@ pub unsafe extern "C" fn pmx_jet_evaluate_f64(
     guard(|| unsafe {
         let jets = self::jets(jets, len, "jets")?;
         let Some(ring) = jets.first().map(|jet| jet.space().ring()) else { return Ok(()) };
-        let width = if ring.kind() == Kind::Complex { 2 } else { 1 };
-        extent(out, count, len * width, "out")?;
-        fill(out, &Jet::evaluate_f64(&jets, count, array(points, count, ring.nvars() * width, "points")?)?)
+        fill_values(ring, len, (count, points), out, |points| Jet::evaluate_f64(&jets, count, points))
     })
 }

@@ -3,7 +3,23 @@
 use super::boundary::{self, array, extent, fill, give_handle, guard, handle};
 use super::{pmx_options, pmx_poly, pmx_ring, pmx_status};
 use crate::error::Result;
-use crate::{Kind, Options, Poly};
+use crate::{Options, Poly, Ring, api};
+
+/// Writes what `evaluate` makes of `count` points, which is `len` values for each.
+pub unsafe fn fill_values<T: Copy>(
+    ring: &Ring,
+    len: usize,
+    (count, points): (usize, *const T),
+    out: *mut T,
+    evaluate: impl FnOnce(&[T]) -> Result<Vec<T>>,
+) -> Result<()> {
+    let width = api::numbers_in_value(ring);
+    // SAFETY: the module's contract. The points are no longer read when `out` is written.
+    unsafe {
+        extent(out, count, len * width, "out")?;
+        fill(out, &evaluate(array(points, count, ring.nvars() * width, "points")?)?)
+    }
+}
 
 type Evaluate<T> = fn(&[&Poly], usize, &[T], &Options) -> Result<Vec<T>>;
 
@@ -14,21 +30,11 @@ unsafe fn evaluate_many<T: Copy>(
     out: *mut T,
     evaluate: Evaluate<T>,
 ) -> pmx_status {
-    // SAFETY: the module's contract. The points are no longer read when `out` is written.
+    // SAFETY: the module's contract.
     guard(|| unsafe {
-        let polys = boundary::polys(polys, len, "polys")?;
+        let (polys, options) = (boundary::polys(polys, len, "polys")?, boundary::options(options));
         let Some(ring) = polys.first().map(|poly| poly.ring()) else { return Ok(()) };
-        let width = if ring.kind() == Kind::Complex { 2 } else { 1 };
-        extent(out, count, len * width, "out")?;
-        fill(
-            out,
-            &evaluate(
-                &polys,
-                count,
-                array(points, count, ring.nvars() * width, "points")?,
-                boundary::options(options),
-            )?,
-        )
+        fill_values(ring, len, (count, points), out, |points| evaluate(&polys, count, points, options))
     })
 }
 

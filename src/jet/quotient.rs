@@ -49,7 +49,7 @@ impl<'a> Quotient<'a> {
     }
 
     pub fn truncate<'p>(self, poly: Cow<'p, Poly>, ctx: Context) -> Result<Cow<'p, Poly>> {
-        self.truncations().try_fold(poly, |poly, truncation| cut(poly, truncation, ctx))
+        self.truncations().try_fold(poly, |poly, truncation| Poly::cut(poly, truncation, ctx))
     }
 
     /// A product takes one truncation, which is the one that leaves the fewest monomials, and the others filter.
@@ -77,7 +77,7 @@ impl<'a> Quotient<'a> {
         let first = self.truncations().min_by(|a, b| log_size(a).total_cmp(&log_size(b))).unwrap_or(Truncation::None);
         let product = Cow::Owned(mul::multiply(a, b, first, self.settings, ctx)?);
         let mut others = self.truncations().filter(|truncation| *truncation != first);
-        others.try_fold(product, |poly, truncation| cut(poly, truncation, ctx)).map(Cow::into_owned)
+        others.try_fold(product, |poly, truncation| Poly::cut(poly, truncation, ctx)).map(Cow::into_owned)
     }
 
     pub fn degrees(self, poly: &Poly, ctx: Context) -> Result<Vec<i64>> {
@@ -103,11 +103,6 @@ impl<'a> Quotient<'a> {
     pub fn is_free(self, variable: usize) -> bool {
         self.weights()[variable] == 0 && self.region.bound_of(variable) == UNBOUNDED
     }
-}
-
-fn cut<'p>(poly: Cow<'p, Poly>, truncation: Truncation, ctx: Context) -> Result<Cow<'p, Poly>> {
-    let shorter = if let Cow::Owned(shorter) = poly.truncated(truncation, ctx)? { Some(shorter) } else { None };
-    Ok(shorter.map_or(poly, Cow::Owned))
 }
 
 pub fn plus(a: &Poly, b: &Poly, ctx: Context) -> Result<Poly> {

@@ -222,7 +222,7 @@ impl Terms<'_> {
         let h = self.with_constant(h, &Poly::zero(self.ring)?)?;
         let (wanted, own) =
             (1 + (self.quotient.bound - 1) / self.quotient.valuation(&h, ctx)?, self.ring.with_variables(1)?);
-        let rationals = Ring::from_parts(Base::Rationals, None, "QQ".into(), vec!["x".into()])?;
+        let rationals = Ring::of_base(Base::Rationals, vec!["x".into()])?;
         let lacking = || {
             let (name, base) = (expansion.name(), self.ring.base());
             error!(

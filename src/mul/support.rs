@@ -8,7 +8,6 @@ use crate::poly::layout::Layout;
 use crate::poly::monomials::{Keys, Monomials, positions};
 use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
-use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients;
 use crate::select::purpose::Purpose;
 use crate::select::settings::Settings;
@@ -84,7 +83,7 @@ pub fn sum_of(
     settings: &Settings,
     ctx: Context,
 ) -> Result<Monomials> {
-    let ring = Ring::from_parts(Base::Integers, None, Base::Integers.to_string(), ring.names().to_vec())?;
+    let ring = ring.over_integers()?;
     let ones = |monomials: &Monomials| -> Result<Poly> {
         let coefficients = Coefficients::Exact(Integers::from_words(&memory::filled(monomials.len(), 1)?)?, None);
         Ok(Poly::new(&ring, monomials.select(0..monomials.len())?, coefficients))

@@ -75,8 +75,7 @@ pub fn flattened<'a>(poly: &'a Poly, ctx: Context) -> Result<Cow<'a, Poly>> {
     if width == 1 {
         return Ok(Cow::Borrowed(poly));
     }
-    let ring =
-        Ring::from_parts(from.base().clone(), None, from.base().to_string(), Ring::default_names(from.nvars() + 1)?)?;
+    let ring = Ring::of_base(from.base().clone(), Ring::default_names(from.nvars() + 1)?)?;
     let layout = Layout::roomy([&poly.layout().fields[..], &[BitField::covering(0, width as i64 - 1, 1)]].concat());
     let (last, words) = (layout.fields[from.nvars()], layout.words);
     ctx.check_memory((8 * poly.len() * width * words) as f64 + poly.bytes())?;

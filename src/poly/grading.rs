@@ -161,6 +161,12 @@ impl Poly {
         }
     }
 
+    /// Like [`Self::truncated`], for one that may be owned, and is then not copied if it stays whole.
+    pub(crate) fn cut<'p>(poly: Cow<'p, Self>, truncation: Truncation, ctx: Context) -> Result<Cow<'p, Self>> {
+        let shorter = if let Cow::Owned(shorter) = poly.truncated(truncation, ctx)? { Some(shorter) } else { None };
+        Ok(shorter.map_or(poly, Cow::Owned))
+    }
+
     /// The product with the monomial that has the exponent `exponent(v)` in each variable v.
     pub(crate) fn shifted(&self, exponent: impl Fn(usize) -> i64, ctx: Context) -> Result<Self> {
         self.duplicate(ctx)?.stretched(1, exponent)

@@ -39,7 +39,7 @@ impl Monomials {
     }
 
     /// The greatest common divisor of the differences between the coordinates of a field, if that is over 1.
-    fn wider_stride(&self, field: &BitField) -> Option<u64> {
+    pub fn wider_stride(&self, field: &BitField) -> Option<u64> {
         let mut coordinates = self.keys.chunks_exact(self.layout.words).map(|key| field.coordinate(key));
         let first = coordinates.next().filter(|_| field.span > 1)?;
         let common = coordinates.try_fold(0, |common, c| Some(gcd(common, c.abs_diff(first))).filter(|&g| g != 1));

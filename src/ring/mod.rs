@@ -97,6 +97,12 @@ impl Ring {
         Self::from_parts(self.base().clone(), extension, self.0.domain.text.clone(), names)
     }
 
+    /// One with no extension, under its base's own name.
+    pub(crate) fn of_base(base: Base, names: Vec<String>) -> Result<Self> {
+        let text = base.to_string();
+        Self::from_parts(base, None, text, names)
+    }
+
     /// The same coefficients with other variables.
     pub(crate) fn with_names(&self, names: Vec<String>) -> Result<Self> {
         Self::from_parts(self.base().clone(), self.0.domain.extension.clone(), self.0.domain.text.clone(), names)
@@ -104,7 +110,7 @@ impl Ring {
 
     /// The same variables over ZZ.
     pub(crate) fn over_integers(&self) -> Result<Self> {
-        Self::from_parts(Base::Integers, None, "ZZ".into(), self.0.names.clone())
+        Self::of_base(Base::Integers, self.0.names.clone())
     }
 
     /// The same variables and extension over the rationals.
@@ -115,7 +121,7 @@ impl Ring {
 
     /// The same variables over MPFR's floats.
     pub(crate) fn with_floats(&self, bits: u32) -> Result<Self> {
-        Self::from_parts(Base::Floats(bits), None, Base::Floats(bits).to_string(), self.0.names.clone())
+        Self::of_base(Base::Floats(bits), self.0.names.clone())
     }
 
     /// The number of variables.

@@ -3,7 +3,7 @@
 use crate::arith::integers::{Int, Integers};
 use crate::error::{Error, Result, error};
 use crate::poly::Poly;
-use crate::poly::layout::{BitField, Layout, gcd};
+use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::Monomials;
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{self, Doubles, Exact, Floats};
@@ -68,11 +68,8 @@ impl Writer {
         // A layout's steps may be finer than they need be, and equal polynomials should get equal bytes.
         let mut varying = Vec::new();
         for field in &monomials.layout.fields {
-            let mut coordinates = monomials.view().iter().map(|key| field.coordinate(key));
-            let mut unit = field.span;
-            while let Some(coordinate) = coordinates.next().filter(|_| unit > 1) {
-                unit = gcd(coordinate, unit);
-            }
+            // The coordinate 0 occurs, so what divides the differences divides each coordinate.
+            let unit = monomials.wider_stride(field).unwrap_or(field.span.min(1));
             [zigzag(field.base), field.stride() * unit, field.span / unit.max(1)]
                 .into_iter()
                 .try_for_each(|value| self.count(value))?;

@@ -11,11 +11,12 @@ from typing import Any
 from ._arguments import is_array
 from ._errors import DomainError, RingError
 from ._native import Jet, Ring
+from ._numbers import DOUBLES
 
 
 def doubles_of(ring: Ring, values: Any) -> bytes | None:
     """The bytes of an array that has the ring's own doubles."""
-    dtype = {"doubles": "float64", "complex": "complex128"}.get(ring.kind)
+    dtype = DOUBLES.get(ring.kind)
     return (
         bytes(values.tobytes()) if dtype and is_array(values) and values.ndim == 1 and values.dtype == dtype else None
     )

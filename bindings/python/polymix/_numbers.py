@@ -17,6 +17,8 @@ from ._native import Ring
 from_bytes, new_object, new_complex = int.from_bytes, object.__new__, complex
 # Among floats, the exponent that goes with a mantissa of 0.
 SPECIAL = {0: 0.0, 1: math.inf, -1: -math.inf, 2: math.nan}
+# NumPy's types for the kinds of ring that have doubles.
+DOUBLES = {"doubles": "float64", "complex": "complex128"}
 
 
 @dataclass

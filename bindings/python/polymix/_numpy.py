@@ -11,9 +11,7 @@ from ._arguments import in_order
 from ._call import Options
 from ._errors import ArgumentError, RangeError, RingError
 from ._native import Jet, Poly, Ring, evaluate_words
-from ._numbers import characteristic
-
-_DOUBLES = {"doubles": "float64", "complex": "complex128"}
+from ._numbers import DOUBLES, characteristic
 
 
 def from_numpy(ring: Ring, exponents: Any, values: Any) -> Poly:
@@ -39,13 +37,13 @@ def to_numpy(poly: Poly) -> tuple[NDArray[Any], NDArray[Any]]:
     if words is None:
         values = np.array([value for _, value in poly], dtype=object)
     else:
-        values = np.frombuffer(words, _DOUBLES.get(ring.kind, "int64")).copy()
+        values = np.frombuffer(words, DOUBLES.get(ring.kind, "int64")).copy()
     shape = (len(poly), ring.degree) if ring.is_extension and ring.kind != "complex" else (len(poly),)
     return np.frombuffer(rows, np.int64).reshape(len(poly), ring.nvars).copy(), values.reshape(shape)
 
 
 def jet_to_numpy(jet: Jet) -> NDArray[Any]:
-    dtype = _DOUBLES.get(jet.space.ring.kind)
+    dtype = DOUBLES.get(jet.space.ring.kind)
     return np.frombuffer(jet._doubles(), dtype).copy() if dtype else np.array(jet.to_list(), dtype=object)
 
 

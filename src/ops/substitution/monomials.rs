@@ -94,8 +94,7 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
 
 /// In an extension, values whose coefficients lie in its base act on each coordinate alone.
 fn by_coordinates(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> Result<Option<Poly>> {
-    let over_base =
-        |own: &Ring| Ring::from_parts(own.base().clone(), None, own.base().to_string(), own.names().to_vec());
+    let over_base = |own: &Ring| Ring::of_base(own.base().clone(), own.names().to_vec());
     let (source, target, width) = (over_base(&poly.ring)?, over_base(ring)?, ring.degree());
     let coordinate = |poly: &Poly, ring: &Ring, k: usize| {
         let numbers = poly.coefficients.select((k..poly.coefficients.len()).step_by(width))?.compact(ctx)?;

@@ -72,6 +72,11 @@ pub fn push_row(out: &mut Vec<i64>, row: &Object, nvars: usize) -> PyResult<()> 
     row.iter_borrowed().try_for_each(|exponent| signed(&exponent).map(|exponent| out.push(exponent)))
 }
 
+/// The index of a variable of `ring` that is given by its index, by its name, or as itself.
+pub fn variable_index(ring: &Py<PyAny>, variable: &Object) -> PyResult<usize> {
+    count(&helper!(variable.py(), "_arguments", "variable_index").call1((ring, variable))?)
+}
+
 /// The exponents between the brackets of `f[2, 0]` or `f[2]`.
 pub fn monomial(exponents: &Object, nvars: usize) -> PyResult<Vec<i64>> {
     let mut row = room_for(nvars.max(1))?;

@@ -1,6 +1,6 @@
 //! Operators and functions of jets.
 
-use crate::arguments::count;
+use crate::arguments::variable_index;
 use crate::jet::Jet;
 use crate::numbers::{fraction, small};
 use crate::operators::{finite_ratio, is_operand};
@@ -62,7 +62,7 @@ impl Jet {
             Ok(jet) => jet.call_method0("to_poly")?,
             Err(_) => variable.clone(),
         };
-        count(&helper!(variable.py(), "_arguments", "variable_index").call1((&self.space.get().ring, variable))?)
+        variable_index(self.space.get().ring.as_any(), &variable)
     }
 }
 

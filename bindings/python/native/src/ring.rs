@@ -209,7 +209,7 @@ impl Ring {
         Ok(Poly::of(slf, slf.py().detach(|| read(ring, &words(exponents)?, values))?))
     }
 
-    fn __hash__(&self) -> u64 {
+    pub fn __hash__(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         (self.0.coefficients(), self.0.names()).hash(&mut hasher);
         hasher.finish()

@@ -1,6 +1,6 @@
 //! Power series, calculus and substitution.
 
-use crate::arguments::{self, Cut, check_length, count, items, list_of, signed};
+use crate::arguments::{self, Cut, check_length, items, list_of, signed, variable_index};
 use crate::call::{long, pass};
 use crate::errors::{DomainError, collect};
 use crate::numbers::fraction;
@@ -28,7 +28,7 @@ impl Poly {
 
     fn along(&self, variable: &Object, work: fn(&Value, usize) -> library::Result<Value>) -> PyResult<Self> {
         let py = variable.py();
-        let index = count(&helper!(py, "_arguments", "variable_index").call1((&self.ring, variable))?)?;
+        let index = variable_index(self.ring.as_any(), variable)?;
         Ok(self.sibling(py, pass(py, self.value.memory(), || work(&self.value, index))?))
     }
 

@@ -9,7 +9,6 @@ use crate::ring::{Ring, element, words};
 use crate::{Keywords, Object, helper, objects};
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The series that keep the monomials of degree below `bound`, by `weights` if they are given, with each exponent below
 /// its entry of `bounds`. None stands for no bound. All operations on its jets use the options.
@@ -127,9 +126,7 @@ impl JetSpace {
     }
 
     fn __hash__(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        (self.value.ring().coefficients(), self.value.ring().names()).hash(&mut hasher);
-        hasher.finish()
+        self.ring.get().__hash__()
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {

@@ -1,11 +1,11 @@
 //! Changes of ring, and values at many points.
 
-use crate::arguments::{count, list_of, signed};
+use crate::arguments::{list_of, signed, variable_index};
 use crate::call::{long, pass};
 
 use crate::poly::{Poly, borrowed};
 use crate::ring::{Ring, words};
-use crate::{Keywords, Object, helper, objects};
+use crate::{Keywords, Object, objects};
 use pyo3::prelude::*;
 
 #[pymethods]
@@ -20,7 +20,7 @@ impl Poly {
     /// The coefficient of a power of one variable, as a polynomial of the same ring.
     fn coefficient_in(&self, variable: &Object, power: &Object) -> PyResult<Self> {
         let (py, power) = (variable.py(), signed(power)?);
-        let index = count(&helper!(py, "_arguments", "variable_index").call1((&self.ring, variable))?)?;
+        let index = variable_index(self.ring.as_any(), variable)?;
         Ok(self.sibling(py, pass(py, self.value.memory(), || self.value.coefficient_in(index, power))?))
     }
 }
