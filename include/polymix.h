@@ -407,6 +407,14 @@ enum pmx_status pmx_jet_space_new(const struct pmx_ring *ring,
                                   struct pmx_jet_space **out);
 
 /*
+ The space on which a jet of `space` fixes its derivative in the variable of this index: the bound on the degree is
+ lower by its weight, and its own bound by 1. It has the same options. Free it with `pmx_jet_space_free`.
+ */
+enum pmx_status pmx_jet_space_for_derivative(const struct pmx_jet_space *space,
+                                             size_t variable,
+                                             struct pmx_jet_space **out);
+
+/*
  Frees a space. Its jets stay valid.
  */
 void pmx_jet_space_free(struct pmx_jet_space *space);
@@ -422,6 +430,14 @@ enum pmx_status pmx_jet_space_ring(const struct pmx_jet_space *space, struct pmx
 enum pmx_status pmx_jet_space_equal(const struct pmx_jet_space *a,
                                     const struct pmx_jet_space *b,
                                     int32_t *out);
+
+/*
+ A bound, and a weight and a bound for each variable, from which `pmx_jet_space_new` makes the same space.
+ */
+enum pmx_status pmx_jet_space_get_truncation(const struct pmx_jet_space *space,
+                                             int64_t *bound,
+                                             uint64_t *weights,
+                                             int64_t *bounds);
 
 /*
  The number of monomials. It is PMX_ERROR_DOMAIN if nothing cuts some variable.
@@ -457,6 +473,19 @@ size_t pmx_jet_memory(const struct pmx_jet *a);
  Copies a jet of the same space.
  */
 enum pmx_status pmx_jet_set(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The terms that the space of `out` keeps of a jet. It is PMX_ERROR_DOMAIN unless the space of `a` contains it.
+ */
+enum pmx_status pmx_jet_truncate(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The derivative in the variable of this index. Its last terms would come from outside the space of `a`, so it is
+ PMX_ERROR_DOMAIN unless `out` is in `pmx_jet_space_for_derivative` of that, or in a smaller space.
+ */
+enum pmx_status pmx_jet_derivative(const struct pmx_jet *a,
+                                   size_t variable,
+                                   struct pmx_jet *out);
 
 /*
  The terms of a polynomial that the space keeps.
@@ -725,11 +754,6 @@ enum pmx_status pmx_jet_erf(const struct pmx_jet *a, struct pmx_jet *out);
  The angle of the point (x, y), over real floats.
  */
 enum pmx_status pmx_jet_atan2(const struct pmx_jet *y, const struct pmx_jet *x, struct pmx_jet *out);
-
-/*
- The derivative in the variable of this index. The terms that would come from outside the space are 0.
- */
-enum pmx_status pmx_jet_derivative(const struct pmx_jet *a, size_t variable, struct pmx_jet *out);
 
 /*
  The antiderivative in the variable of this index that has no term without it.

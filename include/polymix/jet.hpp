@@ -31,11 +31,21 @@ public:
         return detail::check(pmx_jet_space_get_exponents(get(), rows.data())), rows;
     }
 
+    // Where the derivatives in this variable lie.
+    JetSpace for_derivative(size_t variable) const {
+        JetSpace lower = *this;
+        pmx_jet_space *raw = nullptr;
+        call_->finish(pmx_jet_space_for_derivative(get(), variable, &raw));
+        return lower.raw_.reset(raw, pmx_jet_space_free), lower;
+    }
+
     Jet zero() const;
     Jet gen(size_t variable) const;
     std::vector<Jet> gens() const;
     Jet parse(const std::string &text) const;
     Jet from_poly(const Poly &poly) const;
+    // From a space that contains this one.
+    Jet from_jet(const Jet &jet) const;
     template <class T> Jet constant(const T &value) const;
     template <class T = double> Jet from_array(const std::vector<T> &coefficients) const;
     // The jet that a C call writes through its last argument.
@@ -183,7 +193,7 @@ public:
         return a.space().make(pmx_jet_pow, a.get(), numerator, denominator);
     }
     friend Jet derivative(const Jet &a, size_t variable) {
-        return a.get() ? a.space_.make(pmx_jet_derivative, a.get(), variable) : Jet();
+        return a.get() ? a.space_.for_derivative(variable).make(pmx_jet_derivative, a.get(), variable) : Jet();
     }
     friend Jet integral(const Jet &a, size_t variable) { return a.space().make(pmx_jet_integral, a.get(), variable); }
 
@@ -273,6 +283,7 @@ inline Jet JetSpace::zero() const {
 inline Jet JetSpace::gen(size_t variable) const { return make(pmx_jet_set_variable, variable); }
 inline Jet JetSpace::parse(const std::string &text) const { return make(pmx_jet_parse, detail::c_text(text)); }
 inline Jet JetSpace::from_poly(const Poly &poly) const { return make(pmx_jet_set_poly, poly.get()); }
+inline Jet JetSpace::from_jet(const Jet &jet) const { return make(pmx_jet_truncate, jet.in(*this).get()); }
 template <class T> Jet JetSpace::constant(const T &value) const { return from_poly(ring().constant(value)); }
 
 inline std::vector<Jet> JetSpace::gens() const {

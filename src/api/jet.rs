@@ -13,6 +13,7 @@ use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::{self, Doubles};
 use crate::sys::context::Context;
 use crate::sys::memory;
+use crate::sys::sync::Slot;
 use crate::text::{print, tail};
 use std::fmt;
 use std::sync::Arc;
@@ -20,7 +21,14 @@ use std::sync::Arc;
 /// The series of a ring that keep the monomials within some bounds. Cloning is cheap, threads may share it, and spaces
 /// with the same ring and monomials are equal.
 #[derive(Clone)]
-pub struct JetSpace(Arc<(Space, Options)>);
+pub struct JetSpace(Arc<Shared>);
+
+struct Shared {
+    space: Space,
+    options: Options,
+    /// For each variable, the space of the derivatives in it, once that is asked for.
+    lower: Vec<Slot<Shared>>,
+}
 
 /// A series in a [`JetSpace`]. Its operations use the options of the space.
 #[derive(Clone)]
@@ -29,6 +37,8 @@ pub struct Jet {
     value: Value,
     /// The array of the value before, which the next is written in.
     spare: Vec<f64>,
+    /// The value is known to be [`Space::is_direct`].
+    is_direct: bool,
 }
 
 impl JetSpace {
@@ -41,18 +51,43 @@ impl JetSpace {
         bounds: Option<&[i64]>,
         options: &Options,
     ) -> Result<Self> {
-        let space = options
-            .run(|ctx| Space::new(ring, Region::new(ring, bound, weights, bounds)?, options.allowance.memory, ctx))?;
-        Ok(Self(Arc::new((space, options.clone()))))
+        options.run(|ctx| Self::of_region(ring, Region::new(ring, bound, weights, bounds)?, options, ctx))
+    }
+
+    fn of_region(ring: &Ring, region: Region, options: &Options, ctx: Context) -> Result<Self> {
+        let (space, lower) = (
+            Space::new(ring, region, options.allowance.memory, ctx)?,
+            memory::collect((0..ring.nvars()).map(|_| Slot::new()))?,
+        );
+        Ok(Self(Arc::new(Shared { space, options: options.clone(), lower })))
+    }
+
+    /// The space on which a jet of this one fixes its derivative in a variable: each bound is lower by what that variable
+    /// counts for in it. It has the same options.
+    pub fn for_derivative(&self, variable: usize) -> Result<Self> {
+        if let Some(known) = self.0.lower.get(variable).and_then(Slot::get) {
+            return Ok(Self(known));
+        }
+        Poly::zero(self.ring())?.exponent_of(variable).map(drop)?;
+        let region = self.inner().region.over_variable(self.ring(), variable)?;
+        if region == self.inner().region {
+            return Ok(self.clone());
+        }
+        let lower = match self.0.lower.iter().filter_map(Slot::get).find(|known| known.space.region == region) {
+            Some(known) => Self(known),
+            None => self.options().run(|ctx| Self::of_region(self.ring(), region, self.options(), ctx))?,
+        };
+        self.0.lower[variable].set(lower.0.clone());
+        Ok(lower)
     }
 
     #[inline(always)]
     fn inner(&self) -> &Space {
-        &self.0.0
+        &self.0.space
     }
 
     fn options(&self) -> &Options {
-        &self.0.1
+        &self.0.options
     }
 
     /// The ring of the jets' polynomials.
@@ -86,7 +121,7 @@ impl JetSpace {
 
     #[inline(always)]
     fn jet(&self, value: Value) -> Jet {
-        Jet { space: self.clone(), value, spare: Vec::new() }
+        Jet { space: self.clone(), value, spare: Vec::new(), is_direct: false }
     }
 
     /// The jet 0.
@@ -102,6 +137,32 @@ impl JetSpace {
     /// The terms of a polynomial that the space keeps.
     pub fn from_poly(&self, poly: &Poly) -> Result<Jet> {
         run(|ctx| self.value_of(poly, ctx)).map(|value| self.jet(value))
+    }
+
+    /// The terms that this space keeps of a jet of one that contains it.
+    pub fn from_jet(&self, jet: &Jet) -> Result<Jet> {
+        let (source, settings) = (jet.space.inner(), &self.options().settings);
+        self.ring().check_same(&source.ring)?;
+        if !self.inner().region.is_within(&source.region) {
+            return Err(error!(Domain, "a jet in {} does not fix all terms of {self}", jet.space));
+        }
+        run(|ctx| self.inner().restrict(&jet.value, source, settings, ctx)).map(|value| self.jet(value))
+    }
+
+    /// The derivative of a jet, if this space lies within [`JetSpace::for_derivative`] of its own.
+    pub fn derivative_of(&self, jet: &Jet, variable: usize) -> Result<Jet> {
+        let (source, options, known) = (jet.space.inner(), self.options(), jet.space.for_derivative(variable)?);
+        self.ring().check_same(&source.ring)?;
+        if !self.inner().region.is_within(&known.inner().region) {
+            let cause =
+                format!("a jet in {} fixes its derivative in {} only", jet.space, source.ring.names()[variable]);
+            return Err(error!(Domain, "{cause} in {known}, and not in {self}"));
+        }
+        let value = options.run(|ctx| {
+            let whole = source.derivative(&jet.value, variable, &options.settings, ctx)?;
+            self.inner().restrict(&whole, source, &options.settings, ctx)
+        })?;
+        Ok(self.jet(value))
     }
 
     /// The variable of this index.
@@ -170,11 +231,11 @@ impl JetSpace {
         }
     }
 
-    /// Whether the result is now in `spare`. If not, [`Self::compute`] must find it.
+    /// Writes the result in `spare`, and tells whether it is direct. If it gives `None`, [`Self::compute`] must find it.
     #[inline(always)]
-    pub(crate) fn compute_directly(&self, operation: Operation, a: &Jet, b: &Jet, spare: &mut [f64]) -> bool {
-        [a, b].iter().all(|jet| Arc::ptr_eq(&self.0, &jet.space.0))
-            && self.inner().compute_directly(operation, &a.value, &b.value, spare)
+    pub(crate) fn compute_directly(&self, operation: Operation, a: &Jet, b: &Jet, spare: &mut [f64]) -> Option<bool> {
+        [a, b].iter().all(|jet| jet.is_direct && Arc::ptr_eq(&self.0, &jet.space.0)).then_some(())?;
+        self.inner().compute_directly(operation, &a.value, &b.value, spare)
     }
 
     #[inline(never)]
@@ -257,18 +318,24 @@ impl Jet {
     }
 
     #[inline(always)]
-    pub(crate) fn keep_spare(&mut self, spare: Vec<f64>) {
-        self.spare = spare;
+    pub(crate) fn spare(&mut self) -> *mut [f64] {
+        self.spare.as_mut_slice()
     }
 
+    /// After [`JetSpace::compute_directly`] has written the spare array.
     #[inline(always)]
-    pub(crate) fn replace_array(&mut self, values: Vec<f64>) {
-        self.replace(Value::Array(values));
+    pub(crate) fn swap_in_spare(&mut self, is_direct: bool) {
+        match &mut self.value {
+            Value::Array(values) => std::mem::swap(values, &mut self.spare),
+            terms => *terms = Value::Array(std::mem::take(&mut self.spare)),
+        }
+        self.is_direct = is_direct;
     }
 
     /// For a value of the same space.
     #[inline(always)]
     pub(crate) fn replace(&mut self, value: Value) {
+        self.is_direct = self.space.inner().is_direct(&value);
         if let Value::Array(values) = std::mem::replace(&mut self.value, value) {
             self.spare = values;
         }
@@ -328,9 +395,9 @@ impl Jet {
         Self::compute(Operation::Apply(function), &[self])
     }
 
-    /// See [`Operation::Derivative`].
+    /// The derivative in the variable of this index, which is in [`JetSpace::for_derivative`].
     pub fn derivative(&self, variable: usize) -> Result<Self> {
-        Self::compute(Operation::Derivative(variable), &[self])
+        self.space.for_derivative(variable)?.derivative_of(self, variable)
     }
 
     /// See [`Operation::Integral`].
@@ -392,6 +459,7 @@ impl Jet {
             && run(|_| Ok(are_finite(given)))?
         {
             (0..width).for_each(|k| values[place + k] = given.get(k).copied().unwrap_or(0.0));
+            self.is_direct = self.space.inner().is_direct(&self.value);
             return Ok(());
         }
         let value = run(|ctx| {

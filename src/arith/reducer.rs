@@ -107,6 +107,45 @@ impl WordModulus {
         self.centred_by(value as u64, i128::from(value) * i128::from(self.inverse))
     }
 
+    #[inline(always)]
+    pub fn centred_product(&self, a: i64, b: i64) -> i64 {
+        self.centred_i128(i128::from(a) * i128::from(b))
+    }
+
+    /// `start` + Σ a\[i\]·b\[len − 1 − i\], for centred residues in lists of one length.
+    #[inline(always)]
+    pub fn crossed_sum(&self, start: i64, a: &[i64], b: &[i64]) -> i64 {
+        // With z leading zeros in n − 1, a product is at most 2^(126 − 2z). So 4^z of them and a residue fit.
+        let run = 1_u32 << (2 * self.n.wrapping_sub(1).leading_zeros()).min(30);
+        let (mut sum, mut left) = (i128::from(start), run);
+        for (&a, &b) in a.iter().zip(b.iter().rev()).rev() {
+            if left == 0 {
+                (sum, left) = (self.centred_i128(sum).into(), run);
+            }
+            (sum, left) = (sum + i128::from(a) * i128::from(b), left - 1);
+        }
+        self.centred_i128(sum)
+    }
+
+    /// `sums[i] ± terms[i]`, for centred residues. It is made for vectors.
+    #[inline(always)]
+    pub fn add_all(&self, sums: &mut [i64], is_negative: bool, terms: &[i64]) {
+        let (pairs, flip) = (sums.iter_mut().zip(terms), -i64::from(is_negative));
+        if self.is_narrow() {
+            pairs.for_each(|(sum, &term)| *sum = self.centred_by((*sum + ((term ^ flip) - flip)) as u64, 0));
+        } else {
+            pairs.for_each(|(sum, &term)| {
+                *sum = self.centred_wide(i128::from(*sum) + i128::from(term) * i128::from(flip | 1))
+            });
+        }
+    }
+
+    /// The modulus, if it is below 2^64.
+    #[inline]
+    pub fn word(self) -> Option<u64> {
+        Some(self.n).filter(|&n| n != 0)
+    }
+
     /// Replaces words by their centred residues, in vectors if they and n are below 2^50.
     #[inline(always)]
     fn centre_all(&self, words: &mut [i64]) {
@@ -149,7 +188,7 @@ impl Reducer {
     #[inline]
     pub fn word(&self) -> Option<u64> {
         match self {
-            Self::Word(modulus) if modulus.n != 0 => Some(modulus.n),
+            Self::Word(modulus) => modulus.word(),
             _ => None,
         }
     }

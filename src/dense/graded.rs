@@ -73,29 +73,56 @@ impl Graded {
         self.layers[layers - 1].monomials.end
     }
 
-    /// The first `layers` layers of a product, and zeros after them.
+    /// The first `layers` layers of a product, and zeros after them. `inspect` sees each value that is written.
     #[inline(always)]
-    pub fn mul<T: Numeric>(&self, layers: usize, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
+    pub fn mul<T: Numeric>(
+        &self,
+        layers: usize,
+        a: &[T],
+        b: &[T],
+        out: &mut [T],
+        mut inspect: impl FnMut(&[T]),
+    ) -> Result<()> {
         let (groups, squares) = self.ends[layers - 1];
-        combine(b[0], a, a[0], b, out);
+        combine(
+            b[0],
+            a,
+            a[0],
+            b,
+            out,
+            #[inline(always)]
+            |block| inspect(block),
+        );
         out[0] = a[0] * b[0];
+        inspect(&[out[0]]);
         if layers < self.layers.len() {
             out[self.len(layers)..].fill(T::zeroed());
         }
         for &[root, square] in &self.squares[..squares] {
             out[square as usize] += a[root as usize] * b[root as usize];
+            inspect(&[out[square as usize]]);
         }
         if groups > 0 {
-            let (mut room, reach) = (Short::<[T; 2], SHORT>::new(), self.sums.reach(groups));
-            let both = room.collect(a[..reach].iter().zip(&b[..reach]).map(|(&a, &b)| [a, b]))?;
+            let (mut room, blocks) =
+                (Short::<[[T; 2]; BLOCK], { SHORT / BLOCK }>::new(), self.sums.reach(groups).div_ceil(BLOCK));
+            let operands = a.as_chunks::<BLOCK>().0[..blocks].iter().zip(&b.as_chunks::<BLOCK>().0[..blocks]);
+            let side_by_side =
+                |(a, b): (&[T; BLOCK], &[T; BLOCK])| [[a[0], b[0]], [a[1], b[1]], [a[2], b[2]], [a[3], b[3]]];
+            let both = room.collect(operands.map(singly).map(side_by_side))?.as_flattened_mut();
             both[0] = [T::zeroed(); 2];
-            self.add_pairs(0..groups, both, out);
+            self.add_pairs(0..groups, both, out, inspect);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn add_pairs<T: Numeric>(&self, groups: Range<usize>, both: &[[T; 2]], out: &mut [T]) {
+    fn add_pairs<T: Numeric>(
+        &self,
+        groups: Range<usize>,
+        both: &[[T; 2]],
+        out: &mut [T],
+        mut inspect: impl FnMut(&[T]),
+    ) {
         self.sums.run(
             groups,
             (both, both),
@@ -103,7 +130,10 @@ impl Graded {
             #[inline(always)]
             |sum, x, y| T::add_crossed(sum, x, y),
             #[inline(always)]
-            |output, sum| out[output] += sum[0] + sum[1],
+            |output, sum| {
+                out[output] += sum[0] + sum[1];
+                inspect(&[out[output]]);
+            },
         );
     }
 
@@ -163,7 +193,7 @@ impl Graded {
                 for &[root, square] in &self.squares[ends[0].1..ends[1].1] {
                     out[square as usize] += both[root as usize][0] * both[root as usize][1];
                 }
-                self.add_pairs(ends[0].0..ends[1].0, both, out);
+                self.add_pairs(ends[0].0..ends[1].0, both, out, |_| {});
             }
         }
         Ok(())
@@ -178,11 +208,20 @@ pub fn add_multiple<T: Numeric>(mut sum: [T; BLOCK], factor: T, lanes: [T; BLOCK
     sum
 }
 
-/// `out = s·a + t·b`.
+/// The items of a loop whose body is one vector. The compiler would otherwise vectorise across several of them, with
+/// shuffles and loose ends that take longer than all the work on a short array.
 #[inline(always)]
-pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T]) {
+pub fn singly<T>(block: T) -> T {
+    std::hint::black_box(());
+    block
+}
+
+/// `out = s·a + t·b`. `inspect` sees each block of the result.
+#[inline(always)]
+pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T], mut inspect: impl FnMut(&[T])) {
     let operands = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
-    for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands) {
+    for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands).map(singly) {
         *out = add_multiple([s * a[0], s * a[1], s * a[2], s * a[3]], t, *b);
+        inspect(out);
     }
 }

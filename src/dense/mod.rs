@@ -3,6 +3,7 @@
 pub mod doubles;
 pub mod graded;
 pub mod grid;
+pub mod moderation;
 pub mod pairs;
 pub mod recurrence;
 pub mod slices;

@@ -1,6 +1,6 @@
 //! Spaces of jets, and the coefficients of a jet.
 
-use super::boundary::{self, array, c_string, fill, free, give, give_handle, guard, handle, handle_mut};
+use super::boundary::{self, array, c_string, extent, fill, free, give, give_handle, guard, handle, handle_mut};
 use super::limbs::{self, pmx_limbs};
 use super::{pmx_jet, pmx_jet_space, pmx_options, pmx_poly, pmx_ring, pmx_status};
 use crate::error::Result;
@@ -53,6 +53,18 @@ pub unsafe extern "C" fn pmx_jet_space_new(
     }
 }
 
+/// The space on which a jet of `space` fixes its derivative in the variable of this index: the bound on the degree is
+/// lower by its weight, and its own bound by 1. It has the same options. Free it with `pmx_jet_space_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_space_for_derivative(
+    space: *const pmx_jet_space,
+    variable: usize,
+    out: *mut *mut pmx_jet_space,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give_handle(out, || handle(space, "space")?.0.for_derivative(variable).map(pmx_jet_space)) }
+}
+
 /// Frees a space. Its jets stay valid.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_space_free(space: *mut pmx_jet_space) {
@@ -76,6 +88,24 @@ pub unsafe extern "C" fn pmx_jet_space_equal(
 ) -> pmx_status {
     // SAFETY: the module's contract.
     unsafe { give(out, || Ok((handle(a, "a")?.0 == handle(b, "b")?.0).into())) }
+}
+
+/// A bound, and a weight and a bound for each variable, from which `pmx_jet_space_new` makes the same space.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_space_get_truncation(
+    space: *const pmx_jet_space,
+    bound: *mut i64,
+    weights: *mut u64,
+    bounds: *mut i64,
+) -> pmx_status {
+    // SAFETY: the module's contract. All three are checked before one is written.
+    guard(|| unsafe {
+        let own = handle(space, "space")?.0.truncation();
+        extent(bound, 1, 1, "bound")?;
+        extent(weights, own.1.len(), 1, "weights")?;
+        extent(bounds, own.2.len(), 1, "bounds")?;
+        fill(bound, &[own.0]).and(fill(weights, &own.1)).and(fill(bounds, &own.2))
+    })
 }
 
 /// The number of monomials. It is PMX_ERROR_DOMAIN if nothing cuts some variable.
@@ -128,6 +158,21 @@ pub unsafe extern "C" fn pmx_jet_set(a: *const pmx_jet, out: *mut pmx_jet) -> pm
         let a = handle(a, "a").map(std::ptr::from_ref)?;
         if a == out { Ok(()) } else { handle_mut(out, "out")?.0.set(&(*a).0) }
     })
+}
+
+/// The terms that the space of `out` keeps of a jet. It is PMX_ERROR_DOMAIN unless the space of `a` contains it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_truncate(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { set(out, |space| space.from_jet(&handle(a, "a")?.0)) }
+}
+
+/// The derivative in the variable of this index. Its last terms would come from outside the space of `a`, so it is
+/// PMX_ERROR_DOMAIN unless `out` is in `pmx_jet_space_for_derivative` of that, or in a smaller space.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_derivative(a: *const pmx_jet, variable: usize, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { set(out, |space| space.derivative_of(&handle(a, "a")?.0, variable)) }
 }
 
 /// The terms of a polynomial that the space keeps.

@@ -35,18 +35,15 @@ unsafe fn inlined(
     b: *const pmx_jet,
     out: *mut pmx_jet,
 ) -> pmx_status {
-    // SAFETY: as in `assign`, and NULL is turned away first.
+    // SAFETY: as in `assign`, and NULL is turned away first. No operand reads the spare array of `out`.
     let directly = AssertUnwindSafe(
         #[inline(always)]
         move || unsafe {
-            let mut spare = out.as_mut()?.0.take_spare();
-            let is_done = (*out).0.space().compute_directly(operation(), &a.as_ref()?.0, &b.as_ref()?.0, &mut spare);
-            if is_done {
-                (*out).0.replace_array(spare)
-            } else {
-                (*out).0.keep_spare(spare)
-            }
-            is_done.then_some(PMX_OK)
+            let spare = out.as_mut()?.0.spare();
+            let is_direct =
+                (*out).0.space().compute_directly(operation(), &a.as_ref()?.0, &b.as_ref()?.0, &mut *spare)?;
+            (*out).0.swap_in_spare(is_direct);
+            Some(PMX_OK)
         },
     );
     // SAFETY: the module's contract.
@@ -333,13 +330,6 @@ pub unsafe extern "C" fn pmx_jet_erf(a: *const pmx_jet, out: *mut pmx_jet) -> pm
 pub unsafe extern "C" fn pmx_jet_atan2(y: *const pmx_jet, x: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
     unsafe { binary(Operation::Atan2, y, x, out) }
-}
-
-/// The derivative in the variable of this index. The terms that would come from outside the space are 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_derivative(a: *const pmx_jet, variable: usize, out: *mut pmx_jet) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { unary(Operation::Derivative(variable), a, out) }
 }
 
 /// The antiderivative in the variable of this index that has no term without it.

@@ -40,8 +40,6 @@ pub enum Operation<'a> {
     PowFraction(&'a Rational),
     /// An elementary function.
     Apply(Function),
-    /// The derivative in the variable of this index. The terms that would come from outside the space are 0.
-    Derivative(usize),
     /// The antiderivative in the variable of this index that has no term without it.
     Integral(usize),
 }

@@ -135,7 +135,7 @@ impl<'a, T: Numeric> Arrays<'a, T> {
     fn by_table(&self, a: &[f64], b: &[f64]) -> Result<Vec<f64>> {
         self.filled(
             #[inline(always)]
-            |out| self.tables.graded.mul(self.layers, cast_slice(a), cast_slice(b), out),
+            |out| self.tables.graded.mul(self.layers, cast_slice(a), cast_slice(b), out, |_| {}),
         )
     }
 
@@ -200,7 +200,6 @@ impl<'a, T: Numeric> Arrays<'a, T> {
                 formulas::power(self, a, &exponent)?
             }
             Operation::Pow(exponent @ 1.0..MAX_POWER) => self.natural_power(a, exponent as u32)?,
-            Operation::Derivative(variable) if variable < steps.next.len() => self.derivative(a, variable)?,
             Operation::Integral(variable) if variable < steps.next.len() => {
                 let mut integral = self.zeros()?;
                 for (place, &value) in cast_slice::<f64, T>(a).iter().enumerate() {
@@ -324,7 +323,7 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
         self.filled(
             #[inline(always)]
             |out| {
-                graded::combine(s, cast_slice(a), t, cast_slice(b), out);
+                graded::combine(s, cast_slice(a), t, cast_slice(b), out, |_| {});
                 Ok(())
             },
         )

@@ -1,23 +1,20 @@
 //! A polynomial with series for its variables.
 
-use super::calculus::weighted;
+use super::graeffe::Inner;
+use super::newton::only_variable;
 use super::quotient::{Quotient, check_exponents, natural_power, plus};
 use crate::error::{Result, error};
-use crate::mul::multiply;
 use crate::mul::sums::multiply_matrices;
-use crate::ops::constant;
 use crate::ops::substitution::horner::{Collected, Values, horner};
 use crate::ops::substitution::monomials::{is_monomial, no_inverse};
 use crate::poly::Poly;
-use crate::poly::truncation::Truncation;
 use crate::shape::problem::{Matrices, Sizes};
 use crate::sys::context::Context;
 use crate::sys::memory;
 use std::borrow::Cow;
 
-/// From this many powers of one series on, Horner's rule gives way to baby steps and giant steps, and that to Graeffe's.
+/// From this many powers of one series on, Horner's rule gives way to baby steps and giant steps.
 const STEPPED_POWERS: usize = 24;
-const GRAEFFE_POWERS: usize = 400;
 
 /// The inverse of a series whose constant term is a unit.
 pub type Invert<'a> = &'a dyn Fn(&Poly) -> Result<Poly>;
@@ -45,7 +42,10 @@ pub fn compose_laurent(
         return Poly::zero(ring);
     }
     let valuations = memory::try_collect(inner.iter().map(|value| quotient.valuation(value, ctx)))?;
-    if let Some(composed) = by_graeffe(quotient, outer, inner, ctx)? {
+    if let Some(from) = only_variable(&[outer])
+        && let Some(g) = Inner::new(quotient, inner[from])
+        && let Some(composed) = g.compose(outer, from, ctx)?
+    {
         return Ok(composed);
     }
     let series = Series { collected: &Collected::new(outer, inner, ctx)?, quotient, inner, valuations, invert };
@@ -137,61 +137,4 @@ impl Series<'_> {
         }
         Ok(Some(sum))
     }
-}
-
-/// For long series in one variable with a modulus, where no coefficient grows (Kinoshita and Li).
-///
-/// f(g) is the coefficient of y^0 in f(1/y)/Q for Q = 1 − y·g(x). Multiplying above and below by Q(−x) leaves a
-/// denominator in x², whose degree in y is twice as high, so it keeps its size. That goes on until it is 1.
-fn by_graeffe(quotient: Quotient, outer: &Poly, inner: &[&Poly], ctx: Context) -> Result<Option<Poly>> {
-    let only = |poly: &Poly| poly.variables().next().filter(|_| poly.variables().count() == 1);
-    let Some(((from, g), x)) = only(outer).map(|v| (v, inner[v])).and_then(|own| Some(own).zip(only(own.1))) else {
-        return Ok(None);
-    };
-    let (ring, has_constant) = (&g.ring, g.layout().fields[x].base == 0);
-    let len =
-        (quotient.bound as u64).div_ceil(quotient.weights()[x].max(1)).min(quotient.region.bound_of(x) as u64) as i64;
-    let (is_long, is_series) = (
-        outer.len().min(g.len()) >= GRAEFFE_POWERS && len <= 4 * g.len() as i64,
-        outer.layout().fields[from].base >= 0,
-    );
-    if ring.base().modulus().is_none() || !is_long || !is_series || has_constant || quotient.is_free(x) {
-        return Ok(None);
-    }
-    let (plane, levels) = (ring.with_variables(2)?, i64::BITS - (len - 1).leading_zeros());
-    let mul = |a: &Poly, b: &Poly| {
-        ctx.stage(0.3 / f64::from(levels), |ctx| {
-            multiply(a, b, Truncation::Weighted(len, &[0, 1]), quotient.settings, ctx)
-        })
-    };
-    let moved =
-        |poly: &Poly, from: usize, image| poly.moved(&plane, |v| Vec::from_iter((v == from).then_some(image)), ctx);
-    let g = moved(&*quotient.truncate(Cow::Borrowed(g), ctx)?, x, (1, 1))?.stretched(1, |v| (v == 0).into())?;
-    let (mut denominator, mut factors) = (Poly::difference(&constant::integer(&plane, 1, ctx)?, &g, ctx)?, Vec::new());
-    for level in 0..levels {
-        let exponent = denominator.exponent_of(1)?;
-        let is_odd = |term: usize| exponent(term) >> level & 1 == 1;
-        let conjugate = weighted(&denominator, |term| if is_odd(term) { -1 } else { 1 }, ctx)?;
-        let square = |odd: bool| {
-            let half = Poly::owned(denominator.filter(|term| is_odd(term) == odd, ctx)?, ctx)?.with_stride(
-                1,
-                2 << level,
-                ctx,
-            )?;
-            mul(&half, &half)
-        };
-        if level + 1 < levels {
-            denominator = Poly::difference(&square(false)?, &square(true)?, ctx)?.with_stride(1, 2 << level, ctx)?;
-        }
-        factors.push((ctx.reserve(conjugate.bytes())?, conjugate));
-    }
-    let mut numerator = moved(outer, from, (0, -1))?;
-    while let Some((_held, factor)) = factors.pop() {
-        // The factors that are left raise y by less than this.
-        let window = |reach: i64| [(1 - reach, 0), (0, len)];
-        let product = mul(&*numerator.within(&window(2 << factors.len()), ctx)?, &factor)?;
-        numerator = Poly::owned(product.within(&window(1 << factors.len()), ctx)?, ctx)?;
-    }
-    let composed = numerator.moved(ring, |v| Vec::from_iter((v == 1).then_some((x, 1))), ctx)?;
-    Ok(Some(quotient.truncate(Cow::Owned(composed), ctx)?.into_owned()))
 }

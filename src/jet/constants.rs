@@ -12,12 +12,27 @@ use crate::ring::scalar::Scalar;
 use crate::sys::context::Context;
 use rug::{Float, Rational};
 
+/// A composite modulus is searched for factors up to here, and taken to have one if the bound is larger.
+const SEARCHED_FACTORS: i64 = 1 << 20;
+
 /// Series of `ring` that hold their terms.
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
     pub ring: &'a Ring,
     pub quotient: Quotient<'a>,
     pub ctx: Context<'a>,
+}
+
+impl Terms<'_> {
+    /// Whether θ can be undone in every degree below the bound.
+    pub fn has_degrees_as_units(&self) -> bool {
+        let bound = self.quotient.bound;
+        match (self.ring.domain().prime(), self.ring.base().modulus()) {
+            (Some(p), _) => *p >= bound,
+            (None, Some(n)) => bound <= SEARCHED_FACTORS && (2..bound as u32).all(|k| !n.is_divisible_u(k)),
+            _ => true,
+        }
+    }
 }
 
 /// Whether a constant is a float that is not NaN, or in an exact ring.

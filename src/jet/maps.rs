@@ -1,8 +1,10 @@
 //! Maps of series that hold their terms: when a composition is fixed by its operands, and the inverse.
 
-use super::algebra::Algebra;
+use super::algebra::{Algebra, Recurrence};
 use super::constants::Terms;
+use super::graeffe::Inner;
 use super::inversion::{Map, invert_matrix, singular};
+use super::newton;
 use super::quotient::{Quotient, check_exponents, natural_power};
 use super::region::{Region, UNBOUNDED};
 use crate::error::{Result, error};
@@ -72,6 +74,13 @@ pub fn invert(terms: &Terms, series: &[&Poly]) -> Result<Vec<Poly>> {
         each(inverse, &|entry| constant::descend(entry, ring, singular, ctx))?
     };
 
+    if let &[variable] = &variables[..]
+        && let Some(inverse) = by_lagrange(terms, series[variable], variable, &linear[0][0])?
+    {
+        result[variable] = inverse;
+        return Ok(result);
+    }
+
     // A parameter that nothing cuts may stand in the terms of the lowest degree. Its powers there must come to an end.
     let lowest = |v: usize| quotient.below(quotient.bound.min((quotient.weights()[v] as i64).saturating_add(1)));
     let heads = memory::try_collect(variables.iter().map(|&v| lowest(v).head(series[v], ctx)))?;
@@ -90,7 +99,18 @@ pub fn invert(terms: &Terms, series: &[&Poly]) -> Result<Vec<Poly>> {
     Ok(result)
 }
 
-/// The same for polynomials. They fix all their terms, so the map need not respect the weights.
+/// The inverse of a long series in this variable alone, whose linear coefficient is `first`. `None` for others.
+fn by_lagrange(terms: &Terms, series: &Poly, variable: usize, first: &Poly) -> Result<Option<Poly>> {
+    let inner = Inner::new(terms.quotient, series).filter(|inner| inner.variable == variable);
+    let Some(inner) = inner.filter(|_| terms.has_degrees_as_units()) else { return Ok(None) };
+    let (power, exponent) = (terms.ctx.stage(0.8, |ctx| inner.power_of_inverse(ctx))?, (-1, inner.len - 1).into());
+    let inverse = constant::inverse(&terms.coefficient(&power, None)?, "the linear part", terms.ctx)?;
+    let root =
+        newton::solve(terms, &Recurrence::Power { start: first.clone(), inverse, exponent: &exponent }, &[&power])?;
+    terms.truncate(root.stretched(1, |v| (v == variable).into())?).map(Some)
+}
+
+/// The same as [`invert`] for polynomials. They fix all their terms, so the map need not respect the weights.
 pub fn invert_polynomials(terms: &Terms, map: &[&Poly]) -> Result<Vec<Poly>> {
     let (ring, ctx, weights) = (terms.ring, terms.ctx, terms.quotient.weights());
     check_len(map.len(), ring.nvars())?;

@@ -2,151 +2,203 @@
 //! A last step that needs only half of an inverse takes just that (Karp and Markstein).
 
 use super::algebra::Recurrence;
-use super::calculus::{euler, undo_euler};
 use super::constants::Terms;
-use super::quotient::{Quotient, natural_power, plus};
-use super::{relaxed, short};
+use super::line::Line;
+use super::short;
+use super::words::WordLine;
 use crate::error::Result;
 use crate::ops::constant::{self, times};
 use crate::poly::Poly;
-use crate::sys::context::Context;
+use crate::select::settings::Algorithm;
 use rug::{Integer, Rational};
 
-/// Below this bound the recurrence is faster.
-const LEAST_BOUND: i64 = 32;
+/// An input is held as an array if it has a term in this many places.
+const DENSITY: i64 = 8;
+/// A power whose numerator and denominator have more bits than this together goes by the logarithm.
+const POWER_BITS: u32 = 6;
 
-/// For long series in one variable. In more, a product of half the degree costs so little that the relaxed route wins.
-pub fn is_faster(terms: &Terms, inputs: &[&Poly]) -> bool {
-    let (mut variables, a) = (inputs.iter().flat_map(|input| input.variables()), inputs[0]);
-    terms.ring.domain().is_exact()
-        && a.len() > short::MAX_TERMS
-        && variables.next().is_some_and(|first| variables.all(|other| other == first))
+/// The variable of series that have just one.
+pub fn only_variable(inputs: &[&Poly]) -> Option<usize> {
+    let mut variables = inputs.iter().flat_map(|input| input.variables());
+    variables.next().filter(|&first| variables.all(|other| other == first))
 }
 
-pub fn solve<'a>(terms: &Terms<'a>, recurrence: Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Poly> {
-    let (newton, a, ctx) = (Newton { terms: *terms, ctx: terms.ctx }, inputs[0], terms.ctx);
-    let (bound, _held) =
-        (terms.quotient.bound, ctx.reserve(4.0 * inputs.iter().map(|input| input.bytes()).sum::<f64>())?);
-    let scaled = |series: Poly, factor: &Poly| {
-        if *factor == Poly::one(terms.ring, ctx)? { Ok(series) } else { times(&series, factor, ctx) }
-    };
+/// `None` unless it is the faster way, which it is for series in one variable. In more, a product of half the degree
+/// costs so little that the relaxed route wins.
+pub fn try_solve<'a>(terms: &Terms<'a>, recurrence: &Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Option<Poly>> {
+    let is_long = inputs[0].len() > short::MAX_TERMS;
     match recurrence {
-        Recurrence::Quotient { inverse, .. } if inputs.len() > 1 => newton.divide(inputs[1], a, &inverse, bound),
-        Recurrence::Quotient { start, inverse } => {
-            let numerator = times(&start, &a.coefficient_at(a.len() - 1, terms.ring, ctx)?, ctx)?;
-            scaled(newton.inverse(a, &inverse, bound)?, &numerator)
-        }
-        Recurrence::Exp { start } => scaled(newton.exp(a, bound)?.0, &start),
-        Recurrence::Power { start, inverse, exponent } => {
-            scaled(newton.power(&scaled(a.duplicate(ctx)?, &inverse)?, exponent, bound)?, &start)
-        }
-        Recurrence::Pair { .. } => unreachable!("a pair goes by its recurrence"),
+        _ if !terms.ring.domain().is_exact() || only_variable(inputs).is_none() => Ok(None),
+        Recurrence::Pair { .. } => Ok(None),
+        _ if is_long => solve(terms, recurrence, inputs).map(Some),
+        Recurrence::Power { .. } => Ok(None),
+        _ => on_words(terms, recurrence, inputs),
     }
 }
 
-struct Newton<'a> {
-    terms: Terms<'a>,
-    ctx: Context<'a>,
+/// For any recurrence but a pair.
+pub fn solve<'a>(terms: &Terms<'a>, recurrence: &Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Poly> {
+    if let Some(solution) = on_words(terms, recurrence, inputs)? {
+        return Ok(solution);
+    }
+    let _held = terms.ctx.reserve(5.0 * inputs.iter().map(|input| input.bytes()).sum::<f64>())?;
+    Newton::new(terms, terms, terms.quotient.bound)?.solve(recurrence, inputs)
+}
+
+fn on_words<'a>(terms: &Terms<'a>, recurrence: &Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Option<Poly>> {
+    let Some((variable, len)) = only_variable(inputs).and_then(|v| Some((v, terms.quotient.len_along(v)?))) else {
+        return Ok(None);
+    };
+    let is_dense = inputs[0].layout().fields[variable].top() < DENSITY * inputs[0].len() as i64;
+    if !is_dense || terms.quotient.settings.algorithm != Algorithm::Auto {
+        return Ok(None);
+    }
+    let line = WordLine::new(terms.ring, variable, 2.0 * len as f64, terms.ctx)?;
+    line.map(|line| Newton::new(&line, terms, len)?.solve(recurrence, inputs)).transpose()
+}
+
+struct Newton<'a, L: Line> {
+    line: &'a L,
+    terms: &'a Terms<'a>,
+    /// That of the result.
+    bound: i64,
+    unit: Poly,
+    one: L::Series,
 }
 
 fn half(bound: i64) -> i64 {
     bound - bound / 2
 }
 
-impl<'a> Newton<'a> {
-    fn below(&self, bound: i64) -> Quotient<'_> {
-        self.terms.quotient.below(bound)
+impl<'a, L: Line> Newton<'a, L> {
+    fn new(line: &'a L, terms: &'a Terms<'a>, bound: i64) -> Result<Self> {
+        let unit = Poly::one(terms.ring, terms.ctx)?;
+        Ok(Self { line, terms, bound, one: line.read(&unit)?, unit })
     }
 
-    fn mul(&self, a: &Poly, b: &Poly, bound: i64) -> Result<Poly> {
-        let (quotient, share) = (self.below(bound), 0.15 * bound as f64 / self.terms.quotient.bound as f64);
-        let (a, b) = (quotient.head(a, self.ctx)?, quotient.head(b, self.ctx)?);
-        self.ctx.stage(share, |ctx| quotient.mul(&a, &b, ctx))
+    fn solve(&self, recurrence: &Recurrence<Terms>, inputs: &[&Poly]) -> Result<Poly> {
+        let (line, bound, ctx, a) = (self.line, self.bound, self.terms.ctx, self.line.read(inputs[0])?);
+        line.write(match (recurrence, inputs) {
+            (Recurrence::Quotient { inverse, .. }, [_, b]) => self.divide(&line.read(b)?, &a, inverse, bound)?,
+            (Recurrence::Quotient { start, inverse }, _) => {
+                let constant = inputs[0].coefficient_at(inputs[0].len() - 1, self.terms.ring, ctx)?;
+                line.scaled(self.inverse(&a, inverse, bound)?, &times(start, &constant, ctx)?)?
+            }
+            (Recurrence::Exp { start }, _) => line.scaled(self.exp(&a, bound)?.0, start)?,
+            (Recurrence::Power { start, inverse, exponent }, _) => {
+                line.scaled(self.power(&line.scaled(a, inverse)?, exponent)?, start)?
+            }
+            (Recurrence::Pair { .. }, _) => unreachable!("a pair goes by its recurrence"),
+        })
     }
 
-    /// The terms from half the bound up to the bound.
-    fn upper(&self, a: &Poly, bound: i64) -> Result<Poly> {
-        self.below(bound).part(a, half(bound), self.ctx)
+    /// Of the work, for one product.
+    fn share(&self, bound: i64) -> f64 {
+        0.15 * bound as f64 / self.bound as f64
     }
 
-    /// `upper` has no term below half the bound, so only as much of `factor` counts.
-    fn corrected(&self, lower: &Poly, upper: &Poly, factor: &Poly, bound: i64) -> Result<Poly> {
-        plus(&self.mul(upper, &*self.below(bound / 2).head(factor, self.ctx)?, bound)?, lower, self.ctx)
+    fn mul(&self, a: &L::Series, b: &L::Series, bound: i64) -> Result<L::Series> {
+        self.line.product(a, b, 0..bound, self.share(bound))
     }
 
-    fn by_recurrence(&self, recurrence: Recurrence<Terms<'a>>, a: &Poly, bound: i64) -> Result<Poly> {
-        let (quotient, system) = (self.below(bound), recurrence.equations(&self.terms, 1)?);
-        let inputs = [&*quotient.head(a, self.ctx)?];
-        let found = short::solve(quotient, &inputs, &system, None, self.ctx)?;
-        found.map_or_else(|| relaxed::solve(quotient, &inputs, &system, self.ctx), Ok)
+    /// The terms of a·b from half the bound up to the bound.
+    fn upper(&self, a: &L::Series, b: &L::Series, bound: i64) -> Result<L::Series> {
+        self.line.product(a, b, half(bound)..bound, self.share(bound))
+    }
+
+    /// Those terms of `whole`, less `upper`.
+    fn rest(&self, whole: &L::Series, upper: &L::Series, bound: i64) -> Result<L::Series> {
+        self.line.sub(&self.line.part(whole, half(bound)..bound)?, upper)
+    }
+
+    fn corrected(&self, lower: &L::Series, rest: &L::Series, factor: &L::Series, bound: i64) -> Result<L::Series> {
+        self.line.add(lower, &self.mul(rest, factor, bound)?)
+    }
+
+    fn times_fraction(&self, a: L::Series, factor: &Rational) -> Result<L::Series> {
+        self.line.scaled(a, &constant::rational(self.terms.ring, factor, "the root", self.terms.ctx)?)
     }
 
     /// `first` is the inverse of the constant term.
-    fn inverse(&self, a: &Poly, first: &Poly, bound: i64) -> Result<Poly> {
-        if bound <= LEAST_BOUND {
-            return self.by_recurrence(Recurrence::Quotient { start: first.clone(), inverse: first.clone() }, a, bound);
+    fn inverse(&self, a: &L::Series, first: &Poly, bound: i64) -> Result<L::Series> {
+        match self.line.short_quotient(&self.one, a, first, bound)? {
+            Some(inverse) => Ok(inverse),
+            None => self.refine_inverse(a, &self.inverse(a, first, half(bound))?, bound),
         }
-        self.refine_inverse(a, &self.inverse(a, first, half(bound))?, bound)
     }
 
-    fn refine_inverse(&self, a: &Poly, u: &Poly, bound: i64) -> Result<Poly> {
-        self.corrected(u, &self.upper(&self.mul(a, u, bound)?, bound)?.negated(self.ctx)?, u, bound)
+    fn refine_inverse(&self, a: &L::Series, u: &L::Series, bound: i64) -> Result<L::Series> {
+        self.line.sub(u, &self.mul(&self.upper(a, u, bound)?, u, bound)?)
     }
 
-    fn divide(&self, b: &Poly, a: &Poly, first: &Poly, bound: i64) -> Result<Poly> {
+    /// 1/f to half the bound. `known` has half of that.
+    fn half_inverse(&self, f: &L::Series, first: &Poly, known: Option<L::Series>, bound: i64) -> Result<L::Series> {
+        match known {
+            Some(known) => self.refine_inverse(f, &known, half(bound)),
+            None => self.inverse(f, first, half(bound)),
+        }
+    }
+
+    fn divide(&self, b: &L::Series, a: &L::Series, first: &Poly, bound: i64) -> Result<L::Series> {
+        if let Some(quotient) = self.line.short_quotient(b, a, first, bound)? {
+            return Ok(quotient);
+        }
         let u = self.inverse(a, first, half(bound))?;
         let q = self.mul(b, &u, half(bound))?;
-        let rest = Poly::difference(&self.upper(b, bound)?, &self.upper(&self.mul(a, &q, bound)?, bound)?, self.ctx)?;
-        self.corrected(&q, &rest, &u, bound)
+        self.corrected(&q, &self.rest(b, &self.upper(a, &q, bound)?, bound)?, &u, bound)
     }
 
-    /// exp(a − a(0)), and its inverse to half the bound.
-    fn exp(&self, a: &Poly, bound: i64) -> Result<(Poly, Poly)> {
-        let (ctx, lower, one) = (self.ctx, half(bound), Poly::one(&a.ring, self.ctx)?);
-        if bound <= LEAST_BOUND {
-            let f = self.by_recurrence(Recurrence::Exp { start: one.clone() }, a, bound)?;
-            return self.inverse(&f, &one, lower).map(|g| (f, g));
+    /// exp(a − a(0)), and its inverse to half the bound if that was needed.
+    fn exp(&self, a: &L::Series, bound: i64) -> Result<(L::Series, Option<L::Series>)> {
+        if let Some(f) = self.line.short_exp(a, bound)? {
+            return Ok((f, None));
         }
-        let (f, g) = self.exp(a, lower)?;
-        let (g, quotient) = (self.refine_inverse(&f, &g, lower)?, self.below(bound));
+        let (f, g) = self.exp(a, half(bound))?;
+        let (g, slope) =
+            (self.half_inverse(&f, &self.unit, g, bound)?, self.line.euler(&self.line.part(a, 0..bound)?)?);
         // θf − f·θa is 0 below half the bound, and θf has no other terms. Over f, that is θ(log f − a).
-        let slope = euler(quotient, &*quotient.head(a, ctx)?, ctx)?;
-        let error = self.mul(&self.upper(&self.mul(&slope, &f, bound)?, bound)?, &g, bound)?;
-        Ok((self.corrected(&f, &undo_euler(quotient, &error, ctx)?, &f, bound)?, g))
+        let error = self.line.undo_euler(self.mul(&self.upper(&slope, &f, bound)?, &g, bound)?)?;
+        Ok((self.corrected(&f, &error, &f, bound)?, Some(g)))
     }
 
-    fn natural_power(&self, a: &Poly, exponent: &Integer, bound: i64) -> Result<Poly> {
-        let a = self.below(bound).head(a, self.ctx)?;
-        match exponent.to_u8() {
-            Some(1) => Poly::owned(a, self.ctx),
-            Some(2) => self.mul(&a, &a, bound),
-            _ => natural_power(self.below(bound), &a, exponent, self.ctx),
+    /// The square root f for the constant term 1, and likewise 1/2f.
+    fn square_root(&self, a: &L::Series, halving: &Poly, bound: i64) -> Result<(L::Series, Option<L::Series>)> {
+        if let Some(f) = self.line.short_root(a, halving, bound)? {
+            return Ok((f, None));
         }
+        let (f, g) = self.square_root(a, halving, half(bound))?;
+        let g = self.half_inverse(&self.line.add(&f, &f)?, halving, g, bound)?;
+        let square = self.line.product_after(a, [&f, &f], half(bound)..bound, self.share(bound))?;
+        Ok((self.corrected(&f, &self.rest(a, &square, bound)?, &g, bound)?, Some(g)))
     }
 
-    fn over(&self, a: &Poly, divisor: Integer) -> Result<Poly> {
-        constant::times_fraction(a, &Rational::from((1, divisor)), "the root", self.ctx)
+    /// For a positive exponent.
+    fn natural_power(&self, a: &L::Series, exponent: &Integer, bound: i64) -> Result<L::Series> {
+        (0..exponent.significant_bits() - 1).rev().try_fold(self.line.part(a, 0..bound)?, |power, bit| {
+            let square = self.mul(&power, &power, bound)?;
+            if exponent.get_bit(bit) { self.mul(&square, a, bound) } else { Ok(square) }
+        })
     }
 
     /// a^(−1/q), for the constant term 1. Only q needs an inverse, so any other characteristic will do.
-    fn inverse_root(&self, a: &Poly, q: &Integer, bound: i64) -> Result<Poly> {
+    fn inverse_root(&self, a: &L::Series, q: &Integer, bound: i64) -> Result<L::Series> {
         if bound == 1 {
-            return Poly::one(&a.ring, self.ctx);
+            return self.line.read(&self.unit);
         }
         let u = self.inverse_root(a, q, half(bound))?;
-        let error = self.upper(&self.mul(a, &self.natural_power(&u, q, bound)?, bound)?, bound)?;
-        self.corrected(&u, &self.over(&error, -q.clone())?, &u, bound)
+        let error = self.upper(a, &self.natural_power(&u, q, bound)?, bound)?;
+        self.corrected(&u, &self.times_fraction(error, &(-1, q.clone()).into())?, &u, bound)
     }
 
-    /// For the constant term 1.
-    fn power(&self, a: &Poly, exponent: &Rational, bound: i64) -> Result<Poly> {
-        let (p, q) = (exponent.numer(), exponent.denom());
+    /// For the constant term 1, and an exponent that is no natural number.
+    fn power(&self, a: &L::Series, exponent: &Rational) -> Result<L::Series> {
+        let (p, q, line, bound) = (exponent.numer(), exponent.denom(), self.line, self.bound);
         if *p == 1 && *q == 2 {
-            let u = self.inverse_root(a, q, half(bound))?;
-            let root = self.mul(a, &u, half(bound))?;
-            let square = self.upper(&self.mul(&root, &root, bound)?, bound)?;
-            let rest = Poly::difference(&self.upper(a, bound)?, &square, self.ctx)?;
-            return self.corrected(&root, &self.over(&rest, q.clone())?, &u, bound);
+            let halving = constant::rational(self.terms.ring, exponent, "the root", self.terms.ctx)?;
+            return Ok(self.square_root(a, &halving, bound)?.0);
+        } else if p.significant_bits() + q.significant_bits() > POWER_BITS && self.terms.has_degrees_as_units() {
+            let logarithm = line.undo_euler(self.divide(&line.euler(a)?, a, &self.unit, bound)?)?;
+            return Ok(self.exp(&self.times_fraction(logarithm, exponent)?, bound)?.0);
         }
         // a^(p/q) is a^k times a natural power of a^(−1/q).
         let whole = exponent.clone().ceil().into_numer_denom().0.max(Integer::new());

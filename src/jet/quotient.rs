@@ -99,6 +99,12 @@ impl<'a> Quotient<'a> {
         Ok(self.degrees(poly, ctx)?.into_iter().fold(self.bound, i64::min))
     }
 
+    /// How many powers of a variable are kept, from 1 on. `None` if nothing cuts it.
+    pub fn len_along(self, variable: usize) -> Option<i64> {
+        let by_degree = (self.bound as u64).checked_sub(1)?.checked_div(self.weights()[variable])?;
+        Some(self.region.top(variable)?.min(by_degree as i64) + 1)
+    }
+
     /// Whether nothing cuts the variable.
     pub fn is_free(self, variable: usize) -> bool {
         self.weights()[variable] == 0 && self.region.bound_of(variable) == UNBOUNDED

@@ -117,6 +117,37 @@ impl Region {
             && self.degree.as_ref().is_none_or(|degree| degree.truncation().keeps(wide()))
     }
 
+    /// Whether `degree` keeps each monomial m for which m·`factor` is in the region. It may say no in a region with both
+    /// kinds of bounds, or with other weights, since only two upper bounds on their degree are tried.
+    pub fn is_below(&self, degree: &Degree, factor: &[i64]) -> bool {
+        let cut = || degree.weights.iter().enumerate().filter(|(_, weight)| **weight > 0);
+        let mut in_box = cut()
+            .map(|(v, &weight)| self.top(v).map(|top| i128::from(weight).saturating_mul((top - factor[v]).into())));
+        let in_box = in_box.try_fold(0_i128, |sum, part| Some(sum.saturating_add(part?)));
+        let in_simplex = self.degree.as_ref().and_then(|own| {
+            let used = own.truncation().degree(factor.iter().map(|&exponent| exponent.into())).to_i64()?;
+            let left = i128::from(own.bound - 1 - used);
+            let mut each = cut().map(|(v, &weight)| (left * i128::from(weight)).checked_div(own.weights[v].into()));
+            each.try_fold(0, |most, own| Some(most.max(own?)))
+        });
+        !self.contains(factor) || in_box.into_iter().chain(in_simplex).any(|most| most < i128::from(degree.bound))
+    }
+
+    /// Whether `other` has all these monomials, as far as [`Self::is_below`] can tell.
+    pub fn is_within(&self, other: &Self) -> bool {
+        let mut own_bounds = other.bounds.iter().enumerate().filter(|(_, bound)| **bound != UNBOUNDED);
+        own_bounds.all(|(v, &bound)| self.top(v).is_some_and(|top| top < bound))
+            && other.degree.as_ref().is_none_or(|degree| self.is_below(degree, &vec![0; degree.weights.len()]))
+    }
+
+    /// The monomials whose products with a variable are in the region. A derivative is known on just these.
+    pub fn over_variable(&self, ring: &Ring, variable: usize) -> Result<Self> {
+        let lowered = |bound: i64, by: u64| if bound == UNBOUNDED { bound } else { bound.saturating_sub_unsigned(by) };
+        let bounds = memory::collect((0..ring.nvars()).map(|v| lowered(self.bound_of(v), (v == variable).into())))?;
+        let bound = self.degree.as_ref().map_or(UNBOUNDED, |own| lowered(own.bound, own.weights[variable]));
+        Self::new(ring, bound, self.degree.as_ref().map(|own| &own.weights[..]), Some(&bounds))
+    }
+
     /// Whether these are all monomials below a total degree.
     pub fn is_simplex(&self) -> bool {
         self.bounds.is_empty() && self.grading.weights.iter().all(|&weight| weight == 1)

@@ -12,6 +12,7 @@ use super::tables::{self, Tables};
 use super::terms::Terms;
 use crate::arith::numeric::{Complex, are_finite};
 use crate::dense::graded;
+use crate::dense::moderation::Moderation;
 use crate::error::{ErrorKind, Result, error};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
@@ -20,7 +21,7 @@ use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Doubles;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::float_env::{DefaultFloatEnv, only_rounding};
 use crate::sys::memory;
 use crate::sys::sync::Slot;
 use std::borrow::Cow;
@@ -30,6 +31,8 @@ use std::sync::Arc;
 const SMALL_PAIRS: f64 = 50_000.0;
 /// In larger spaces, a jet is an array once it has one term in this many.
 const DENSITY: usize = 64;
+/// Beside an operation on a longer array, the usual checks of a call cost next to nothing.
+const DIRECT_LEN: usize = 1024;
 /// Horner's rule on arrays goes this deep.
 const MAX_LAYERS: usize = 128;
 
@@ -148,30 +151,72 @@ impl Space {
     }
 
     /// A sum or a product of short real arrays, into another. These take nanoseconds, so the way here has no other work.
+    /// The operands are moderate ([`Moderation`]), and it tells whether the result is. `None` if it is not done.
     #[inline(always)]
-    pub fn compute_directly(&self, operation: Operation, a: &Value, b: &Value, out: &mut [f64]) -> bool {
-        let (Some(tables @ Tables { is_brief: true, .. }), Value::Array(a), Value::Array(b)) = (&self.tables, a, b)
-        else {
-            return false;
-        };
-        if self.is_complex || out.len() != a.len() {
-            return false;
-        }
-        let (_default, table) = (DefaultFloatEnv::enter(), &tables.graded);
+    pub fn compute_directly(&self, operation: Operation, a: &Value, b: &Value, out: &mut [f64]) -> Option<bool> {
+        let (Some(tables), Value::Array(a), Value::Array(b)) = (&self.tables, a, b) else { return None };
+        (out.len() == a.len()).then_some(())?;
+        let table = &tables.graded;
         match operation {
-            Operation::Combine(Double(s), Double(t)) => tables.isa.vectorize(
+            Operation::Combine(Double(s), Double(t)) if Moderation::holds_for(&[s, t]) => only_rounding(
                 #[inline(always)]
-                move || {
-                    graded::combine(s, a, t, b, out);
-                    are_finite(out)
+                || {
+                    tables.isa.vectorize(
+                        #[inline(always)]
+                        move || {
+                            let mut seen = Moderation::default();
+                            graded::combine(
+                                s,
+                                a,
+                                t,
+                                b,
+                                out,
+                                #[inline(always)]
+                                |values| seen.see(values),
+                            );
+                            seen.holds()
+                        },
+                    )
                 },
             ),
-            Operation::Mul => tables.isa.vectorize(
+            Operation::Mul => only_rounding(
                 #[inline(always)]
-                move || table.mul(table.layers.len(), a, b, out).is_ok() && are_finite(out),
-            ),
-            _ => false,
+                || {
+                    tables.isa.vectorize(
+                        #[inline(always)]
+                        move || {
+                            let mut seen = Moderation::default();
+                            table
+                                .mul(
+                                    table.layers.len(),
+                                    a,
+                                    b,
+                                    out,
+                                    #[inline(always)]
+                                    |values| seen.see(values),
+                                )
+                                .ok()?;
+                            Some(seen.holds())
+                        },
+                    )
+                },
+            )?,
+            _ => None,
         }
+    }
+
+    /// Whether [`Self::compute_directly`] may take this operand.
+    #[inline(always)]
+    pub fn is_direct(&self, value: &Value) -> bool {
+        let (Some(tables @ Tables { is_brief: true, .. }), Value::Array(values)) = (&self.tables, value) else {
+            return false;
+        };
+        !self.is_complex
+            && values.len() <= DIRECT_LEN
+            && tables.isa.vectorize(
+                #[inline(always)]
+                || Moderation::holds_for(values),
+            )
     }
 
     /// An operation on short arrays, which needs no context. `None` if [`Self::compute`] must do it.
@@ -258,6 +303,29 @@ impl Space {
         };
         let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.compute(operation, polys[0], polys[last])?]);
         Ok(self.either(operands, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+    }
+
+    /// The terms of a value of `source` that this space keeps. It lies within that one.
+    pub fn restrict(&self, value: &Value, source: &Self, settings: &Settings, ctx: Context) -> Result<Value> {
+        // With the same weights and no other bounds, an array starts with that of the smaller space.
+        let [own, other] = [self, source].map(|space| (&space.region.grading.weights, &space.region.bounds));
+        if let (Value::Array(values), Some(len), true) = (value, self.array_len(), own == other && own.1.is_empty())
+            && let Some(array) = self.array(&values[..len])?
+        {
+            return Ok(array);
+        }
+        let kept = Quotient::new(&self.region, settings).truncate(source.to_poly(value, ctx)?, ctx)?;
+        self.hold(Poly::owned(kept, ctx)?, ctx)
+    }
+
+    /// The derivative of the terms that a value has. It is right on [`Region::over_variable`].
+    pub fn derivative(&self, value: &Value, variable: usize, settings: &Settings, ctx: Context) -> Result<Value> {
+        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
+            with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| arrays.derivative(operands[0], variable))
+                .map(|values| Some(vec![values]))
+        };
+        let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.derivative(polys[0], variable)?]);
+        Ok(self.either(&[value], settings, ctx, on_arrays, on_terms)?.swap_remove(0))
     }
 
     /// Whether arrays can stand for the first variables with no closer look at the tail. `skips_constants` allows those.

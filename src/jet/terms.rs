@@ -15,9 +15,6 @@ use crate::sys::memory;
 use rug::{Integer, Rational};
 use std::borrow::Cow;
 
-/// A composite modulus is searched for factors up to here, and taken to have one if the bound is larger.
-const SEARCHED_FACTORS: i64 = 1 << 20;
-
 impl Algebra for Terms<'_> {
     type Series = Poly;
 
@@ -78,8 +75,8 @@ impl Algebra for Terms<'_> {
                 return self.mul(b, &formulas::number_over(self, &self.integer(1)?, a)?);
             }
         }
-        if newton::is_faster(self, inputs) && !matches!(recurrence, Recurrence::Pair { .. }) {
-            return newton::solve(self, recurrence, inputs);
+        if let Some(solution) = newton::try_solve(self, &recurrence, inputs)? {
+            return Ok(solution);
         }
         let root = if let Recurrence::Power { exponent, .. } = &recurrence { Some(exponent.denom()) } else { None };
         let system = recurrence.equations(self, inputs.len())?;
@@ -135,7 +132,6 @@ impl Terms<'_> {
         match operation {
             Operation::Combine(s, t) => self.combine(&self.number(s)?, a, &self.number(t)?, b),
             Operation::Affine(s, c) => self.affine(&self.number(s)?, a, &self.number(c)?),
-            Operation::Derivative(variable) => self.derivative(a, variable),
             Operation::Integral(variable) => {
                 // Terms that leave the space need no division, which the ring may lack.
                 a.exponent_of(variable).map(drop)?;
@@ -192,19 +188,9 @@ impl Terms<'_> {
             (Expansion::Power(r), false) if is_unit(r.denom()) => {
                 let (constant, one) = (self.coefficient(a, None)?, self.integer(1)?);
                 let (inverse, start) = (self.over(&one, &constant, "the constant term")?, self.root(&constant, r)?);
-                newton::solve(self, Recurrence::Power { start, inverse, exponent: r }, &[a])
+                newton::solve(self, &Recurrence::Power { start, inverse, exponent: r }, &[a])
             }
             _ => self.by_taylor_series(expansion, a),
-        }
-    }
-
-    /// Whether θ can be undone in every degree below the bound.
-    fn has_degrees_as_units(&self) -> bool {
-        let bound = self.quotient.bound;
-        match (self.ring.domain().prime(), self.ring.base().modulus()) {
-            (Some(p), _) => *p >= bound,
-            (None, Some(n)) => bound <= SEARCHED_FACTORS && (2..bound as u32).all(|k| !n.is_divisible_u(k)),
-            _ => true,
         }
     }
 

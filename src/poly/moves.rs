@@ -102,21 +102,6 @@ impl Poly {
         Self::from_unsorted(ring, monomials, self.coefficients.slice(0..self.coefficients.len(), ctx)?, ctx)
     }
 
-    /// For the exponents of a variable that are all the same modulo a power of two: makes that their stride, which keeps
-    /// products from taking room for the gaps.
-    pub(crate) fn with_stride(mut self, variable: usize, stride: u64, ctx: Context) -> Result<Self> {
-        let mut from = self.layout().fields.clone();
-        let field = &mut from[variable];
-        while field.span > 0 && !field.step.is_multiple_of(stride) {
-            (field.step, field.span, field.shift, field.mask) =
-                (2 * field.step, field.span / 2, field.shift + 1, field.mask / 2);
-        }
-        let layout = Layout::roomy(from.clone());
-        let keys = self.monomials.view().rearranged(&from, &layout.fields, layout.words, ctx)?;
-        self.monomials = Monomials { layout, keys };
-        Ok(self)
-    }
-
     /// The polynomial in some of the variables: its monomials, descending, and for each a coefficient in the others.
     pub(crate) fn collected(&self, is_main: impl Fn(usize) -> bool, ctx: Context) -> Result<(Monomials, Vec<Self>)> {
         let kept = |main: bool| {

@@ -4,15 +4,17 @@
 //! coefficient below the leading one, and then lexicographically from the highest power down. The
 //! modulus is the first irreducible one.
 
-use super::extension::MAX_DEGREE;
+use super::base::Base;
+use super::extension::{Extension, MAX_DEGREE};
+use crate::arith::integers::{Int, Integers};
 use crate::arith::power::by_squaring;
-use crate::arith::reducer::WordModulus;
-use crate::arith::{huge, primes};
+use crate::arith::reducer::{Reducer, WordModulus};
+use crate::arith::{digits, huge, primes};
 use crate::error::{Result, error};
+use crate::sys::context::Context;
 use crate::sys::progress;
-use rug::Integer;
-use rug::integer::Order;
 use rug::ops::RemRoundingAssign;
+use rug::{Integer, Rational};
 
 /// The search costs about k³ log p. At this bound on k² log2 p it takes up to a few seconds.
 const MAX_SEARCH: u64 = 1 << 20;
@@ -45,11 +47,11 @@ fn may_have_root(value: &Integer, root: u32) -> bool {
 }
 
 /// The coefficients of the modulus, constant first, for k ≥ 2.
-pub fn chosen_modulus(p: &Integer, k: usize) -> Result<Vec<Integer>> {
+pub fn chosen_modulus(p: &Integer, k: usize, ctx: Context) -> Result<Vec<Rational>> {
     if (k as u64).pow(2).saturating_mul(u64::from(p.significant_bits()) - 1) > MAX_SEARCH {
         return Err(error!(Limit, "no modulus is chosen for a field this large; give one, as in GF(2)[a]/(a^3+a+1)"));
     }
-    let mut height = 1;
+    let (base, reducer, mut height) = (Base::Modular { n: p.clone(), field: true }, &Reducer::modulo(p), 1);
     let mut tail = vec![0_u64; k];
     loop {
         match tail.iter().position(|&c| c < height) {
@@ -59,64 +61,54 @@ pub fn chosen_modulus(p: &Integer, k: usize) -> Result<Vec<Integer>> {
             }
             None => (height, tail) = (height + 1, vec![0; k]),
         }
-        if tail[0] != 0 && tail.contains(&height) && (Quotient { p, tail: &tail }).is_field()? {
-            return Ok(tail.iter().chain(&[1]).map(|&c| c.into()).collect());
+        if tail[0] != 0 && tail.contains(&height) {
+            let modulus: Vec<Rational> = tail.iter().chain(&[1]).map(|&c| c.into()).collect();
+            if (Quotient { p, reducer, extension: Extension::new(&base, "", &modulus), ctx }).is_field()? {
+                return Ok(modulus);
+            }
         }
     }
 }
 
-/// GF(p)[x] modulo x^k plus `tail`.
+/// GF(p)[x] modulo a candidate. Its elements are lists of coordinates.
 struct Quotient<'a> {
     p: &'a Integer,
-    tail: &'a [u64],
+    reducer: &'a Reducer,
+    extension: Extension,
+    ctx: Context<'a>,
 }
 
 impl Quotient<'_> {
     /// Ben-Or's test: the modulus shares no factor with x^(p^i) − x for any i ≤ k/2.
     fn is_field(&self) -> Result<bool> {
-        let k = self.tail.len();
-        let x = vec![Integer::new(), Integer::from(1)];
-        let (mut frobenius, mut product) = (x.clone(), vec![Integer::from(1)]);
+        let k = self.extension.degree();
+        let monomial = |power: usize| Integers::from_words(&(0..k).map(|j| (j == power).into()).collect::<Vec<_>>());
+        let (mut frobenius, mut product) = (monomial(1)?, monomial(0)?);
         for i in 1..=k / 2 {
-            frobenius = by_squaring(vec![Integer::from(1)], &frobenius, self.p, |a, b| Ok(self.mul(a, b)))?;
-            let mut difference = frobenius.clone();
-            difference.resize(difference.len().max(2), Integer::new());
-            difference[1] = Integer::from(&difference[1] - 1_u32).modulo(self.p);
-            product = self.mul(&product, &difference);
-            if (i.is_power_of_two() || i == k / 2) && !self.is_unit(product.clone())? {
+            frobenius = by_squaring(monomial(0)?, &frobenius, self.p, |a, b| self.mul(a, b))?;
+            let mut difference = frobenius.slice(0..1)?;
+            self.reducer.store_integer(&(frobenius.get(1).to_integer() - 1), &mut difference)?;
+            difference.extend_from(&frobenius, 2..k)?;
+            product = self.mul(&product, &difference)?;
+            if (i.is_power_of_two() || i == k / 2) && !self.is_unit(product.iter().map(Int::to_integer).collect())? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// By Kronecker substitution.
-    fn mul(&self, a: &[Integer], b: &[Integer]) -> Vec<Integer> {
-        let k = self.tail.len();
-        let slot = (2 * self.p.significant_bits() as usize + k.ilog2() as usize + 1).div_ceil(8);
-        let pack = |values: &[Integer]| {
-            let mut bytes = vec![0_u8; values.len() * slot];
-            values.iter().zip(bytes.chunks_mut(slot)).for_each(|(value, bytes)| value.write_digits(bytes, Order::Lsf));
-            Integer::from_digits(&bytes, Order::Lsf)
-        };
-        let bytes = (pack(a) * pack(b)).to_digits::<u8>(Order::Lsf);
-        let mut product: Vec<Integer> =
-            bytes.chunks(slot).map(|bytes| Integer::from_digits(bytes, Order::Lsf)).collect();
-        let terms: Vec<(usize, &u64)> = self.tail.iter().enumerate().filter(|(_, c)| **c != 0).collect();
-        for top in (0..product.len()).rev() {
-            let (lower, rest) = product.split_at_mut(top);
-            rest[0].rem_euc_assign(self.p);
-            if top >= k {
-                terms.iter().for_each(|&(j, &c)| lower[top - k + j] -= &rest[0] * c);
-            }
-        }
-        product.truncate(k);
-        product
+    fn mul(&self, a: &Integers, b: &Integers) -> Result<Integers> {
+        // A digit is a sum of k products of centred residues, with its sign.
+        let (k, mut product) = (self.extension.degree(), Integers::default());
+        let bits = 2 * self.p.significant_bits() as usize + k.ilog2() as usize;
+        let [a, b] = [digits::join(a, k, bits)?, digits::join(b, k, bits)?];
+        product.push_integer(&(a.get(0).to_integer() * &*b.get(0).as_integer()))?;
+        self.extension.reduce(&product, bits, self.reducer, self.ctx)
     }
 
     /// Euclid's algorithm against the modulus.
     fn is_unit(&self, mut b: Vec<Integer>) -> Result<bool> {
-        let mut a: Vec<Integer> = self.tail.iter().chain(&[1]).map(|&c| c.into()).collect();
+        let mut a = self.extension.modulus();
         loop {
             progress::checkpoint()?;
             b.iter_mut().for_each(|c| c.rem_euc_assign(self.p));

@@ -41,11 +41,25 @@ impl Drop for DefaultFloatEnv {
     }
 }
 
+/// Runs `work`, which raises no flag but that of an inexact result, unless the host has left the default mode. Reading
+/// the state takes as long as a short sum of arrays, and this reads it once where [`DefaultFloatEnv`] must twice.
+#[inline(always)]
+pub fn only_rounding<R>(work: impl FnOnce() -> R) -> Option<R> {
+    let host = read();
+    let result = is_default(host).then(work)?;
+    if (host[0] & INEXACT[0]) | (host[1] & INEXACT[1]) == 0 {
+        write(host);
+    }
+    Some(result)
+}
+
 /// The control and status registers.
 pub type State = [u64; 2];
 
 #[cfg(target_arch = "x86_64")]
 const DEFAULT: State = [0x1f80, 0];
+#[cfg(target_arch = "x86_64")]
+const INEXACT: State = [0x20, 0];
 
 #[cfg(target_arch = "x86_64")]
 fn is_default(state: State) -> bool {
@@ -73,6 +87,8 @@ fn write(state: State) {
 
 #[cfg(target_arch = "aarch64")]
 const DEFAULT: State = [0, 0];
+#[cfg(target_arch = "aarch64")]
+const INEXACT: State = [0, 0x10];
 
 #[cfg(target_arch = "aarch64")]
 fn is_default(state: State) -> bool {

@@ -78,9 +78,7 @@ pub fn parse_ring(text: &str, names: Vec<String>, arithmetic: &dyn Arithmetic, c
     }
     let (generator, modulus) = match (given, base.modulus()) {
         (Some(given), _) => given,
-        (None, Some(p)) if degree > 1 => {
-            (CHOSEN_GENERATOR, galois::chosen_modulus(p, degree)?.into_iter().map(Rational::from).collect())
-        }
+        (None, Some(p)) if degree > 1 => (CHOSEN_GENERATOR, galois::chosen_modulus(p, degree, ctx)?),
         _ => return plain_ring(&base, names, ctx),
     };
     let text = format!("{}[{generator}]/({})", base_text(&base, ctx)?, modulus_text(generator, &modulus, ctx)?);

@@ -171,22 +171,7 @@ impl Tail {
                     &poly.monomials.exponents(term).zip(factor).map(|(a, &b)| a.saturating_add(b)).collect::<Vec<_>>(),
                 )
             }),
-            Self::FromDegree(Degree { weights, bound }) if factor.iter().all(|&exponent| exponent >= 0) => {
-                let cut = || (0..factor.len()).filter(|&v| weights[v] > 0);
-                // Two upper bounds on the tail's degree of what the factor leaves of the region.
-                let in_box = cut()
-                    .map(|v| region.top(v).map(|top| i128::from(weights[v]).saturating_mul((top - factor[v]).into())));
-                let in_box = in_box.into_iter().try_fold(0_i128, |sum, part| Some(sum.saturating_add(part?)));
-                let in_simplex = region.degree.as_ref().and_then(|own| {
-                    let used = own.truncation().degree(factor.iter().map(|&exponent| exponent.into())).to_i64()?;
-                    let each = cut().map(|v| {
-                        (i128::from(own.bound - 1 - used) * i128::from(weights[v])).checked_div(own.weights[v].into())
-                    });
-                    each.into_iter().try_fold(0, |most, own| Some(most.max(own?)))
-                });
-                is_past(factor) || in_box.into_iter().chain(in_simplex).any(|most| most < i128::from(*bound))
-            }
-            Self::FromDegree(_) => false,
+            Self::FromDegree(degree) => factor.iter().all(|&exponent| exponent >= 0) && region.is_below(degree, factor),
         }
     }
 }

@@ -53,6 +53,43 @@ static void rounding(const pmx_jet_space *space) {
     pmx_jet_free(a), pmx_jet_free(out);
 }
 
+/* Short sums and products look at the host's state only once, so they must not be given what could raise other flags. */
+static void extremes(const pmx_jet_space *space) {
+    static const char *const texts[] = {"1e-200 + x", "1e200 + x", "1 + 4e-320*x", "1e-70 + 1e70*x", "0.1 + x/3"};
+    static const uint64_t bits[] = {0x7ff0000000000001, 1, 0x7fe0000000000000, 0x3fb999999999999a};
+    volatile double third = 1;
+    for (int round = 0; round < 5 * 4; round++) {
+        pmx_jet *a = jet_of(space, texts[round % 5]), *out = jet_of(space, "0");
+        double factor;
+        memcpy(&factor, bits + round / 5, sizeof factor);
+        feclearexcept(FE_ALL_EXCEPT), third /= 3;
+        for (int step = 0; step < 4; step++) {
+            OK(pmx_jet_combine_f64(factor, a, 0.3, a, out));
+            OK(pmx_jet_mul(a, a, a));
+            CHECK(fetestexcept(FE_ALL_EXCEPT) == FE_INEXACT);
+        }
+        pmx_jet_free(a), pmx_jet_free(out);
+    }
+}
+
+static void derivatives(const pmx_jet_space *space) {
+    pmx_jet_space *lower;
+    int64_t bound, bounds[2];
+    uint64_t weights[2];
+    OK(pmx_jet_space_for_derivative(space, 1, &lower));
+    OK(pmx_jet_space_get_truncation(lower, &bound, weights, bounds));
+    CHECK(bound == 2 && weights[0] == 1 && weights[1] == 1 && bounds[0] == INT64_MAX && bounds[1] == INT64_MAX);
+    pmx_jet *a = jet_of(space, "1 + 2*y + 3*x*y"), *out = jet_of(lower, "0");
+    FAILS(pmx_jet_derivative(a, 1, a), PMX_ERROR_DOMAIN, "fixes its derivative in y only in");
+    FAILS(pmx_jet_derivative(a, 2, out), PMX_ERROR_ARGUMENT, "variable 2");
+    OK(pmx_jet_derivative(a, 1, out));
+    CHECK(is(out, "3.0*x + 2.0"));
+    FAILS(pmx_jet_truncate(out, a), PMX_ERROR_DOMAIN, "does not fix");
+    OK(pmx_jet_truncate(a, out));
+    CHECK(is(out, "2.0*y + 1.0"));
+    pmx_jet_free(a), pmx_jet_free(out), pmx_jet_space_free(lower);
+}
+
 static void maps(const pmx_jet_space *space) {
     pmx_jet *map[] = {jet_of(space, "5 + 2*x + y^2"), jet_of(space, "y - x*y")};
     const pmx_jet *const *given = (const pmx_jet *const *)map;
@@ -75,7 +112,7 @@ int main(void) {
     OK(pmx_jet_space_new(ring, 3, NULL, NULL, NULL, &space));
     OK(pmx_jet_space_new(ring, INT64_MAX, NULL, (int64_t[]){2, 3}, NULL, &other));
     pmx_ring_free(ring);
-    arithmetic(space, other), rounding(space), maps(space);
+    arithmetic(space, other), rounding(space), extremes(space), derivatives(space), maps(space);
     pmx_jet_space_free(space), pmx_jet_space_free(other);
     return 0;
 }

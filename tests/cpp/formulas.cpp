@@ -32,7 +32,10 @@ static void exact_rings() {
     JetSpace space(Ring("QQ", {"x", "p"}), {5, {1, 0}}, {JetSpace::NO_BOUND, 3});
     Jet x = space.gen(0), p = space.gen(1), inverse = invert_map({x - p * x * x})[0];
     CHECK(inverse.to_poly() == space.ring().parse("x + p*x^2 + 2*p^2*x^3") && compose({inverse}, {x - p * x * x, p})[0] == x);
-    CHECK(tan(x / 2).coefficient<mpq_class>({3, 0}) == mpq_class(1, 24) && derivative(integral(x, 0), 0) == x);
+    CHECK(tan(x / 2).coefficient<mpq_class>({3, 0}) == mpq_class(1, 24));
+    JetSpace lower = space.for_derivative(0);
+    CHECK(derivative(integral(x, 0), 0) == lower.from_jet(x) && derivative(exp(x), 0) == lower.from_jet(exp(x)));
+    THROWS(space.from_jet(derivative(x, 1)), PMX_ERROR_DOMAIN, "does not fix");
     CHECK((mpq_class(1, 3) * x + INT64_MAX).to_poly() == space.ring().parse("x/3 + 2^63 - 1") && pow(pow(1 + x, 1, 3), 3) == 1 + x);
     THROWS(x * 0.5, PMX_ERROR_RING, "");
     JetSpace complex(Ring("complex", {"x"}), 3);

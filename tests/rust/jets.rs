@@ -3,7 +3,7 @@
 use crate::oracle::*;
 use num_bigint::BigInt;
 use polymix::rug::Rational;
-use polymix::{ErrorKind, Function, Jet, JetSpace, Operation, Options, Poly, Ring, Truncation};
+use polymix::{Algorithm, ErrorKind, Function, Jet, JetSpace, Operation, Options, Poly, Ring, Truncation};
 
 const ALL: &Options = &Options::new();
 const NONE: i64 = i64::MAX;
@@ -86,7 +86,6 @@ fn arithmetic_is_that_of_truncated_polynomials() {
         check(b.mul(&b), q.mul(&q, ALL));
         check(b.pow(&3_i64), cut.of(q.mul(&q, ALL).unwrap()).mul(&q, ALL));
         check(a.mul(&b).unwrap().div(&a), Ok(q.clone()));
-        check(b.derivative(0), q.derivative(0));
         check(space.parse(&b.to_text().unwrap()), Ok(q.clone()));
         match space.ring().precision() {
             Some(_) => check(space.from_coordinates(&b.coordinates::<f64>().unwrap()), Ok(q.clone())),
@@ -104,6 +103,27 @@ fn arithmetic_is_that_of_truncated_polynomials() {
         }
         built.assign(Operation::Mul, &[&built.clone(), &a]).unwrap();
         check(Ok(built), p.mul(&q, ALL));
+    }
+}
+
+/// The polynomial has terms outside the space, which a derivative must not depend on.
+#[test]
+fn a_derivative_keeps_just_the_terms_that_the_jet_fixes() {
+    let mut rng = Rng::new(214);
+    for round in 0..300 {
+        let (nvars, coefficients) = (1 + round % 3, ["f64", "complex", "ZZ", "GF(3^2)"][round % 4]);
+        let (cut, variable) = (Cut::random(&mut rng, nvars), rng.below(nvars as u64) as usize);
+        let space = cut.space(coefficients);
+        let whole = random(&mut rng, &simple(coefficients, &["x1", "x2", "x3"][..nvars], 18), 1);
+        let jet = space.from_poly(&whole).unwrap();
+        let slope = jet.derivative(variable).unwrap();
+        let lower = slope.space();
+        assert!(slope == lower.from_poly(&whole.derivative(variable).unwrap()).unwrap(), "{space}");
+        let has_variable = space.exponents().unwrap().chunks(nvars).filter(|row| row[variable] > 0).count();
+        assert_eq!(lower.monomial_count().unwrap(), has_variable, "{space}");
+        assert!(lower.from_jet(&jet).unwrap() == lower.from_poly(&whole).unwrap(), "{space}");
+        assert_eq!(kind(space.derivative_of(&jet, variable)), Some(ErrorKind::Domain), "{space}");
+        assert_eq!(kind(space.from_jet(&slope)), Some(ErrorKind::Domain), "{space}");
     }
 }
 
@@ -191,6 +211,50 @@ fn long_series_in_one_variable() {
         same(Jet::compose(&[&h], &[&Jet::invert_map(&[&h]).unwrap()[0]]).map(|mut all| all.remove(0)), &x.unwrap());
         if bound % 7 == 0 {
             same(h.apply(Function::Exp).unwrap().apply(Function::Log), &h);
+        }
+    }
+}
+
+/// With a forced engine, series stay lists of terms. Modulo a word they are arrays otherwise.
+#[test]
+fn arrays_of_words_agree_with_terms() {
+    let (mut rng, forced) = (Rng::new(215), Options::new().algorithm(Algorithm::Blocked));
+    let rings = ["GF(3)", "GF(998244353)", "GF(2^61-1)", "GF(2^64-59)", "Z/1000003^2", "GF(1009)", "GF(2^89-1)"];
+    for round in 0..140 {
+        let ring = Ring::new(rings[round % 7], &["t", "x"]).unwrap();
+        let bound = if round % 7 == 6 { 420 } else { rng.pick(&[2, 31, 32, 33, 64, 65, 129, 200, 256, 257]) };
+        let (weight, len) = (rng.range(1, 2), rng.pick(&[2, 3, 9, 60, bound, bound]));
+        let coefficient = |e: i64, rng: &mut Rng| if e == 1 { 2 } else { rng.range(-(1 << 61), 1 << 61) * (e % 5) };
+        let h = poly(&ring, &(1..len).map(|e| (vec![0, e], coefficient(e, &mut rng).into())).collect());
+        let results = |options: &Options| {
+            let space = JetSpace::new(&ring, bound * weight, Some(&[1, weight as u64]), None, options).unwrap();
+            let (h, t) = (space.from_poly(&h).unwrap(), space.variable(0).unwrap());
+            let (a, x) = (h.add(&space.parse("1").unwrap()).unwrap(), space.variable(1).unwrap());
+            let inverse = Jet::invert_map(&[&t, &h]).unwrap().remove(1);
+            assert!(Jet::compose(&[&h], &[&t, &inverse]).unwrap()[0] == x, "{space}");
+            let powers = [(1, 2), (-1, 2), (7, 4), (-101, 16)].map(|exponent| a.pow(&Rational::from(exponent)));
+            let others = [a.inv(), h.div(&a.add(&a).unwrap()), h.apply(Function::Exp), a.apply(Function::Log)];
+            let all = powers.into_iter().chain(others).chain([Ok(inverse)]);
+            all.map(|jet| jet.map(|jet| jet.to_text().unwrap()).map_err(|error| error.kind())).collect::<Vec<_>>()
+        };
+        assert_eq!(results(ALL), results(&forced), "{ring} below {bound}");
+    }
+}
+
+/// 1/(1 − x) of g is 1/(1 − g), which no composition is needed for.
+#[test]
+fn long_compositions_match_a_quotient() {
+    let mut rng = Rng::new(216);
+    for (coefficients, bounds) in
+        [("GF(2)", 33..70), ("GF(2^61-1)", 120..135), ("Z/2^64", 511..514), ("GF(5^2)", 401..403)]
+    {
+        for bound in bounds {
+            let space = simple(coefficients, &["x"], bound);
+            let terms = (1..bound).map(|e| (vec![e], (2 * rng.range(-(1 << 60), 1 << 60) + 1).into()));
+            let g = space.from_poly(&poly(space.ring(), &terms.collect())).unwrap();
+            let geometric = |ratio: &Jet| space.parse("1").unwrap().sub(ratio).unwrap().inv().unwrap();
+            let outer = geometric(&space.parse("-x").unwrap());
+            assert!(Jet::compose(&[&outer], &[&g]).unwrap()[0] == geometric(&g.neg().unwrap()), "{space}");
         }
     }
 }

@@ -4,20 +4,20 @@
     jets(R, bound = nothing; weights, bounds, options...)
 
 The series that keep the monomials of degree below `bound`, with each exponent below its entry of `bounds`. `nothing`
-stands for no bound. Calling a space makes a jet from a text, which may have a tail, or from whatever `R` takes.
+stands for no bound. Calling a space makes a jet from a text, which may have a tail, from a jet of a larger space, or
+from whatever `R` takes.
 """
 struct JetSpace
     ring::Ring
     handle::Handle{:jet_space}
     options::Options
-    truncation::Tuple
 end
 
 function jets(R::Ring, bound::Union{Nothing,Integer} = nothing; weights::Weights = nothing, bounds = nothing, options...)::JetSpace
     limit(given::Any)::Int64 = something(given, typemax(Int64))
     kept, each = Options(; options...), bounds === nothing ? C_NULL : Int64[limit(given) for given in bounds]
     bounds === nothing || check_row(R, each, "bounds")
-    JetSpace(R, make(kept, :jet_space, :jet_space_new, R.handle, cut(R, limit(bound), weights)..., each), kept, deepcopy((bound, weights, bounds)))
+    JetSpace(R, make(kept, :jet_space, :jet_space_new, R.handle, cut(R, limit(bound), weights)..., each), kept)
 end
 
 """
@@ -58,7 +58,7 @@ end
 end
 
 (S::JetSpace)(text::AbstractString) = jet(S, :jet_parse, String(text))
-(S::JetSpace)(g::Jet) = is_plain(g) ? S(g.value) : jet(S, :jet_set, handle(g))
+(S::JetSpace)(g::Jet) = is_plain(g) ? S(g.value) : jet(S, :jet_truncate, handle(g))
 (S::JetSpace)(value::Any) = jet(S, :jet_set_poly, S.ring(value).handle)
 gens(S::JetSpace)::Vector{Jet} = [jet(S, :jet_set_variable, v - 1) for v in 1:S.ring.nvars]
 Base.broadcastable(S::JetSpace) = Ref(S)
@@ -119,7 +119,9 @@ Base.hash(g::Jet, seed::UInt) = hash(constant_term(g), seed)
 
 function Serialization.serialize(stream::Serialization.AbstractSerializer, S::JetSpace)
     Serialization.serialize_type(stream, JetSpace)
-    Serialization.serialize(stream, (S.ring, S.truncation...))
+    bound, weights, bounds = Ref(0), zeros(UInt64, S.ring.nvars), zeros(Int64, S.ring.nvars)
+    call(:jet_space_get_truncation, S.handle, bound, weights, bounds)
+    Serialization.serialize(stream, (S.ring, bound[], weights, bounds))
 end
 function Serialization.deserialize(stream::Serialization.AbstractSerializer, ::Type{JetSpace})
     R, bound, weights, bounds = Serialization.deserialize(stream)

@@ -86,7 +86,14 @@ Base.real(g::Jet) = is_plain(g) ? Jet(real(g.value)) : ring(g).kind == :complex 
 Base.abs2(g::Jet) = g * conj(g)
 
 index(R::Ring, variable::Jet)::Int = index(R, to_poly(variable))
-derivative(g::Jet, variable::Union{Variable,Jet}) = jet(space(g), :jet_derivative, handle(g), index(ring(g), variable))
+
+"It is in a smaller space, since its last terms would come from outside that of `g`. `space(d)(g)` takes a jet there."
+function derivative(g::Jet, variable::Union{Variable,Jet})::Jet
+    S, v, lower = space(g), index(ring(g), variable), Ref(C_NULL)
+    call(S.options, :jet_space_for_derivative, S.handle, v, lower)
+    jet(JetSpace(S.ring, Handle{:jet_space}(lower[]), S.options), :jet_derivative, handle(g), v)
+end
+
 integral(g::Jet, variable::Union{Variable,Jet}) = jet(space(g), :jet_integral, handle(g), index(ring(g), variable))
 
 "Calls `name` on the number of the first list, each list's jets, and as many new jets as the first has."

@@ -210,10 +210,13 @@ end
     x, p = gens(T)
     inverse, = invert_map([x - p * x^2])
     @test inverse == x + p * x^2 + 2p^2 * x^3 && inverse(x - p * x^2, p) == x && tan(x / 2)[3, 0] == 1 // 24
-    @test ((1 + x)^(1 // 3))^3 == 1 + x && derivative(integral(x, 1), x) == x && from_coefficients(T, coefficients(inverse)) == inverse
+    @test ((1 + x)^(1 // 3))^3 == 1 + x && from_coefficients(T, coefficients(inverse)) == inverse
+    slope = derivative(exp(x), x)
+    @test space(slope) == jets(QQ, 4; weights = [1, 0], bounds = [nothing, 3]) && slope == space(slope)(exp(x))
+    @test derivative(integral(x, 1), x) == space(slope)(x) && status(() -> T(slope)) == :domain && status(() -> slope * x) == :ring
     stream = IOBuffer()
-    serialize(stream, [inverse, Jet(2)])
-    @test deserialize(seekstart(stream)) == [inverse, 2]
+    serialize(stream, [inverse, slope, Jet(2)])
+    @test deserialize(seekstart(stream)) == [inverse, slope, 2]
     @test coefficients(exp(im * gens(jets(Ring("complex", 1), 3))[1])) == [1, im, -0.5]
 end
 

@@ -23,6 +23,8 @@ def doubles_of(ring: Ring, values: Any) -> bytes | None:
 
 
 def are_equal(jet: Jet, other: Any) -> bool:
+    if isinstance(other, Jet) and other.space != jet.space:
+        return False
     try:
         return jet.to_poly() == jet.space(other).to_poly()
     except (RingError, DomainError):

@@ -50,10 +50,15 @@ def test_exact_jets_and_maps():
     (inverse,) = polymix.invert_map([1 + x - p * x**2])
     assert inverse == x + p * x**2 + 2 * p**2 * x**3 + 5 * p**3 * x**4 and inverse(x - p * x**2, p) == x
     assert ((1 + x) ** Fraction(1, 3)) ** 3 == 1 + x and (x / 2).tan()[3, 0] == Fraction(1, 24)
-    assert (x - -(2**63)) * 10**30 == x.space("10^30*(x + 2^63)") and x.integral("x").derivative(x) == x
+    assert (x - -(2**63)) * 10**30 == x.space("10^30*(x + 2^63)")
+    slope = x.exp().derivative(x)
+    assert slope.space == x.space.ring.jets(4, weights=[1, 0]) and slope == slope.space(x.exp()) != x.exp()
+    assert x.integral("x").derivative(x) == slope.space(x) and (p * x).derivative(p) == x
     for error, action in [
         (DomainError, lambda: x / x),
         (DomainError, lambda: abs(x)),
+        (DomainError, lambda: x.space(slope)),
+        (RingError, lambda: slope * x),
         (DomainError, lambda: x(1 + x, p)),
         (DomainError, lambda: x.space("1 + O(x^4)")),
         (RingError, lambda: x * 0.5),

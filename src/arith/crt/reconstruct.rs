@@ -7,12 +7,16 @@ use crate::arith::places::{self, SPLITTER};
 use crate::arith::primes::MAX_PRIMES;
 use crate::arith::reducer::{Reducer, WordModulus};
 use crate::error::Result;
-use crate::sys::memory;
 use crate::sys::simd::{Isa, Lanes, unrolled, with_lanes};
+use crate::sys::{memory, progress};
 use std::ops::{Deref, Range};
 
 /// With a second digit below this, and no third, an integer is below 2^63.
 const WORD_DIGIT: f64 = (1 << 14) as f64;
+
+/// Takes the first few of a tile of words, which have these positions.
+trait TakeWords: FnMut(&mut [i64; TILE], Range<usize>) -> Result<()> {}
+impl<F: FnMut(&mut [i64; TILE], Range<usize>) -> Result<()>> TakeWords for F {}
 
 impl Basis {
     /// Appends to `out` the nonzero integers with the given reduced residues, for the positions in
@@ -25,17 +29,56 @@ impl Basis {
         isa: Isa,
         (out, zeros): &mut (Integers, Vec<usize>),
     ) -> Result<()> {
-        match (reducer, &self.primes[..]) {
-            (Reducer::Exact | Reducer::Word(_), [prime]) => {
-                let modulus = reducer.word().filter(|&n| !self.native && n >> 50 == 0);
-                isa.vectorize(
-                    #[inline(always)]
-                    || push_centred(&residues[0][range.clone()], range.start, prime.value(), modulus, (out, zeros)),
-                )
-            }
-            (Reducer::Word(modulus), _) => self.reduce_modulo(*modulus, residues, range, isa, (out, zeros)),
-            _ => self.make_integers(residues, range, reducer, isa, (out, zeros)),
+        let modulus = match (reducer, self.primes.len()) {
+            (Reducer::Exact, 1) => None,
+            (Reducer::Word(modulus), _) => Some(*modulus),
+            _ => return self.make_integers(residues, range, reducer, isa, (out, zeros)),
+        };
+        self.make_words(
+            residues,
+            range,
+            modulus,
+            isa,
+            #[inline(always)]
+            |words, positions| push_words(words, positions, (out, zeros)),
+        )
+    }
+
+    /// The centred residues modulo a word of the integers at the positions in `range`, zeros included.
+    pub fn reconstruct_words(
+        &self,
+        residues: &[impl Deref<Target = [f64]>],
+        range: Range<usize>,
+        modulus: WordModulus,
+        isa: Isa,
+    ) -> Result<Vec<i64>> {
+        let mut all = memory::with_capacity(range.len())?;
+        self.make_words(residues, range, Some(modulus), isa, |words, positions| {
+            all.extend_from_slice(&words[..positions.len()]);
+            progress::poll(all.len() / TILE)
+        })?;
+        Ok(all)
+    }
+
+    /// Without a modulus there is one prime.
+    #[inline(always)]
+    fn make_words(
+        &self,
+        residues: &[impl Deref<Target = [f64]>],
+        range: Range<usize>,
+        modulus: Option<WordModulus>,
+        isa: Isa,
+        mut take: impl TakeWords,
+    ) -> Result<()> {
+        if let Some(modulus) = modulus.filter(|_| self.primes.len() > 1) {
+            return self.reduce_modulo(modulus, residues, range, isa, take);
         }
+        let (p, modulus) =
+            (self.primes[0].value(), modulus.and_then(WordModulus::word).filter(|&n| !self.native && n >> 50 == 0));
+        isa.vectorize(
+            #[inline(always)]
+            || centre(&residues[0][range.clone()], range.start, p, modulus, &mut take),
+        )
     }
 
     fn make_integers(
@@ -125,7 +168,7 @@ impl Basis {
         residues: &[impl Deref<Target = [f64]>],
         range: Range<usize>,
         isa: Isa,
-        (out, zeros): (&mut Integers, &mut Vec<usize>),
+        mut take: impl TakeWords,
     ) -> Result<()> {
         let mut weight = 1;
         let weights = memory::collect(self.primes.iter().map(|prime| {
@@ -134,14 +177,14 @@ impl Basis {
         }))?;
         let mut digits = memory::filled(weights.len() * TILE, 0.0)?;
         // The arithmetic of a `Prime` holds for any modulus of its size.
-        if let Some(n) = Reducer::Word(modulus).word().and_then(Prime::checked) {
+        if let Some(n) = modulus.word().and_then(Prime::checked) {
             return range.clone().step_by(TILE).try_for_each(|start| {
                 self.mixed_radix(residues, start, &mut digits, isa);
                 let (terms, mut sums) = (digits.as_chunks::<TILE>().0.iter().zip(&weights), [0.0; TILE]);
                 terms.for_each(|(row, &weight)| n.mul_add_assign(&mut sums, row, &[weight as f64; TILE], isa));
                 isa.vectorize(
                     #[inline(always)]
-                    || push_centred(&sums[..TILE.min(range.end - start)], start, n.value(), None, (out, zeros)),
+                    || centre(&sums[..TILE.min(range.end - start)], start, n.value(), None, &mut take),
                 )
             });
         }
@@ -167,7 +210,7 @@ impl Basis {
                             }
                         },
                     );
-                    push_words(&mut words, start..start + count, (out, zeros))
+                    take(&mut words, start..start + count)
                 },
             )?;
         }
@@ -213,13 +256,7 @@ impl Basis {
 /// [`Basis::reconstruct`] for one prime p, from the position `first` on. A `modulus` is below 2^50; one
 /// above that leaves the integers as they are.
 #[inline(always)]
-fn push_centred(
-    residues: &[f64],
-    first: usize,
-    p: u64,
-    modulus: Option<u64>,
-    (out, zeros): (&mut Integers, &mut Vec<usize>),
-) -> Result<()> {
+fn centre(residues: &[f64], first: usize, p: u64, modulus: Option<u64>, take: &mut impl TakeWords) -> Result<()> {
     // From within n of the range [−n/2, n/2). All values are integers below 2^52, and so exact.
     let centred = |x: f64, n: f64| x - if x + x >= n { n } else { 0.0 } + if x + x < -n { n } else { 0.0 };
     let mut words = [0; TILE];
@@ -231,7 +268,7 @@ fn push_centred(
                 pairs.for_each(|(word, x)| *word = to_word(centred(x - (x * inverse + ROUNDER - ROUNDER) * n, n)));
             }
         }
-        push_words(&mut words, start..start + residues.len(), (out, zeros))?;
+        take(&mut words, start..start + residues.len())?;
     }
     Ok(())
 }

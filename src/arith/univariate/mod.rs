@@ -6,3 +6,4 @@ pub mod graeffe;
 pub mod prime_field;
 pub mod roots;
 pub mod tree;
+pub mod words;

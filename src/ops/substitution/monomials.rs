@@ -31,7 +31,10 @@ pub fn is_monomial(value: &Poly) -> bool {
     value.len() == 1
         && (1..width).all(|k| list.is_zero(k))
         && match list {
-            Exact(values, None) => values.inline(0) == Some(1),
+            // Centred, the 1 of Z/2 is −1.
+            Exact(values, None) => {
+                values.inline(0) == Some(if value.ring.reducer().word() == Some(2) { -1 } else { 1 })
+            }
             Coefficients::Doubles(values) => values[0] == 1.0,
             Coefficients::Floats(values) => values[0] == 1,
             _ => false,
@@ -122,7 +125,7 @@ fn modulo_word(
     (point, n): (&[i64], WordModulus),
     ctx: Context,
 ) -> Result<Poly> {
-    let mul = |a: &i64, b: &i64| n.centred_i128(i128::from(*a) * i128::from(*b));
+    let mul = |a: &i64, b: &i64| n.centred_product(*a, *b);
     let (tables, coefficients) =
         (PowerTables::new(poly.layout(), point, 1, poly.len(), mul)?, poly.coefficients.words()?);
     let (is_constant, _held) = (monomials.layout.varying().next().is_none(), ctx.reserve(16.0 * poly.len() as f64)?);

@@ -52,7 +52,7 @@ pub fn shift(poly: &Poly, t: usize, c: &Poly, settings: &Settings, ctx: Context)
 /// With f = Σ f_i t^i, the coefficient of t^k times k! is Σ (i!·f_i)·c^(i−k)/(i − k)!, which is one product.
 fn by_factorials(poly: &Poly, t: usize, (c, n): (i64, WordModulus), settings: &Settings, ctx: Context) -> Result<Poly> {
     let (ring, top) = (&poly.ring, poly.layout().fields[t].top());
-    let mul = |a: i64, b: i64| n.centred_i128(i128::from(a) * i128::from(b));
+    let mul = |a: i64, b: i64| n.centred_product(a, b);
     let _held = ctx.reserve(40.0 * top as f64 + 2.0 * poly.bytes())?;
     let (mut factorials, mut inverses) = (vec![1], vec![1]);
     let mut reciprocals = Inverses::new(ring.reducer().word().expect("the modulus is a prime"));

@@ -36,8 +36,7 @@ impl Arithmetic for OnWords {
 
     #[inline(always)]
     fn add(&mut self, multiple: i64, (a, i): (&Vec<i64>, usize), (b, j): (&Vec<i64>, usize)) -> Result<()> {
-        let factor =
-            if multiple == 1 { a[i] } else { self.modulus.centred_i128(i128::from(a[i]) * i128::from(multiple)) };
+        let factor = if multiple == 1 { a[i] } else { self.modulus.centred_product(a[i], multiple) };
         self.sum += i128::from(factor) * i128::from(b[j]);
         if self.sum.unsigned_abs() >> 126 != 0 {
             self.sum = self.modulus.centred_i128(self.sum).into();
@@ -50,7 +49,7 @@ impl Arithmetic for OnWords {
         let mut value = self.modulus.centred_i128(std::mem::take(&mut self.sum));
         if divisor != 1 {
             let Some(inverse) = self.inverses.of(divisor)? else { return Ok(Stored::Inexact) };
-            value = self.modulus.centred_i128(i128::from(value) * i128::from(inverse));
+            value = self.modulus.centred_product(value, inverse);
         }
         memory::push(out, value).map(|()| Stored::unless_zero(value == 0))
     }

@@ -93,6 +93,7 @@ impl Watcher {
 }
 
 /// The options of a long call.
+#[derive(Clone)]
 pub struct Call {
     options: Options,
     watcher: Arc<Watcher>,

@@ -176,16 +176,23 @@ impl Jet {
     /// The angle of the point (`x`, self).
     fn atan2<'py>(&self, x: &Object<'py>) -> PyResult<Self> {
         let py = x.py();
-        self.compute(py, Operation::Atan2, &[&self.value, &JetSpace::__call__(self.space.bind(py), x)?.value])
+        let with = |x: &Self| self.compute(py, Operation::Atan2, &[&self.value, &x.value]);
+        match x.cast_exact::<Self>() {
+            Ok(jet) => with(&*jet.try_borrow()?),
+            Err(_) => with(&JetSpace::__call__(self.space.bind(py), x)?),
+        }
     }
 
     fn arctan2(&self, x: &Object) -> PyResult<Self> {
         self.atan2(x)
     }
 
-    /// The terms that would come from outside the space are 0.
+    /// It is in a smaller space, since its last terms would come from outside this one. `d.space(g)` takes a jet there.
     fn derivative(&self, variable: &Object) -> PyResult<Self> {
-        self.unary(variable.py(), Operation::Derivative(self.variable(variable)?))
+        let (py, index, own) = (variable.py(), self.variable(variable)?, self.space.get());
+        let value = own.call.run(py, |_| self.value.derivative(index))?;
+        let space = JetSpace { value: value.space().clone(), call: own.call.clone(), ring: own.ring.clone_ref(py) };
+        Ok(Self { value, space: Py::new(py, space)? })
     }
 
     fn integral(&self, variable: &Object) -> PyResult<Self> {

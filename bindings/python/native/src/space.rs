@@ -2,7 +2,7 @@
 
 use crate::arguments::{self, check_length, items, list_of, signed, text};
 use crate::call::Call;
-use crate::errors::{RingError, collect, guarded};
+use crate::errors::{collect, guarded};
 use crate::jet::Jet;
 use crate::numbers::Reader;
 use crate::ring::{Ring, element, words};
@@ -90,15 +90,12 @@ impl JetSpace {
         objects::tuple(py, len, |index| objects::row(py, &rows[index * nvars..][..nvars]))
     }
 
-    /// A new jet from a jet, from text that may have a tail such as O(x^5), or from whatever the ring takes.
+    /// A new jet from one of this space or a larger one, from text that may have a tail such as O(x^5), or from whatever the ring takes.
     pub fn __call__(slf: &Bound<Self>, value: &Object) -> PyResult<Jet> {
         let py = slf.py();
         if let Ok(jet) = value.cast_exact::<Jet>() {
-            let (own, jet) = (&slf.get().value, &jet.try_borrow()?.value);
-            if jet.space() != own {
-                return Err(RingError::new_err(format!("the jet is in {}, and not in {own}", jet.space())));
-            }
-            return Self::make(slf, |space| space.zero().and_then(|mut copy| copy.set(jet).map(|()| copy)));
+            let jet = &jet.try_borrow()?.value;
+            return Self::make(slf, |space| space.from_jet(jet));
         } else if value.is_instance_of::<PyString>() {
             let text = text(value)?;
             return Self::make(slf, |space| space.parse(&text));
