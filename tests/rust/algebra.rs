@@ -174,6 +174,23 @@ fn powers_are_repeated_products() {
     assert_eq!(parse("GF(4)", "1 + x + y + a*z").pow(4096, ALL).unwrap().to_string(), "x^4096 + y^4096 + a*z^4096 + 1");
 }
 
+/// Bases that fill their box, which take one transform, and odd powers of those that fill a simplex.
+#[test]
+fn dense_powers_are_repeated_products() {
+    let mut rng = Rng::new(227);
+    for round in 0..48 {
+        let coefficients = ["ZZ", "QQ", "GF(998244353)", "GF(65521)"][round % 4];
+        let (nvars, side, exponent) =
+            [(1, 200, 3), (1, 40, 11), (2, 7, 5), (3, 3, 6), (1, 90, 4), (3, 5, 7)][round / 4 % 6];
+        let (ring, step) = (Ring::with_nvars(coefficients, nvars).unwrap(), rng.range(1, 3));
+        let place = |k: i64| (0..nvars as u32).map(|v| k / i64::pow(side, v) % side * step - 4).collect();
+        let rows = if exponent == 7 { simplex(3, 5) } else { (0..side.pow(nvars as u32)).map(place).collect() };
+        let base = on(&mut rng, &ring, rows, [2, 40][round / 24]);
+        let expected = (1..exponent).fold(base.clone(), |power, _| power.mul(&base, ALL).unwrap());
+        assert!(base.pow(exponent, ALL) == Ok(expected), "({base})^{exponent} in {ring}");
+    }
+}
+
 /// Term by term, with plain products.
 fn substituted(f: &Poly, values: &[Poly]) -> Poly {
     let target = values[0].ring();

@@ -13,7 +13,7 @@ use crate::shape::bounds::CoefficientBounds;
 use crate::sys::context::Context;
 use crate::sys::memory::{self, Aligned};
 use crate::sys::sync::lock;
-
+use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 
 /// Nanoseconds of reconstruction in one task.
@@ -211,26 +211,33 @@ impl Transform {
         reducer: &Reducer,
         ctx: Context,
     ) -> Result<OnSupport> {
-        let (len, cost) = (self.support.len() / self.words, Basis::reconstruction_cost(basis.primes.len()));
-        let stretch = ((TASK_WORK / cost) as usize + 1).next_multiple_of(64);
-        let (mut product, limbs) =
-            (OnSupport::default(), reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64));
-        product.0.reserve(len, if limbs > 1 { limbs * len + 2 } else { 0 })?;
-        // One residue is only copied, which two threads cannot do twice in less time.
-        let ctx = if basis.primes.len() == 1 && ctx.threads() <= 2 {
-            ctx.serial()
-        } else {
-            ctx.for_work(0.5 * cost * len as f64)
-        };
-        ctx.already_counted().measured(0.1).collect(
-            &mut product,
-            len.div_ceil(stretch),
-            |(): &mut (), task, out| {
-                basis.reconstruct(residues, task * stretch..len.min((task + 1) * stretch), reducer, ctx.isa, out)
-            },
-        )?;
-        Ok(product)
+        recombine(basis, residues, self.support.len() / self.words, reducer, ctx)
     }
+}
+
+/// The integers with the first `len` of the given residues, on all threads.
+pub fn recombine(
+    basis: &Basis,
+    residues: &[impl Deref<Target = [f64]> + Sync],
+    len: usize,
+    reducer: &Reducer,
+    ctx: Context,
+) -> Result<OnSupport> {
+    let cost = Basis::reconstruction_cost(basis.primes.len());
+    let stretch = ((TASK_WORK / cost) as usize + 1).next_multiple_of(64);
+    let (mut product, limbs) =
+        (OnSupport::default(), reducer.limbs(u64::from(MAX_PRIME_BITS) * basis.primes.len() as u64));
+    product.0.reserve(len, if limbs > 1 { limbs * len + 2 } else { 0 })?;
+    // One residue is only copied, which two threads cannot do twice in less time.
+    let ctx = if basis.primes.len() == 1 && ctx.threads() <= 2 {
+        ctx.serial()
+    } else {
+        ctx.for_work(0.5 * cost * len as f64)
+    };
+    ctx.already_counted().measured(0.1).collect(&mut product, len.div_ceil(stretch), |(): &mut (), task, out| {
+        basis.reconstruct(residues, task * stretch..len.min((task + 1) * stretch), reducer, ctx.isa, out)
+    })?;
+    Ok(product)
 }
 
 pub fn duplicate(values: &Values, ctx: Context) -> Result<Values> {

@@ -7,6 +7,7 @@ use crate::arith::integers::Integers;
 use crate::arith::modular::{Prime, ROW_BLOCK};
 use crate::dense::grid::{Grid, Simplex};
 use crate::engine::terms::without_zeros;
+use crate::engine::transform::scheme::recombine;
 use crate::engine::transform::simplex::MAX_DEGREE;
 use crate::error::Result;
 use crate::poly::Poly;
@@ -203,17 +204,7 @@ impl<'a> Plan<'a> {
             })
         }))?;
 
-        let mut found = (Integers::with_capacity(len)?, Vec::new());
-        for first in (0..len).step_by(progress::STRETCH / 16) {
-            progress::checkpoint()?;
-            basis.reconstruct(
-                &residues,
-                first..len.min(first + progress::STRETCH / 16),
-                ring.reducer(),
-                ctx.isa,
-                &mut found,
-            )?;
-        }
+        let found = recombine(&basis, &residues, len, ring.reducer(), ctx)?;
         let (keys, values) = without_zeros(keys, layout.words, found);
         for (variable, field) in layout.fields.iter_mut().enumerate() {
             field.base = self.corners.iter().map(|corner| corner[variable]).sum();

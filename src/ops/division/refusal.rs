@@ -22,9 +22,11 @@ use rug::Rational;
 /// The widest image of the divisor, and the most variables that are tried.
 const MAX_DEGREE: u64 = 1 << 20;
 const MAX_VARIABLES: usize = 4;
-/// Nanoseconds for a product modulo a short divisor, and for one exponent of a dense remainder.
-const PRODUCT_COST: f64 = 20_000.0;
+/// Nanoseconds for any test, and for one exponent of a dense remainder.
+const SETUP_COST: f64 = 20_000.0;
 const EXPONENT_COST: f64 = 20.0;
+/// A gap of more runs than this is crossed by a power.
+const POWER_RUNS: f64 = 16.0;
 
 fn width(poly: &Poly, variable: usize) -> u64 {
     poly.layout().fields[variable].top().abs_diff(poly.layout().fields[variable].base)
@@ -39,13 +41,16 @@ fn variables(a: &Poly, b: &Poly) -> Vec<usize> {
     variables
 }
 
-/// About the nanoseconds of [`refutes`].
+/// The exponents of a variable that one run of the dividend's terms spans.
+fn longest_run(b: &Poly, variable: usize) -> f64 {
+    8.0 * width(b, variable) as f64 + 1024.0
+}
+
+/// About the nanoseconds of [`refutes`] beyond a pass over the terms, where one run has a remainder. Each further one
+/// takes a power, but if b divides a, then the quotient has terms all the way between them.
 pub fn cost(a: &Poly, b: &Poly) -> f64 {
-    let each = variables(a, b).into_iter().map(|v| {
-        let by_powers = a.len() as f64 * (width(a, v) as f64).log2() * (PRODUCT_COST + 200.0 * width(b, v) as f64);
-        by_powers.min(EXPONENT_COST * width(a, v) as f64)
-    });
-    PRODUCT_COST + each.fold(f64::INFINITY, f64::min).min(1e9)
+    let each = variables(a, b).into_iter().map(|v| EXPONENT_COST * longest_run(b, v).min(width(a, v) as f64));
+    SETUP_COST + each.fold(f64::INFINITY, f64::min).min(1e9)
 }
 
 /// The ring modulo a random prime.
@@ -124,28 +129,35 @@ impl Modulus<'_> {
         Poly::difference(&a, &times(&quotient, b, ctx)?, ctx)
     }
 
+    /// `rest` times x^`distance`, modulo b.
+    fn raised(&self, rest: Poly, distance: i64) -> Result<Poly> {
+        let (ctx, ring) = (self.ctx, &self.b.ring);
+        let mul = |a: &Poly, b: &Poly| self.remainder(times(a, b, ctx)?);
+        if rest.is_empty() || distance as f64 <= POWER_RUNS * longest_run(self.b, 0) {
+            return self.remainder(rest.stretched(1, |_| distance)?);
+        }
+        mul(&rest, &by_squaring(Poly::one(ring, ctx)?, &Poly::variable(ring, 0, ctx)?, &distance.into(), mul)?)
+    }
+
     /// With a lower bound on the terms of the quotient: across a gap, it has one in each stretch as long as the divisor.
     fn divides(&self, a: &Poly) -> Result<(bool, f64)> {
         let (ctx, ring, degree, exponent) = (self.ctx, &a.ring, self.b.layout().fields[0].top(), a.exponent_of(0)?);
-        let (mut rest, mut first, mut terms, longest) = (Poly::zero(ring)?, 0, 0.0, 8 * degree + 4096);
-        let mul = |a: &Poly, b: &Poly| self.remainder(times(a, b, ctx)?);
+        // The terms so far are `rest` times x^`at`, modulo b.
+        let (mut rest, mut at, mut first, mut terms) = (Poly::zero(ring)?, exponent(0), 0, 0.0);
         while first < a.len() {
-            // A run of terms, which is divided as it is.
-            let end = (first + 1..a.len()).find(|&term| exponent(first) - exponent(term) > longest).unwrap_or(a.len());
+            // A run of terms, which is divided as it is. Ending at a gap, it cuts no multiple of b by one term in two.
+            let is_far = |&term: &usize| (exponent(first) - exponent(term)) as f64 > longest_run(self.b, 0);
+            let after_gap = |far| (first + 1..=far).rfind(|&term| exponent(term - 1) - exponent(term) > degree);
+            let end = (first + 1..a.len()).find(is_far).map_or(a.len(), |far| after_gap(far).unwrap_or(far));
             let low = exponent(end - 1);
             if !rest.is_empty() {
-                let distance = exponent(first - 1) - low;
                 terms += ((exponent(first - 1) - exponent(first)) / degree - 1) as f64;
-                rest = match distance > 4 * longest {
-                    true => mul(
-                        &rest,
-                        &by_squaring(Poly::one(ring, ctx)?, &Poly::variable(ring, 0, ctx)?, &distance.into(), mul)?,
-                    )?,
-                    false => rest.stretched(1, |_| distance)?,
-                };
             }
-            rest =
-                self.remainder(Poly::sum(ring, &[&rest, &a.slice(first..end, ctx)?.shifted(|_| -low, ctx)?], ctx)?)?;
+            // x is a unit modulo b, so a run that b divides changes nothing.
+            let own = self.remainder(a.slice(first..end, ctx)?.shifted(|_| -low, ctx)?)?;
+            if !own.is_empty() {
+                (rest, at) = (Poly::sum(ring, &[&self.raised(rest, at - low)?, &own], ctx)?, low);
+            }
             first = end;
         }
         Ok((rest.is_empty(), terms))

@@ -1,11 +1,13 @@
-//! Powers. That of a short polynomial f satisfies f·θg = k·θf·g, at a step for each term of f and of the result.
-//! Otherwise each doubling of the exponent is one square or a run of products with the base, whichever the planner prices
-//! lower: squares win on dense powers, where they are transforms, and the base on sparse ones.
+//! Powers. That of a short polynomial f satisfies f·θg = k·θf·g, at a step for each term of f and of the result. One
+//! that fills its box takes a single transform ([`line`]). Otherwise each doubling of the exponent is one square or a run
+//! of products with the base, whichever the planner prices lower: squares win on dense powers, and the base on sparse ones.
+
+mod line;
+mod size;
 
 use super::recurrence::{Outcome, Recurrence, Relation, Summand};
 use crate::arith::integers::Integers;
 use crate::arith::power::by_squaring;
-use crate::arith::primes::ntt_prime;
 use crate::dense::grid::Simplex;
 use crate::error::Result;
 use crate::poly::layout::BitField;
@@ -13,17 +15,14 @@ use crate::poly::truncation::Truncation;
 use crate::poly::{Poly, exponent_overflow};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients;
-use crate::ring::limits::check_integer_memory;
 use crate::ring::scalar::Scalar;
 use crate::select;
 use crate::select::settings::{Algorithm, Settings};
 use crate::sys::context::Context;
 use crate::sys::memory;
 use rug::Integer;
-
-/// The most variables and terms that are examined for the dimension of the support.
-const DIMENSION_VARIABLES: usize = 32;
-const DIMENSION_TERMS: usize = 256;
+use size::dimension;
+pub use size::foresee;
 
 pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> Result<Poly> {
     let multiply = |a: &Poly, b: &Poly, share: f64| {
@@ -71,28 +70,37 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
         };
     }
     foresee(base, exponent, ctx)?;
-    if settings.algorithm == Algorithm::Auto
-        && let Some(power) = by_recurrence(base, exponent, ctx)?
-    {
-        return Ok(power);
+    if settings.algorithm == Algorithm::Auto {
+        if let Some(power) = by_recurrence(base, exponent, ctx)? {
+            return Ok(power);
+        } else if let Some(power) = line::by_transform(base, exponent, ctx)? {
+            return Ok(power);
+        }
     }
     let mut power = base.duplicate(ctx)?;
     for bit in (0..exponent.ilog2()).rev() {
         // A doubling is taken to cost four times the one before.
         let (reached, odd) = (exponent >> (bit + 1), exponent >> bit & 1 == 1);
         let share = 0.75 / 4_f64.powi(bit as i32);
-        let cost = |other: &Poly| {
+        let forecast = |other: &Poly| {
             // The order of the products changes how floats round.
             let ctx = if ring.precision().is_some() { ctx.reproducible().portable() } else { ctx };
-            select::forecast([&power, other], Truncation::None, settings, ctx).map(|forecast| forecast.cost)
+            select::forecast([&power, other], Truncation::None, settings, ctx)
         };
-        // The powers grow along the run, by a factor that is taken as 4 on average.
-        if reached > 1 && 4.0 * reached as f64 * (cost(base)? + 1000.0) < cost(&power)? {
-            for _ in 0..reached {
-                power = multiply(&power, base, 0.8 * share / reached as f64)?;
+        // The powers grow from here on, by a factor that is taken as 4 on average.
+        let prices = (reached > 1).then(|| Ok((4.0 * (forecast(base)?.cost + 1000.0), forecast(&power)?)));
+        match prices.transpose()? {
+            Some((step, square)) if reached as f64 * step < square.cost => {
+                for _ in 0..reached {
+                    power = multiply(&power, base, 0.8 * share / reached as f64)?;
+                }
             }
-        } else {
-            power = multiply(&power, &power, 0.8 * share)?;
+            // By a transform, a product costs half as much again as a square, and the base then meets the smaller power.
+            Some((step, square)) if odd && square.algorithm.transforms() && 2.0 * step > square.cost => {
+                power = multiply(&multiply(&power, base, 0.2 * share)?, &power, 0.8 * share)?;
+                continue;
+            }
+            _ => power = multiply(&power, &power, 0.8 * share)?,
         }
         if odd {
             power = multiply(&power, base, 0.2 * share)?;
@@ -179,72 +187,4 @@ fn by_recurrence(base: &Poly, exponent: u64, ctx: Context) -> Result<Option<Poly
     Poly::new(ring, monomials, Coefficients::Exact(values, denominator))
         .stretched(1, |v| corner[v] * exponent as i64)
         .map(Some)
-}
-
-/// Refuses a power whose size, short of cancellation, is past the limits. The e-th power of a
-/// support of dimension d has at least C(e + d, d) terms.
-pub fn foresee(base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
-    match (base.len(), base.ring.degree()) {
-        (0, _) => return Ok(()),
-        (1, 1) => return Scalar::at(&base.ring, &base.coefficients, 0).foresee_power(exponent, base.ring.base(), ctx),
-        (1, _) if base.ring.base().modulus().is_none() => return foresee_algebraic(base, exponent, ctx),
-        _ => {}
-    }
-    let mut bits = 64.0 * base.ring.degree() as f64;
-    if let (Coefficients::Exact(values, denominator), None) = (&base.coefficients, base.ring.base().modulus()) {
-        // The Euclidean norm of a power is at least that power of the norm. Roots of unity in an
-        // extension do not grow, so there the products' own checks are relied on.
-        let growth = if base.ring.degree() == 1 { values.norms(ctx).log_euclidean } else { 0.0 };
-        let denominator = denominator.as_ref().map_or(0.0, |d| f64::from(d.significant_bits() - 1));
-        check_integer_memory(exponent as f64 * growth.max(denominator), ctx)?;
-        bits = bits.max(exponent as f64 * growth / 2.0);
-    }
-    ctx.check_memory(Simplex::size(dimension(base), exponent) * (8.0 + bits / 8.0))
-}
-
-/// The same for the coefficient of one term, in an extension of ZZ or QQ. Its powers stay small if it is a root of
-/// unity, and grow slowly if it differs from one by a nilpotent element. Otherwise their bits are in proportion to the
-/// exponent, which a few squares show.
-fn foresee_algebraic(term: &Poly, exponent: u64, ctx: Context) -> Result<()> {
-    /// A square that adds this many bits, and nearly twice as many as the one before, is taken to show that growth.
-    const TELLING_BITS: f64 = 512.0;
-    let (ring, degree) = (&term.ring, term.ring.degree());
-    let mut power = Poly::from_coordinates_of_constant(ring, term.coefficients.select(0..degree)?, ctx)?;
-    let (mut bits, mut gains) = (0.0, [f64::INFINITY; 3]);
-    for reached in (1..(exponent / 4).max(1).ilog2()).map(|squares| (1_u64 << squares) as f64) {
-        power = crate::mul::multiply(&power, &power, Truncation::None, &Settings::default(), ctx)?;
-        let now = (0..power.coefficients.len()).map(|k| 8.0 * power.coefficients.bytes_at(k)).fold(0.0, f64::max);
-        (bits, gains) = (now, [gains[1], gains[2], now - bits]);
-        // Until the exponent passes the degree, a nilpotent part grows as fast.
-        let is_steady = reached >= 2.0 * degree as f64 && gains.windows(2).all(|pair| pair[1] >= 1.75 * pair[0]);
-        if is_steady && gains[2] >= TELLING_BITS {
-            // A product packs all coordinates into one integer.
-            return check_integer_memory(degree as f64 * exponent as f64 * gains[2] / (reached / 2.0), ctx);
-        }
-    }
-    Ok(())
-}
-
-/// A lower bound on the affine dimension of the support, by elimination modulo a prime.
-fn dimension(poly: &Poly) -> usize {
-    let (prime, keys) = (ntt_prime(0), poly.monomials.view());
-    let fields: Vec<_> = poly.layout().varying().map(|(_, field)| field).take(DIMENSION_VARIABLES).collect();
-    let mut basis: Vec<(usize, Vec<f64>)> = Vec::new();
-    for key in keys.iter().skip(1).step_by(keys.len().div_ceil(DIMENSION_TERMS)) {
-        let difference = |field: &&BitField| {
-            prime.reduce(prime.residue(field.coordinate(key)) - prime.residue(field.coordinate(keys.get(0))))
-        };
-        let mut row: Vec<f64> = fields.iter().map(difference).collect();
-        for (pivot, other) in &basis {
-            let factor = row[*pivot];
-            row.iter_mut()
-                .zip(other)
-                .for_each(|(x, &y)| *x = prime.reduce(prime.mul(*x, other[*pivot]) - prime.mul(y, factor)));
-        }
-        basis.extend(row.iter().position(|&x| x != 0.0).map(|pivot| (pivot, row)));
-        if basis.len() == fields.len() {
-            break;
-        }
-    }
-    basis.len()
 }

@@ -38,6 +38,8 @@ struct Evaluator<'a> {
     ring: &'a Ring,
     keys: Keys<'a>,
     coefficients: &'a Integers,
+    /// The same, if they are all words.
+    words: Option<&'a [i64]>,
     fields: Vec<BitField>,
     /// For each field, those of p and of q. `None` for 1.
     powers: Vec<[Option<Powers>; 2]>,
@@ -61,7 +63,17 @@ pub fn substitute(
         |step: &Option<Rational>| step.as_ref().map_or([None, None], |step| [step.numer(), step.denom()].map(powers));
     let (fields, powers) = poly.layout().varying().map(|(variable, field)| (*field, both(&steps[variable]))).unzip();
     let keys = poly.monomials.view();
-    let mut evaluator = Evaluator { ring, keys, coefficients, fields, powers, kept_bytes: 0, spares: Vec::new(), ctx };
+    let mut evaluator = Evaluator {
+        ring,
+        keys,
+        coefficients,
+        words: coefficients.all_inline(),
+        fields,
+        powers,
+        kept_bytes: 0,
+        spares: Vec::new(),
+        ctx,
+    };
 
     let (mut firsts, mut sums, mut sum) = (Vec::new(), Integers::default(), Integer::new());
     let mut add = |terms: &[u32]| {
@@ -100,7 +112,7 @@ impl Evaluator<'_> {
     fn times_power(&mut self, value: &mut Integer, level: usize, side: usize, exponent: u64) -> Result<()> {
         let Some(powers) = self.powers[level][side].as_mut().filter(|_| exponent > 0) else { return Ok(()) };
         let (base, ctx) = (self.ring.base(), self.ctx);
-        let make = |value: &Integer| match Scalar::Integer(value.clone()).pow(exponent, base, ctx)? {
+        let make = |value: &Integer, exponent: u64| match Scalar::Integer(value.clone()).pow(exponent, base, ctx)? {
             Scalar::Integer(power) => Ok(power),
             _ => unreachable!("a power of an integer is one"),
         };
@@ -109,7 +121,10 @@ impl Evaluator<'_> {
             Some(Some(power)) => power,
             _ if powers.kept.contains_key(&exponent) => &powers.kept[&exponent],
             _ => {
-                made = make(&powers.base)?;
+                made = match powers.kept.get(&(exponent / 2)).filter(|_| exponent.is_multiple_of(2)) {
+                    Some(root) => make(root, 2)?,
+                    None => make(&powers.base, exponent)?,
+                };
                 self.kept_bytes += 64 + limbs::bits_of(&made) / 8;
                 if self.kept_bytes < KEPT_BYTES && exponent < LISTED_POWERS {
                     powers.listed.resize(powers.listed.len().max(exponent as usize + 1), None);
@@ -161,29 +176,33 @@ impl Evaluator<'_> {
     /// unless the value and the coefficients are words.
     fn in_words(&mut self, terms: &[u32], level: usize, out: &mut Integer) -> Result<bool> {
         let [Some(Powers { base, .. }), None] = &self.powers[level] else { return Ok(false) };
-        let are_words = terms.iter().all(|&term| self.coefficients.inline(term as usize).is_some());
-        let Some(base) = base.to_i64().filter(|_| are_words) else { return Ok(false) };
+        let (Some(base), Some(words), field) = (base.to_i64(), self.words, self.fields[level]) else {
+            return Ok(false);
+        };
         // The sum so far is out·base^pending + short.
-        let (mut short, mut pending, mut above) = (0_i128, 0, self.coordinate(terms[0], level));
+        let (mut short, mut above, keys) = (0_i128, self.coordinate(terms[0], level), self.keys);
+        let mut flushed = above;
         out.assign(0);
         for &term in terms {
-            let (coordinate, word) =
-                (self.coordinate(term, level), self.coefficients.inline(term as usize).unwrap_or(0));
-            let gap = std::mem::replace(&mut above, coordinate) - coordinate;
-            let factor =
-                if gap == 1 { Some(base) } else { u32::try_from(gap).ok().and_then(|gap| base.checked_pow(gap)) };
+            let (coordinate, word) = (field.coordinate(keys.get(term as usize)), words[term as usize]);
+            let factor = match above - coordinate {
+                1 => Some(base),
+                gap => u32::try_from(gap).ok().and_then(|gap| base.checked_pow(gap)),
+            };
             // The product is then below 2^126, which leaves room for a word.
             let fits =
                 |factor: &i64| short.unsigned_abs().leading_zeros() + factor.unsigned_abs().leading_zeros() >= 66;
-            (short, pending) = match factor.filter(fits).map(|factor| short * i128::from(factor) + i128::from(word)) {
-                Some(sum) => (sum, pending + gap),
-                None => {
-                    self.times_power(out, level, 0, pending)?;
-                    *out += short;
-                    self.times_power(out, level, 0, gap).map(|()| (word.into(), 0))?
-                }
-            };
+            if let Some(factor) = factor.filter(fits) {
+                short = short * i128::from(factor) + i128::from(word);
+            } else {
+                self.times_power(out, level, 0, flushed - above)?;
+                *out += short;
+                self.times_power(out, level, 0, above - coordinate)?;
+                (short, flushed) = (word.into(), coordinate);
+            }
+            above = coordinate;
         }
+        let pending = flushed - above;
         if !out.is_zero() {
             self.times_power(out, level, 0, pending)?;
         }
@@ -203,7 +222,10 @@ impl Evaluator<'_> {
             let (is_first, high) = (rest.len() == terms.len(), self.coordinate(first, level));
             let len = match (halves, is_first) {
                 (true, true) => {
-                    let middle = top - (top - self.coordinate(terms[terms.len() - 1], level) - 1) / 2;
+                    // Lower parts of such lengths need few powers, each of which is the square of the one before.
+                    let low = self.coordinate(terms[terms.len() - 1], level);
+                    let unit = if top - low >= HORNER_TERMS as u64 { HORNER_TERMS as u64 } else { 1 };
+                    let middle = low + (unit << ((top - low) / unit).ilog2());
                     terms.partition_point(|&term| self.coordinate(term, level) >= middle)
                 }
                 (true, false) => rest.len(),
