@@ -3,8 +3,10 @@
 //! One entry of the table stands for aᵢbⱼ + aⱼbᵢ, which is one product of vectors of two. The pairs with a constant term
 //! and those with i = j are taken apart.
 
+use super::blocks::{BLOCK, add_multiple, combine, singly};
 use super::pairs::{Pair, PairSums};
 use super::recurrence::Equation;
+use super::short::{self, ShortProduct};
 use super::steps::Steps;
 use crate::arith::numeric::Numeric;
 use crate::error::Result;
@@ -12,8 +14,6 @@ use crate::sys::memory::{self, Short};
 use crate::sys::progress;
 use std::ops::Range;
 
-/// An array's length is a multiple of this, with zeros at its end.
-pub const BLOCK: usize = 4;
 /// Operands of this many terms are laid side by side on the stack.
 const SHORT: usize = 128;
 
@@ -31,12 +31,15 @@ pub struct Graded {
     squares: Vec<Pair>,
     /// For each layer that the table has, where its groups and its squares end.
     ends: Vec<(usize, usize)>,
+    short: Option<ShortProduct>,
 }
 
 impl Graded {
     /// The table has the layers up to which it takes at most `most_pairs`.
     pub fn new(layers: Vec<Layer>, steps: &Steps, most_pairs: usize) -> Result<Self> {
-        let mut table = Self { layers, sums: PairSums::default(), squares: Vec::new(), ends: Vec::new() };
+        let len = layers[layers.len() - 1].monomials.end;
+        let short = (len <= short::MAX_LEN).then(|| ShortProduct::new(steps, len)).transpose()?;
+        let mut table = Self { layers, sums: PairSums::default(), squares: Vec::new(), ends: Vec::new(), short };
         let (mut total, mut divisors) = (0, Vec::new());
         for Layer { monomials, .. } in &table.layers {
             let (mut pairs, mut ends) = (Vec::new(), vec![0]);
@@ -83,6 +86,9 @@ impl Graded {
         out: &mut [T],
         mut inspect: impl FnMut(&[T]),
     ) -> Result<()> {
+        if let Some(short) = self.short.as_ref().filter(|_| layers == self.layers.len()) {
+            return short.mul(a, b, out, inspect);
+        }
         let (groups, squares) = self.ends[layers - 1];
         combine(
             b[0],
@@ -197,31 +203,5 @@ impl Graded {
             }
         }
         Ok(())
-    }
-}
-
-#[inline(always)]
-pub fn add_multiple<T: Numeric>(mut sum: [T; BLOCK], factor: T, lanes: [T; BLOCK]) -> [T; BLOCK] {
-    for k in 0..BLOCK {
-        sum[k] += factor * lanes[k];
-    }
-    sum
-}
-
-/// The items of a loop whose body is one vector. The compiler would otherwise vectorise across several of them, with
-/// shuffles and loose ends that take longer than all the work on a short array.
-#[inline(always)]
-pub fn singly<T>(block: T) -> T {
-    std::hint::black_box(());
-    block
-}
-
-/// `out = s·a + t·b`. `inspect` sees each block of the result.
-#[inline(always)]
-pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T], mut inspect: impl FnMut(&[T])) {
-    let operands = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
-    for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands).map(singly) {
-        *out = add_multiple([s * a[0], s * a[1], s * a[2], s * a[3]], t, *b);
-        inspect(out);
     }
 }

@@ -1,7 +1,7 @@
 //! Moderate doubles: 0, and those between 2^−255 and 2^257 in magnitude. Products of two such are multiples of 2^−614,
 //! so sums of them can neither overflow nor underflow.
 
-use super::graded::{BLOCK, singly};
+use super::blocks::{BLOCK, singly};
 
 /// Tells whether all that it has seen is moderate.
 #[derive(Default)]

@@ -46,17 +46,19 @@ impl PairSums {
             memory::push(&mut sums, (output, second))?;
         }
         sums.sort_unstable_by_key(|&(output, pairs)| (pairs.len(), output, pairs.first().copied()));
-        for group in sums.as_chunks::<SIDE_BY_SIDE>().0 {
-            let pairs = group.iter().flat_map(|(_, pairs)| *pairs);
-            let before = self.groups.last().map_or([0; 2], |group| group.reach);
-            let reach = pairs.fold(before, |reach, pair| [reach[0].max(pair[0]), reach[1].max(pair[1])]);
-            for step in 0..group[SIDE_BY_SIDE - 1].1.len() {
-                memory::push(&mut self.steps, group.map(|(_, pairs)| pairs.get(step).copied().unwrap_or([0; 2])))?;
-            }
-            let (outputs, end) = (group.map(|(output, _)| output), self.steps.len() as u32);
-            memory::push(&mut self.groups, Group { outputs, end, reach })?;
+        sums.as_chunks().0.iter().try_for_each(|group| self.push(group))
+    }
+
+    /// Appends one group as it is.
+    pub fn push(&mut self, group: &[(u32, &[Pair]); SIDE_BY_SIDE]) -> Result<()> {
+        let pairs = group.iter().flat_map(|(_, pairs)| *pairs);
+        let before = self.groups.last().map_or([0; 2], |group| group.reach);
+        let reach = pairs.fold(before, |reach, pair| [reach[0].max(pair[0]), reach[1].max(pair[1])]);
+        for step in 0..group.iter().fold(0, |longest, (_, pairs)| pairs.len().max(longest)) {
+            memory::push(&mut self.steps, group.map(|(_, pairs)| pairs.get(step).copied().unwrap_or([0; 2])))?;
         }
-        Ok(())
+        let (outputs, end) = (group.map(|(output, _)| output), self.steps.len() as u32);
+        memory::push(&mut self.groups, Group { outputs, end, reach })
     }
 
     /// Folds the pairs of each sum in some groups with `add`, and gives `put` the output and the result. An output may
@@ -65,15 +67,39 @@ impl PairSums {
     pub fn run<L: Copy, R: Copy, V: Copy>(
         &self,
         groups: Range<usize>,
-        (left, right): (&[L], &[R]),
+        operands: (&[L], &[R]),
         zero: V,
         add: impl Fn(V, L, R) -> V,
         mut put: impl FnMut(usize, V),
     ) {
+        self.run_groups(
+            groups,
+            operands,
+            zero,
+            add,
+            #[inline(always)]
+            |_, outputs, sums| {
+                for (&output, sum) in outputs.iter().zip(sums) {
+                    put(output as usize, sum);
+                }
+            },
+        );
+    }
+
+    /// The same, where `put` takes a group's place among those that run, its outputs and its sums.
+    #[inline(always)]
+    pub fn run_groups<L: Copy, R: Copy, V: Copy>(
+        &self,
+        groups: Range<usize>,
+        (left, right): (&[L], &[R]),
+        zero: V,
+        add: impl Fn(V, L, R) -> V,
+        mut put: impl FnMut(usize, &[u32; SIDE_BY_SIDE], [V; SIDE_BY_SIDE]),
+    ) {
         let Some(last) = self.groups[groups.clone()].last() else { return };
         assert!((last.reach[0] as usize) < left.len() && (last.reach[1] as usize) < right.len());
         let mut start = self.groups[..groups.start].last().map_or(0, |group| group.end as usize);
-        for group in &self.groups[groups] {
+        for (index, group) in self.groups[groups].iter().enumerate() {
             let mut sums = [zero; SIDE_BY_SIDE];
             for pairs in &self.steps[start..group.end as usize] {
                 for (sum, &[i, j]) in sums.iter_mut().zip(pairs) {
@@ -81,9 +107,7 @@ impl PairSums {
                     *sum = unsafe { add(*sum, *left.get_unchecked(i as usize), *right.get_unchecked(j as usize)) };
                 }
             }
-            for (&output, sum) in group.outputs.iter().zip(sums) {
-                put(output as usize, sum);
-            }
+            put(index, &group.outputs, sums);
             start = group.end as usize;
         }
     }

@@ -7,7 +7,7 @@ use super::algebra::{Algebra, Constant, Numbers, Operation, Recurrence};
 use super::formulas;
 use super::tables::Tables;
 use crate::arith::numeric::{Function, Numeric};
-use crate::dense::graded::{self, BLOCK};
+use crate::dense::blocks::{self, BLOCK};
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
@@ -323,7 +323,7 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
         self.filled(
             #[inline(always)]
             |out| {
-                graded::combine(s, cast_slice(a), t, cast_slice(b), out, |_| {});
+                blocks::combine(s, cast_slice(a), t, cast_slice(b), out, |_| {});
                 Ok(())
             },
         )

@@ -11,7 +11,7 @@ use super::region::Region;
 use super::tables::{self, Tables};
 use super::terms::Terms;
 use crate::arith::numeric::{Complex, are_finite};
-use crate::dense::graded;
+use crate::dense::blocks;
 use crate::dense::moderation::Moderation;
 use crate::error::{ErrorKind, Result, error};
 use crate::poly::Poly;
@@ -165,7 +165,7 @@ impl Space {
                         #[inline(always)]
                         move || {
                             let mut seen = Moderation::default();
-                            graded::combine(
+                            blocks::combine(
                                 s,
                                 a,
                                 t,

@@ -3,8 +3,9 @@
 use super::numbering::Numbering;
 use super::region::Region;
 use super::simplex::Places;
+use crate::dense::blocks::BLOCK;
 use crate::dense::doubles::DenseSeries;
-use crate::dense::graded::{BLOCK, Graded};
+use crate::dense::graded::Graded;
 use crate::dense::steps::Steps;
 use crate::error::Result;
 use crate::shape::region::walk_simplex;

@@ -17,12 +17,11 @@ use crate::sys::context::Context;
 use crate::sys::memory::{self, Aligned};
 
 /// Shorter lines do not repay the tables, and longer ones have no roots of unity.
-const LENGTHS: std::ops::Range<f64> = 256.0..(1_u64 << 31) as f64;
+const LENGTHS: std::ops::Range<f64> = 350.0..(1_u64 << 31) as f64;
 /// In several variables, the base fills this share of its box. Squares on a simplex are faster for the others.
 const LEAST_FILL: f64 = 0.75;
-/// With more primes squares are faster: without a modulus they cut coefficients into digits, and with one they reduce.
+/// With more primes, squares are faster, since they cut the coefficients into digits.
 const MAX_PRIMES: usize = 64;
-const MAX_MODULAR_PRIMES: usize = 3;
 /// Values that are raised together, in the L1 cache.
 const TILE: usize = 1 << 10;
 
@@ -44,7 +43,8 @@ pub fn by_transform(base: &Poly, exponent: u64, ctx: Context) -> Result<Option<P
     let primes = if native.is_some() { 1 } else { Basis::primes_for(bits) };
     let bytes = 8.0 * (points.next_power_of_two() as f64 * (primes as f64 + ctx.threads() as f64))
         + 8.0 * len as f64 * (primes as f64 + 3.0);
-    if primes > if ring.base().modulus().is_some() { MAX_MODULAR_PRIMES } else { MAX_PRIMES } || !ctx.fits(bytes) {
+    // Modulo any other prime, squares stay short by reducing as they go.
+    if primes > MAX_PRIMES || (native.is_none() && ring.base().modulus().is_some()) || !ctx.fits(bytes) {
         return Ok(None);
     }
     let (_held, ctx) = (ctx.reserve(bytes)?, ctx.already_counted());
