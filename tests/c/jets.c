@@ -57,8 +57,8 @@ static void rounding(const pmx_jet_space *space) {
 static void extremes(const pmx_jet_space *space) {
     static const char *const texts[] = {"1e-200 + x", "1e200 + x", "1 + 4e-320*x", "1e-70 + 1e70*x", "0.1 + x/3"};
     static const uint64_t bits[] = {0x7ff0000000000001, 1, 0x7fe0000000000000, 0x3fb999999999999a};
-    volatile double third = 1;
     for (int round = 0; round < 5 * 4; round++) {
+        volatile double third = 1;
         pmx_jet *a = jet_of(space, texts[round % 5]), *out = jet_of(space, "0");
         double factor;
         memcpy(&factor, bits + round / 5, sizeof factor);
