@@ -81,6 +81,14 @@ fn awkward_quotients() {
         ("QQ", "x^1099511627776 + 1", "x - 1", ErrorKind::Domain),
         ("GF(65521)", "x^1099511627776 + y", "x - 2", ErrorKind::Domain),
         ("GF(2)", "x^1099511627776*y + 1", "x + y", ErrorKind::Domain),
+        // In these, constants for y hide the remainder, or x is no unit modulo the divisor.
+        ("GF(2)", "x^1099511627776 + y", "x + y", ErrorKind::Domain),
+        ("GF(2^8)", "((x*y)^1099511627776 + 1)*(y + 1)", "x*y + x + 1", ErrorKind::Domain),
+        ("Z/1000", "x^1099511627776 + 1", "x - 2", ErrorKind::Domain),
+        ("Z/1000", "x^1099511627776 + x^-1", "x - 2", ErrorKind::Domain),
+        ("Z/4", "x^1099511627776 + x", "x^2 + x + 2", ErrorKind::Domain),
+        ("Z/6", "x^1099511627776 + 5", "x + 2", ErrorKind::Domain),
+        ("Z/2^64", "(x*y)^1099511627776 + 1", "x*y^2 + x*y + 1", ErrorKind::Domain),
         ("ZZ", "2*x + 1", "2", ErrorKind::Domain),
         ("ZZ", "x", "y", ErrorKind::Domain),
         ("QQ", "x", "0", ErrorKind::Domain),
@@ -89,6 +97,26 @@ fn awkward_quotients() {
     ] {
         let found = parse(coefficients, a).divide_exact(&parse(coefficients, b), small);
         assert_eq!(kind(found), Some(expected), "{a} over {b} in {coefficients}");
+    }
+}
+
+/// Such quotients are tested on images first, which must not refuse them.
+#[test]
+fn quotients_far_longer_than_their_dividends() {
+    let mut rng = Rng::new(227);
+    for coefficients in ["GF(2)", "GF(3^2)", "GF(7)[a]/(a^2)", "Z/4", "Z/12", "Z/1000", "Z/2^64", "GF(65521)"] {
+        for round in 0..24 {
+            let [u, v, factor] = [
+                &["x", "x*y", "x^2*z"][..],
+                &["2", "6*y", "y", "3*y*z", "2*y^-1", "-1", "10*x^-1"],
+                &["1", "x^3", "x^-2", "2*z + 1", "x^9000 + y"],
+            ]
+            .map(|texts| rng.pick(texts));
+            let [a, b] = [format!("(({u})^3000 - ({v})^3000)*({factor})"), format!("{u} - ({v})")]
+                .map(|text| parse(coefficients, &text));
+            let product = a.divide_exact(&b, ALL).and_then(|quotient| quotient.mul(&b, ALL));
+            assert!(product.as_ref() == Ok(&a), "round {round} in {coefficients}: {a} over {b}: {:?}", product.err());
+        }
     }
 }
 
@@ -158,6 +186,25 @@ fn large_determinants_are_the_products_of_their_triangles() {
         let entries: Vec<Poly> = (0..size * size).map(at).collect();
         let expected = lower.iter().step_by(size + 1).fold(ring.parse("1").unwrap(), |p, d| p.mul(d, ALL).unwrap());
         assert!(Poly::determinant(&ring, size, &entries.iter().collect::<Vec<_>>(), ALL) == Ok(expected), "{ring}");
+    }
+}
+
+/// In the order given, their minors would not fit the limit.
+#[test]
+fn shuffled_triangles_and_empty_rows() {
+    let (mut rng, ring, size) = (Rng::new(229), Ring::with_nvars("ZZ", 12).unwrap(), 30);
+    let small = &Options::new().memory_limit(20 << 20);
+    let mut entry = |len| poly(&ring, &rng.sparse(12, len, 50).into_iter().map(|row| (row, 2.into())).collect());
+    let upper: Vec<Poly> =
+        (0..size * size).map(|k| entry([0, 1, 3][((k % size).cmp(&(k / size)) as isize + 1) as usize])).collect();
+    let full: Vec<Poly> = (0..size * size).map(|k| entry(usize::from(k / size < size - 1))).collect();
+    assert!(Poly::determinant(&ring, size, &full.iter().collect::<Vec<_>>(), small).unwrap().is_empty());
+    let mut expected = upper.iter().step_by(size + 1).fold(ring.parse("1").unwrap(), |p, d| p.mul(d, ALL).unwrap());
+    let mut rows: Vec<Vec<&Poly>> = upper.chunks(size).map(|row| row.iter().collect()).collect();
+    for last in 1..size {
+        rows.swap(last, rng.below(last as u64) as usize);
+        expected = expected.scale(&-1_i64).unwrap();
+        assert!(Poly::determinant(&ring, size, &rows.concat(), small).as_ref() == Ok(&expected), "{last} swaps");
     }
 }
 
@@ -248,6 +295,41 @@ fn shifts_linear_maps_and_monomials_are_substituted() {
             base.pow(degree, ALL).unwrap().substitute(&[&shift], Truncation::None, ALL) == expected.pow(degree, ALL)
         );
     }
+}
+
+#[test]
+fn single_terms_are_substituted_in_extensions_and_floats() {
+    let mut rng = Rng::new(228);
+    let on_small = |rng: &mut Rng, ring: &Ring, rows: &[Vec<i64>]| {
+        Poly::from_terms(ring, &rows.concat(), &rows.iter().map(|_| rng.range(-3, 3)).collect::<Vec<_>>()).unwrap()
+    };
+    for round in 0..200 {
+        let (coefficients, unit, inverse) = [
+            ("GF(7)[a]/(a^2+1)", "a + 1", "(1 - a)/2"),
+            ("QQ[a]/(a^2-2)", "(a + 1)/3", "3*a - 3"),
+            ("Z/12[a]/(a^2)", "a + 1", "1 - a"),
+            ("complex", "i", "-i"),
+            ("f64", "-1", "-1"),
+        ][round % 5];
+        let (ring, size) = (Ring::new(coefficients, &["x", "y", "z"]).unwrap(), rng.pick(&[1, 5, 200]));
+        let rows = rng.sparse(3, size, 9);
+        let [plain, other] = [(); 2].map(|()| on_small(&mut rng, &ring, &rows));
+        let f = other.mul(&parse(coefficients, unit), ALL).unwrap().add(&plain).unwrap();
+        let monomials = [(); 3].map(|()| rng.pick(&["1", "1", "x", "y", "z^2", "x*y^-1"]));
+        let factors = [(); 3].map(|()| rng.pick(&[("1", "1"), (unit, inverse), (inverse, unit)]));
+        let values = [0, 1, 2].map(|v| parse(coefficients, &format!("({})*{}", factors[v].0, monomials[v])));
+        let expected = substituted(&f, &values);
+        assert!(f.substitute(&values.each_ref(), Truncation::None, ALL).as_ref() == Ok(&expected), "round {round}");
+        // With exponents of both signs.
+        let lowered = f.mul(&parse(coefficients, "x^-4"), ALL).unwrap();
+        let factor = parse(coefficients, &format!("({})^4*({})^-4", factors[0].1, monomials[0]));
+        let found = lowered.substitute(&values.each_ref(), Truncation::None, ALL);
+        assert!(found == expected.mul(&factor, ALL), "round {round}");
+    }
+    let [f, a, expected] =
+        ["x^-9223372036854775808 + x^9223372036854775807*y", "a", "1 - a*y"].map(|text| parse("ZZ[a]/(a^2+1)", text));
+    let others = ["y", "z"].map(|text| parse("ZZ[a]/(a^2+1)", text));
+    assert!(f.substitute(&[&a, &others[0], &others[1]], Truncation::None, ALL) == Ok(expected));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 
 use super::dot;
 use crate::error::Result;
+use crate::ops::constant;
 use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::select::settings::Settings;
@@ -16,6 +17,24 @@ const MAX_PRODUCTS: usize = 1 << 17;
 const PRODUCT_COST: f64 = 1500.0;
 const PAIR_COST: f64 = 2.0;
 
+/// The rows in an order in which each brings in the fewest new columns, so that few minors are not zero. That finds the
+/// triangle or the band of a shuffled matrix. With it comes whether the order changes the sign.
+fn narrow_order<'a>(size: usize, entries: &'a [&'a Poly]) -> Result<(Vec<&'a [&'a Poly]>, bool)> {
+    let count = |row: &[&Poly]| row.iter().filter(|entry| !entry.is_empty()).count();
+    let mut waiting = memory::collect(entries.chunks(size).map(|row| (count(row), row)))?;
+    let (mut rows, mut is_new, mut is_odd) = (memory::with_capacity(size)?, memory::filled(size, true)?, false);
+    while let Some(next) = (0..waiting.len()).min_by_key(|&place| waiting[place].0) {
+        progress::checkpoint()?;
+        let (_, row) = waiting.remove(next);
+        for column in (0..size).filter(|&column| !row[column].is_empty() && std::mem::take(&mut is_new[column])) {
+            waiting.iter_mut().for_each(|(new, other)| *new -= usize::from(!other[column].is_empty()));
+        }
+        rows.push(row);
+        is_odd ^= next % 2 == 1;
+    }
+    Ok((rows, is_odd))
+}
+
 /// `None` as soon as it would take over `budget` nanoseconds, or too many products.
 pub fn expand(
     ring: &Ring,
@@ -25,10 +44,10 @@ pub fn expand(
     settings: &Settings,
     ctx: Context,
 ) -> Result<Option<Poly>> {
-    let last_rows: Vec<_> =
-        (0..size).map(|column| (0..size).rfind(|row| !entries[row * size + column].is_empty())).collect();
-    let mut minors = vec![(Vec::<usize>::new(), Poly::one(ring, ctx)?)];
-    for (index, row) in entries.chunks(size).enumerate() {
+    let (rows, is_odd) = narrow_order(size, entries)?;
+    let last_rows: Vec<_> = (0..size).map(|column| rows.iter().rposition(|row| !row[column].is_empty())).collect();
+    let mut minors = vec![(Vec::<usize>::new(), constant::integer(ring, if is_odd { -1 } else { 1 }, ctx)?)];
+    for (index, row) in rows.into_iter().enumerate() {
         let _held = ctx.reserve(minors.iter().map(|(_, minor)| minor.bytes() + 256.0).sum())?;
         // A column must be taken by its last entry that is not zero.
         let due: Vec<usize> = (0..size).filter(|&column| last_rows[column].is_none_or(|last| last <= index)).collect();

@@ -12,6 +12,7 @@ use crate::mul::multiply;
 use crate::poly::layout::Layout;
 use crate::poly::truncation::Truncation;
 use crate::poly::{Poly, exponent_overflow};
+use crate::ring::Ring;
 use crate::ring::arithmetic::{Arithmetic, OnIntegers, Stored};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;
@@ -82,6 +83,11 @@ fn has_unit_at(poly: &Poly, term: usize, ctx: Context) -> Result<bool> {
         Err(error) if error.kind() == ErrorKind::Domain => Ok(false),
         outcome => outcome.map(|_| true),
     }
+}
+
+/// Every nilpotent coefficient vanishes in this power.
+fn nilpotent_depth(ring: &Ring) -> i64 {
+    i64::from(ring.base().modulus().map_or(1, Integer::significant_bits)) * ring.degree() as i64
 }
 
 /// Over ZZ. `None` unless it divides each coefficient.
@@ -157,8 +163,8 @@ impl<'a> Division<'a> {
     /// `None` if the exponents alone leave no quotient.
     fn new(a: &'a Poly, b: &'a Poly, settings: &'a Settings, ctx: Context) -> Result<Option<Self>> {
         let (ring, mut ranges) = (&a.ring, Vec::new());
-        // A nilpotent element vanishes in this power. Each of its powers can take the quotient further by the divisor's width.
-        let depth = i128::from(ring.base().modulus().map_or(1, Integer::significant_bits)) * ring.degree() as i128;
+        // Each power of a nilpotent element can take the quotient further by the divisor's width.
+        let depth = i128::from(nilpotent_depth(ring));
         for (variable, (above, below)) in a.layout().fields.iter().zip(&b.layout().fields).enumerate() {
             let (exponent, width) = (b.exponent_of(variable)?, i128::from(below.top()) - i128::from(below.base));
             let end = |of_a: i64, of_b: i64, sign: i128| {

@@ -1,7 +1,7 @@
 //! Shows that a division fails without its quotient. If b divides a, so do their images in one variable and modulo a
 //! prime. The remainder there crosses each long gap between the terms of a by one power.
 
-use super::{Division, blocks, has_unit_at};
+use super::{Division, blocks, has_unit_at, nilpotent_depth};
 use crate::arith::power::by_squaring;
 use crate::arith::primes::next_prime;
 use crate::error::{ErrorKind, Result};
@@ -25,6 +25,11 @@ const MAX_VARIABLES: usize = 4;
 /// Nanoseconds for any test, and for one exponent of a dense remainder.
 const SETUP_COST: f64 = 20_000.0;
 const EXPONENT_COST: f64 = 20.0;
+/// Modulo a number of fewer bits, or a composite, constants for the other variables may well hide a remainder. So some
+/// images have powers of one variable for all, with exponents that are random up to the last of these.
+const LARGE_MODULUS_BITS: u32 = 24;
+const CURVES: usize = 3;
+const CURVE_SPREAD: u64 = 24;
 /// A gap of more runs than this is crossed by a power.
 const POWER_RUNS: f64 = 16.0;
 
@@ -68,57 +73,89 @@ fn reduced(ring: &Ring, random: &mut Random) -> Result<Ring> {
     )
 }
 
-/// It also fails if the image shows that the quotient cannot fit the memory.
+/// The powers of one variable that stand for those of the divisor's ring. Over a ring that is no field, they keep the
+/// leading term in front, since its coefficient is a unit. `None` if the image of the divisor would be too wide.
+fn curve(b: &Poly, random: &mut Random) -> Result<Option<Vec<u64>>> {
+    let (mut powers, mut reach) = (memory::filled(b.ring.nvars(), 0)?, 0_u64);
+    for (variable, power) in powers.iter_mut().enumerate().rev() {
+        let must_lead = !b.ring.domain().is_over_field() && width(b, variable) > 0;
+        *power = 1 + random.below(CURVE_SPREAD) + if must_lead { reach } else { 0 };
+        reach = reach.saturating_add(power.saturating_mul(width(b, variable)));
+        if reach > MAX_DEGREE {
+            return Ok(None);
+        }
+    }
+    Ok(Some(powers))
+}
+
+/// A denominator, or a value with a negative exponent, may have no inverse in an image, and its exponents may not fit.
+fn if_defined<T>(image: Result<T>) -> Result<Option<T>> {
+    match image {
+        Err(error) if matches!(error.kind(), ErrorKind::Domain | ErrorKind::Argument | ErrorKind::Overflow) => Ok(None),
+        image => image.map(Some),
+    }
+}
+
+/// It also fails if an image shows that the quotient cannot fit the memory.
 pub fn refutes(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<bool> {
-    let mut random = Random::unpredictable();
-    let mut test = || {
-        if a.ring.base().modulus().is_none() {
-            let ring = reduced(&a.ring, &mut random)?;
-            return refutes(&convert(&ring, a, ctx)?, &convert(&ring, b, ctx)?, settings, ctx);
-        }
-        let (line, mut least_terms) = (a.ring.with_variables(1)?, 0.0_f64);
-        for variable in variables(a, b) {
-            let largest = a.ring.base().modulus().and_then(|n| n.to_i64()).unwrap_or(i64::MAX) as u64 - 1;
-            let value = |v| {
-                if v == variable {
-                    Poly::variable(&line, 0, ctx)
-                } else {
-                    constant::integer(&line, 1 + random.below(largest) as i64, ctx)
-                }
-            };
-            let values = memory::try_collect((0..a.ring.nvars()).map(value))?;
-            let image = |poly: &Poly| {
-                let mut image = substitute(poly, &values.iter().collect::<Vec<_>>(), settings, ctx)?;
-                let field = &mut image.monomials.layout.fields[0];
-                Ok((field.top().checked_sub(field.base)).map(|_| field.base = 0).map(|()| image))
-            };
-            let (Some(a), Some(b)) = (image(a)?, image(b)?) else { continue };
-            if b.len() > 1 && has_unit_at(&b, 0, ctx)? && has_unit_at(&b, b.len() - 1, ctx)? {
-                let (is_divisible, terms) = Modulus { b: &b, settings, ctx }.divides(&a)?;
-                if !is_divisible {
-                    return Ok(true);
-                }
-                least_terms = least_terms.max(terms);
-            }
-        }
-        ctx.check_memory(16.0 * least_terms).map(|()| false)
+    let (ring, mut random) = (&a.ring, Random::unpredictable());
+    let Some(modulus) = ring.base().modulus() else {
+        let mut images =
+            || reduced(ring, &mut random).and_then(|own| Ok([convert(&own, a, ctx)?, convert(&own, b, ctx)?]));
+        return if_defined(images())?.map_or(Ok(false), |[a, b]| refutes(&a, &b, settings, ctx));
     };
-    // A denominator, or a value with a negative exponent, may have no inverse in the image.
-    test().or_else(
-        |error| if matches!(error.kind(), ErrorKind::Domain | ErrorKind::Argument) { Ok(false) } else { Err(error) },
-    )
+    let axis = |variable: usize| memory::collect((0..ring.nvars()).map(|v| u64::from(v == variable)));
+    let mut paths = memory::try_collect(variables(a, b).into_iter().map(axis))?;
+    let is_weak = modulus.significant_bits() < LARGE_MODULUS_BITS || !ring.domain().is_over_field();
+    if is_weak && a.variables().chain(b.variables()).any(|v| Some(v) != b.variables().next()) {
+        for _ in 0..CURVES {
+            paths.extend(curve(b, &mut random)?);
+        }
+    }
+    let (line, largest, mut least_terms) = (ring.with_variables(1)?, modulus.to_i64().unwrap_or(i64::MAX) - 1, 0.0_f64);
+    for powers in paths {
+        let values = memory::try_collect(powers.iter().map(|&power| match power {
+            0 => constant::integer(&line, 1 + random.below(largest as u64) as i64, ctx),
+            _ => Poly::variable(&line, 0, ctx)?.stretched(power, |_| 0),
+        }))?;
+        match if_defined(quotient_terms([a, b], &memory::collect(values.iter())?, settings, ctx))? {
+            Some(None) => return Ok(true),
+            terms => least_terms = least_terms.max(terms.flatten().unwrap_or(0.0)),
+        }
+    }
+    ctx.check_memory(16.0 * least_terms).map(|()| false)
+}
+
+/// A lower bound on the terms of the quotient, from its image at these values. `None` if there is no quotient.
+fn quotient_terms(operands: [&Poly; 2], values: &[&Poly], settings: &Settings, ctx: Context) -> Result<Option<f64>> {
+    let image = |poly: &Poly| {
+        let image = substitute(poly, values, settings, ctx)?;
+        let low = image.layout().fields[0].base;
+        // In two steps, since the negative of an exponent may not fit.
+        Ok((image.stretched(1, |_| !low)?.stretched(1, |_| 1)?, low))
+    };
+    let ((a, above), (b, below)) = (image(operands[0])?, image(operands[1])?);
+    if a.is_empty() || b.len() <= 1 || !has_unit_at(&b, 0, ctx)? {
+        return Ok(Some(0.0));
+    }
+    let depth = if has_unit_at(&b, b.len() - 1, ctx)? { 0 } else { nilpotent_depth(&b.ring) };
+    let has_poles = operands.iter().any(|poly| poly.layout().fields.iter().any(|field| field.base < 0));
+    let modulus = Modulus { b: &b, settled: depth.saturating_mul(b.layout().fields[0].top()), settings, ctx };
+    modulus.quotient_terms(&a, if has_poles { i64::MAX } else { (above - below).max(0) })
 }
 
 /// A polynomial in one variable, with a constant term.
 struct Modulus<'a> {
     b: &'a Poly,
+    /// A remainder that this power of x does not take to 0, no power does. It is 0 if x is a unit.
+    settled: i64,
     settings: &'a Settings,
     ctx: Context<'a>,
 }
 
 impl Modulus<'_> {
     fn remainder(&self, a: Poly) -> Result<Poly> {
-        let (&Self { b, settings, ctx }, top) = (self, |poly: &Poly| poly.layout().fields[0].top());
+        let (&Self { b, settings, ctx, .. }, top) = (self, |poly: &Poly| poly.layout().fields[0].top());
         if top(&a) < top(b) {
             return Ok(a);
         }
@@ -139,8 +176,13 @@ impl Modulus<'_> {
         mul(&rest, &by_squaring(Poly::one(ring, ctx)?, &Poly::variable(ring, 0, ctx)?, &distance.into(), mul)?)
     }
 
-    /// With a lower bound on the terms of the quotient: across a gap, it has one in each stretch as long as the divisor.
-    fn divides(&self, a: &Poly) -> Result<(bool, f64)> {
+    fn outlasts(&self, rest: &Poly, power: i64) -> Result<bool> {
+        Ok(!self.raised(rest.duplicate(self.ctx)?, power.min(self.settled))?.is_empty())
+    }
+
+    /// A lower bound on the terms of a·x^`power`/b, if b divides that. Across a gap with a remainder, it has one in each
+    /// stretch as long as the divisor.
+    fn quotient_terms(&self, a: &Poly, power: i64) -> Result<Option<f64>> {
         let (ctx, ring, degree, exponent) = (self.ctx, &a.ring, self.b.layout().fields[0].top(), a.exponent_of(0)?);
         // The terms so far are `rest` times x^`at`, modulo b.
         let (mut rest, mut at, mut first, mut terms) = (Poly::zero(ring)?, exponent(0), 0, 0.0);
@@ -150,16 +192,15 @@ impl Modulus<'_> {
             let after_gap = |far| (first + 1..=far).rfind(|&term| exponent(term - 1) - exponent(term) > degree);
             let end = (first + 1..a.len()).find(is_far).map_or(a.len(), |far| after_gap(far).unwrap_or(far));
             let low = exponent(end - 1);
-            if !rest.is_empty() {
+            if self.outlasts(&rest, i64::MAX)? {
                 terms += ((exponent(first - 1) - exponent(first)) / degree - 1) as f64;
             }
-            // x is a unit modulo b, so a run that b divides changes nothing.
             let own = self.remainder(a.slice(first..end, ctx)?.shifted(|_| -low, ctx)?)?;
             if !own.is_empty() {
                 (rest, at) = (Poly::sum(ring, &[&self.raised(rest, at - low)?, &own], ctx)?, low);
             }
             first = end;
         }
-        Ok((rest.is_empty(), terms))
+        Ok((!self.outlasts(&rest, at.saturating_add(power))?).then_some(terms))
     }
 }

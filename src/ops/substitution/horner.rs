@@ -194,23 +194,11 @@ impl Values for Polys<'_> {
 /// For a polynomial with terms and variables.
 pub fn substitute(poly: &Poly, values: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
     let ring = &values[0].ring;
-    if ring.degree() == 1 && values.iter().all(|value| value.is_constant()) {
+    if ring.degree() == 1 && poly.variables().all(|variable| values[variable].is_constant()) {
         let mut list = Scalar::empty_list(ring);
         horner(&poly.monomials, &Numbers { poly, point: values }, ctx)?.push_to(&mut list)?;
         return Poly::constant(ring, list, ctx);
     }
     let collected = &Collected::new(poly, values, ctx)?;
-    let (polys, monomials) = (Polys { collected, values, settings }, collected.monomials());
-    if poly.variables().any(|variable| values[variable].len() > 1) || values.iter().all(|value| value.is_constant()) {
-        return horner(monomials, &polys, ctx);
-    }
-    // With single terms for values, Horner's sum would be copied at each step.
-    let terms = ctx.serial().measured(0.9).map(0.0, 0..monomials.len(), |term, ctx| {
-        let mut powers = monomials.exponents(term).enumerate().filter(|(_, exponent)| *exponent != 0);
-        let product = powers.try_fold(polys.coefficient(term, ctx)?, |product, (variable, exponent)| {
-            polys.mul(product, &polys.power(variable, exponent.into(), ctx)?, 0, ctx)
-        })?;
-        ctx.hold(product.bytes() + size_of::<Poly>() as f64).map(|()| product)
-    })?;
-    Poly::sum(ring, &memory::collect(terms.iter())?, ctx)
+    horner(collected.monomials(), &Polys { collected, values, settings }, ctx)
 }

@@ -4,6 +4,7 @@
 //! keeps the polynomial from swelling ([`axes`]), and else by Horner's rule in all variables ([`horner`]).
 
 mod axes;
+mod folding;
 pub mod horner;
 mod integers;
 pub mod monomials;

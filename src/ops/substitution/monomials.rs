@@ -1,6 +1,6 @@
 //! Constants, variables and other single terms as values. Each term goes to one term, and equal monomials are summed.
 
-use super::integers;
+use super::{folding, integers};
 use crate::arith::integers::Integers;
 use crate::arith::reducer::{Reducer, WordModulus};
 use crate::error::{ErrorKind, Result, error};
@@ -41,9 +41,11 @@ pub fn is_monomial(value: &Poly) -> bool {
         }
 }
 
-/// `None` if a value has several terms, if the ring has no quick way to scale, or if an exponent might overflow.
+/// `None` if a value has several terms, or if an exponent might overflow. Also for a point of floats, where Horner's rule
+/// takes no powers that could leave their range.
 pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> Result<Option<Poly>> {
-    if poly.variables().any(|variable| values[variable].len() > 1) {
+    let is_point = poly.variables().all(|variable| values[variable].is_constant());
+    if poly.variables().any(|variable| values[variable].len() > 1) || (is_point && !ring.domain().is_exact()) {
         return Ok(None);
     }
     let fields = &poly.layout().fields;
@@ -54,12 +56,10 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
         memory::collect(values.iter().map(|value| if value.is_empty() { (0, 0) } else { (i64::MIN, i64::MAX) }))?;
     let poly = &*poly.within(&ranges, ctx)?;
     let scaled: Vec<usize> = poly.variables().filter(|&variable| !is_monomial(values[variable])).collect();
-    if !scaled.is_empty() && !matches!(poly.coefficients, Exact(..)) {
-        return Ok(None);
-    } else if !scaled.is_empty() && ring.degree() > 1 {
-        let is_in_base =
-            |&v: &usize| values[v].is_empty() || (1..ring.degree()).all(|k| values[v].coefficients.is_zero(k));
-        return if scaled.iter().all(is_in_base) { by_coordinates(poly, ring, values, ctx) } else { Ok(None) };
+    let is_in_base = |&v: &usize| values[v].is_empty() || (1..ring.degree()).all(|k| values[v].coefficients.is_zero(k));
+    let is_on_integers = matches!(poly.coefficients, Exact(..)) && scaled.iter().all(is_in_base);
+    if is_on_integers && !scaled.is_empty() && ring.degree() > 1 {
+        return by_coordinates(poly, ring, values, ctx);
     }
     let monomials = match poly.monomials.mapped(ring, &memory::collect(values.iter().map(|value| image(value)))?, ctx) {
         Err(error) if error.kind() == ErrorKind::Overflow => return Ok(None),
@@ -68,6 +68,8 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
     if scaled.is_empty() {
         return Poly::from_unsorted(ring, monomials, poly.coefficients.slice(0..poly.coefficients.len(), ctx)?, ctx)
             .map(Some);
+    } else if !is_on_integers {
+        return folding::substitute(poly, ring, monomials, values, &scaled, ctx).map(Some);
     }
 
     // The least power of each variable is a common factor, and what is left are powers of one step.
