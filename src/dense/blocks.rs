@@ -21,12 +21,32 @@ pub fn singly<T>(block: T) -> T {
     block
 }
 
+/// Each block of `out` is `make` of those of `a` and `b`.
+#[inline(always)]
+pub fn zip<T: Copy>(a: &[T], b: &[T], out: &mut [T], mut make: impl FnMut([T; BLOCK], [T; BLOCK]) -> [T; BLOCK]) {
+    let operands = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
+    for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands).map(singly) {
+        *out = make(*a, *b);
+    }
+}
+
+#[inline(always)]
+pub fn combination<T: Numeric>(s: T, a: [T; BLOCK], t: T, b: [T; BLOCK]) -> [T; BLOCK] {
+    add_multiple([s * a[0], s * a[1], s * a[2], s * a[3]], t, b)
+}
+
 /// `out = s·a + t·b`. `inspect` sees each block of the result.
 #[inline(always)]
 pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T], mut inspect: impl FnMut(&[T])) {
-    let operands = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
-    for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands).map(singly) {
-        *out = add_multiple([s * a[0], s * a[1], s * a[2], s * a[3]], t, *b);
-        inspect(out);
-    }
+    zip(
+        a,
+        b,
+        out,
+        #[inline(always)]
+        |a, b| {
+            let block = combination(s, a, t, b);
+            inspect(&block);
+            block
+        },
+    );
 }

@@ -1,6 +1,7 @@
 //! Numberings of monomials, and the kernels on arrays in their order.
 
 pub mod blocks;
+pub mod direct;
 pub mod doubles;
 pub mod graded;
 pub mod grid;

@@ -81,14 +81,14 @@ unsafe fn set_all(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_add(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { binary(Operation::ADD, a, b, out) }
+    unsafe { inlined(|| Operation::ADD, a, b, out) }
 }
 
 /// a - b.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_sub(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { binary(Operation::SUB, a, b, out) }
+    unsafe { inlined(|| Operation::SUB, a, b, out) }
 }
 
 /// a b.

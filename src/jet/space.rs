@@ -1,6 +1,6 @@
 //! A space of jets, which holds each as an array or as terms, and tries arrays first.
 
-use super::algebra::Constant::Double;
+use super::algebra::Constant::{Double, Integer};
 use super::algebra::{Algebra, Operation};
 use super::arrays::Arrays;
 use super::inversion::{Map, invert_matrix};
@@ -11,7 +11,7 @@ use super::region::Region;
 use super::tables::{self, Tables};
 use super::terms::Terms;
 use crate::arith::numeric::{Complex, are_finite};
-use crate::dense::blocks;
+use crate::dense::direct;
 use crate::dense::moderation::Moderation;
 use crate::error::{ErrorKind, Result, error};
 use crate::poly::Poly;
@@ -21,7 +21,7 @@ use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Doubles;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::float_env::{DefaultFloatEnv, only_rounding};
+use crate::sys::float_env::DefaultFloatEnv;
 use crate::sys::memory;
 use crate::sys::sync::Slot;
 use std::borrow::Cow;
@@ -150,57 +150,17 @@ impl Space {
         Ok(array.map_or(terms, Value::Array))
     }
 
-    /// A sum or a product of short real arrays, into another. These take nanoseconds, so the way here has no other work.
-    /// The operands are moderate ([`Moderation`]), and it tells whether the result is. `None` if it is not done.
+    /// A sum or a product by [`direct`], into another array. The way here has no other work.
     #[inline(always)]
     pub fn compute_directly(&self, operation: Operation, a: &Value, b: &Value, out: &mut [f64]) -> Option<bool> {
         let (Some(tables), Value::Array(a), Value::Array(b)) = (&self.tables, a, b) else { return None };
         (out.len() == a.len()).then_some(())?;
-        let table = &tables.graded;
         match operation {
-            Operation::Combine(Double(s), Double(t)) if Moderation::holds_for(&[s, t]) => only_rounding(
-                #[inline(always)]
-                || {
-                    tables.isa.vectorize(
-                        #[inline(always)]
-                        move || {
-                            let mut seen = Moderation::default();
-                            blocks::combine(
-                                s,
-                                a,
-                                t,
-                                b,
-                                out,
-                                #[inline(always)]
-                                |values| seen.see(values),
-                            );
-                            seen.holds()
-                        },
-                    )
-                },
-            ),
-            Operation::Mul => only_rounding(
-                #[inline(always)]
-                || {
-                    tables.isa.vectorize(
-                        #[inline(always)]
-                        move || {
-                            let mut seen = Moderation::default();
-                            table
-                                .mul(
-                                    table.layers.len(),
-                                    a,
-                                    b,
-                                    out,
-                                    #[inline(always)]
-                                    |values| seen.see(values),
-                                )
-                                .ok()?;
-                            Some(seen.holds())
-                        },
-                    )
-                },
-            )?,
+            Operation::Combine(Double(s), Double(t)) => direct::combine([s, t], a, b, out, tables.isa),
+            Operation::Combine(Integer(s), Integer(t)) if s.abs() == 1 && t.abs() == 1 => {
+                direct::combine([s as f64, t as f64], a, b, out, tables.isa)
+            }
+            Operation::Mul => direct::mul(&tables.graded, a, b, out, tables.isa),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 //! not at all.
 
 use super::costs::*;
-use super::job::Job;
+use super::job::{Job, Operands};
 use super::method::{Choice, Method};
 use super::planner::Planner;
 use super::purpose::Purpose;
@@ -28,7 +28,7 @@ use std::borrow::Cow;
 
 /// A summand whose pairs take more nanoseconds than this may have a better engine of its own.
 const LARGE_SUMMAND: f64 = 50_000.0;
-/// Floats go by their sizes alone, since the choice changes how they round: one by one from this many pairs a summand.
+/// From this many pairs a summand, floats go one by one with no closer look.
 const LARGE_FLOAT_PAIRS: f64 = 100_000.0;
 /// Operands that fill this share of their common support and width lose little by a shared transform.
 const WELL_FILLED: f64 = 0.5;
@@ -79,7 +79,10 @@ pub fn select<'a>(problem: Problem<'a>, settings: &Settings, may_share: bool, ct
     let Some(shape) = Shape::of_sum(&summands, ctx)? else { return Ok(Strategy::OneByOne) };
     let operands = [Coefficients::concatenate(&left, ctx)?, Coefficients::concatenate(&right, ctx)?];
     let job = Job::new(ring, &shape, operands.map(Cow::Owned), settings, Purpose::OneProduct, ctx)?;
-    let (cost, may_part) = (job.choice.cost, is_exact && settings.algorithm == Algorithm::Auto);
+    let (cost, is_own) = (job.choice.cost, matches!(job.operands, Operands::Own(..)));
+    let may_part = (is_exact || is_own) && settings.algorithm == Algorithm::Auto;
+    // The choice changes how floats round, so for them it depends on neither the processor nor the free memory.
+    let ctx = if is_exact { ctx } else { ctx.reproducible().portable() };
     if may_part && is_cheaper_one_by_one(summands.iter().copied(), cost / pairs, cost, settings, ctx)? {
         return Ok(Strategy::OneByOne);
     }

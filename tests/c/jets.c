@@ -44,6 +44,8 @@ static void rounding(const pmx_jet_space *space) {
         fesetround(round ? FE_UPWARD : FE_TONEAREST), feclearexcept(FE_ALL_EXCEPT);
         OK(pmx_jet_mul(a, a, out));
         OK(pmx_jet_combine_f64(0.7, out, 0.3, a, out));
+        OK(pmx_jet_add(out, a, out));
+        OK(pmx_jet_sub(out, a, out));
         OK(pmx_jet_sin(out, out));
         CHECK(!fetestexcept(FE_ALL_EXCEPT) && fegetround() == (round ? FE_UPWARD : FE_TONEAREST));
         OK(pmx_jet_get_f64(out, round ? found : nearest));

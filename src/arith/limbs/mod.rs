@@ -214,21 +214,35 @@ pub fn to_magnitude(limbs: &mut [u64]) -> bool {
     mask != 0
 }
 
-/// Divides a magnitude by a nonzero word, from the low end (Hensel), and tells whether that was exact. If not, the
-/// limbs mean nothing.
-#[inline]
-pub fn divide_exact(limbs: &mut [u64], divisor: u64) -> bool {
-    let (twos, odd) = (divisor.trailing_zeros(), divisor >> divisor.trailing_zeros());
-    // Each of Newton's steps doubles the five bits that are right at first.
-    let inverse = (0..4).fold(odd.wrapping_mul(3) ^ 2, |x, _| x.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(x))));
-    let (has_twos, mut carry) = (limbs[0].trailing_zeros() >= twos, 0);
-    for index in 0..limbs.len() {
-        let above = limbs.get(index + 1).copied().unwrap_or(0);
-        let (rest, borrow) = (limbs[index] >> twos | above << 1 << (63 - twos)).overflowing_sub(carry);
-        limbs[index] = rest.wrapping_mul(inverse);
-        carry = ((u128::from(limbs[index]) * u128::from(odd)) >> 64) as u64 + u64::from(borrow);
+/// A nonzero word, with the inverse of its odd part modulo 2^64.
+#[derive(Clone, Copy)]
+pub struct ExactDivisor {
+    pub word: u64,
+    inverse: u64,
+}
+
+impl ExactDivisor {
+    #[inline]
+    pub fn new(word: u64) -> Self {
+        let odd = word >> word.trailing_zeros();
+        // Each of Newton's steps doubles the five bits that are right at first.
+        let step = |x: u64, _| x.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(x)));
+        Self { word, inverse: (0..4).fold(odd.wrapping_mul(3) ^ 2, step) }
     }
-    has_twos && carry == 0
+
+    /// Divides a magnitude from the low end (Hensel), and tells whether that was exact. If not, the limbs mean nothing.
+    #[inline(always)]
+    pub fn divide(self, limbs: &mut [u64]) -> bool {
+        let (twos, odd) = (self.word.trailing_zeros(), self.word >> self.word.trailing_zeros());
+        let (has_twos, mut carry) = (limbs[0].trailing_zeros() >= twos, 0);
+        for index in 0..limbs.len() {
+            let above = limbs.get(index + 1).copied().unwrap_or(0);
+            let (rest, borrow) = (limbs[index] >> twos | above << 1 << (63 - twos)).overflowing_sub(carry);
+            limbs[index] = rest.wrapping_mul(self.inverse);
+            carry = ((u128::from(limbs[index]) * u128::from(odd)) >> 64) as u64 + u64::from(borrow);
+        }
+        has_twos && carry == 0
+    }
 }
 
 /// The bit length of a GMP integer, which may exceed `u32`.

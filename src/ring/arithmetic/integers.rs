@@ -2,7 +2,7 @@
 
 use super::{Arithmetic, Stored};
 use crate::arith::integers::{Int, Integers};
-use crate::arith::limbs;
+use crate::arith::limbs::{self, ExactDivisor};
 use crate::error::Result;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::{self, Exact};
@@ -32,6 +32,8 @@ pub struct OnIntegers<'a> {
     columns: [i128; COLUMNS],
     width: usize,
     products: usize,
+    /// The last one, which in a division is also the next.
+    divisor: ExactDivisor,
     factor: Vec<u64>,
     scratch: Vec<u64>,
 }
@@ -39,7 +41,18 @@ pub struct OnIntegers<'a> {
 impl<'a> OnIntegers<'a> {
     pub fn new(ring: &'a Ring, lead: &'a Integer, ctx: Context<'a>) -> Self {
         let (sum, factor, scratch) = Default::default();
-        Self { ring, lead, ctx, sum, columns: [0; COLUMNS], width: 0, products: 0, factor, scratch }
+        Self {
+            ring,
+            lead,
+            ctx,
+            sum,
+            columns: [0; COLUMNS],
+            width: 0,
+            products: 0,
+            divisor: ExactDivisor::new(1),
+            factor,
+            scratch,
+        }
     }
 
     /// Empties the columns into `limbs`, in two's complement.
@@ -54,13 +67,21 @@ impl<'a> OnIntegers<'a> {
         &mut limbs[..width + 1]
     }
 
+    #[inline(always)]
+    fn divisor_for(&mut self, word: u64) -> ExactDivisor {
+        if self.divisor.word != word {
+            self.divisor = ExactDivisor::new(word);
+        }
+        self.divisor
+    }
+
     /// Stores a sum in two's complement over the lead and the divisor, and tells whether that was exact.
     #[inline(always)]
-    fn store_quotient(&self, sum: &mut [u64], divisor: u64, out: &mut Integers) -> Result<bool> {
+    fn store_quotient(&mut self, sum: &mut [u64], divisor: u64, out: &mut Integers) -> Result<bool> {
         let negative = limbs::to_magnitude(sum);
         let word = if let [lead] = self.lead.as_limbs() { lead.checked_mul(divisor) } else { None };
         match word.filter(|&word| word == 1 || self.ring.base().modulus().is_none()) {
-            Some(word) if word == 1 || limbs::divide_exact(sum, word) => {
+            Some(word) if word == 1 || self.divisor_for(word).divide(sum) => {
                 self.ring.reducer().store(negative != self.lead.is_negative(), sum, out).map(|()| true)
             }
             Some(_) => Ok(false),
