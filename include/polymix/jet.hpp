@@ -174,6 +174,13 @@ public:
         return y.get() || x.get() ? y.with(pmx_jet_atan2, x) : Jet(std::atan2(y.real_, x.real_));
     }
     friend Jet hypot(const Jet &x, const Jet &y) { return sqrt(x * x + y * y); }
+    friend Jet hypot(const Jet &x, const Jet &y, const Jet &z) { return sqrt(x * x + y * y + z * z); }
+    friend Jet cbrt(const Jet &a) { return a.get() ? pow(a, 1, 3) : Jet(std::cbrt(a.real_)); }
+    friend Jet exp2(const Jet &a) { return pow(2, a); }
+    friend Jet log2(const Jet &a) { return log(a) / log(a.affine(0, 2)); }
+    friend Jet log10(const Jet &a) { return log(a) / log(a.affine(0, 10)); }
+    friend Jet log1p(const Jet &a) { return a.recentred(log(1 + a), std::log1p); }
+    friend Jet expm1(const Jet &a) { return a.recentred(exp(a) - 1, std::expm1); }
     friend Jet abs(const Jet &a) {
         if (a.get() && a.real() == 0) {
             throw Error(PMX_ERROR_DOMAIN, "the absolute value has no series where the constant term is 0");
@@ -230,6 +237,14 @@ private:
         }
         return s.integer_ && c.integer_ ? space_.make(pmx_jet_affine_i64, *s.integer_, get(), *c.integer_)
                                         : space_.make(pmx_jet_affine_f64, s.real_, get(), c.real_);
+    }
+
+    // Near 0, the constant term of log(1 + x) or exp(x) - 1 would have lost its digits.
+    Jet recentred(Jet result, double (*exact)(double)) const {
+        if (get() && space_.ring().kind() == PMX_KIND_DOUBLES) {
+            result.set_coefficient(Exponents(space_.ring().nvars()), exact(real()));
+        }
+        return get() ? result : exact(real_);
     }
 
     double real() const { return get() ? coefficient(Exponents(space_.ring().nvars())) : real_; }

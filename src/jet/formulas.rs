@@ -35,11 +35,16 @@ pub fn apply<A: Algebra>(algebra: &A, function: Function, a: &A::Series) -> Resu
     let (start, zero, one, minus_one) = (algebra.value(function, &constant)?, zero?, one?, minus_one?);
     let pair = |starts, signs| algebra.solve(Recurrence::Pair { starts, signs }, &[a]);
     let with_partner = |other, signs| pair([start.clone(), algebra.value(other, &constant)?], signs);
-    // 1 + a², or ±(1 − a²) as a product, which does not cancel near ±1.
-    let quadratic = || match function {
-        Atan | Asinh => algebra.affine(&one, &algebra.mul(a, a)?, &one),
-        Acosh => algebra.mul(&algebra.affine(&one, a, &minus_one)?, &algebra.affine(&one, a, &one)?),
-        _ => algebra.mul(&algebra.affine(&minus_one, a, &one)?, &algebra.affine(&one, a, &one)?),
+    // 1 + a², or ±(1 − a²) with a product for its constant term, which does not cancel near ±1.
+    let quadratic = || {
+        let square = algebra.mul(a, a)?;
+        let [sign, other] = if function == Acosh { [&one, &minus_one] } else { [&minus_one, &one] };
+        if matches!(function, Atan | Asinh) {
+            return algebra.affine(&one, &square, &one);
+        }
+        let factor = algebra.plus(&algebra.times(sign, &constant)?, other)?;
+        let first = algebra.times(&factor, &algebra.plus(&constant, &one)?)?;
+        algebra.with_constant(algebra.affine(sign, &square, &zero)?, &first)
     };
     // The derivative of an inverse of f is 1/f′ there, which is a root of the quadratic.
     let by_root = |derivative: Function, sign: &A::Number| {

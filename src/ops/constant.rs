@@ -91,6 +91,11 @@ pub fn descend(poly: Poly, ring: &Ring, otherwise: impl FnOnce() -> Error, ctx: 
     Poly::from_sorted(ring, poly.monomials, if is_narrow { ring.widen(elements, ctx)? } else { elements }, ctx)
 }
 
+/// The `what` of [`inverse`] for the value of a variable.
+pub fn no_inverse(ring: &Ring, variable: usize) -> String {
+    format!("{} has a negative exponent, and its value", ring.names()[variable])
+}
+
 /// `what` names the constant, for the message.
 pub fn inverse(constant: &Poly, what: &str, ctx: Context) -> Result<Poly> {
     let ring = &constant.ring;

@@ -7,7 +7,9 @@ using Complex = std::complex<double>;
 // Written for doubles.
 template <class T> T formula(T x, T y) {
     using std::abs, std::atan2, std::exp, std::pow, std::sqrt;
+    using std::cbrt, std::exp2, std::expm1, std::hypot, std::log10, std::log1p, std::log2;
     T sum = 0, weight{1};
+    sum += cbrt(-y) + exp2(x) + log2(y) + log10(y) + log1p(x) + expm1(x) + hypot(x, y, weight) + log2(weight);
     for (int k = 1; k < 4; k++, weight /= 2) {
         sum += weight * exp(-x / k) * pow(y, 1.5) - 1 / (k + x);
     }
@@ -20,6 +22,8 @@ static void templates() {
     std::vector<double> values = evaluate_many({f, Jet(3)}, std::vector<double>{0, 0, 0.01, -0.02});
     CHECK(std::abs(values[0] - formula(0.5, 2.0)) < 1e-13 && std::abs(values[2] - formula(0.51, 1.98)) < 1e-13 && values[3] == 3);
     CHECK(space.from_array(f.coefficients()) == f && space.parse(shown(f)) == f && f.coefficients().size() == 45);
+    Jet tiny = 1e-30 + space.gen(0);
+    CHECK(log1p(tiny).coefficient({0, 0}) == 1e-30 && expm1(tiny).coefficient({0, 0}) == 1e-30);
     Jet copy = f;
     copy.set_coefficient({1, 1}, 7.5);
     CHECK(copy.coefficient({1, 1}) == 7.5 && copy != f);

@@ -326,6 +326,8 @@ fn single_terms_are_substituted_in_extensions_and_floats() {
         let found = lowered.substitute(&values.each_ref(), Truncation::None, ALL);
         assert!(found == expected.mul(&factor, ALL), "round {round}");
     }
+    let lone = Ring::with_nvars("f64", 0).unwrap().parse("2.5").unwrap();
+    assert!(lone.substitute(&[], Truncation::None, ALL).as_ref() == Ok(&lone));
     let [f, a, expected] =
         ["x^-9223372036854775808 + x^9223372036854775807*y", "a", "1 - a*y"].map(|text| parse("ZZ[a]/(a^2+1)", text));
     let others = ["y", "z"].map(|text| parse("ZZ[a]/(a^2+1)", text));

@@ -189,6 +189,16 @@ fn functions_of_floats_invert_each_other_at_any_constant() {
     }
     let erf = simple("f64", &["x"], 3).parse("0.5 + x").unwrap().apply(Erf).unwrap();
     assert_close(&erf, &erf.space().parse("0.5204998778130465 + 0.8787825789354448*(x - x^2/2)").unwrap());
+    // 1 − a² must keep the digits of its slope near 0, and of its value near 1.
+    for (function, text, place, expected) in [
+        (Asin, "1e-20 + x", 2, 5e-21),
+        (Atanh, "1e-20 + x", 2, 1e-20),
+        (Atanh, "1 - 1/2^40 + x", 1, 2_f64.powi(39) + 0.25),
+    ] {
+        let found =
+            simple("f64", &["x"], 3).parse(text).unwrap().apply(function).unwrap().coordinates::<f64>().unwrap();
+        assert!((found[place] / expected - 1.0).abs() < 1e-15, "{function:?} of {text}: {found:?}");
+    }
 }
 
 #[test]

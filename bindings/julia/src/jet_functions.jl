@@ -39,7 +39,36 @@ erf(g::Jet)::Jet = jet(space(g), :jet_erf, handle(g))
 
 Base.:-(g::Jet) = -1 * g
 Base.sincos(g::Jet) = (sin(g), cos(g))
-Base.hypot(a::Jet, b::Jet) = sqrt(a * a + b * b)
+
+"A number in the space of a jet, so that its functions have the ring's precision."
+beside(g::Jet, value::Number)::Jet = is_plain(g) ? Jet(value) : space(g)(value)
+
+"Near 0, the constant term of log(1 + x) or exp(x) - 1 would have lost its digits."
+function recentred(result::Jet, exact::Function, argument::Jet)::Jet
+    is_plain(argument) && return Jet(exact(argument.value))
+    ring(argument).kind == :doubles || return result
+    result[zeros(Int, ring(argument).nvars)...] = exact(constant_term(argument))
+    result
+end
+
+Base.log1p(g::Jet) = recentred(log(1 + g), log1p, g)
+Base.expm1(g::Jet) = recentred(exp(g) - 1, expm1, g)
+Base.log2(g::Jet) = log(g) / log(beside(g, 2))
+Base.log10(g::Jet) = log(g) / log(beside(g, 10))
+Base.exp2(g::Jet) = 2^g
+Base.exp10(g::Jet) = 10^g
+Base.cbrt(g::Jet) = is_plain(g) ? Jet(cbrt(g.value)) : g^(1 // 3)
+Base.sinpi(g::Jet) = sin(4 * atan(one(g)) * g)
+Base.cospi(g::Jet) = cos(4 * atan(one(g)) * g)
+
+# Base's own take the absolute value of each entry, which a jet with the constant term 0 has not.
+euclidean(all::Any)::Jet = sqrt(sum(abs2, all; init = Jet(0)))
+LinearAlgebra.norm(all::StridedArray{Jet}, p::Real = 2) = p == 2 ? euclidean(all) : invoke(LinearAlgebra.norm, Tuple{Any,Real}, all, p)
+LinearAlgebra.normalize(all::StridedArray{Jet}, p::Real = 2) = all / LinearAlgebra.norm(all, p)
+for (A, B) in ((Jet, Jet), (Jet, Number), (Number, Jet))
+    @eval Base.hypot(a::$A, b::$B) = euclidean((a, b))
+    @eval Base.hypot(a::$A, b::$B, more::Number...) = euclidean((a, b, more...))
+end
 
 function power(g::Jet, exponent::Real)::Jet
     is_plain(g) && return Jet(g.value^exponent)
@@ -75,6 +104,9 @@ for operator in (:<, :<=, :isless), (A, B) in ((Jet, Jet), (Jet, Real), (Real, J
     @eval Base.$operator(a::$A, b::$B) = $operator(ordered_value(a), ordered_value(b))
 end
 
+Base.signbit(g::Jet) = signbit(ordered_value(g))
+Base.isinf(g::Jet) = isinf(constant_term(g))
+
 function Base.abs(g::Jet)
     is_plain(g) || ordered_value(g) != 0 || throw(PolymixError(:domain, "the absolute value has no series where the constant term is 0"))
     g < 0 ? -g : copy(g)
@@ -83,6 +115,7 @@ end
 "The variables are taken as real."
 Base.conj(g::Jet) = is_plain(g) ? Jet(conj(g.value)) : ring(g).kind == :complex ? from_coefficients(space(g), conj(coefficients(g))) : g
 Base.real(g::Jet) = is_plain(g) ? Jet(real(g.value)) : ring(g).kind == :complex ? (g + conj(g)) / 2 : g
+Base.imag(g::Jet) = is_plain(g) ? Jet(imag(g.value)) : ring(g).kind == :complex ? real(-im * g) : zero(g)
 Base.abs2(g::Jet) = g * conj(g)
 
 index(R::Ring, variable::Jet)::Int = index(R, to_poly(variable))

@@ -202,6 +202,10 @@ end
     g = formula(0.5 + x, y + 2)
     @test g[0, 0] ≈ formula(0.5, 2.0) && g(0.01, -0.02) ≈ formula(0.51, 1.98) ≈ evaluate_many([g], [0.01; -0.02;;])[1]
     @test from_coefficients(S, coefficients(g)) == g == S(string(g)) && size(exponents(S)) == (2, 55)
+    more(x, y) = log2(y) + log10(y) + exp2(x) + exp10(x) + cbrt(-y) + expm1(x) + log1p(x) + sinpi(x) + cospi(y) + imag(x)
+    lengths(x, y) = norm([x, y, 0 * x]) + normalize([x, y], 1)[1] + hypot(x, 1) + hypot(2.0, y, 0 * x) + isinf(x) + signbit(-y)
+    @test all(f(0.5 + x, y + 2)(0.01, -0.02) ≈ f(0.51, 1.98) for f in (more, lengths))
+    @test constant_term(log1p(x + 1e-30)) == constant_term(expm1(x + 1e-30)) == 1e-30
     h = copy(g)
     h[1, 1] = 7.5
     @test h[1, 1] == 7.5 && h != g && zero(Jet) + x == x && x < 1 && Polymix.erf(x)[1, 0] ≈ 2 / sqrt(π)

@@ -23,6 +23,7 @@ from ._errors import (
 )
 from ._hosts import mul
 from ._interpolation import interpolate
+from ._jets import add_numpy_methods as _add_numpy_methods
 from ._matrices import determinant, dot, matrix_mul
 from ._native import VERSION as _VERSION
 from ._native import (
@@ -80,3 +81,5 @@ __all__ = [
 # Pickles and tracebacks name these by their public place.
 for _name in __all__:
     globals()[_name].__module__ = __name__
+
+_add_numpy_methods()

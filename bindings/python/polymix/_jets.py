@@ -61,22 +61,34 @@ def _conjugate(jet: Jet) -> Jet:
     return jet.space.from_list(jet.to_numpy().conj()) if jet.space.ring.kind == "complex" else +jet
 
 
+# Those that are made of the others. They become methods of Jet.
+_COMPOUND: dict[str, Callable[..., Jet]] = {
+    "hypot": lambda self, y: (self * self + y * y).sqrt(),
+    "cbrt": lambda self: self * (self * self) ** (-1 / 3),
+    "exp2": lambda self: 2**self,
+    "log2": lambda self: self.log() / self.space(2).log(),
+    "log10": lambda self: self.log() / self.space(10).log(),
+    "log1p": lambda self: _recentred((1 + self).log(), math.log1p, self),
+    "expm1": lambda self: _recentred(self.exp() - 1, math.expm1, self),
+    "conjugate": lambda self: _conjugate(self),
+    "fabs": lambda self: absolute(self),
+    **dict.fromkeys(["deg2rad", "radians"], lambda self: self * (self.space(1).atan() / 45)),
+    **dict.fromkeys(["rad2deg", "degrees"], lambda self: self * (45 / self.space(1).atan())),
+}
 _METHODS = "sqrt exp log sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arccosh arctanh erf"
 _UFUNCS: dict[str, Callable[..., Any]] = {
     **{name: operator.methodcaller(name) for name in _METHODS.split()},
+    **_COMPOUND,
     "arctan2": lambda y, x: _lifted(y, x).atan2(x),
-    "hypot": lambda x, y: (x * x + y * y).sqrt(),
-    "cbrt": lambda x: x * (x * x) ** (-1 / 3),
-    "exp2": lambda x: 2**x,
-    "log2": lambda x: x.log() / x.space(2).log(),
-    "log10": lambda x: x.log() / x.space(10).log(),
-    "log1p": lambda x: _recentred((1 + x).log(), math.log1p, x),
-    "expm1": lambda x: _recentred(x.exp() - 1, math.expm1, x),
-    "conjugate": _conjugate,
-    "fabs": abs,
     "float_power": operator.pow,
     "reciprocal": lambda x: x.inv(),
 }
+
+
+def add_numpy_methods() -> None:
+    """On an array of objects, NumPy calls the method of each that has the function's name."""
+    for name, function in _COMPOUND.items():
+        setattr(Jet, name, function)
 
 
 def apply_ufunc(ufunc: Any, method: str, inputs: tuple[Any, ...], **keywords: Any) -> Any:

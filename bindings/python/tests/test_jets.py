@@ -35,6 +35,17 @@ def test_a_formula_for_numbers_runs_on_jets():
         math.sin(x)
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["cbrt", "exp2", "expm1", "log2", "log10", "log1p", "conj", "fabs", "deg2rad", "radians", "rad2deg", "degrees"],
+)
+def test_compound_functions_on_jets_and_their_arrays(name):
+    (x,), function = Ring("f64", "x").jets(9).gens, getattr(np, name)
+    (found,) = function(np.array([0.5 + x]))
+    assert found == function(0.5 + x) and found(0.01) == pytest.approx(function(0.51), rel=1e-13)
+    assert np.hypot(np.array([3 + x]), 4)[0].constant == 5
+
+
 def test_copies_are_their_own():
     space = Ring("QQ", "x, p").jets(5, weights=[1, 0], bounds=[None, 3])
     g = space("1/3 + x*p").inv()

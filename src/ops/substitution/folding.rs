@@ -2,9 +2,8 @@
 //! have it take one power of the value, all in one product, and join those that then have the same monomial. So where
 //! coefficients grow, the terms get fewer as they do.
 
-use super::monomials::no_inverse;
 use crate::error::Result;
-use crate::ops::constant::{self, times};
+use crate::ops::constant::{self, no_inverse, times};
 use crate::ops::power::power;
 use crate::poly::Poly;
 use crate::poly::monomials::Monomials;

@@ -1,9 +1,10 @@
 //! Horner's rule in each variable in turn. Terms descend, so that takes one pass, and one product a term.
 
-use super::monomials::{image, is_monomial, no_inverse};
+use super::monomials::{image, is_monomial};
 use crate::error::{ErrorKind, Result, error};
 use crate::mul;
-use crate::ops::{constant, power};
+use crate::ops::constant::{self, no_inverse};
+use crate::ops::power;
 use crate::poly::Poly;
 use crate::poly::monomials::Monomials;
 use crate::poly::truncation::Truncation;

@@ -4,7 +4,7 @@ use super::{folding, integers};
 use crate::arith::integers::Integers;
 use crate::arith::reducer::{Reducer, WordModulus};
 use crate::error::{ErrorKind, Result, error};
-use crate::ops::constant::{self, times};
+use crate::ops::constant::{self, no_inverse, times};
 use crate::ops::power::power;
 use crate::poly::Poly;
 use crate::poly::evaluate::{PowerTables, VALUES_TILE};
@@ -15,10 +15,6 @@ use crate::ring::coefficients::Coefficients::{self, Exact};
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
-
-pub fn no_inverse(ring: &Ring, variable: usize) -> String {
-    format!("{} has a negative exponent, and its value", ring.names()[variable])
-}
 
 /// The monomial of a value of at most one term.
 pub fn image(value: &Poly) -> Image {
@@ -44,8 +40,7 @@ pub fn is_monomial(value: &Poly) -> bool {
 /// `None` if a value has several terms, or if an exponent might overflow. Also for a point of floats, where Horner's rule
 /// takes no powers that could leave their range.
 pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> Result<Option<Poly>> {
-    let is_point = poly.variables().all(|variable| values[variable].is_constant());
-    if poly.variables().any(|variable| values[variable].len() > 1) || (is_point && !ring.domain().is_exact()) {
+    if poly.variables().any(|variable| values[variable].len() > 1) {
         return Ok(None);
     }
     let fields = &poly.layout().fields;
@@ -58,7 +53,10 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
     let scaled: Vec<usize> = poly.variables().filter(|&variable| !is_monomial(values[variable])).collect();
     let is_in_base = |&v: &usize| values[v].is_empty() || (1..ring.degree()).all(|k| values[v].coefficients.is_zero(k));
     let is_on_integers = matches!(poly.coefficients, Exact(..)) && scaled.iter().all(is_in_base);
-    if is_on_integers && !scaled.is_empty() && ring.degree() > 1 {
+    let is_point = poly.variables().all(|variable| values[variable].is_constant());
+    if is_point && !scaled.is_empty() && !ring.domain().is_exact() {
+        return Ok(None);
+    } else if is_on_integers && !scaled.is_empty() && ring.degree() > 1 {
         return by_coordinates(poly, ring, values, ctx);
     }
     let monomials = match poly.monomials.mapped(ring, &memory::collect(values.iter().map(|value| image(value)))?, ctx) {
