@@ -3,7 +3,7 @@
 
 use super::{Division, blocks, has_unit_at, nilpotent_depth};
 use crate::arith::power::by_squaring;
-use crate::arith::primes::next_prime;
+use crate::arith::primes::{is_prime, next_prime};
 use crate::error::{ErrorKind, Result};
 use crate::ops::constant::{self, times};
 use crate::ops::conversion::convert;
@@ -30,6 +30,9 @@ const EXPONENT_COST: f64 = 20.0;
 const LARGE_MODULUS_BITS: u32 = 24;
 const CURVES: usize = 3;
 const CURVE_SPREAD: u64 = 24;
+/// A composite modulus is also replaced by so many of its prime factors below that.
+const MAX_FACTORS: usize = 3;
+const SMALL_FACTOR: u32 = 256;
 /// A gap of more runs than this is crossed by a power.
 const POWER_RUNS: f64 = 16.0;
 
@@ -58,9 +61,8 @@ pub fn cost(a: &Poly, b: &Poly) -> f64 {
     SETUP_COST + each.fold(f64::INFINITY, f64::min).min(1e9)
 }
 
-/// The ring modulo a random prime.
-fn reduced(ring: &Ring, random: &mut Random) -> Result<Ring> {
-    let base = Base::Modular { n: next_prime(1 << 60 | random.below(1 << 60)).into(), field: true };
+fn reduced(ring: &Ring, prime: u64) -> Result<Ring> {
+    let base = Base::Modular { n: prime.into(), field: true };
     let extension = ring.extension().map(|own| {
         let modulus: Vec<Rational> = own.modulus().into_iter().map(Rational::from).collect();
         extension::monic(&base, &modulus).map(|modulus| Extension::new(&base, &own.generator, &modulus))
@@ -89,21 +91,32 @@ fn curve(b: &Poly, random: &mut Random) -> Result<Option<Vec<u64>>> {
 }
 
 /// A denominator, or a value with a negative exponent, may have no inverse in an image, and its exponents may not fit.
-fn if_defined<T>(image: Result<T>) -> Result<Option<T>> {
-    match image {
-        Err(error) if matches!(error.kind(), ErrorKind::Domain | ErrorKind::Argument | ErrorKind::Overflow) => Ok(None),
-        image => image.map(Some),
-    }
+fn or_unknown(terms: Result<Option<f64>>) -> Result<Option<f64>> {
+    let is_undefined = |kind| matches!(kind, ErrorKind::Domain | ErrorKind::Argument | ErrorKind::Overflow);
+    terms.or_else(|error| if is_undefined(error.kind()) { Ok(Some(0.0)) } else { Err(error) })
 }
 
 /// It also fails if an image shows that the quotient cannot fit the memory.
 pub fn refutes(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<bool> {
-    let (ring, mut random) = (&a.ring, Random::unpredictable());
-    let Some(modulus) = ring.base().modulus() else {
-        let mut images =
-            || reduced(ring, &mut random).and_then(|own| Ok([convert(&own, a, ctx)?, convert(&own, b, ctx)?]));
-        return if_defined(images())?.map_or(Ok(false), |[a, b]| refutes(&a, &b, settings, ctx));
+    least_terms(a, b, settings, ctx)?.map_or(Ok(true), |terms| ctx.check_memory(16.0 * terms).map(|()| false))
+}
+
+/// A lower bound on the terms of the quotient, from several images. `None` if one shows that there is no quotient.
+fn least_terms(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<Option<f64>> {
+    let (ring, mut random, mut least) = (&a.ring, Random::unpredictable(), 0.0_f64);
+    let modulo = |prime: u64| {
+        let own = reduced(ring, prime)?;
+        least_terms(&convert(&own, a, ctx)?, &convert(&own, b, ctx)?, settings, ctx)
     };
+    let Some(modulus) = ring.base().modulus() else {
+        return or_unknown(modulo(next_prime(1 << 60 | random.below(1 << 60))));
+    };
+    // A small factor of the modulus often keeps the first coefficient of an image from being a unit.
+    let factors = (2..SMALL_FACTOR).filter(|&p| !ring.domain().is_over_field() && modulus.is_divisible_u(p));
+    for prime in factors.map(u64::from).filter(|&p| is_prime(p)).take(MAX_FACTORS) {
+        let Some(terms) = or_unknown(modulo(prime))? else { return Ok(None) };
+        least = least.max(terms);
+    }
     let axis = |variable: usize| memory::collect((0..ring.nvars()).map(|v| u64::from(v == variable)));
     let mut paths = memory::try_collect(variables(a, b).into_iter().map(axis))?;
     let is_weak = modulus.significant_bits() < LARGE_MODULUS_BITS || !ring.domain().is_over_field();
@@ -112,21 +125,20 @@ pub fn refutes(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<
             paths.extend(curve(b, &mut random)?);
         }
     }
-    let (line, largest, mut least_terms) = (ring.with_variables(1)?, modulus.to_i64().unwrap_or(i64::MAX) - 1, 0.0_f64);
+    let (line, largest) = (ring.with_variables(1)?, modulus.to_i64().unwrap_or(i64::MAX) - 1);
     for powers in paths {
         let values = memory::try_collect(powers.iter().map(|&power| match power {
             0 => constant::integer(&line, 1 + random.below(largest as u64) as i64, ctx),
             _ => Poly::variable(&line, 0, ctx)?.stretched(power, |_| 0),
         }))?;
-        match if_defined(quotient_terms([a, b], &memory::collect(values.iter())?, settings, ctx))? {
-            Some(None) => return Ok(true),
-            terms => least_terms = least_terms.max(terms.flatten().unwrap_or(0.0)),
-        }
+        let found = quotient_terms([a, b], &memory::collect(values.iter())?, settings, ctx);
+        let Some(terms) = or_unknown(found)? else { return Ok(None) };
+        least = least.max(terms);
     }
-    ctx.check_memory(16.0 * least_terms).map(|()| false)
+    Ok(Some(least))
 }
 
-/// A lower bound on the terms of the quotient, from its image at these values. `None` if there is no quotient.
+/// The same, from its image at these values.
 fn quotient_terms(operands: [&Poly; 2], values: &[&Poly], settings: &Settings, ctx: Context) -> Result<Option<f64>> {
     let image = |poly: &Poly| {
         let image = substitute(poly, values, settings, ctx)?;
