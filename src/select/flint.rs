@@ -22,6 +22,8 @@ const HEAP_COSTS: [f64; 2] = [6.0, 40.0];
 const DENSE_WORD_COST: f64 = 22.0;
 /// Converting the operands and planning take about a tenth of this.
 const LEAST_COST: f64 = 7e5;
+/// Counting the terms of a product takes this share of its time, or of a nanosecond for each pair.
+const SAMPLING_SHARE: f64 = 0.05;
 
 /// What one quick pass tells of an operand, before it is converted.
 pub struct Outline {
@@ -67,15 +69,17 @@ pub fn may_gain_product([a, b]: [&Outline; 2]) -> bool {
 }
 
 pub fn gains_product([a, b]: [&Poly; 2], outlines: [&Outline; 2], ctx: Context) -> Result<bool> {
+    let (cost, pairs) =
+        (forecast([a, b], Truncation::None, &Settings::default(), ctx)?.cost, a.len() as f64 * b.len() as f64);
     let terms = match Shape::normalise([&a.monomials, &b.monomials], Truncation::None, false, ctx)? {
-        Normalised::Shape(shape) => sample::output_terms(&shape, a.len() as f64 * b.len() as f64 / 20.0, ctx)?,
+        Normalised::Shape(shape) => sample::output_terms(&shape, SAMPLING_SHARE * pairs.min(cost), ctx)?,
         _ => return Ok(false),
     };
     let bits = |poly: &Poly| if let Exact(values, _) = &poly.coefficients { values.bits() as f64 } else { 64.0 };
     let words = (bits(a) + bits(b) + (a.len().min(b.len()) as f64).log2()) / 64.0;
     let export = EXPORT_COST + if outlines[0].is_graded { SORT_COST } else { 0.0 } + words;
     let export = export + if words > 1.0 && a.ring.base().modulus().is_none() { LARGE_COST } else { 0.0 };
-    let ours = forecast([a, b], Truncation::None, &Settings::default(), ctx)?.cost + terms * export;
+    let ours = cost + terms * export;
     // The look is paid for by now, so only the doubt in the prices counts against us.
     Ok(1.1 * ours < their_product(outlines, terms, words))
 }
