@@ -25,12 +25,12 @@ const MAX_VARIABLES: usize = 4;
 /// Nanoseconds for any test, and for one exponent of a dense remainder.
 const SETUP_COST: f64 = 20_000.0;
 const EXPONENT_COST: f64 = 20.0;
-/// Modulo a number of fewer bits, or a composite, constants for the other variables may well hide a remainder. So some
-/// images have powers of one variable for all, with exponents that are random up to the last of these.
+/// Modulo a number of fewer bits, or a composite, constants for the other variables may well hide a remainder.
 const LARGE_MODULUS_BITS: u32 = 24;
+/// So many more images then send every variable to a power of one, with a random exponent up to the spread.
 const CURVES: usize = 3;
 const CURVE_SPREAD: u64 = 24;
-/// A composite modulus is also replaced by so many of its prime factors below that.
+/// A composite modulus is also replaced by its first few small prime factors.
 const MAX_FACTORS: usize = 3;
 const SMALL_FACTOR: u32 = 256;
 /// A gap of more runs than this is crossed by a power.
@@ -98,15 +98,18 @@ fn or_unknown(terms: Result<Option<f64>>) -> Result<Option<f64>> {
 
 /// It also fails if an image shows that the quotient cannot fit the memory.
 pub fn refutes(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<bool> {
-    least_terms(a, b, settings, ctx)?.map_or(Ok(true), |terms| ctx.check_memory(16.0 * terms).map(|()| false))
+    // An image may lose the terms with negative exponents, while its quotient keeps some.
+    let has_poles = [a, b].iter().any(|poly| poly.layout().fields.iter().any(|field| field.base < 0));
+    least_terms([a, b], has_poles, settings, ctx)?
+        .map_or(Ok(true), |terms| ctx.check_memory(16.0 * terms).map(|()| false))
 }
 
 /// A lower bound on the terms of the quotient, from several images. `None` if one shows that there is no quotient.
-fn least_terms(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<Option<f64>> {
+fn least_terms([a, b]: [&Poly; 2], has_poles: bool, settings: &Settings, ctx: Context) -> Result<Option<f64>> {
     let (ring, mut random, mut least) = (&a.ring, Random::unpredictable(), 0.0_f64);
     let modulo = |prime: u64| {
         let own = reduced(ring, prime)?;
-        least_terms(&convert(&own, a, ctx)?, &convert(&own, b, ctx)?, settings, ctx)
+        least_terms([&convert(&own, a, ctx)?, &convert(&own, b, ctx)?], has_poles, settings, ctx)
     };
     let Some(modulus) = ring.base().modulus() else {
         return or_unknown(modulo(next_prime(1 << 60 | random.below(1 << 60))));
@@ -131,7 +134,7 @@ fn least_terms(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<
             0 => constant::integer(&line, 1 + random.below(largest as u64) as i64, ctx),
             _ => Poly::variable(&line, 0, ctx)?.stretched(power, |_| 0),
         }))?;
-        let found = quotient_terms([a, b], &memory::collect(values.iter())?, settings, ctx);
+        let found = quotient_terms([a, b], has_poles, &memory::collect(values.iter())?, settings, ctx);
         let Some(terms) = or_unknown(found)? else { return Ok(None) };
         least = least.max(terms);
     }
@@ -139,7 +142,13 @@ fn least_terms(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<
 }
 
 /// The same, from its image at these values.
-fn quotient_terms(operands: [&Poly; 2], values: &[&Poly], settings: &Settings, ctx: Context) -> Result<Option<f64>> {
+fn quotient_terms(
+    operands: [&Poly; 2],
+    has_poles: bool,
+    values: &[&Poly],
+    settings: &Settings,
+    ctx: Context,
+) -> Result<Option<f64>> {
     let image = |poly: &Poly| {
         let image = substitute(poly, values, settings, ctx)?;
         let low = image.layout().fields[0].base;
@@ -151,7 +160,6 @@ fn quotient_terms(operands: [&Poly; 2], values: &[&Poly], settings: &Settings, c
         return Ok(Some(0.0));
     }
     let depth = if has_unit_at(&b, b.len() - 1, ctx)? { 0 } else { nilpotent_depth(&b.ring) };
-    let has_poles = operands.iter().any(|poly| poly.layout().fields.iter().any(|field| field.base < 0));
     let modulus = Modulus { b: &b, settled: depth.saturating_mul(b.layout().fields[0].top()), settings, ctx };
     modulus.quotient_terms(&a, if has_poles { i64::MAX } else { (above - below).max(0) })
 }
