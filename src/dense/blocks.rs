@@ -21,12 +21,19 @@ pub fn singly<T>(block: T) -> T {
     block
 }
 
-/// Each block of `out` is `make` of those of `a` and `b`.
+/// Each block of `out` is `make` of those of `a` and `b`, and `inspect` sees it.
 #[inline(always)]
-pub fn zip<T: Copy>(a: &[T], b: &[T], out: &mut [T], mut make: impl FnMut([T; BLOCK], [T; BLOCK]) -> [T; BLOCK]) {
+pub fn zip<T: Copy>(
+    a: &[T],
+    b: &[T],
+    out: &mut [T],
+    make: impl Fn([T; BLOCK], [T; BLOCK]) -> [T; BLOCK],
+    mut inspect: impl FnMut(&[T]),
+) {
     let operands = a.as_chunks::<BLOCK>().0.iter().zip(b.as_chunks::<BLOCK>().0);
     for (out, (a, b)) in out.as_chunks_mut::<BLOCK>().0.iter_mut().zip(operands).map(singly) {
         *out = make(*a, *b);
+        inspect(out);
     }
 }
 
@@ -37,16 +44,13 @@ pub fn combination<T: Numeric>(s: T, a: [T; BLOCK], t: T, b: [T; BLOCK]) -> [T; 
 
 /// `out = s·a + t·b`. `inspect` sees each block of the result.
 #[inline(always)]
-pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T], mut inspect: impl FnMut(&[T])) {
+pub fn combine<T: Numeric>(s: T, a: &[T], t: T, b: &[T], out: &mut [T], inspect: impl FnMut(&[T])) {
     zip(
         a,
         b,
         out,
         #[inline(always)]
-        |a, b| {
-            let block = combination(s, a, t, b);
-            inspect(&block);
-            block
-        },
+        |a, b| combination(s, a, t, b),
+        inspect,
     );
 }

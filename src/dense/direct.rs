@@ -55,12 +55,9 @@ fn zip(
                 a,
                 b,
                 out,
+                make,
                 #[inline(always)]
-                |a, b| {
-                    let block = make(a, b);
-                    seen.see(&block);
-                    block
-                },
+                |block| seen.see(block),
             );
             seen.holds()
         },

@@ -223,12 +223,21 @@ impl Poly {
     }
 
     /// Replaces each exponent e of variable v by `factor`·e + `shift(v)`, for `factor` ≥ 1.
-    pub(crate) fn stretched(mut self, factor: u64, shift: impl Fn(usize) -> i64) -> Result<Self> {
+    pub(crate) fn stretched(self, factor: u64, shift: impl Fn(usize) -> i64) -> Result<Self> {
+        self.with_affine_exponents(factor, |variable| shift(variable).into())
+    }
+
+    /// Subtracts `amount(v)` from each exponent of variable v. The negative of that need not fit a word.
+    pub(crate) fn lowered(self, amount: impl Fn(usize) -> i64) -> Result<Self> {
+        self.with_affine_exponents(1, |variable| -i128::from(amount(variable)))
+    }
+
+    fn with_affine_exponents(mut self, factor: u64, shift: impl Fn(usize) -> i128) -> Result<Self> {
         if self.is_empty() {
             return Ok(self);
         }
         for (variable, field) in self.monomials.layout.fields.iter_mut().enumerate() {
-            let image = |e: i64| i64::try_from(i128::from(e) * i128::from(factor) + i128::from(shift(variable)));
+            let image = |e: i64| i64::try_from(i128::from(e) * i128::from(factor) + shift(variable));
             let (Ok(base), Ok(_)) = (image(field.base), image(field.top())) else {
                 return Err(exponent_overflow(&self.ring, variable));
             };

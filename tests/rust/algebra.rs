@@ -124,11 +124,13 @@ fn quotients_far_longer_than_their_dividends() {
 #[test]
 fn sparse_near_misses_are_refused_early() {
     let mut rng = Rng::new(226);
-    for coefficients in ["ZZ", "GF(2^61-1)", "GF(2^8)", "QQ[a]/(a^2+1)", "GF(2)", "Z/1000", "Z/2^64"] {
+    // The last three get a leading term whose coefficient is sure to be a unit.
+    let rings = ["ZZ", "GF(2^61-1)", "GF(2^8)", "QQ[a]/(a^2+1)"].map(|coefficients| (coefficients, "0"));
+    for (coefficients, lead) in rings.into_iter().chain(["GF(2)", "Z/1000", "Z/2^64"].map(|own| (own, "x1^6*x2"))) {
         let ring = Ring::with_nvars(coefficients, 5).unwrap();
         let (wide, near) = (rng.sparse(5, 100, 3000), simplex(5, 5));
         let [q, b] = [wide, near].map(|rows| on(&mut rng, &ring, rows, 20));
-        let b = b.add(&ring.parse("x1^6*x2").unwrap()).unwrap();
+        let b = b.add(&ring.parse(lead).unwrap()).unwrap();
         let a = q.mul(&b, ALL).unwrap();
         for row in rows(&a).into_iter().step_by(a.len() / 4) {
             let miss = a.add(&Poly::from_terms(&ring, &row, &[1_i64]).unwrap()).unwrap();

@@ -40,9 +40,6 @@ erf(g::Jet)::Jet = jet(space(g), :jet_erf, handle(g))
 Base.:-(g::Jet) = -1 * g
 Base.sincos(g::Jet) = (sin(g), cos(g))
 
-"A number in the space of a jet, so that its functions have the ring's precision."
-beside(g::Jet, value::Number)::Jet = is_plain(g) ? Jet(value) : space(g)(value)
-
 "Near 0, the constant term of log(1 + x) or exp(x) - 1 would have lost its digits."
 function recentred(result::Jet, exact::Function, argument::Jet)::Jet
     is_plain(argument) && return Jet(exact(argument.value))
@@ -53,8 +50,8 @@ end
 
 Base.log1p(g::Jet) = recentred(log(1 + g), log1p, g)
 Base.expm1(g::Jet) = recentred(exp(g) - 1, expm1, g)
-Base.log2(g::Jet) = log(g) / log(beside(g, 2))
-Base.log10(g::Jet) = log(g) / log(beside(g, 10))
+Base.log2(g::Jet) = log(g) / log(2 * one(g))
+Base.log10(g::Jet) = log(g) / log(10 * one(g))
 Base.exp2(g::Jet) = 2^g
 Base.exp10(g::Jet) = 10^g
 Base.cbrt(g::Jet) = is_plain(g) ? Jet(cbrt(g.value)) : g^(1 // 3)

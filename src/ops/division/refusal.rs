@@ -152,8 +152,7 @@ fn quotient_terms(
     let image = |poly: &Poly| {
         let image = substitute(poly, values, settings, ctx)?;
         let low = image.layout().fields[0].base;
-        // In two steps, since the negative of an exponent may not fit.
-        Ok((image.stretched(1, |_| !low)?.stretched(1, |_| 1)?, low))
+        Ok((image.lowered(|_| low)?, low))
     };
     let ((a, above), (b, below)) = (image(operands[0])?, image(operands[1])?);
     if a.is_empty() || b.len() <= 1 || !has_unit_at(&b, 0, ctx)? {

@@ -76,9 +76,8 @@ fn fold(mut poly: Poly, sign: i64, value: &Poly, ctx: Context) -> Result<Poly> {
         let product = ctx.stage(1.0 / f64::from(bits), |ctx| {
             times(&with, &power(value, 1 << bit, &Settings::default(), ctx)?, ctx)
         })?;
-        // In two steps, since the negative of an exponent may not fit.
-        let shifted = |poly: Poly, by: i64| poly.stretched(1, |variable| if variable == FOLDED { by } else { 0 });
-        poly = Poly::sum(&value.ring, &[&shifted(shifted(product, !(sign << bit))?, 1)?, &without], ctx)?;
+        let product = product.lowered(|variable| if variable == FOLDED { sign << bit } else { 0 })?;
+        poly = Poly::sum(&value.ring, &[&product, &without], ctx)?;
     }
     Ok(poly)
 }

@@ -177,9 +177,8 @@ impl Values for Polys<'_> {
             return Err(error!(Domain, "{what} has several terms, so it has no inverse"));
         }
         let row: Vec<i64> = value.layout().fields.iter().map(|field| field.base).collect();
-        // In two steps, since the negative of an exponent may not fit.
-        let inverse = constant::inverse(&value.coefficient_of(&row, ctx)?, &what, ctx)?.stretched(1, |v| !row[v])?;
-        power::power(&inverse.stretched(1, |_| 1)?, exponent.unsigned_abs() as u64, self.settings, ctx)
+        let inverse = constant::inverse(&value.coefficient_of(&row, ctx)?, &what, ctx)?.lowered(|v| row[v])?;
+        power::power(&inverse, exponent.unsigned_abs() as u64, self.settings, ctx)
     }
 
     fn mul(&self, a: Poly, b: &Poly, _: i64, ctx: Context) -> Result<Poly> {
