@@ -356,6 +356,24 @@ enum pmx_status pmx_mul_trunc_each_algorithm(const struct pmx_poly *a,
                                              const char **out);
 
 /*
+ 0 if `pmx_flint_compute` with PMX_FLINT_IF_FASTER would refuse these arguments at first sight. It reads each exponent
+ once. It takes no lock and no memory, and little stack, so a signal's handler may jump out of it.
+ */
+int32_t pmx_flint_may_gain(uint32_t operation,
+                           size_t nvars,
+                           uint32_t ordering,
+                           uint64_t modulus,
+                           size_t a_len,
+                           uint64_t a_bits,
+                           const uint64_t *a_exps,
+                           const void *a_coeffs,
+                           size_t b_len,
+                           uint64_t b_bits,
+                           const uint64_t *b_exps,
+                           const void *b_coeffs,
+                           uint64_t exponent);
+
+/*
  An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
  struct. A power ignores b. `out` is only good for `pmx_flint_write`, with `bits` bits for an exponent.
  */
@@ -379,7 +397,8 @@ enum pmx_status pmx_flint_compute(uint32_t operation,
 /*
  Writes the terms of what `pmx_flint_compute` gave, in FLINT's order, to arrays with room for them. An
  integer that is too large for a word goes through `set_large`, which gets its place, whether it is negative,
- and its limbs. After a failure, the arrays may be written in part.
+ and its limbs. After a failure, the arrays may be written in part. With NULL options it takes no lock and no memory,
+ and little stack, so `set_large` or a signal's handler may jump out of it.
  */
 enum pmx_status pmx_flint_write(const struct pmx_poly *result,
                                 uint32_t ordering,

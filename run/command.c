@@ -1,5 +1,6 @@
 /* polymix-run: becomes a command, with libpolymix-run.so preloaded. */
 #define _GNU_SOURCE
+#include "parent.h"
 #include "run.h"
 
 #include <err.h>
@@ -7,20 +8,13 @@
 #include <fcntl.h>
 #include <getopt.h>
 #include <inttypes.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
-
-/* The statuses of `env`. */
-enum { FAILED = 125, CANNOT_RUN = 126, NOT_FOUND = 127 };
 
 static const char USAGE[] =
     "Usage: polymix-run [--threads N] [--report] [--all] COMMAND...\n"
@@ -94,7 +88,7 @@ static _Noreturn void become(char **command) {
 }
 
 /* The file has no name but that of our descriptor, so nothing is left behind. */
-static struct report *shared_report(void) {
+static struct report *shared_report(int *descriptor) {
     FILE *file = tmpfile();
     void *report = MAP_FAILED;
     if (file && !fcntl(fileno(file), F_SETFD, FD_CLOEXEC) && !ftruncate(fileno(file), sizeof(struct report))) {
@@ -104,6 +98,7 @@ static struct report *shared_report(void) {
         err(FAILED, "no temporary file for the report");
     }
     set(REPORT_VARIABLE, formatted("/proc/%jd/fd/%d", (intmax_t)getpid(), fileno(file)));
+    *descriptor = fileno(file);
     return report;
 }
 
@@ -125,52 +120,13 @@ static void print(const struct report *report) {
     if (report->missed_polymix) {
         warnx("stood aside, since libpolymix.so.0 beside libpolymix-run.so did not load");
     }
+    if (report->lacked_address_space) {
+        warnx("stood aside, since `ulimit -v` left under 1.25 GiB");
+    }
     if (!calls) {
         warnx("saw no calls. The job may not multiply with FLINT, its FLINT may be static, or the host may look the "
               "calls up by hand, as Julia does.");
     }
-}
-
-/* Runs the command as a child, and returns its wait status. */
-static int supervise(char **command) {
-    sigset_t passed_on, before;
-    struct sigaction by_default = {.sa_handler = SIG_DFL}, inherited;
-    siginfo_t signal;
-    int status;
-    sigfillset(&passed_on);
-    /* The shell must see us stop with the job. */
-    sigdelset(&passed_on, SIGTSTP), sigdelset(&passed_on, SIGTTIN), sigdelset(&passed_on, SIGTTOU);
-    sigprocmask(SIG_BLOCK, &passed_on, &before);
-    sigaction(SIGCHLD, &by_default, &inherited);
-    pid_t child = fork();
-    if (child < 0) {
-        err(FAILED, "fork");
-    }
-    if (!child) {
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        sigaction(SIGCHLD, &inherited, NULL);
-        sigprocmask(SIG_SETMASK, &before, NULL);
-        become(command);
-    }
-    while (waitpid(child, &status, WNOHANG) != child) {
-        /* What the terminal sends reaches the child by itself. */
-        if (sigwaitinfo(&passed_on, &signal) > 0 && signal.si_code <= SI_USER && signal.si_pid != child) {
-            kill(child, signal.si_signo);
-        }
-    }
-    return status;
-}
-
-static int end_like(int status) {
-    if (WIFSIGNALED(status)) {
-        sigset_t fatal;
-        setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-        signal(WTERMSIG(status), SIG_DFL);
-        sigemptyset(&fatal), sigaddset(&fatal, WTERMSIG(status));
-        sigprocmask(SIG_UNBLOCK, &fatal, NULL);
-        raise(WTERMSIG(status));
-    }
-    return WEXITSTATUS(status);
 }
 
 int main(int count, char **arguments) {
@@ -207,8 +163,11 @@ int main(int count, char **arguments) {
     if (!reports) {
         become(arguments + optind);
     }
-    struct report *report = shared_report();
-    int status = supervise(arguments + optind);
+    int descriptor, status;
+    struct report *report = shared_report(&descriptor);
+    if (!fork_and_wait(descriptor, &status)) {
+        become(arguments + optind);
+    }
     print(report);
     return end_like(status);
 }

@@ -1,7 +1,8 @@
-/* What FLINT 2.9 to 3.6 have in common, and which copy of it a caller is linked to. */
+/* What FLINT 2.9 to 3.6 have in common, and the functions of one copy of it. */
 #ifndef POLYMIX_RUN_FLINT_H
 #define POLYMIX_RUN_FLINT_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum type { FMPZ, FMPQ, NMOD };
@@ -33,11 +34,16 @@ struct content {
     int64_t numerator, denominator;
 };
 
-/* A place that calls FLINT, and the functions of its copy. Each copy has an allocator of its own. */
-struct site {
-    const void *caller;
-    const char *name;
-    struct site *next;
+/* The arrays of an `fmpz_mpoly` or an `nmod_mpoly`. */
+struct terms {
+    size_t len;
+    uint64_t bits, *exps;
+    int64_t *coeffs;
+};
+
+/* The function that a call would have reached without us, and others of the same copy of FLINT. Each copy has an
+ * allocator of its own. */
+struct target {
     void (*original)(void);
     /* If not, nothing below may be used. */
     int is_known;
@@ -53,8 +59,13 @@ struct site {
     void (*pow_content)(struct content *, const struct content *, int64_t);
 };
 
-/* `name` is a literal, and is compared as a pointer. */
-const struct site *site_of(const void *caller, const char *name, enum type type);
+/* `flint` is a handle of the library that defines `original`, or NULL. */
+struct target target_in(void *flint, void *original, enum type type);
+
+/* The bytes that `copy_terms` needs, for rows of exponents of this context. */
+size_t size_of_copy(struct terms terms, enum type type, const struct context *context);
+/* A copy that refers to none of FLINT's memory. It starts at `*room`, which moves past it. */
+struct terms copy_terms(struct terms terms, enum type type, const struct context *context, char **room);
 
 /* ISO C has no cast from what `dlsym` returns to a function. POSIX says that this copy works. */
 #define LOOK_UP(place, library, name) (memcpy(&(place), &(void *){dlsym(library, name)}, sizeof(void *)), (place) != NULL)

@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 #include <stdint.h>
+#include <time.h>
 
 #define THREADS_VARIABLE "POLYMIX_RUN_THREADS"
 #define ALL_VARIABLE "POLYMIX_RUN_ALL"
@@ -17,7 +18,13 @@ struct tally {
 struct report {
     /* By operation, and then left to FLINT or taken. */
     struct tally tallies[3][2];
-    _Atomic int met_unknown_flint, missed_polymix;
+    _Atomic int met_unknown_flint, missed_polymix, lacked_address_space;
 };
+
+static inline int64_t nanoseconds(clockid_t clock) {
+    struct timespec time = {0, 0};
+    clock_gettime(clock, &time);
+    return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
+}
 
 #endif

@@ -1,19 +1,18 @@
-/* Holds back the signals on which hosts jump out of a call. No jump may cross polymix's frames or strand its workers. */
+/* For the few steps that take locks of the C library, which a handler that jumps away would keep. */
 #ifndef POLYMIX_RUN_SIGNALS_H
 #define POLYMIX_RUN_SIGNALS_H
 
 #include <signal.h>
 
-struct hold {
-    int is_main;
-    sigset_t mask;
-    /* The signals whose handlers have returned in this call, a bit each. They do not stop it again. Start at 0. */
-    unsigned harmless;
-};
+static inline sigset_t block_signals(void) {
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    return before;
+}
 
-void hold_signals(struct hold *hold);
-int is_signal_waiting(const struct hold *hold);
-/* Lets through what was held, so it may not return. */
-void release_signals(struct hold *hold);
+static inline void restore_signals(const sigset_t *before) {
+    pthread_sigmask(SIG_SETMASK, before, NULL);
+}
 
 #endif

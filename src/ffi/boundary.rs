@@ -41,7 +41,12 @@ fn record(error: &Error) -> pmx_status {
 /// Runs an entry point's body, and turns its error or panic into a status.
 #[inline]
 pub fn guard(body: impl FnOnce() -> Result<()>) -> pmx_status {
-    catch_panics(body).map_or_else(|error| record(&error), |()| PMX_OK)
+    status_of(catch_panics(body))
+}
+
+#[inline]
+pub fn status_of(outcome: Result<()>) -> pmx_status {
+    outcome.map_or_else(|error| record(&error), |()| PMX_OK)
 }
 
 #[cold]

@@ -3,7 +3,7 @@
 use super::boundary::{self, array, extent, guard, handle, null};
 use super::{pmx_options, pmx_poly, pmx_status};
 use crate::arith::integers::Integers;
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::ops::{division::divide, power::power};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;
@@ -11,7 +11,8 @@ use crate::ring::limits::check_coefficient_bits;
 use crate::select::flint::{Outline, gains_power, gains_product, gains_quotient, may_gain_product};
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::progress;
+use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::{memory, progress};
 use crate::text::flint::{Ordering, Packing};
 use crate::{Poly, Ring, Truncation, mul};
 use gmp_mpfr_sys::gmp::mpz_t;
@@ -28,6 +29,8 @@ pub const PMX_FLINT_IF_FASTER: u32 = 4;
 
 /// An `fmpz` holds magnitudes below this itself. With these top bits, it is a pointer to a GMP integer, over four.
 const SMALL: i64 = 1 << 62;
+/// Terms that are written between two checkpoints.
+const WRITTEN_STRETCH: usize = 1 << 12;
 
 fn packing(nvars: usize, ordering: u32, bits: u64) -> Result<Packing> {
     let known = [Ordering::Lex, Ordering::DegLex, Ordering::DegRevLex].get(ordering as usize).copied();
@@ -62,9 +65,10 @@ impl Terms<'_> {
         }
     }
 
-    fn outline(&self) -> Result<Outline> {
-        check_gain(self.packing.bits <= 64)?;
-        self.packing.outline(self.exponents, self.large(self.words.len() / 2).map_or(1, |large| large.1.len()) as f64)
+    /// `tops` has room for each variable. `None` if the exponents are too wide for us to gain.
+    fn outline<'t>(&self, tops: &'t mut [f64]) -> Option<Outline<'t>> {
+        let limbs = self.large(self.words.len() / 2).map_or(1, |large| large.1.len());
+        (self.packing.bits <= 64).then(|| self.packing.outline(self.exponents, limbs as f64, tops))
     }
 
     fn read(&self, ring: &Ring, ctx: Context) -> Result<Poly> {
@@ -87,11 +91,64 @@ impl Terms<'_> {
     }
 }
 
-fn check_gain(gains: bool) -> Result<()> {
-    if gains { Ok(()) } else { Err(error!(Unsupported, "FLINT would be faster")) }
+/// The length, the bits of an exponent, the exponents and the coefficients.
+type Arrays = (usize, u64, *const u64, *const c_void);
+
+/// A power has its base for both.
+unsafe fn operands<'a>(
+    operation: u32,
+    nvars: usize,
+    ordering: u32,
+    modulus: u64,
+    [a, b]: [Arrays; 2],
+) -> Result<[Terms<'a>; 2]> {
+    // SAFETY: the module's contract.
+    let terms = |(len, bits, exps, coeffs): Arrays| unsafe {
+        Terms::new(packing(nvars, ordering, bits)?, modulus, len, exps, coeffs)
+    };
+    Ok([terms(a)?, terms(if operation & !PMX_FLINT_IF_FASTER == PMX_FLINT_POW { a } else { b })?])
 }
 
-/// The result, and its packing. With `outlines`, only if that is a gain.
+/// The operation without its flags. A square is a product.
+fn kind_of(operation: u32, exponent: u64) -> u32 {
+    match operation & !PMX_FLINT_IF_FASTER {
+        PMX_FLINT_POW if exponent == 2 => PMX_FLINT_MUL,
+        kind => kind,
+    }
+}
+
+/// The outlines, if they leave hope of a gain. `tops` has room for the variables of both. It allocates nothing.
+fn promising<'t>(kind: u32, [a, b]: [&Terms; 2], exponent: u64, tops: &'t mut [f64]) -> Option<[Outline<'t>; 2]> {
+    let (tops_of_a, tops_of_b) = tops.split_at_mut(a.packing.nvars);
+    let outlines = [a.outline(tops_of_a)?, b.outline(tops_of_b)?];
+    match kind {
+        PMX_FLINT_MUL => may_gain_product(outlines.each_ref()),
+        PMX_FLINT_DIVIDES => gains_quotient(outlines.each_ref(), a.modulus.is_some()),
+        _ => gains_power(&outlines[0], exponent, a.modulus.is_some()),
+    }
+    .then_some(outlines)
+}
+
+fn no_gain() -> Error {
+    error!(Unsupported, "FLINT would be faster")
+}
+
+/// About the memory that FLINT will take for an arranged result.
+fn bytes_in_flint(result: &Poly) -> f64 {
+    /// GMP's struct in FLINT's pool, and what `malloc` adds to the limbs.
+    const LARGE_OVERHEAD: usize = 48;
+    let Exact(values, None) = &result.coefficients else { unreachable!("FLINT's rings have integers") };
+    let is_large = |&term: &usize| result.ring.base().modulus().is_none() && small_value(values, term).is_none();
+    result.bytes() + (LARGE_OVERHEAD * (0..values.len()).filter(is_large).count()) as f64
+}
+
+/// An integer that an `fmpz` holds itself.
+#[inline(always)]
+fn small_value(values: &Integers, term: usize) -> Option<i64> {
+    values.inline(term).filter(|word| word.abs() < SMALL)
+}
+
+/// The result, arranged for FLINT, and its packing. With `outlines`, only if that is a gain.
 fn compute(
     operation: u32,
     [a, b]: [&Terms; 2],
@@ -110,12 +167,15 @@ fn compute(
     if operation == PMX_FLINT_DIVIDES && (b.words.is_empty() || !ring.domain().is_integral()) {
         return Err(error!(Unsupported, "a division by zero, or modulo a composite, is left to FLINT"));
     }
-    let (f, own) = (&a.read(ring, ctx)?, (!std::ptr::eq(a, b)).then(|| b.read(ring, ctx)).transpose()?);
+    let is_square = std::ptr::eq(a.exponents, b.exponents) && std::ptr::eq(a.words, b.words);
+    let (f, own) = (&a.read(ring, ctx)?, (!is_square).then(|| b.read(ring, ctx)).transpose()?);
     let g = own.as_ref().unwrap_or(f);
-    if let Some(outlines) = outlines.filter(|_| operation == PMX_FLINT_MUL) {
-        check_gain(gains_product([f, g], outlines, ctx)?)?;
+    if let Some(outlines) = outlines.filter(|_| operation == PMX_FLINT_MUL)
+        && !gains_product([f, g], outlines, ctx)?
+    {
+        return Err(no_gain());
     }
-    let result = match operation {
+    let mut result = match operation {
         PMX_FLINT_MUL => mul::multiply(f, g, Truncation::None, settings, ctx)?,
         PMX_FLINT_DIVIDES => {
             divide(f, g, settings, ctx)?.ok_or_else(|| error!(Domain, "the divisor does not divide"))?
@@ -124,7 +184,43 @@ fn compute(
         _ => return Err(error!(Argument, "{operation} is no operation on FLINT's polynomials")),
     };
     let packing = Packing { bits: a.packing.bits.max(b.packing.bits), ..a.packing }.widened_for(&result, ctx)?;
+    if u32::try_from(result.len()).is_err() {
+        return Err(error!(Limit, "only up to 2^32 terms can go to FLINT"));
+    }
+    packing.arrange(&mut result, ctx)?;
+    // FLINT aborts if it finds no memory for its copy.
+    let _held = ctx.reserve(result.bytes())?;
+    ctx.check_number_memory(bytes_in_flint(&result))?;
     Ok((result, packing))
+}
+
+/// 0 if `pmx_flint_compute` with PMX_FLINT_IF_FASTER would refuse these arguments at first sight. It reads each exponent
+/// once. It takes no lock and no memory, and little stack, so a signal's handler may jump out of it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_flint_may_gain(
+    operation: u32,
+    nvars: usize,
+    ordering: u32,
+    modulus: u64,
+    a_len: usize,
+    a_bits: u64,
+    a_exps: *const u64,
+    a_coeffs: *const c_void,
+    b_len: usize,
+    b_bits: u64,
+    b_exps: *const u64,
+    b_coeffs: *const c_void,
+    exponent: u64,
+) -> i32 {
+    /// With more, a call is long enough for the usual look.
+    const MOST_VARIABLES: usize = 64;
+    let mut room = [0.0; 2 * MOST_VARIABLES];
+    let Some(tops) = room.get_mut(..nvars.saturating_mul(2)) else { return 1 };
+    let arrays = [(a_len, a_bits, a_exps, a_coeffs), (b_len, b_bits, b_exps, b_coeffs)];
+    // SAFETY: the module's contract.
+    let Ok([a, b]) = (unsafe { operands(operation, nvars, ordering, modulus, arrays) }) else { return 0 };
+    let _default = DefaultFloatEnv::enter();
+    std::hint::black_box(promising(kind_of(operation, exponent), [&a, &b], exponent, tops).is_some()).into()
 }
 
 /// An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
@@ -151,24 +247,16 @@ pub unsafe extern "C" fn pmx_flint_compute(
     // SAFETY: the module's contract.
     guard(|| unsafe {
         extent(out, 1, 1, "out").and_then(|_| extent(bits, 1, 1, "bits"))?;
-        let (kind, options) = (operation & !PMX_FLINT_IF_FASTER, boundary::options(options));
-        let a = &Terms::new(packing(nvars, ordering, a_bits)?, modulus, a_len, a_exps, a_coeffs)?;
-        let second = (kind != PMX_FLINT_POW)
-            .then(|| Terms::new(packing(nvars, ordering, b_bits)?, modulus, b_len, b_exps, b_coeffs))
-            .transpose()?;
-        let (b, kind) =
-            (second.as_ref().unwrap_or(a), if (kind, exponent) == (PMX_FLINT_POW, 2) { PMX_FLINT_MUL } else { kind });
+        let (kind, options) = (kind_of(operation, exponent), boundary::options(options));
+        let arrays = [(a_len, a_bits, a_exps, a_coeffs), (b_len, b_bits, b_exps, b_coeffs)];
+        let [a, b] = &operands(operation, nvars, ordering, modulus, arrays)?;
         let (result, packing) = options.run(|ctx| {
             if operation & PMX_FLINT_IF_FASTER == 0 {
                 return compute(kind, [a, b], exponent, None, &options.settings, ctx);
             }
-            let outlines = [&a.outline()?, &b.outline()?];
-            check_gain(match kind {
-                PMX_FLINT_MUL => may_gain_product(outlines),
-                PMX_FLINT_DIVIDES => gains_quotient(outlines, modulus != 0),
-                _ => gains_power(outlines[0], exponent, modulus != 0),
-            })?;
-            compute(kind, [a, b], exponent, Some(outlines), &options.settings, ctx)
+            let mut tops = memory::filled(nvars.saturating_mul(2), 0.0)?;
+            let outlines = promising(kind, [a, b], exponent, &mut tops).ok_or_else(no_gain)?;
+            compute(kind, [a, b], exponent, Some(outlines.each_ref()), &options.settings, ctx)
         })?;
         bits.write(packing.bits);
         out.write(Box::into_raw(Box::new(pmx_poly(result))));
@@ -178,7 +266,8 @@ pub unsafe extern "C" fn pmx_flint_compute(
 
 /// Writes the terms of what `pmx_flint_compute` gave, in FLINT's order, to arrays with room for them. An
 /// integer that is too large for a word goes through `set_large`, which gets its place, whether it is negative,
-/// and its limbs. After a failure, the arrays may be written in part.
+/// and its limbs. After a failure, the arrays may be written in part. With NULL options it takes no lock and no memory,
+/// and little stack, so `set_large` or a signal's handler may jump out of it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_flint_write(
     result: *const pmx_poly,
@@ -193,42 +282,39 @@ pub unsafe extern "C" fn pmx_flint_write(
     coeffs: *mut c_void,
 ) -> pmx_status {
     // SAFETY: the module's contract. The arrays are only written, and `extent` checks them.
-    guard(|| unsafe {
+    let write = |between_stretches: fn() -> Result<()>| unsafe {
         let (poly, coeffs) = (&handle(result, "result")?.0, coeffs.cast::<i64>());
-        let (packing, set_large) =
-            (packing(poly.ring.nvars(), ordering, bits)?, set_large.ok_or_else(|| null("set_large"))?);
-        let (words, len) =
-            (extent(exps, poly.len(), packing.words(), "exps")?, extent(coeffs, poly.len(), 1, "coeffs")?);
-        let (Exact(values, None), Ok(1..)) = (&poly.coefficients, u32::try_from(len)) else {
-            return if len == 0 { Ok(()) } else { Err(error!(Limit, "only up to 2^32 integer terms can go to FLINT")) };
+        let set_large = set_large.ok_or_else(|| null("set_large"))?;
+        let words = packing(poly.ring.nvars(), ordering, bits)?.words();
+        let (Exact(values, None), true) = (&poly.coefficients, words == poly.layout().words) else {
+            return Err(error!(Argument, "the result and the bits are not those of pmx_flint_compute"));
         };
-        boundary::options(options).run(|ctx| {
-            let order = packing.write(poly, std::slice::from_raw_parts_mut(exps, words), ctx)?;
-            let term = |row: usize| order.as_ref().map_or(row, |order| order[row] as usize);
+        extent(coeffs, poly.len(), 1, "coeffs")?;
+        boundary::fill(exps, &poly.monomials.keys)?;
+        for start in (0..poly.len()).step_by(WRITTEN_STRETCH) {
+            between_stretches()?;
+            let terms = start..poly.len().min(start + WRITTEN_STRETCH);
             if let Some(n) = poly.ring.reducer().word() {
-                let residues = poly.coefficients.words()?;
-                return progress::for_each(0..len, |row| {
-                    let residue = residues[term(row)];
-                    coeffs.add(row).write(residue.wrapping_add(residue >> 63 & n as i64));
-                });
+                for term in terms {
+                    let centred = values.inline(term).unwrap_or_else(|| values.get(term).to_i128().unwrap_or(0) as i64);
+                    coeffs.add(term).write(centred.wrapping_add(centred >> 63 & n as i64));
+                }
+                continue;
             }
-            for row in 0..len {
-                progress::poll(row)?;
-                match values.inline(term(row)).filter(|word| word.abs() < SMALL) {
-                    Some(word) => coeffs.add(row).write(word),
-                    None => {
-                        let int = values.get(term(row));
-                        set_large(
-                            data,
-                            coeffs.add(row).cast(),
-                            int.negative.into(),
-                            int.limbs().as_ptr(),
-                            int.limbs().len(),
-                        );
-                    }
+            for term in terms {
+                if let Some(word) = small_value(values, term) {
+                    coeffs.add(term).write(word);
+                } else {
+                    let (int, place) = (values.get(term), coeffs.add(term).cast());
+                    set_large(data, place, int.negative.into(), int.limbs().as_ptr(), int.limbs().len());
                 }
             }
-            Ok(())
-        })
-    })
+        }
+        Ok(())
+    };
+    // SAFETY: the module's contract.
+    match unsafe { options.as_ref() } {
+        Some(options) => guard(|| options.0.run(|_| write(progress::checkpoint))),
+        None => boundary::status_of(write(|| Ok(()))),
+    }
 }

@@ -26,10 +26,10 @@ const LEAST_COST: f64 = 7e5;
 const SAMPLING_SHARE: f64 = 0.05;
 
 /// What one quick pass tells of an operand, before it is converted.
-pub struct Outline {
+pub struct Outline<'a> {
     pub len: f64,
     /// The greatest exponent of each variable.
-    pub tops: Vec<f64>,
+    pub tops: &'a [f64],
     /// The least and the greatest total degree in a sample of the terms, which has the first.
     pub degrees: [f64; 2],
     /// Whether its ordering goes by degree.
@@ -45,7 +45,7 @@ fn box_size(tops: impl Iterator<Item = f64>) -> f64 {
 /// FLINT's time for a product with so many terms, by the method that it would choose.
 fn their_product([a, b]: [&Outline; 2], terms: f64, words: f64) -> f64 {
     let (pairs, nvars) = (a.len * b.len, a.tops.len());
-    let tops = || a.tops.iter().zip(&b.tops).map(|(a, b)| a + b);
+    let tops = || a.tops.iter().zip(b.tops).map(|(a, b)| a + b);
     let size = box_size(tops());
     // It has an array for each exponent of the first variable, or for each degree.
     let has_arrays = (2..8).contains(&nvars)
@@ -64,7 +64,7 @@ fn their_product([a, b]: [&Outline; 2], terms: f64, words: f64) -> f64 {
 
 /// Whether FLINT could take long enough for a closer look.
 pub fn may_gain_product([a, b]: [&Outline; 2]) -> bool {
-    let most = (a.len * b.len).min(box_size(a.tops.iter().zip(&b.tops).map(|(a, b)| a + b)));
+    let most = (a.len * b.len).min(box_size(a.tops.iter().zip(b.tops).map(|(a, b)| a + b)));
     their_product([a, b], most, a.limbs + b.limbs - 1.0) > LEAST_COST
 }
 

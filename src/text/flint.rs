@@ -9,6 +9,7 @@ use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::{Keys, Monomials};
 use crate::poly::truncation::Truncation;
+use crate::ring::coefficients::Coefficients::Exact;
 use crate::select::flint::Outline;
 use crate::sys::context::Context;
 use crate::sys::memory;
@@ -62,30 +63,32 @@ impl Packing {
         BitField { base: 0, step: 1, span: mask, word: word as u32, shift: shift as u32, mask }
     }
 
-    /// For fields of at most a word. Under degrevlex the variables are reversed, as in [`Self::read`].
-    pub fn outline(self, exponents: &[u64], limbs: f64) -> Result<Outline> {
-        let (words, shift) = (self.words(), self.bits - 1);
-        let guards = (0..64 / self.bits).fold(0, |guards, field| guards | 1 << (field * self.bits + shift));
-        let mut tops = memory::filled(words, 0_u64)?;
-        for row in exponents.chunks_exact(words) {
-            for (top, &word) in tops.iter_mut().zip(row) {
-                // All fields at once: a guard stays where the top is at least the word's.
-                let difference = (*top | guards).wrapping_sub(word);
+    /// For fields of at most a word, with one of `tops` for each variable. Under degrevlex the variables are reversed, as
+    /// in [`Self::read`]. It allocates nothing.
+    pub fn outline<'a>(self, exponents: &[u64], limbs: f64, tops: &'a mut [f64]) -> Outline<'a> {
+        let (rows, in_word) = (exponents.chunks_exact(self.words()), 64 / self.bits);
+        let guards = (0..in_word).fold(0, |guards, field| guards | 1 << (field * self.bits + self.bits - 1));
+        for (word, tops) in tops.rchunks_mut(in_word as usize).enumerate() {
+            let greatest = rows.clone().fold(0_u64, |top, row| {
+                // All fields at once: a guard stays where the top is at least the row's.
+                let difference = (top | guards).wrapping_sub(row[word]);
                 let kept = difference & guards;
-                *top = word.wrapping_add(difference & (kept - (kept >> shift)));
+                row[word].wrapping_add(difference & (kept - (kept >> (self.bits - 1))))
+            });
+            for (field, top) in (0..).zip(tops.iter_mut().rev()) {
+                *top = (greatest >> (field * self.bits) & self.field(0).mask) as f64;
             }
         }
-        let at = |row: &[u64], index: usize| self.field(index).coordinate(row) as f64;
-        let rows = exponents.chunks_exact(words);
         let len = rows.len();
-        let degrees = rows.step_by(len / DEGREE_SAMPLE + 1).map(|row| (0..self.nvars).map(|v| at(row, v)).sum::<f64>());
-        Ok(Outline {
+        let degree = |row: &[u64]| (0..self.nvars).map(|v| self.field(v).coordinate(row) as f64).sum::<f64>();
+        let degrees = rows.step_by(len / DEGREE_SAMPLE + 1).map(degree);
+        Outline {
             len: len as f64,
-            tops: memory::collect((0..self.nvars).map(|v| at(&tops, v)))?,
+            tops,
             degrees: degrees.fold([f64::INFINITY, 0.0], |[low, high], degree| [low.min(degree), high.max(degree)]),
             is_graded: self.ordering != Ordering::Lex,
             limbs,
-        })
+        }
     }
 
     /// In FLINT's order, and in a tight layout.
@@ -123,33 +126,38 @@ impl Packing {
         Ok(wider.take_while(|wider| wider.words() == least.words()).last().unwrap_or(least))
     }
 
-    /// Writes the exponents, which fit, and returns the term for each row. `None` if they are in our order.
-    pub fn write(self, poly: &Poly, out: &mut [u64], ctx: Context) -> Result<Option<Vec<u32>>> {
+    /// Gives an exact polynomial FLINT's rows for keys, and FLINT's order. Its exponents fit. Afterwards its arrays can be
+    /// copied as they are, and it is good for nothing else.
+    pub fn arrange(self, poly: &mut Poly, ctx: Context) -> Result<()> {
         let (words, is_graded) = (self.words(), self.ordering != Ordering::Lex);
         let layout = Layout { fields: memory::collect((0..self.fields()).map(|index| self.field(index)))?, words };
         let images = |v| [(v, 1), (self.nvars, 1)][..1 + usize::from(is_graded && self.bits <= 64)].to_vec();
+        let _held = ctx.reserve(poly.bytes() + (poly.len() * if is_graded { 16 * words + 28 } else { 0 }) as f64)?;
         let mut keys = poly.monomials.keys_mapped(&layout, &memory::collect((0..self.nvars).map(images))?, ctx)?;
-        if !is_graded {
-            out.copy_from_slice(&keys);
-            return Ok(None);
-        }
-        let reversed = self.ordering == Ordering::DegRevLex;
-        let order = if self.bits <= 64 {
-            counted_by_degree(&poly.weighted_degrees(Truncation::Degree(0), ctx)?, reversed)?
+        if is_graded {
+            let order = self.graded_order(poly, &mut keys, ctx)?;
+            let Exact(values, None) = &mut poly.coefficients else { unreachable!("FLINT's rings have integers") };
+            values.reorder(&order)?;
+            poly.monomials = Monomials { layout, keys }.select(order.iter().map(|&term| term as usize))?;
         } else {
-            // Here a degree may take two words.
-            let place = self.field(self.nvars).word as usize;
-            let degrees = keys.chunks_exact_mut(words).map(|row| {
-                let degree: u128 = row.iter().map(|&word| u128::from(word)).sum();
-                row[place..place + 2].copy_from_slice(&[degree as u64, (degree >> 64) as u64]);
-                degree
-            });
-            by_degree(&memory::collect(degrees)?, reversed)?
-        };
-        for (row, &term) in out.chunks_exact_mut(words).zip(&order) {
-            row.iter_mut().zip(&keys[term as usize * words..]).for_each(|(word, &own)| *word = own);
+            poly.monomials = Monomials { layout, keys };
         }
-        Ok(Some(order))
+        Ok(())
+    }
+
+    /// The term for each of FLINT's rows. It completes `keys` where a degree takes more than a word.
+    fn graded_order(self, poly: &Poly, keys: &mut [u64], ctx: Context) -> Result<Vec<u32>> {
+        let reversed = self.ordering == Ordering::DegRevLex;
+        if self.bits <= 64 {
+            return counted_by_degree(&poly.weighted_degrees(Truncation::Degree(0), ctx)?, reversed);
+        }
+        let place = self.field(self.nvars).word as usize;
+        let degrees = keys.chunks_exact_mut(self.words()).map(|row| {
+            let degree: u128 = row.iter().map(|&word| u128::from(word)).sum();
+            row[place..place + 2].copy_from_slice(&[degree as u64, (degree >> 64) as u64]);
+            degree
+        });
+        by_degree(&memory::collect(degrees)?, reversed)
     }
 }
 

@@ -130,6 +130,12 @@ impl Integers {
         permute(&mut self.words);
     }
 
+    /// Puts the integer at `order[k]` in place k. Their limbs stay where they are.
+    pub fn reorder(&mut self, order: &[u32]) -> Result<()> {
+        self.words = memory::collect(order.iter().map(|&index| self.words[index as usize]))?;
+        Ok(())
+    }
+
     /// Keeps the first `len` integers. The limbs of the others stay.
     pub fn truncate(&mut self, len: usize) {
         self.words.truncate(len);
