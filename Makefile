@@ -32,7 +32,7 @@ c-tools: build-tools
 	@tools/need libgmp-dev libmpfr-dev
 
 cpp-tools: c-tools
-	@tools/need g++ libflint-dev
+	@tools/need g++ libflint-dev libeigen3-dev
 
 # Cargo knows what is stale. The copy is replaced, and not written over, so running programs keep theirs.
 $(LIBRARY): FORCE | build-tools

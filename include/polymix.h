@@ -34,6 +34,11 @@
 #define PMX_FLINT_IF_FASTER 4
 
 /*
+ What `pmx_jet_compare` gives if a constant term is NaN.
+ */
+#define PMX_UNORDERED 2
+
+/*
  Each value is one integer.
  */
 #define PMX_LIMBS_INTEGERS 0
@@ -775,6 +780,116 @@ enum pmx_status pmx_jet_erf(const struct pmx_jet *a, struct pmx_jet *out);
 enum pmx_status pmx_jet_atan2(const struct pmx_jet *y, const struct pmx_jet *x, struct pmx_jet *out);
 
 /*
+ The cube root: the real one, or over complex the principal one. The constant term must be a unit that has it.
+ */
+enum pmx_status pmx_jet_cbrt(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ exp(a) - 1, with all its digits near 0.
+ */
+enum pmx_status pmx_jet_expm1(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ log(1 + a), with all its digits near 0.
+ */
+enum pmx_status pmx_jet_log1p(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ 2^a, over floats.
+ */
+enum pmx_status pmx_jet_exp2(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ 10^a, over floats.
+ */
+enum pmx_status pmx_jet_exp10(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The logarithm to the base 2, over floats.
+ */
+enum pmx_status pmx_jet_log2(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The logarithm to the base 10, over floats.
+ */
+enum pmx_status pmx_jet_log10(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ sin(pi a), over floats.
+ */
+enum pmx_status pmx_jet_sinpi(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ cos(pi a), over floats.
+ */
+enum pmx_status pmx_jet_cospi(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ sin(pi a) / (pi a), over floats. It has all its digits at and near 0.
+ */
+enum pmx_status pmx_jet_sinc(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ Degrees as radians, over floats.
+ */
+enum pmx_status pmx_jet_radians(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ Radians as degrees, over floats.
+ */
+enum pmx_status pmx_jet_degrees(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The complex conjugate, with the variables taken as real. Residues count as real, and an extension of
+ ZZ or QQ must be quadratic.
+ */
+enum pmx_status pmx_jet_conj(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The real part, in the same space.
+ */
+enum pmx_status pmx_jet_real(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The imaginary part, in the same space.
+ */
+enum pmx_status pmx_jet_imag(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ a to the power b. Unless b is a constant, that is exp(b log a).
+ */
+enum pmx_status pmx_jet_raise(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+
+/*
+ The absolute value, over ZZ, QQ, real floats and complex. The constant term must not be 0.
+ */
+enum pmx_status pmx_jet_abs(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The square root of the sum of the squared magnitudes of `len` jets, which are at least one.
+ */
+enum pmx_status pmx_jet_hypot(size_t len, const struct pmx_jet *const *jets, struct pmx_jet *out);
+
+/*
+ A polynomial with one of `values` for each of its variables. Its coefficients go to the ring of `out` as in
+ `pmx_poly_convert`.
+ */
+enum pmx_status pmx_jet_substitute(const struct pmx_poly *a,
+                                   const struct pmx_jet *const *values,
+                                   struct pmx_jet *out);
+
+/*
+ -1, 0 or 1 as the constant term of a is below, at or above that of b, exactly. The spaces may differ. It is
+ PMX_ERROR_RING for residues and extensions, which have no order.
+ */
+enum pmx_status pmx_jet_compare(const struct pmx_jet *a, const struct pmx_jet *b, int32_t *out);
+
+/*
+ As `pmx_jet_compare`, with a number.
+ */
+enum pmx_status pmx_jet_compare_f64(const struct pmx_jet *a, double b, int32_t *out);
+
+/*
  The antiderivative in the variable of this index that has no term without it.
  */
 enum pmx_status pmx_jet_integral(const struct pmx_jet *a, size_t variable, struct pmx_jet *out);
@@ -792,6 +907,21 @@ enum pmx_status pmx_jet_compose(size_t len,
  The G with `F(G(x)) = F(0) + x`, for a `map` F of the first `len` variables. The others are parameters.
  */
 enum pmx_status pmx_jet_invert_map(size_t len, const struct pmx_jet *const *map, struct pmx_jet *const *out);
+
+/*
+ The determinant of `size` rows of as many jets, in any ring.
+ */
+enum pmx_status pmx_jet_determinant(size_t size, const struct pmx_jet *const *entries, struct pmx_jet *out);
+
+/*
+ The x with a x = b, by rows. a is `size` x `size`, and b and `out` are `size` x `columns`. It is PMX_ERROR_DOMAIN
+ unless the constant term of the determinant is a unit.
+ */
+enum pmx_status pmx_jet_solve(size_t size,
+                              size_t columns,
+                              const struct pmx_jet *const *a,
+                              const struct pmx_jet *const *b,
+                              struct pmx_jet *const *out);
 
 /*
  As `pmx_evaluate_many_f64`, for jets.
@@ -1656,7 +1786,7 @@ enum pmx_status pmx_divide_exact(const struct pmx_poly *a,
 
 /*
  `len` polynomials at `count` points of nvars values each. `out` gets `len` values a point. Coefficients of ZZ,
- QQ and RR are rounded to doubles first. Over complex, each value is two doubles.
+ QQ and RR are rounded to the precision of doubles first. Over complex, each value is two doubles.
  */
 enum pmx_status pmx_evaluate_many_f64(size_t len,
                                       const struct pmx_poly *const *polys,
@@ -1664,6 +1794,16 @@ enum pmx_status pmx_evaluate_many_f64(size_t len,
                                       const double *points,
                                       const struct pmx_options *options,
                                       double *out);
+
+/*
+ As `pmx_evaluate_many_f64`, at complex points whatever the ring. Each value is two doubles.
+ */
+enum pmx_status pmx_evaluate_many_complex(size_t len,
+                                          const struct pmx_poly *const *polys,
+                                          size_t count,
+                                          const double *points,
+                                          const struct pmx_options *options,
+                                          double *out);
 
 /*
  As `pmx_evaluate_many_f64`, modulo an n of at most 2^64. The results are in 0..n-1.

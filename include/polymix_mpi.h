@@ -3,7 +3,10 @@
  *
  * Every call is collective, and returns the same status and message on every rank. Operands, bounds and
  * weights are read on `root` only. Options are each rank's own. MPI's own failures go to the
- * communicator's error handler. */
+ * communicator's error handler.
+ *
+ * polymix has threads of its own, which never call MPI. So start MPI with MPI_Init_thread, and ask for
+ * MPI_THREAD_FUNNELED or more. */
 #ifndef POLYMIX_MPI_H
 #define POLYMIX_MPI_H
 

@@ -21,6 +21,8 @@ dist: $(LIBRARY) $(RUN)
 	rm -rf build/dist
 	VERSION=$(VERSION) DESTDIR=build/dist PREFIX=/$(ARCHIVE) LIBDIR= INCLUDEDIR= packaging/install --movable
 	cp -r README.md CHANGELOG.md COPYING COPYING.LESSER docs c-examples build/dist/$(ARCHIVE)
+	@tools/need python3
+	PYTHONUTF8=1 python3 tools/notices.py polymix-cdylib > build/dist/$(ARCHIVE)/THIRD-PARTY-NOTICES
 	tar -C build/dist --owner=0 --group=0 -czf build/dist/$(ARCHIVE).tar.gz $(ARCHIVE)
 	rm -r build/dist/$(ARCHIVE)
 	@echo build/dist/$(ARCHIVE).tar.gz

@@ -37,7 +37,7 @@ mod text;
 
 pub use api::{Format, Image, Jet, JetSpace, Limbs, Model, Number, Operand, Options, Part, Partition, Plan, Stream};
 pub use api::{catch_panics, instruction_set, release_memory};
-pub use arith::numeric::Function;
+pub use arith::function::Function;
 pub use error::{Error, ErrorKind, Result};
 pub use jet::algebra::{Constant, Operation};
 pub use ops::interpolation::BlackBox;
@@ -47,4 +47,5 @@ pub use ring::Ring;
 pub use ring::base::Kind;
 pub use select::settings::Algorithm;
 pub use sys::allocator::Allocator;
+pub use sys::workers::Workers;
 pub use {num_bigint, num_complex, rug};

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from setuptools import Distribution, setup
@@ -37,12 +38,21 @@ class BuildLibrary(build_py):
         shutil.copy(built("polymix-cdylib", "libpolymix.so"), HERE / TREE / "libexec/polymix/libpolymix.so.0")
         for name in LICENCES:
             shutil.copy(CRATE / name, package)
+        notices = [
+            sys.executable,
+            "-X",
+            "utf8",
+            str(CRATE / "tools" / "notices.py"),
+            "polymix-python",
+            "polymix-cdylib",
+        ]
+        (package / "THIRD-PARTY-NOTICES").write_bytes(subprocess.check_output(notices))
 
 
 class IncludeCrate(sdist):
     def make_release_tree(self, base_dir: str, files: list[str]) -> None:
         super().make_release_tree(base_dir, files)
-        for folder in [".cargo", "bindings/python/native", "cdylib", "include", "packaging", "run", "src"]:
+        for folder in [".cargo", "bindings/python/native", "cdylib", "include", "packaging", "run", "src", "tools"]:
             shutil.copytree(CRATE / folder, Path(base_dir, "rust", folder))
         for name in ["Cargo.toml", "Cargo.lock", *LICENCES]:
             shutil.copy(CRATE / name, Path(base_dir, "rust"))

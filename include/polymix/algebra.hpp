@@ -55,7 +55,7 @@ std::vector<T> evaluate_many(const std::vector<Poly> &polys, const std::vector<T
     std::vector<T> values(count * polys.size());
     detail::Call call(options);
     auto run = [&](auto evaluate) {
-        call.finish(evaluate(polys.size(), detail::handles(polys).data(), count, detail::words(ring, points), call.get(),
+        detail::check(evaluate(polys.size(), detail::handles(polys).data(), count, detail::words(ring, points), call.get(),
                              detail::words(ring, values)));
     };
     if constexpr (std::is_same_v<T, uint64_t>) {

@@ -46,8 +46,24 @@ inline void release_memory() { pmx_release_memory(); }
 
 namespace detail {
 
+// An exception may not pass through the library, so that of a callback waits here, and fails the call.
+inline thread_local std::exception_ptr thrown;
+
+// Runs a callback's body. Nonzero means stop.
+template <class Body> int guard(Body body) noexcept {
+    try {
+        return thrown || body();
+    } catch (...) {
+        thrown = std::current_exception();
+        return 1;
+    }
+}
+
 inline void check(pmx_status status) {
     if (status != PMX_OK) {
+        if (thrown) {
+            std::rethrow_exception(std::exchange(thrown, nullptr));
+        }
         throw Error(status, pmx_last_error());
     }
 }
@@ -87,7 +103,7 @@ template <class Make, class... Arguments> std::string text(Make make, Arguments.
     return handle(pmx_string_free, make, arguments...).get();
 }
 
-// The options of a call in C. An exception may not pass through the library, so it waits here.
+// The options of a call in C.
 class Call {
 public:
     explicit Call(const Options &options) : progress_(options.progress), raw_(handle(pmx_options_free, pmx_options_new)) {
@@ -103,42 +119,20 @@ public:
 
     pmx_options *get() const { return raw_.get(); }
 
-    // Runs a callback's body. Nonzero means stop.
-    template <class Body> int guard(Body body) noexcept {
-        try {
-            return thrown_ || body();
-        } catch (...) {
-            thrown_ = std::current_exception();
-            return 1;
-        }
-    }
-
-    void finish(pmx_status status) {
-        if (thrown_) {
-            std::rethrow_exception(std::exchange(thrown_, nullptr));
-        }
-        check(status);
-    }
-
     // As `detail::handle`, for a function whose last arguments are the options and the output.
     template <class T, class Make, class... Arguments>
     std::shared_ptr<T> handle_of(void (*free)(T *), Make make, Arguments... arguments) {
-        T *out = nullptr;
-        pmx_status status = make(arguments..., get(), &out);
-        std::shared_ptr<T> owned(out, free);
-        finish(status);
-        return owned;
+        return handle(free, make, arguments..., get());
     }
 
 private:
     static int report(void *data, double fraction) noexcept {
         auto *call = static_cast<Call *>(data);
-        return call->guard([&] { return call->progress_(fraction); });
+        return guard([&] { return call->progress_(fraction); });
     }
 
     std::function<bool(double)> progress_;
     std::shared_ptr<pmx_options> raw_;
-    std::exception_ptr thrown_;
 };
 
 } // namespace detail

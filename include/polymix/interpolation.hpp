@@ -17,13 +17,12 @@ using BatchBlackBox = std::function<void(uint64_t prime, const std::vector<uint6
 // See pmx_interpolate.
 inline Poly interpolate(const Ring &ring, uint64_t degree, const BatchBlackBox &evaluate, const Options &options = {}) {
     struct State {
-        detail::Call call;
         const BatchBlackBox &evaluate;
         size_t nvars;
-    } state{detail::Call(options), evaluate, ring.nvars()};
+    } state{evaluate, ring.nvars()};
     auto callback = [](void *data, uint64_t prime, size_t count, const uint64_t *points, uint64_t *out) {
         auto *box = static_cast<State *>(data);
-        return box->call.guard([&] {
+        return detail::guard([&] {
             std::vector<uint64_t> values(count);
             box->evaluate(prime, {points, points + count * box->nvars}, values);
             detail::check_length(values.size(), count, "values");
@@ -31,7 +30,7 @@ inline Poly interpolate(const Ring &ring, uint64_t degree, const BatchBlackBox &
             return false;
         });
     };
-    return Poly(state.call.handle_of(pmx_poly_free, pmx_interpolate, ring.get(), degree, +callback, &state));
+    return Poly(detail::Call(options).handle_of(pmx_poly_free, pmx_interpolate, ring.get(), degree, +callback, &state));
 }
 
 inline Poly interpolate(const Ring &ring, uint64_t degree, const BlackBox &evaluate, const Options &options = {}) {

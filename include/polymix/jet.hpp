@@ -2,80 +2,40 @@
 #ifndef POLYMIX_JET_HPP
 #define POLYMIX_JET_HPP
 
-#include "algebra.hpp"
+#include "jet_space.hpp"
+#include "rounding.hpp"
 
-#include <cmath>
+#include <optional>
 
 namespace polymix {
 
-class Jet;
-
-// See pmx_jet_space_new. Copies are cheap. With a progress callback, only one thread at a time may use it.
-class JetSpace {
-public:
-    static constexpr int64_t NO_BOUND = INT64_MAX;
-
-    JetSpace(const Ring &ring, const Truncation &below, const Exponents &bounds = {}, const Options &options = {})
-        : call_(std::make_shared<detail::Call>(options)) {
-        detail::check_length(bounds.size(), bounds.empty() ? 0 : ring.nvars(), "bounds");
-        raw_ = call_->handle_of(pmx_jet_space_free, pmx_jet_space_new, ring.get(), below.bound,
-                                detail::weights(below.weights, ring.nvars()), bounds.empty() ? nullptr : bounds.data());
-    }
-
-    const pmx_jet_space *get() const { return raw_.get(); }
-    Ring ring() const { return Ring(detail::handle(pmx_ring_free, pmx_jet_space_ring, get())); }
-    size_t size() const { return detail::output<size_t>(pmx_jet_space_len, get()); }
-    // A row for each monomial, in the order of Jet::coefficients.
-    Exponents exponents() const {
-        Exponents rows(size() * ring().nvars());
-        return detail::check(pmx_jet_space_get_exponents(get(), rows.data())), rows;
-    }
-
-    // Where the derivatives in this variable lie.
-    JetSpace for_derivative(size_t variable) const {
-        JetSpace lower = *this;
-        pmx_jet_space *raw = nullptr;
-        call_->finish(pmx_jet_space_for_derivative(get(), variable, &raw));
-        return lower.raw_.reset(raw, pmx_jet_space_free), lower;
-    }
-
-    Jet zero() const;
-    Jet gen(size_t variable) const;
-    std::vector<Jet> gens() const;
-    Jet parse(const std::string &text) const;
-    Jet from_poly(const Poly &poly) const;
-    // From a space that contains this one.
-    Jet from_jet(const Jet &jet) const;
-    template <class T> Jet constant(const T &value) const;
-    template <class T = double> Jet from_array(const std::vector<T> &coefficients) const;
-    // The jet that a C call writes through its last argument.
-    template <class Fill, class... Arguments> Jet make(Fill fill, Arguments... arguments) const;
-
-    friend bool operator==(const JetSpace &a, const JetSpace &b) {
-        return detail::output<int32_t>(pmx_jet_space_equal, a.get(), b.get());
-    }
-    friend bool operator!=(const JetSpace &a, const JetSpace &b) { return !(a == b); }
-
-private:
-    friend class Jet;
-    JetSpace() = default;
-
-    std::shared_ptr<detail::Call> call_;
-    std::shared_ptr<pmx_jet_space> raw_;
-};
+namespace detail {
+struct Magnitude;
+}
 
 // It stands in for double in a template. One that is made from a number, as in `T sum = 0`, has no space until it meets
-// a jet that has. <, > and abs go by the constant term.
+// a jet that has. Until then it remembers its formula, so T(1) / 3 gets all the digits of that jet's ring. < and > go by
+// the constant term.
 class Jet {
 public:
     Jet() : Jet(0) {}
-    template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>> Jet(T value) : real_(static_cast<double>(value)) {
+    template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>> Jet(T value) {
+        plain_.real = static_cast<double>(value);
         // Integers go into every ring.
-        bool fits = std::is_integral_v<T> ? std::is_signed_v<T> || real_ < 0x1p63
-                                          : std::abs(real_) < 0x1p53 && std::trunc(real_) == real_;
-        integer_ = fits ? std::optional(static_cast<int64_t>(value)) : std::nullopt;
+        bool fits = std::is_integral_v<T> ? std::is_signed_v<T> || plain_.real < 0x1p63
+                                          : plain_.real == value && std::abs(plain_.real) < 0x1p53 && std::trunc(plain_.real) == plain_.real;
+        plain_.integer = fits ? std::optional(static_cast<int64_t>(value)) : std::nullopt;
+        if constexpr (std::is_same_v<T, long double>) {
+            if (std::isfinite(value) && plain_.real != value) {
+                plain_.formula = formula_of([value](const JetSpace &space) { return space.parse(detail::digits_of(value)); });
+            }
+        } else if constexpr (std::is_unsigned_v<T>) {
+            if (!fits) {
+                plain_.formula = formula_of([value](const JetSpace &space) { return space.constant(value); });
+            }
+        }
     }
-    Jet(const Jet &other) : real_(other.real_), integer_(other.integer_) {
+    Jet(const Jet &other) : plain_(other.plain_) {
         if (other.get()) {
             *this = other.space_.make(pmx_jet_set, other.get());
         }
@@ -91,7 +51,7 @@ public:
         return get() ? space_ : throw Error(PMX_ERROR_ARGUMENT, "the jet is a plain number, and has no space");
     }
     Poly to_poly() const { return detail::poly(pmx_jet_to_poly, in(space()).get()); }
-    std::string to_string() const { return get() ? detail::text(pmx_jet_to_string, get()) : std::to_string(real_); }
+    std::string to_string() const { return get() ? detail::text(pmx_jet_to_string, get()) : std::to_string(plain_.real); }
 
     // As a Poly it is a constant, which every ring can give.
     template <class T = double> T coefficient(const Exponents &monomial) const {
@@ -119,19 +79,25 @@ public:
     template <class T> Jet &operator/=(const T &other) { return *this = *this / other; }
 
     friend Jet operator+(const Jet &a) { return a; }
-    friend Jet operator-(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_neg, a.get()) : Jet(-a.real_); }
+    friend Jet operator-(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_neg, a.get()) : 0 - a; }
     friend Jet operator+(const Jet &a, const Jet &b) {
-        return a.get() && b.get() ? a.with(pmx_jet_add, b) : a.get() ? a.affine(1, b) : b.affine(1, a);
+        return a.get() && b.is_literal()   ? a.affine(1, b)
+               : a.is_literal() && b.get() ? b.affine(1, a)
+                                           : a.with(pmx_jet_add, b, detail::sum);
     }
-    friend Jet operator-(const Jet &a, const Jet &b) { return a.get() ? a.with(pmx_jet_sub, b) : b.affine(-1, a); }
+    friend Jet operator-(const Jet &a, const Jet &b) {
+        return a.is_literal() && b.get() ? b.affine(-1, a) : a.with(pmx_jet_sub, b, detail::difference);
+    }
     friend Jet operator*(const Jet &a, const Jet &b) {
-        return a.get() && b.get() ? a.with(pmx_jet_mul, b) : a.get() ? a.affine(b, 0) : b.affine(a, 0);
+        return a.get() && b.is_double_in(a.space_)   ? a.affine(b, 0)
+               : b.get() && a.is_double_in(b.space_) ? b.affine(a, 0)
+                                                     : a.with(pmx_jet_mul, b, detail::product);
     }
     friend Jet operator/(const Jet &a, const Jet &b) {
-        if (a.get() && !b.get() && !b.integer_) {
-            return a.space_.make(pmx_jet_div_f64, a.get(), b.real_);
+        if (a.get() && b.is_double_in(a.space_) && (!b.plain_.integer || a.has_doubles())) {
+            return a.space_.make(pmx_jet_div_f64, a.get(), b.plain_.real);
         }
-        return a.get() || b.get() ? a.with(pmx_jet_div, b) : Jet(a.real_ / b.real_);
+        return a.with(pmx_jet_div, b, detail::quotient);
     }
 
 #define POLYMIX_WITH_NUMBERS(op)                                                                                       \
@@ -149,52 +115,52 @@ public:
     friend bool operator==(const Jet &a, const Jet &b) {
         const JetSpace &space = (a.get() ? a : b).space_;
         return a.get() || b.get() ? detail::output<int32_t>(pmx_jet_equal, a.in(space).get(), b.in(space).get())
-                                  : a.real_ == b.real_;
+                                  : a.order(b) == 0;
     }
     friend bool operator!=(const Jet &a, const Jet &b) { return !(a == b); }
-    friend bool operator<(const Jet &a, const Jet &b) { return a.real() < b.real(); }
-    friend bool operator>(const Jet &a, const Jet &b) { return a.real() > b.real(); }
-    friend bool operator<=(const Jet &a, const Jet &b) { return a.real() <= b.real(); }
-    friend bool operator>=(const Jet &a, const Jet &b) { return a.real() >= b.real(); }
+    friend bool operator<(const Jet &a, const Jet &b) { return a.order(b) == -1; }
+    friend bool operator>(const Jet &a, const Jet &b) { return b < a; }
+    friend bool operator<=(const Jet &a, const Jet &b) { return a.order(b) <= 0; }
+    friend bool operator>=(const Jet &a, const Jet &b) { return b <= a; }
     friend std::ostream &operator<<(std::ostream &out, const Jet &a) {
-        return a.get() ? out << a.to_string() : out << a.real_;
+        return a.get() ? out << a.to_string() : out << a.plain_.real;
     }
 
 #define POLYMIX_FUNCTION(name)                                                                                         \
-    friend Jet name(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_##name, a.get()) : Jet(std::name(a.real_)); }
-    POLYMIX_FUNCTION(sqrt) POLYMIX_FUNCTION(exp) POLYMIX_FUNCTION(log) POLYMIX_FUNCTION(erf)
+    friend Jet name(const Jet &a) { return a.apply(pmx_jet_##name, [](double x) { return std::name(x); }); }
+    POLYMIX_FUNCTION(sqrt) POLYMIX_FUNCTION(cbrt) POLYMIX_FUNCTION(erf)
+    POLYMIX_FUNCTION(exp) POLYMIX_FUNCTION(exp2) POLYMIX_FUNCTION(expm1)
+    POLYMIX_FUNCTION(log) POLYMIX_FUNCTION(log2) POLYMIX_FUNCTION(log10) POLYMIX_FUNCTION(log1p)
     POLYMIX_FUNCTION(sin) POLYMIX_FUNCTION(cos) POLYMIX_FUNCTION(tan)
     POLYMIX_FUNCTION(asin) POLYMIX_FUNCTION(acos) POLYMIX_FUNCTION(atan)
     POLYMIX_FUNCTION(sinh) POLYMIX_FUNCTION(cosh) POLYMIX_FUNCTION(tanh)
     POLYMIX_FUNCTION(asinh) POLYMIX_FUNCTION(acosh) POLYMIX_FUNCTION(atanh)
 #undef POLYMIX_FUNCTION
+// C++17 lacks these for numbers.
+#define POLYMIX_FUNCTION(name)                                                                                         \
+    friend Jet name(const Jet &a) { return a.apply(pmx_jet_##name, [](double x) { return of_double(pmx_jet_##name, x); }); }
+    POLYMIX_FUNCTION(exp10) POLYMIX_FUNCTION(sinpi) POLYMIX_FUNCTION(cospi) POLYMIX_FUNCTION(sinc)
+    POLYMIX_FUNCTION(radians) POLYMIX_FUNCTION(degrees)
+#undef POLYMIX_FUNCTION
 
-    friend Jet inv(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_inv, a.get()) : Jet(1 / a.real_); }
-    friend Jet atan2(const Jet &y, const Jet &x) {
-        return y.get() || x.get() ? y.with(pmx_jet_atan2, x) : Jet(std::atan2(y.real_, x.real_));
-    }
-    friend Jet hypot(const Jet &x, const Jet &y) { return sqrt(x * x + y * y); }
-    friend Jet hypot(const Jet &x, const Jet &y, const Jet &z) { return sqrt(x * x + y * y + z * z); }
-    friend Jet cbrt(const Jet &a) { return a.get() ? pow(a, 1, 3) : Jet(std::cbrt(a.real_)); }
-    friend Jet exp2(const Jet &a) { return pow(2, a); }
-    friend Jet log2(const Jet &a) { return log(a) / log(a.affine(0, 2)); }
-    friend Jet log10(const Jet &a) { return log(a) / log(a.affine(0, 10)); }
-    friend Jet log1p(const Jet &a) { return a.recentred(log(1 + a), std::log1p); }
-    friend Jet expm1(const Jet &a) { return a.recentred(exp(a) - 1, std::expm1); }
-    friend Jet abs(const Jet &a) {
-        if (a.get() && a.real() == 0) {
-            throw Error(PMX_ERROR_DOMAIN, "the absolute value has no series where the constant term is 0");
-        }
-        return a < 0 ? -a : a;
-    }
+    friend Jet conj(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_conj, a.get()) : a; }
+    friend Jet real(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_real, a.get()) : a; }
+    friend Jet imag(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_imag, a.get()) : 0; }
+    friend Jet inv(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_inv, a.get()) : 1 / a; }
+    friend Jet abs(const Jet &a) { return a.get() ? a.space_.make(pmx_jet_abs, a.get()) : a < 0 ? -a : a; }
     friend Jet fabs(const Jet &a) { return abs(a); }
+    friend Jet atan2(const Jet &y, const Jet &x) {
+        return y.with(pmx_jet_atan2, x, [](double a, double b) { return detail::Rounded{std::atan2(a, b), false}; });
+    }
+    friend Jet hypot(const Jet &x, const Jet &y) { return length({x, y}); }
+    friend Jet hypot(const Jet &x, const Jet &y, const Jet &z) { return length({x, y, z}); }
     friend Jet pow(const Jet &a, const Jet &exponent) {
-        if (exponent.get()) {
-            return exp(exponent * log(a.in(exponent.space_).jet()));
-        } else if (a.get() && exponent.integer_ && std::abs(exponent.real_) >= 0x1p53) {
-            return pow(a, *exponent.integer_, 1);
+        if (a.get() && exponent.is_literal()) {
+            const Plain &number = exponent.plain_;
+            return number.integer && std::abs(number.real) >= 0x1p53 ? pow(a, *number.integer, 1)
+                                                                     : a.space_.make(pmx_jet_pow_f64, a.get(), number.real);
         }
-        return a.get() ? a.space_.make(pmx_jet_pow_f64, a.get(), exponent.real_) : Jet(std::pow(a.real_, exponent.real_));
+        return a.with(pmx_jet_raise, exponent, [](double x, double y) { return detail::Rounded{std::pow(x, y), x == 0}; });
     }
     friend Jet pow(const Jet &a, int64_t numerator, uint64_t denominator) {
         return a.space().make(pmx_jet_pow, a.get(), numerator, denominator);
@@ -205,11 +171,14 @@ public:
     friend Jet integral(const Jet &a, size_t variable) { return a.space().make(pmx_jet_integral, a.get(), variable); }
 
     friend std::vector<Jet> compose(const std::vector<Jet> &outer, const std::vector<Jet> &inner);
+    friend Jet evaluate_at_jets(const Poly &poly, const std::vector<Jet> &values);
     friend std::vector<Jet> invert_map(const std::vector<Jet> &map);
     template <class T> friend std::vector<T> evaluate_many(const std::vector<Jet> &jets, const std::vector<T> &points);
 
 private:
     friend class JetSpace;
+    friend class std::numeric_limits<Jet>;
+    friend struct detail::Magnitude;
     struct Free {
         void operator()(pmx_jet *jet) const { pmx_jet_free(jet); }
     };
@@ -221,33 +190,139 @@ private:
         const pmx_jet *get() const { return jet().get(); }
     };
 
-    Operand in(const JetSpace &space) const {
-        return {this, get() ? nullptr : std::make_unique<Jet>(space.zero().affine(1, *this))};
+    // How to compute a number in any space. `steps` is what that costs.
+    struct Formula {
+        std::function<Jet(const JetSpace &)> compute;
+        size_t steps;
+    };
+    // A jet without a space. It is exactly `integer` or else `real`, unless it has a formula.
+    struct Plain {
+        double real = 0;
+        std::optional<int64_t> integer = 0;
+        std::shared_ptr<const Formula> formula;
+        // It is the constant term of something that has no series, and so is whatever it meets.
+        bool is_constant_only = false;
+        // It is numeric_limits::min, and so below the magnitude of each jet that is not 0.
+        bool is_least = false;
+    };
+    static constexpr size_t MOST_STEPS = 1000;
+
+    static std::shared_ptr<const Formula> formula_of(std::function<Jet(const JetSpace &)> compute, size_t steps = 1) {
+        auto too_long = [](const JetSpace &) -> Jet {
+            throw Error(PMX_ERROR_UNSUPPORTED, "a number took too many steps outside any space to keep more digits than a "
+                                               "double has; start from JetSpace::constant");
+        };
+        return std::make_shared<Formula>(steps > MOST_STEPS ? Formula{too_long, MOST_STEPS} : Formula{std::move(compute), steps});
     }
 
-    template <class Compute> Jet with(Compute compute, const Jet &other) const {
-        const JetSpace &space = (get() ? *this : other).space_;
-        return space.make(compute, in(space).get(), other.in(space).get());
+    bool has_doubles() const { return space_.has_doubles_; }
+    size_t steps() const { return plain_.formula ? plain_.formula->steps : 0; }
+    bool is_literal() const { return !get() && !plain_.formula; }
+    // A number whose double, or integer, says all that the space can hold of it.
+    bool is_double_in(const JetSpace &space) const {
+        return is_literal() || (!get() && space.has_doubles_ && !plain_.is_constant_only);
+    }
+    bool is_exact_double() const { return is_literal() && (!plain_.integer || std::abs(plain_.real) < 0x1p53); }
+
+    static Jet deferred(double real, size_t steps, std::function<Jet(const JetSpace &)> compute) {
+        Jet number;
+        number.plain_ = {real, std::nullopt, formula_of(std::move(compute), steps + 1), false, false};
+        return number;
+    }
+
+    static Jet constant_only(double real) {
+        Jet number = deferred(real, 0, [](const JetSpace &) -> Jet {
+            throw Error(PMX_ERROR_DOMAIN, "the absolute value has no series where the constant term is 0");
+        });
+        return number.plain_.is_constant_only = true, number;
+    }
+
+    // The constant term of a real jet, rounded.
+    double rounded() const {
+        return get() ? evaluate_many<double>({to_poly()}, std::vector<double>(space_.ring().nvars()))[0] : plain_.real;
+    }
+
+    Operand in(const JetSpace &space) const {
+        auto number = [&] { return is_double_in(space) ? space.zero().affine(1, *this) : plain_.formula->compute(space); };
+        return {this, get() ? nullptr : std::make_unique<Jet>(number())};
+    }
+
+    using Unary = pmx_status (*)(const pmx_jet *, pmx_jet *);
+    using Binary = pmx_status (*)(const pmx_jet *, const pmx_jet *, pmx_jet *);
+
+    Jet apply(Unary compute, double (*plain)(double)) const {
+        if (get()) {
+            return space_.make(compute, get());
+        }
+        double real = plain(plain_.real);
+        // A number has a root at 0, where a jet has none.
+        if (is_literal() && plain_.real == 0 && real == 0) {
+            return 0;
+        } else if (plain_.is_constant_only) {
+            return constant_only(real);
+        }
+        return deferred(real, steps(), [a = *this, compute](const JetSpace &space) { return space.make(compute, a.in(space).get()); });
+    }
+
+    static double of_double(Unary compute, double x) {
+        JetSpace numbers(Ring("f64", 1), 1);
+        return numbers.make(compute, numbers.constant(x).get()).coefficient({0});
+    }
+
+    Jet with(Binary compute, const Jet &other, detail::Rounded (*on_doubles)(double, double)) const {
+        if (plain_.is_constant_only || other.plain_.is_constant_only) {
+            return constant_only(on_doubles(rounded(), other.rounded()).value);
+        } else if (get() || other.get()) {
+            const JetSpace &space = (get() ? *this : other).space_;
+            return space.make(compute, in(space).get(), other.in(space).get());
+        }
+        detail::Rounded plain = on_doubles(plain_.real, other.plain_.real);
+        if (plain.is_exact && is_exact_double() && other.is_exact_double() && std::abs(plain.value) < 0x1p53) {
+            return plain.value;
+        }
+        return deferred(plain.value, steps() + other.steps(), [a = *this, b = other, compute](const JetSpace &space) {
+            return space.make(compute, a.in(space).get(), b.in(space).get());
+        });
     }
 
     // s * this + c, for numbers s and c.
     Jet affine(const Jet &s, const Jet &c) const {
-        if (!get()) {
-            return s.real_ * real_ + c.real_;
-        }
-        return s.integer_ && c.integer_ ? space_.make(pmx_jet_affine_i64, *s.integer_, get(), *c.integer_)
-                                        : space_.make(pmx_jet_affine_f64, s.real_, get(), c.real_);
+        return s.plain_.integer && c.plain_.integer
+                   ? space_.make(pmx_jet_affine_i64, *s.plain_.integer, get(), *c.plain_.integer)
+                   : space_.make(pmx_jet_affine_f64, s.plain_.real, get(), c.plain_.real);
     }
 
-    // Near 0, the constant term of log(1 + x) or exp(x) - 1 would have lost its digits.
-    Jet recentred(Jet result, double (*exact)(double)) const {
-        if (get() && space_.ring().kind() == PMX_KIND_DOUBLES) {
-            result.set_coefficient(Exponents(space_.ring().nvars()), exact(real()));
+    static Jet length(const std::vector<Jet> &all) {
+        auto compute = [](const std::vector<Jet> &jets, const JetSpace &space) {
+            std::vector<Operand> kept;
+            return space.make(pmx_jet_hypot, jets.size(), handles(jets, space, kept).data());
+        };
+        double real = 0;
+        size_t steps = 0;
+        for (const Jet &jet : all) {
+            if (jet.get()) {
+                return compute(all, jet.space_);
+            }
+            real = std::hypot(real, jet.plain_.real), steps += jet.steps();
         }
-        return get() ? result : exact(real_);
+        return real == 0 ? 0 : deferred(real, steps, [all, compute](const JetSpace &space) { return compute(all, space); });
     }
 
-    double real() const { return get() ? coefficient(Exponents(space_.ring().nvars())) : real_; }
+    // As pmx_jet_compare.
+    int32_t order(const Jet &other) const {
+        if (get() && other.plain_.is_least) {
+            return *this < 0 || *this == 0 ? -1 : 1;
+        } else if (get()) {
+            return other.is_exact_double() || other.plain_.is_constant_only ? detail::output<int32_t>(pmx_jet_compare_f64, get(), other.plain_.real)
+                                           : detail::output<int32_t>(pmx_jet_compare, get(), other.in(space_).get());
+        } else if (other.get()) {
+            int32_t reverse = other.order(*this);
+            return reverse == PMX_UNORDERED ? reverse : -reverse;
+        }
+        auto of = [](auto a, auto b) { return a < b ? -1 : a > b ? 1 : a == b ? 0 : PMX_UNORDERED; };
+        return plain_.integer && other.plain_.integer ? of(*plain_.integer, *other.plain_.integer) : of(plain_.real, other.plain_.real);
+    }
+
     Poly constant_of(const Poly &constant) const { return constant; }
     template <class T> Poly constant_of(const T &value) const { return space_.ring().constant(value); }
 
@@ -271,21 +346,18 @@ private:
         std::vector<Jet> found(given.size(), space.zero());
         std::vector<pmx_jet *> out;
         std::transform(found.begin(), found.end(), std::back_inserter(out), [](Jet &jet) { return jet.get(); });
-        finish(space, fill(handles(given, space, kept).data(), out.data()));
+        detail::check(fill(handles(given, space, kept).data(), out.data()));
         return found;
     }
 
-    static void finish(const JetSpace &space, pmx_status status) { space.call_->finish(status); }
-
     JetSpace space_;
     std::unique_ptr<pmx_jet, Free> raw_;
-    double real_ = 0;
-    std::optional<int64_t> integer_ = 0;
+    Plain plain_;
 };
 
 template <class Fill, class... Arguments> Jet JetSpace::make(Fill fill, Arguments... arguments) const {
     Jet jet = zero();
-    return call_->finish(fill(arguments..., jet.get())), std::move(jet);
+    return detail::check(fill(arguments..., jet.get())), std::move(jet);
 }
 
 inline Jet JetSpace::zero() const {
@@ -336,6 +408,14 @@ inline std::vector<Jet> invert_map(const std::vector<Jet> &map) {
     return map.empty() ? map : Jet::mapped(map, Jet::space_of(map), invert);
 }
 
+// A polynomial with a jet for each variable. See pmx_jet_substitute.
+inline Jet evaluate_at_jets(const Poly &poly, const std::vector<Jet> &values) {
+    detail::check_length(values.size(), std::max<size_t>(poly.ring().nvars(), 1), "jets");
+    const JetSpace &space = Jet::space_of(values);
+    std::vector<Jet::Operand> kept;
+    return space.make(pmx_jet_substitute, poly.get(), Jet::handles(values, space, kept).data());
+}
+
 template <class T> std::vector<T> evaluate_many(const std::vector<Jet> &jets, const std::vector<T> &points) {
     if (jets.empty()) {
         return {};
@@ -345,7 +425,7 @@ template <class T> std::vector<T> evaluate_many(const std::vector<Jet> &jets, co
     Ring ring = space.ring();
     size_t count = detail::count_points(ring, points.size());
     std::vector<T> values(count * jets.size());
-    Jet::finish(space, pmx_jet_evaluate_f64(jets.size(), Jet::handles(jets, space, kept).data(), count,
+    detail::check(pmx_jet_evaluate_f64(jets.size(), Jet::handles(jets, space, kept).data(), count,
                                             detail::words(ring, points), detail::words(ring, values)));
     return values;
 }

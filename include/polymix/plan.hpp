@@ -44,7 +44,7 @@ public:
         detail::check_length(b.size(), b_len_ * degree_, "values for the second operand");
         detail::Call call(options);
         std::vector<detail::Stored<T>> product(size() * degree_);
-        call.finish(Number::plan_mul(get(), Number::raw(detail::stored(a)), Number::raw(detail::stored(b)), call.get(),
+        detail::check(Number::plan_mul(get(), Number::raw(detail::stored(a)), Number::raw(detail::stored(b)), call.get(),
                                      Number::raw(product)));
         return detail::narrowed<T>(std::move(product));
     }

@@ -221,7 +221,7 @@ std::vector<Poly> polys_with(const Options &options, size_t count, Make make, Ar
         ~Written() { std::for_each(handles.begin(), handles.end(), pmx_poly_free); }
     } written{std::vector<pmx_poly *>(count)};
     Call call(options);
-    call.finish(make(arguments..., call.get(), written.handles.data()));
+    detail::check(make(arguments..., call.get(), written.handles.data()));
     std::vector<Poly> polys;
     for (pmx_poly *&raw : written.handles) {
         polys.push_back(Poly::adopt(std::exchange(raw, nullptr)));

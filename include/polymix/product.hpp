@@ -146,7 +146,7 @@ public:
         pmx_poly *raw = nullptr;
         pmx_status status = pmx_stream_next(raw_.get(), &raw);
         Poly block = Poly::adopt(raw);
-        call_ ? call_->finish(status) : detail::check(status);
+        detail::check(status);
         return raw ? std::optional(block) : std::nullopt;
     }
     iterator begin() { return iterator(this); }

@@ -1,20 +1,25 @@
 //! Jets: truncated series that know their truncation.
 
+use super::sums::check_shape;
 use super::{Format, Limbs, Number, Options, Products, run};
-use crate::arith::numeric::{Function, are_finite};
+use crate::arith::function::Function;
+use crate::arith::numeric::are_finite;
 use crate::error::{Result, error};
 use crate::jet::algebra::Operation;
 use crate::jet::region::{Region, UNBOUNDED};
 use crate::jet::space::{Space, Value};
+use crate::ops::constant;
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
 use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::{self, Doubles};
+use crate::ring::scalar::Scalar;
 use crate::sys::context::Context;
 use crate::sys::memory;
 use crate::sys::sync::Slot;
 use crate::text::{print, tail};
+use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
@@ -163,6 +168,38 @@ impl JetSpace {
             self.inner().restrict(&whole, source, &options.settings, ctx)
         })?;
         Ok(self.jet(value))
+    }
+
+    /// A polynomial with a jet of this space for each of its variables. Its coefficients go by the natural map, as in
+    /// [`Poly::convert`].
+    pub fn substitute(&self, poly: &Poly, values: &[&Jet]) -> Result<Jet> {
+        if values.len() != poly.ring.nvars() {
+            return Err(error!(Argument, "{} jets were given for {} variables", values.len(), poly.ring.nvars()));
+        }
+        let (values, options) = (self.values(values)?, self.options());
+        options.run(|ctx| self.inner().substitute(poly, &values, &options.settings, ctx)).map(|value| self.jet(value))
+    }
+
+    /// The determinant of `size` rows of as many jets of this space. It needs no unit among them.
+    pub fn determinant(&self, size: usize, entries: &[&Jet]) -> Result<Jet> {
+        check_shape("entries", entries.len(), [size, size])?;
+        if size == 0 {
+            return self.from_poly(&run(|ctx| Poly::one(self.ring(), ctx))?);
+        }
+        let (entries, options) = (self.values(entries)?, self.options());
+        options.run(|ctx| self.inner().determinant(size, &entries, &options.settings, ctx)).map(|value| self.jet(value))
+    }
+
+    /// The x with a·x = b, where a is `size` × `size`, and b and x are `size` × `columns`. All three go by rows. The
+    /// constant term of the determinant must be a unit.
+    pub fn solve(&self, (size, columns): (usize, usize), a: &[&Jet], b: &[&Jet]) -> Result<Vec<Jet>> {
+        check_shape("a", a.len(), [size, size]).and_then(|()| check_shape("b", b.len(), [size, columns]))?;
+        if size == 0 {
+            return Ok(Vec::new());
+        }
+        let (a, b, options) = (self.values(a)?, self.values(b)?, self.options());
+        let values = options.run(|ctx| self.inner().solve(size, &a, &b, &options.settings, ctx))?;
+        memory::collect(values.into_iter().map(|value| self.jet(value)))
     }
 
     /// The variable of this index.
@@ -377,6 +414,54 @@ impl Jet {
         inv() = Operation::INV;
         /// The square root whose constant term is positive, or modulo a prime the smaller.
         sqrt() = Operation::SQRT;
+        /// The power with a jet for its exponent.
+        raise(exponent) = Operation::Raise;
+        /// The complex conjugate. The variables count as real.
+        conj() = Operation::Conj;
+        /// The real part, in the same space.
+        real() = Operation::Real;
+        /// The imaginary part, in the same space.
+        imag() = Operation::Imag;
+    }
+
+    /// The square root of the sum of the squared magnitudes of at least one jet.
+    pub fn hypot(jets: &[&Self]) -> Result<Self> {
+        let space = &jets.first().ok_or_else(|| error!(Argument, "hypot needs at least one jet"))?.space;
+        let (values, options) = (space.values(jets)?, space.options());
+        options.run(|ctx| space.inner().hypot(&values, &options.settings, ctx)).map(|value| space.jet(value))
+    }
+
+    /// The absolute value. The constant term must not be 0.
+    pub fn abs(&self) -> Result<Self> {
+        if self.space.ring().domain().is_complex() {
+            return Self::hypot(&[self]);
+        }
+        match self.compare_f64(0.0)? {
+            Some(Ordering::Equal) => {
+                Err(error!(Domain, "the absolute value has no series where the constant term is 0"))
+            }
+            Some(Ordering::Less) => self.neg(),
+            _ => Self::compute(Operation::Real, &[self]),
+        }
+    }
+
+    /// The constant term, in a ring that has an order.
+    fn ordered_value(&self) -> Result<Scalar> {
+        let ring = self.space.ring();
+        if ring.is_extension() || ring.base().modulus().is_some() {
+            return Err(error!(Ring, "{} has no order", ring.coefficients()));
+        }
+        Ok(constant::scalars(&self.coefficient(&memory::filled(ring.nvars(), 0)?)?).swap_remove(0))
+    }
+
+    /// The exact order of the constant terms, which may be in different spaces. `None` if one is NaN.
+    pub fn compare(&self, other: &Self) -> Result<Option<Ordering>> {
+        run(|_| Ok(self.ordered_value()?.compare(other.ordered_value()?)))
+    }
+
+    /// Like [`Jet::compare`], with a number.
+    pub fn compare_f64(&self, number: f64) -> Result<Option<Ordering>> {
+        run(|_| Ok(self.ordered_value()?.compare(Scalar::Double(number))))
     }
 
     /// A power. Unless the exponent is a natural number, the constant term must be a unit.

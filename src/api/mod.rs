@@ -24,6 +24,7 @@ use crate::select::settings::{Algorithm, Settings};
 use crate::sys::context::{Allowance, Call, Context};
 use crate::sys::pages;
 use crate::sys::simd::Isa;
+use crate::sys::workers::Workers;
 use crate::text::{self, Arithmetic};
 pub use jet::{Jet, JetSpace};
 pub use limbs::{Format, Limbs, Part};
@@ -76,7 +77,14 @@ impl Options {
     /// `report` runs on the calling thread: at the start, about every 10 ms, and at the end. It gets the
     /// fraction that is done, which never falls, and returns `true` to cancel.
     #[must_use]
-    pub fn progress(mut self, report: impl Fn(f64) -> bool + Send + Sync + 'static) -> Self {
+    pub fn progress(self, report: impl Fn(f64) -> bool + Send + Sync + 'static) -> Self {
+        self.pausing_progress(move |fraction, _| report(fraction))
+    }
+
+    /// Like [`Options::progress`], for a callback that may have to hold the other threads. They read the stack of the
+    /// calling thread, which some coroutines move away, as Python's greenlets do.
+    #[must_use]
+    pub fn pausing_progress(mut self, report: impl Fn(f64, &Workers) -> bool + Send + Sync + 'static) -> Self {
         self.allowance.progress = Some(std::sync::Arc::new(report));
         self
     }
@@ -124,7 +132,7 @@ impl Options {
     /// For one step of a longer job, of which `fraction` is done.
     fn at_fraction(&self, fraction: f64) -> Self {
         match self.allowance.progress.clone() {
-            Some(report) => self.clone().progress(move |_| report(fraction)),
+            Some(report) => self.clone().pausing_progress(move |_, workers| report(fraction, workers)),
             None => self.clone(),
         }
     }

@@ -1,6 +1,7 @@
 //! Turns a bug into an error, for hosts that must go on.
 
 use crate::error::{Result, error};
+use crate::sys::reserve;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -28,6 +29,7 @@ pub fn catch_panics<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     if !SILENCED.load(Relaxed) && !SILENCED.swap(true, Relaxed) {
         silence_panics();
     }
+    reserve::try_again();
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
     GUARDED.set(outer);

@@ -1,7 +1,7 @@
 //! Power series, calculus and interpolation. The series are jets that hold their terms, in a space made for one call.
 
 use super::{Number, Options, run};
-use crate::arith::numeric::Function;
+use crate::arith::function::Function;
 use crate::error::{Result, error};
 use crate::jet::algebra::Operation;
 use crate::jet::quotient::Quotient;

@@ -10,11 +10,16 @@ use crate::ring::Ring;
 use crate::shape::problem::{Matrices, Sizes};
 use crate::sys::memory;
 
-/// Fails unless a matrix has these sizes, and its entries are in `ring`.
-fn check_matrix(ring: &Ring, name: &str, entries: &[&Poly], [height, width]: [usize; 2]) -> Result<()> {
-    if height.checked_mul(width) != Some(entries.len()) {
-        return Err(error!(Argument, "`{name}` has {} entries, and not {height} rows of {width}", entries.len()));
+pub(super) fn check_shape(name: &str, entries: usize, [height, width]: [usize; 2]) -> Result<()> {
+    if height.checked_mul(width) == Some(entries) {
+        return Ok(());
     }
+    Err(error!(Argument, "`{name}` has {entries} entries, and not {height} rows of {width}"))
+}
+
+/// Fails unless a matrix has these sizes, and its entries are in `ring`.
+fn check_matrix(ring: &Ring, name: &str, entries: &[&Poly], sizes: [usize; 2]) -> Result<()> {
+    check_shape(name, entries.len(), sizes)?;
     match entries.iter().position(|entry| entry.ring != *ring) {
         Some(index) => Err(error!(Ring, "entry {index} of `{name}` is in {}, and not in {ring}", entries[index].ring)),
         None => Ok(()),
@@ -24,6 +29,7 @@ fn check_matrix(ring: &Ring, name: &str, entries: &[&Poly], [height, width]: [us
 impl Poly {
     /// The q with q·`divisor` = `self`, or else [`crate::ErrorKind::Domain`]. It has a negative exponent only in a
     /// variable in which an operand has one. The ring is ZZ or a field, or Z/n with a unit to lead the divisor.
+    /// Over floats the divisor is a constant, and each coefficient is rounded once.
     pub fn divide_exact(&self, divisor: &Self, options: &Options) -> Result<Self> {
         let quotient = options.run(|ctx| divide(self, divisor, &options.settings, ctx))?;
         quotient.ok_or_else(|| {

@@ -17,7 +17,6 @@ use crate::sys::{memory, progress};
 use rug::integer::IsPrime;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
-use std::fmt::Write;
 
 /// From a product of this many bits on, GMP takes tens of milliseconds, unless a factor is shorter than the second.
 pub const LONG_PRODUCT_BITS: u64 = 1 << 23;
@@ -101,13 +100,10 @@ pub fn pow_fraction(base: Rational, exponent: u32, ctx: Context) -> Result<Ratio
 /// The number that ASCII `digits` stand for; 0 if there are none.
 pub fn from_decimal(digits: &str, ctx: Context) -> Result<Integer> {
     if digits.len() < 4 * LONG_DECIMAL_DIGITS || !progress::is_watched() {
-        return Ok(digits.parse::<u64>().map(Integer::from).or_else(|_| digits.parse()).unwrap_or_default());
+        return Ok(digits.parse::<u64>().map_or_else(|_| from_digits(digits.as_bytes()), Integer::from));
     }
     let pieces = digits.as_bytes().rchunks(LONG_DECIMAL_DIGITS);
-    let mut parts =
-        memory::try_collect(pieces.map(|piece| {
-            progress::checkpoint().map(|()| Integer::parse(piece).map(Integer::from).unwrap_or_default())
-        }))?;
+    let mut parts = memory::try_collect(pieces.map(|piece| progress::checkpoint().map(|()| from_digits(piece))))?;
     let mut radix = Integer::from(10).pow(LONG_DECIMAL_DIGITS as u32);
     loop {
         parts = memory::try_collect(parts.chunks(2).map(|pair| match pair {
@@ -121,11 +117,20 @@ pub fn from_decimal(digits: &str, ctx: Context) -> Result<Integer> {
     }
 }
 
+/// Like [`from_decimal`], in one step.
+pub fn from_digits(digits: &[u8]) -> Integer {
+    let (mut value, digits) =
+        (Integer::new(), digits.iter().map(|digit| digit.wrapping_sub(b'0') % 10).collect::<Vec<_>>());
+    // SAFETY: each byte is below the radix.
+    unsafe { value.assign_bytes_radix_unchecked(&digits, 10, false) };
+    value
+}
+
 /// Appends the decimal digits of a natural number.
 pub fn push_decimal(out: &mut String, value: &Integer, ctx: Context) -> Result<()> {
     let most_digits = (bits_of(value) as f64 * std::f64::consts::LOG10_2) as usize + 2;
     if most_digits < 2 * LONG_DECIMAL_DIGITS || !progress::is_watched() {
-        write!(out, "{value}").expect("a string takes any text");
+        out.push_str(&value.to_string_radix(10));
         return Ok(());
     }
     // The number is halved `levels` times, into pieces of `width` digits.
@@ -145,7 +150,7 @@ pub fn push_decimal(out: &mut String, value: &Integer, ctx: Context) -> Result<(
     }
     for (index, piece) in pieces.iter().skip_while(|piece| piece.is_zero()).enumerate() {
         progress::checkpoint()?;
-        let digits = piece.to_string();
+        let digits = piece.to_string_radix(10);
         out.push_str(&"0".repeat(if index == 0 { 0 } else { width - digits.len() }));
         out.push_str(&digits);
     }
@@ -245,7 +250,7 @@ mod tests {
 
     #[test]
     fn steps_agree_with_gmp() {
-        let allowance = Allowance { threads: 2, memory: 0, progress: Some(Arc::new(|_| false)) };
+        let allowance = Allowance { threads: 2, memory: 0, progress: Some(Arc::new(|_, _| false)) };
         let checks = |ctx: Context| {
             let (threes, ones) = (Integer::from(-3).pow(3_000_001_u32), (Integer::from(1) << 4_500_000_u32) - 1_u32);
             let sparse = (Integer::from(1) << 9_000_000_u32) + 1_u32;

@@ -4,6 +4,7 @@ pub mod batch;
 pub mod convolution;
 pub mod crt;
 pub mod digits;
+pub mod function;
 pub mod halves;
 pub mod huge;
 pub mod integers;

@@ -1,47 +1,11 @@
-//! Doubles and complex doubles behind one trait, with the C library's elementary functions.
+//! Doubles and complex doubles behind one trait, with the C library's elementary functions where it has them.
 
+use super::function::{Function, complex_power, real_power};
+use crate::sys::floats::freeing_caches;
 use bytemuck::Pod;
 pub use num_complex::Complex64 as Complex;
+use rug::{Float, Rational};
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
-
-/// An elementary function. Over the complex numbers each is the principal branch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "these are their usual names")]
-pub enum Function {
-    Exp,
-    Log,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Sinh,
-    Cosh,
-    Tanh,
-    Asinh,
-    Acosh,
-    Atanh,
-    /// Over real floats only.
-    Erf,
-}
-
-impl Function {
-    pub(crate) fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-
-    /// The one point where an exact ring has both the function's series and its value, and that value.
-    pub(crate) fn exact_point(self) -> Option<(i64, i64)> {
-        match self {
-            Self::Exp | Self::Cos | Self::Cosh => Some((0, 1)),
-            Self::Log => Some((1, 0)),
-            Self::Acos | Self::Acosh | Self::Erf => None,
-            _ => Some((0, 0)),
-        }
-    }
-}
 
 pub trait Numeric:
     Pod
@@ -61,12 +25,11 @@ pub trait Numeric:
     fn inverse(self) -> Self;
     /// NaN outside the function's domain.
     fn value(self, function: Function) -> Self;
-    fn power(self, exponent: f64) -> Self;
-
-    #[inline(always)]
-    fn over(self, divisor: Self) -> Self {
-        self * divisor.inverse()
-    }
+    /// The real value for a real base, and else the principal one.
+    fn power(self, exponent: Self) -> Self;
+    /// The same for an exponent that is no double.
+    fn fractional_power(self, exponent: &Rational) -> Self;
+    fn over(self, divisor: Self) -> Self;
 
     /// `sum + [x[0]·y[1], x[1]·y[0]]`.
     #[inline(always)]
@@ -79,6 +42,7 @@ pub trait Numeric:
 // they do a `double _Complex`.
 unsafe extern "C" {
     safe fn erf(x: f64) -> f64;
+    safe fn exp10(x: f64) -> f64;
     safe fn asinh(x: f64) -> f64;
     safe fn acosh(x: f64) -> f64;
     safe fn atanh(x: f64) -> f64;
@@ -97,6 +61,20 @@ unsafe extern "C" {
     safe fn casinh(z: Complex) -> Complex;
     safe fn cacosh(z: Complex) -> Complex;
     safe fn catanh(z: Complex) -> Complex;
+}
+
+/// NaN for a value that no normal double holds.
+fn in_range(value: &Float) -> f64 {
+    Some(value.to_f64()).filter(|double| double.is_normal() || value.is_zero()).unwrap_or(f64::NAN)
+}
+
+fn by_mpfr(x: f64, function: impl FnOnce(Float) -> Float) -> f64 {
+    in_range(&freeing_caches(|| function(Float::with_val(53, x))))
+}
+
+fn by_mpc(z: Complex, function: impl FnOnce(rug::Complex) -> rug::Complex) -> Complex {
+    let value = freeing_caches(|| function(rug::Complex::with_val(53, (z.re + 0.0, z.im + 0.0))));
+    Complex::new(in_range(value.real()), in_range(value.imag()))
 }
 
 impl Numeric for f64 {
@@ -142,12 +120,23 @@ impl Numeric for f64 {
             Function::Acosh => acosh(self),
             Function::Atanh => atanh(self),
             Function::Erf => erf(self),
+            Function::Expm1 => self.exp_m1(),
+            Function::Exp2 => self.exp2(),
+            Function::Exp10 => exp10(self),
+            Function::Log1p => self.ln_1p(),
+            Function::Log2 => self.log2(),
+            Function::Log10 => self.log10(),
+            _ => by_mpfr(self, |x| function.of_real(x)),
         }
     }
 
     #[inline]
     fn power(self, exponent: f64) -> Self {
         if exponent == 0.5 { self.sqrt() } else { self.powf(exponent) }
+    }
+
+    fn fractional_power(self, exponent: &Rational) -> Self {
+        by_mpfr(self, |x| real_power(x, exponent))
     }
 }
 
@@ -181,18 +170,37 @@ impl Numeric for Complex {
             Function::Asinh => casinh(z),
             Function::Acosh => cacosh(z),
             Function::Atanh => catanh(z),
-            Function::Erf => f64::NAN.into(),
+            _ => by_mpc(z, |z| function.of_complex(z)),
         }
     }
 
-    fn power(self, exponent: f64) -> Self {
-        let z = self + Self::ZERO;
-        // Small multiples of a half go by products, which keep real and imaginary numbers so.
-        let (base, count) = if exponent.fract() == 0.0 { (z, exponent) } else { (csqrt(z), 2.0 * exponent) };
-        if count.fract() != 0.0 || count.abs() > 64.0 {
-            return z.powf(exponent);
+    fn power(self, exponent: Self) -> Self {
+        /// Up to this exponent, the errors of a few products or of the angle stay in the last bits.
+        const MODEST: f64 = 32.0;
+        let (z, real) = (self + Self::ZERO, exponent.re);
+        if exponent.im != 0.0 || real.abs() > MODEST {
+            return by_mpc(z, |z| rug::ops::Pow::pow(z, rug::Complex::with_val(53, (real, exponent.im))));
+        }
+        // Multiples of a half go by products, which keep real and imaginary numbers so.
+        let (base, count) = if real.fract() == 0.0 { (z, real) } else { (csqrt(z), 2.0 * real) };
+        if count.fract() != 0.0 {
+            return z.powf(real);
         }
         (if count < 0.0 { base.inverse() } else { base }).powu(count.abs() as u32)
+    }
+
+    fn fractional_power(self, exponent: &Rational) -> Self {
+        by_mpc(self, |z| complex_power(z, exponent))
+    }
+
+    /// Smith's method, which divides each part by a real or an imaginary number.
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        let turned = |z: Self| Self::new(z.im, -z.re);
+        let (a, b) =
+            if divisor.re.abs() >= divisor.im.abs() { (self, divisor) } else { (turned(self), turned(divisor)) };
+        let slope = b.im / b.re;
+        (a + turned(a) * slope) / (b.re + b.im * slope)
     }
 }
 

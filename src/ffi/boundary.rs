@@ -3,22 +3,30 @@
 use super::pmx_status::{self, *};
 use super::{pmx_options, pmx_poly};
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::sys::memory;
+use crate::sys::{memory, reserve};
 use crate::{Options, Poly, catch_panics};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString, c_char};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
+    static IS_USED: Cell<bool> = const { Cell::new(false) };
+    /// It stands in while there is no memory to set up the other.
+    static PLAIN_ERROR: Cell<&'static CStr> = const { Cell::new(c"") };
 }
 
 pub fn last_error() -> *const c_char {
     // The slot is gone while a thread's destructors run.
-    LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    let message = IS_USED.get().then(|| LAST_ERROR.try_with(|last| last.borrow().as_ptr()).ok());
+    message.flatten().unwrap_or(PLAIN_ERROR.get().as_ptr())
 }
 
 pub fn set_last_error(message: CString) {
-    let _ = LAST_ERROR.try_with(|last| last.replace(message));
+    if reserve::may_register(&IS_USED) {
+        let _ = LAST_ERROR.try_with(|last| last.replace(message));
+    } else {
+        PLAIN_ERROR.set(c"the call failed, and the process is out of memory");
+    }
 }
 
 #[cold]
@@ -69,8 +77,9 @@ pub unsafe fn give<T>(out: *mut T, make: impl FnOnce() -> Result<T>) -> pmx_stat
 /// Like [`give`], for a new handle.
 #[inline]
 pub unsafe fn give_handle<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> pmx_status {
+    let boxed = || make().map(Box::new).and_then(|handle| reserve::check().map(|()| Box::into_raw(handle)));
     // SAFETY: the module's contract.
-    unsafe { give(out, || make().map(|value| Box::into_raw(Box::new(value)))) }
+    unsafe { give(out, boxed) }
 }
 
 #[inline]

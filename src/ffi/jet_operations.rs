@@ -1,10 +1,10 @@
 //! Arithmetic, functions and maps of jets.
 
-use super::boundary::{guard, handle, handle_mut, handles};
+use super::boundary::{extent, give, guard, handle, handle_mut, handles};
 use super::limbs::read_number;
-use super::pmx_jet;
 use super::pmx_status::{self, PMX_OK};
 use super::values::fill_values;
+use super::{pmx_jet, pmx_poly};
 use crate::Constant::{Double, Integer};
 use crate::error::{Result, error};
 use crate::{Function, Jet, Operation, api};
@@ -332,6 +332,172 @@ pub unsafe extern "C" fn pmx_jet_atan2(y: *const pmx_jet, x: *const pmx_jet, out
     unsafe { binary(Operation::Atan2, y, x, out) }
 }
 
+/// The cube root: the real one, or over complex the principal one. The constant term must be a unit that has it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_cbrt(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Cbrt), a, out) }
+}
+
+/// exp(a) - 1, with all its digits near 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_expm1(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Expm1), a, out) }
+}
+
+/// log(1 + a), with all its digits near 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_log1p(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Log1p), a, out) }
+}
+
+/// 2^a, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_exp2(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Exp2), a, out) }
+}
+
+/// 10^a, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_exp10(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Exp10), a, out) }
+}
+
+/// The logarithm to the base 2, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_log2(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Log2), a, out) }
+}
+
+/// The logarithm to the base 10, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_log10(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Log10), a, out) }
+}
+
+/// sin(pi a), over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_sinpi(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Sinpi), a, out) }
+}
+
+/// cos(pi a), over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_cospi(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Cospi), a, out) }
+}
+
+/// sin(pi a) / (pi a), over floats. It has all its digits at and near 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_sinc(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Sinc), a, out) }
+}
+
+/// Degrees as radians, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_radians(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Radians), a, out) }
+}
+
+/// Radians as degrees, over floats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_degrees(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Apply(Function::Degrees), a, out) }
+}
+
+/// The complex conjugate, with the variables taken as real. Residues count as real, and an extension of
+/// ZZ or QQ must be quadratic.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_conj(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Conj, a, out) }
+}
+
+/// The real part, in the same space.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_real(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Real, a, out) }
+}
+
+/// The imaginary part, in the same space.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_imag(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { unary(Operation::Imag, a, out) }
+}
+
+/// a to the power b. Unless b is a constant, that is exp(b log a).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_raise(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(Operation::Raise, a, b, out) }
+}
+
+/// The absolute value, over ZZ, QQ, real floats and complex. The constant term must not be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_abs(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe { set_all(vec![&handle(a, "a")?.0], &out, |a| Ok(vec![a[0].abs()?])) })
+}
+
+/// The square root of the sum of the squared magnitudes of `len` jets, which are at least one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_hypot(len: usize, jets: *const *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract. The operands are no longer borrowed when `out` is.
+    guard(|| unsafe {
+        let length = Jet::hypot(&self::jets(jets, len, "jets")?)?;
+        handle_mut(out, "out")?.0.set(&length)
+    })
+}
+
+/// A polynomial with one of `values` for each of its variables. Its coefficients go to the ring of `out` as in
+/// `pmx_poly_convert`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_substitute(
+    a: *const pmx_poly,
+    values: *const *const pmx_jet,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract. The operands are no longer borrowed when `out` is written.
+    guard(|| unsafe {
+        let a = &handle(a, "a")?.0;
+        let value = handle(out, "out")?.0.space().substitute(a, &jets(values, a.ring().nvars(), "values")?)?;
+        handle_mut(out, "out").map(|out| out.0.take(value))
+    })
+}
+
+/// What `pmx_jet_compare` gives if a constant term is NaN.
+pub const PMX_UNORDERED: i32 = 2;
+
+/// -1, 0 or 1 as the constant term of a is below, at or above that of b, exactly. The spaces may differ. It is
+/// PMX_ERROR_RING for residues and extensions, which have no order.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_compare(a: *const pmx_jet, b: *const pmx_jet, out: *mut i32) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give(out, || Ok(handle(a, "a")?.0.compare(&handle(b, "b")?.0)?.map_or(PMX_UNORDERED, |order| order as i32)))
+    }
+}
+
+/// As `pmx_jet_compare`, with a number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_compare_f64(a: *const pmx_jet, b: f64, out: *mut i32) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give(out, || Ok(handle(a, "a")?.0.compare_f64(b)?.map_or(PMX_UNORDERED, |order| order as i32))) }
+}
+
 /// The antiderivative in the variable of this index that has no term without it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_integral(a: *const pmx_jet, variable: usize, out: *mut pmx_jet) -> pmx_status {
@@ -368,6 +534,40 @@ pub unsafe extern "C" fn pmx_jet_invert_map(
     guard(|| unsafe { set_all(jets(map, len, "map")?, out, Jet::invert_map) })
 }
 
+/// The determinant of `size` rows of as many jets, in any ring.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_determinant(
+    size: usize,
+    entries: *const *const pmx_jet,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract. The operands are no longer borrowed when `out` is written.
+    guard(|| unsafe {
+        let entries = jets(entries, extent(entries, size, size, "entries")?, "entries")?;
+        let determinant = handle(out, "out")?.0.space().determinant(size, &entries)?;
+        handle_mut(out, "out").map(|out| out.0.take(determinant))
+    })
+}
+
+/// The x with a x = b, by rows. a is `size` x `size`, and b and `out` are `size` x `columns`. It is PMX_ERROR_DOMAIN
+/// unless the constant term of the determinant is a unit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_solve(
+    size: usize,
+    columns: usize,
+    a: *const *const pmx_jet,
+    b: *const *const pmx_jet,
+    out: *const *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    guard(|| unsafe {
+        set_all(jets(b, extent(b, size, columns, "b")?, "b")?, out, |b| {
+            let a = jets(a, extent(a, size, size, "a")?, "a")?;
+            b.first().map_or(Ok(Vec::new()), |first| first.space().solve((size, columns), &a, b))
+        })
+    })
+}
+
 /// As `pmx_evaluate_many_f64`, for jets.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_evaluate_f64(
@@ -381,6 +581,8 @@ pub unsafe extern "C" fn pmx_jet_evaluate_f64(
     guard(|| unsafe {
         let jets = self::jets(jets, len, "jets")?;
         let Some(ring) = jets.first().map(|jet| jet.space().ring()) else { return Ok(()) };
-        fill_values(ring, len, (count, points), out, |points| Jet::evaluate_f64(&jets, count, points))
+        fill_values((ring, api::numbers_in_value(ring)), len, (count, points), out, |points| {
+            Jet::evaluate_f64(&jets, count, points)
+        })
     })
 }

@@ -2,6 +2,7 @@
 //! since its four allocations would take as long as all the rest.
 
 use super::pmx_poly;
+use crate::sys::reserve::may_register;
 use crate::{Poly, Ring};
 use std::cell::Cell;
 
@@ -15,8 +16,7 @@ thread_local! {
 #[inline(always)]
 pub fn blank(ring: &Ring) -> Box<pmx_poly> {
     // The slot is gone while a thread's destructors run.
-    let Ok(Some(mut handle)) = SPARE.try_with(Cell::take) else {
-        IS_USED.set(true);
+    let Some(Ok(Some(mut handle))) = may_register(&IS_USED).then(|| SPARE.try_with(Cell::take)) else {
         return Box::new(pmx_poly(Poly::blank(ring)));
     };
     handle.0.make_blank(ring);

@@ -5,15 +5,14 @@ use super::{pmx_options, pmx_poly, pmx_ring, pmx_status};
 use crate::error::Result;
 use crate::{Options, Poly, Ring, api};
 
-/// Writes what `evaluate` makes of `count` points, which is `len` values for each.
+/// Writes what `evaluate` makes of `count` points, which is `len` values for each. A value is `width` numbers.
 pub unsafe fn fill_values<T: Copy>(
-    ring: &Ring,
+    (ring, width): (&Ring, usize),
     len: usize,
     (count, points): (usize, *const T),
     out: *mut T,
     evaluate: impl FnOnce(&[T]) -> Result<Vec<T>>,
 ) -> Result<()> {
-    let width = api::numbers_in_value(ring);
     // SAFETY: the module's contract. The points are no longer read when `out` is written.
     unsafe {
         extent(out, count, len * width, "out")?;
@@ -28,18 +27,19 @@ unsafe fn evaluate_many<T: Copy>(
     (count, points): (usize, *const T),
     options: *const pmx_options,
     out: *mut T,
+    width: fn(&Ring) -> usize,
     evaluate: Evaluate<T>,
 ) -> pmx_status {
     // SAFETY: the module's contract.
     guard(|| unsafe {
         let (polys, options) = (boundary::polys(polys, len, "polys")?, boundary::options(options));
         let Some(ring) = polys.first().map(|poly| poly.ring()) else { return Ok(()) };
-        fill_values(ring, len, (count, points), out, |points| evaluate(&polys, count, points, options))
+        fill_values((ring, width(ring)), len, (count, points), out, |points| evaluate(&polys, count, points, options))
     })
 }
 
 /// `len` polynomials at `count` points of nvars values each. `out` gets `len` values a point. Coefficients of ZZ,
-/// QQ and RR are rounded to doubles first. Over complex, each value is two doubles.
+/// QQ and RR are rounded to the precision of doubles first. Over complex, each value is two doubles.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_evaluate_many_f64(
     len: usize,
@@ -50,7 +50,23 @@ pub unsafe extern "C" fn pmx_evaluate_many_f64(
     out: *mut f64,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { evaluate_many((len, polys), (count, points), options, out, Poly::evaluate_many_f64) }
+    unsafe {
+        evaluate_many((len, polys), (count, points), options, out, api::numbers_in_value, Poly::evaluate_many_f64)
+    }
+}
+
+/// As `pmx_evaluate_many_f64`, at complex points whatever the ring. Each value is two doubles.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_evaluate_many_complex(
+    len: usize,
+    polys: *const *const pmx_poly,
+    count: usize,
+    points: *const f64,
+    options: *const pmx_options,
+    out: *mut f64,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { evaluate_many((len, polys), (count, points), options, out, |_| 2, Poly::evaluate_many_complex) }
 }
 
 /// As `pmx_evaluate_many_f64`, modulo an n of at most 2^64. The results are in 0..n-1.
@@ -64,7 +80,9 @@ pub unsafe extern "C" fn pmx_evaluate_many_u64(
     out: *mut u64,
 ) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { evaluate_many((len, polys), (count, points), options, out, Poly::evaluate_many_u64) }
+    unsafe {
+        evaluate_many((len, polys), (count, points), options, out, api::numbers_in_value, Poly::evaluate_many_u64)
+    }
 }
 
 /// a in another ring. Variables and generators go by name, and coefficients by the natural map. It is

@@ -1,6 +1,7 @@
 //! What formulas need of a way to hold series, and the operations on jets.
 
-use crate::arith::numeric::{Complex, Function};
+use crate::arith::function::Function;
+use crate::arith::numeric::Complex;
 use crate::dense::recurrence::{Equation, Series};
 use crate::error::Result;
 use arrayvec::ArrayVec;
@@ -28,6 +29,8 @@ pub enum Operation<'a> {
     Div,
     /// The angle of the point (b, a), over real floats.
     Atan2,
+    /// a to the power b. Unless b is a constant, it is exp(b·log a).
+    Raise,
     /// s·a + c.
     Affine(Constant, Constant),
     /// a/c.
@@ -42,6 +45,12 @@ pub enum Operation<'a> {
     Apply(Function),
     /// The antiderivative in the variable of this index that has no term without it.
     Integral(usize),
+    /// The complex conjugate of each coefficient. The variables count as real.
+    Conj,
+    /// The real part of each coefficient, in the same ring.
+    Real,
+    /// The imaginary part of each coefficient, in the same ring.
+    Imag,
 }
 
 impl Operation<'_> {
@@ -57,7 +66,7 @@ impl Operation<'_> {
     pub const SQRT: Self = Self::Pow(0.5);
 
     pub(crate) fn operands(self) -> usize {
-        if matches!(self, Self::Combine(..) | Self::Mul | Self::Div | Self::Atan2) { 2 } else { 1 }
+        if matches!(self, Self::Combine(..) | Self::Mul | Self::Div | Self::Atan2 | Self::Raise) { 2 } else { 1 }
     }
 }
 
@@ -106,8 +115,8 @@ pub trait Numbers {
 
     fn number(&self, constant: Constant) -> Result<Self::Number>;
     fn is_zero(&self, a: &Self::Number) -> bool;
-    /// Grows with the magnitude of a float, and is the same for all exact numbers.
-    fn size(&self, a: &Self::Number) -> f64;
+    /// About log2 of the magnitude of a float, and 0 for an exact number.
+    fn log_size(&self, a: &Self::Number) -> f64;
     fn negative(&self, a: &Self::Number) -> Result<Self::Number>;
     fn plus(&self, a: &Self::Number, b: &Self::Number) -> Result<Self::Number>;
     fn times(&self, a: &Self::Number, b: &Self::Number) -> Result<Self::Number>;
@@ -115,8 +124,14 @@ pub trait Numbers {
     fn over(&self, a: &Self::Number, b: &Self::Number, what: &str) -> Result<Self::Number>;
     fn value(&self, function: Function, a: &Self::Number) -> Result<Self::Number>;
     fn angle(&self, y: &Self::Number, x: &Self::Number) -> Result<Self::Number>;
-    /// The exponent −1/2.
-    fn inverse_root(&self) -> Self::Exponent;
+    /// The exponent `count`/2.
+    fn halves(&self, count: i32) -> Self::Exponent;
+    /// A float to the power of another.
+    fn raised(&self, base: &Self::Number, exponent: &Self::Number) -> Result<Self::Number>;
+    /// 1 + a², with all its digits also near ±i.
+    fn one_plus_square(&self, a: &Self::Number) -> Result<Self::Number>;
+    /// The bits of a float, and 0 in an exact ring.
+    fn precision(&self) -> u32;
     fn root(&self, unit: &Self::Number, exponent: &Self::Exponent) -> Result<Self::Number>;
     fn times_exponent(&self, a: &Self::Number, exponent: &Self::Exponent) -> Result<Self::Number>;
     /// A complex root or its negative, whichever is nearer to 1/`function`(`at`). A real one is right as it is.
@@ -134,6 +149,12 @@ pub trait Algebra: Numbers + Sized {
 
     /// The same with a lower bound on the degree, for products and compositions.
     fn below(&self, bound: i64) -> Self;
+    /// The greatest power of a series without a constant term that may not be 0.
+    fn last_power(&self, a: &Self::Series) -> Result<i64>;
+    fn is_unit(&self, a: &Self::Series) -> Result<bool>;
+    /// The sum of the magnitudes of the floats, and 0 in an exact ring.
+    fn norm(&self, a: &Self::Series) -> f64;
+    fn constant(&self, value: &Self::Number) -> Result<Self::Series>;
     fn variable(&self, variable: usize) -> Result<Self::Series>;
     /// The coefficient of a variable, or the constant term.
     fn coefficient(&self, a: &Self::Series, variable: Option<usize>) -> Result<Self::Number>;

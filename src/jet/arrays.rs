@@ -1,17 +1,21 @@
 //! Series of doubles or complex doubles as arrays.
 //!
-//! Nothing here refuses an input. A function outside its domain, or a value outside the range of doubles, leaves NaN or
-//! an infinity in the result. The space then does the work again on terms, which gives the error or the right value.
+//! Nothing here refuses an input. A function outside its domain leaves NaN or an infinity in the result, and a value outside
+//! the range of doubles does that or raises the processor's flag. The space then does the work again on terms, which gives
+//! the error or the right value.
 
 use super::algebra::{Algebra, Constant, Numbers, Operation, Recurrence};
 use super::formulas;
 use super::tables::Tables;
-use crate::arith::numeric::{Function, Numeric};
+use crate::arith::function::Function;
+use crate::arith::numeric::{Complex, Numeric};
 use crate::dense::blocks::{self, BLOCK};
 use crate::error::Result;
 use crate::sys::context::Context;
+use crate::sys::floats::Magnitudes;
 use crate::sys::{memory, progress};
 use bytemuck::{cast_slice, cast_slice_mut};
+use rug::{Float, Rational};
 use std::cell::Cell;
 use std::marker::PhantomData;
 
@@ -23,12 +27,12 @@ pub struct Arrays<'a, T> {
     layers: usize,
     /// The array for the next result. It is empty, or one of this space.
     spare: Cell<Vec<f64>>,
-    /// Only brief work has none.
+    /// `None` for work that is too short to need threads or a look at the memory.
     ctx: Option<Context<'a>>,
     numbers: PhantomData<T>,
 }
 
-/// NaN for a value that has lost its digits to underflow.
+/// NaN for 0, around which a quotient or a root has no series.
 #[inline(always)]
 fn normal<T: Numeric>(value: T) -> T {
     if value.magnitude().is_normal() { value } else { f64::NAN.into() }
@@ -38,9 +42,12 @@ fn as_real<T: Numeric>(value: T) -> Option<f64> {
     bytemuck::try_cast(value).ok()
 }
 
+/// The double nearest to an exponent, and the exponent itself unless it is that double.
+pub struct Exponent(f64, Option<Rational>);
+
 impl<T: Numeric> Numbers for Arrays<'_, T> {
     type Number = T;
-    type Exponent = f64;
+    type Exponent = Exponent;
 
     #[inline(always)]
     fn number(&self, constant: Constant) -> Result<T> {
@@ -55,8 +62,8 @@ impl<T: Numeric> Numbers for Arrays<'_, T> {
         *a == T::zeroed()
     }
 
-    fn size(&self, a: &T) -> f64 {
-        a.magnitude()
+    fn log_size(&self, a: &T) -> f64 {
+        a.magnitude().log2()
     }
 
     #[inline(always)]
@@ -78,26 +85,40 @@ impl<T: Numeric> Numbers for Arrays<'_, T> {
     }
 
     fn value(&self, function: Function, a: &T) -> Result<T> {
-        let is_root = function.exact_point().is_some_and(|(point, _)| *a == (point as f64).into()) || self.is_zero(a);
-        Ok(if is_root { a.value(function) } else { normal(a.value(function)) })
+        Ok(a.value(function))
     }
 
     fn angle(&self, y: &T, x: &T) -> Result<T> {
         Ok(as_real(*y).zip(as_real(*x)).map_or(f64::NAN, |(y, x)| (y + 0.0).atan2(x)).into())
     }
 
-    fn inverse_root(&self) -> f64 {
-        -0.5
+    fn halves(&self, count: i32) -> Exponent {
+        Exponent(f64::from(count) / 2.0, None)
+    }
+
+    fn raised(&self, base: &T, exponent: &T) -> Result<T> {
+        Ok(base.power(*exponent))
+    }
+
+    fn one_plus_square(&self, &a: &T) -> Result<T> {
+        Ok(bytemuck::try_cast(Complex::I).map_or(a * a + 1.0.into(), |i: T| (a + i) * (a - i)))
+    }
+
+    fn precision(&self) -> u32 {
+        f64::MANTISSA_DIGITS
     }
 
     #[inline(always)]
-    fn root(&self, unit: &T, exponent: &f64) -> Result<T> {
-        Ok(normal(unit.power(*exponent)))
+    fn root(&self, unit: &T, exponent: &Exponent) -> Result<T> {
+        Ok(normal(match exponent {
+            Exponent(double, None) => unit.power((*double).into()),
+            Exponent(_, Some(fraction)) => unit.fractional_power(fraction),
+        }))
     }
 
     #[inline(always)]
-    fn times_exponent(&self, a: &T, exponent: &f64) -> Result<T> {
-        Ok(*a * *exponent)
+    fn times_exponent(&self, a: &T, exponent: &Exponent) -> Result<T> {
+        Ok(*a * exponent.0)
     }
 
     fn on_branch(&self, root: T, function: Function, at: &T) -> Result<T> {
@@ -184,20 +205,30 @@ impl<'a, T: Numeric> Arrays<'a, T> {
         let (steps, numbering) = (&self.tables.steps, &self.tables.numbering);
         Ok(Some(match operation {
             Operation::Mul => self.mul(a, b)?,
+            Operation::Div if self.is_constant(b) => self.over_number(a, self.coefficient(b, None)?)?,
             Operation::Div => formulas::divide(self, a, b)?,
+            Operation::Raise => match as_real(self.coefficient(b, None)?).filter(|_| self.is_constant(b)) {
+                Some(exponent) => return self.compute_function(Operation::Pow(exponent), a, a),
+                None if self.is_constant(b) => return Ok(None),
+                None => formulas::raise(self, a, b)?,
+            },
             Operation::Atan2 => formulas::atan2(self, a, b)?,
             Operation::Under(c) => formulas::number_over(self, &self.number(c)?, a)?,
-            Operation::Over(c) => {
-                let c = self.number(c)?;
-                self.filled(|out| {
-                    out.iter_mut().zip(cast_slice::<f64, T>(a)).for_each(|(out, a)| *out = a.over(c));
-                    Ok(())
-                })?
-            }
+            Operation::Over(c) => self.over_number(a, self.number(c)?)?,
+            Operation::Conj => self.by_parts(a, |[re, im]| [re, -im])?,
+            Operation::Real => self.by_parts(a, |[re, _]| [re, 0.0])?,
+            Operation::Imag => self.by_parts(a, |[_, im]| [im, 0.0])?,
+            Operation::Apply(Function::Cbrt) => formulas::power(self, a, &Exponent(1.0 / 3.0, Some((1, 3).into())))?,
             Operation::Apply(function) => formulas::apply(self, function, a)?,
-            Operation::PowFraction(exponent) => return self.compute_function(Operation::Pow(exponent.to_f64()), a, b),
-            Operation::Pow(exponent) if exponent < 0.0 || exponent.fract() != 0.0 => {
-                formulas::power(self, a, &exponent)?
+            Operation::PowFraction(exponent) => match Float::with_val(53, exponent).to_f64() {
+                double if *exponent == double => return self.compute_function(Operation::Pow(double), a, b),
+                double if !exponent.is_integer() && double.is_normal() => {
+                    formulas::power(self, a, &Exponent(double, Some(exponent.clone())))?
+                }
+                _ => return Ok(None),
+            },
+            Operation::Pow(exponent) if exponent.is_finite() && (exponent < 0.0 || exponent.fract() != 0.0) => {
+                formulas::power(self, a, &Exponent(exponent, None))?
             }
             Operation::Pow(exponent @ 1.0..MAX_POWER) => self.natural_power(a, exponent as u32)?,
             Operation::Integral(variable) if variable < steps.next.len() => {
@@ -219,11 +250,27 @@ impl<'a, T: Numeric> Arrays<'a, T> {
             let square = power.as_ref().map_or_else(|| self.mul(a, a), |power| self.mul(power, power))?;
             power = Some(if exponent >> bit & 1 == 1 { self.mul(&square, a)? } else { square });
         }
-        let (mut power, constant) = (power.map_or_else(|| memory::copy(a), Ok)?, self.coefficient(a, None)?);
-        if !self.is_zero(&constant) {
-            cast_slice_mut::<f64, T>(&mut power)[0] = normal(self.coefficient(&power, None)?);
+        power.map_or_else(|| memory::copy(a), Ok)
+    }
+
+    fn is_constant(&self, a: &[f64]) -> bool {
+        cast_slice::<f64, T>(a)[1..].iter().all(|value| self.is_zero(value))
+    }
+
+    fn over_number(&self, a: &[f64], divisor: T) -> Result<Vec<f64>> {
+        self.filled(|out| {
+            out.iter_mut().zip(cast_slice::<f64, T>(a)).for_each(|(out, a)| *out = a.over(divisor));
+            Ok(())
+        })
+    }
+
+    /// `change` of the real and the imaginary part of each coefficient.
+    fn by_parts(&self, a: &[f64], change: impl Fn([f64; 2]) -> [f64; 2]) -> Result<Vec<f64>> {
+        let (mut out, width) = (self.array()?, size_of::<T>() / size_of::<f64>());
+        for (out, parts) in out.chunks_exact_mut(width).zip(a.chunks_exact(width)) {
+            out.copy_from_slice(&change([parts[0], parts.get(1).copied().unwrap_or(0.0)])[..width]);
         }
-        Ok(power)
+        Ok(out)
     }
 
     /// The least degree of a term. `None` for 0.
@@ -284,6 +331,22 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
         Self { layers: self.layers_below(bound), ..Self::new(self.tables, Vec::new(), self.ctx) }
     }
 
+    fn last_power(&self, a: &Vec<f64>) -> Result<i64> {
+        Ok(self.valuation(a).map_or(0, |least| self.tables.graded.layers[self.layers - 1].degree / least.max(1)))
+    }
+
+    fn is_unit(&self, a: &Vec<f64>) -> Result<bool> {
+        Ok(!self.is_zero(&cast_slice(a)[0]))
+    }
+
+    fn norm(&self, a: &Vec<f64>) -> f64 {
+        a.iter().map(|x| x.abs()).sum()
+    }
+
+    fn constant(&self, value: &T) -> Result<Vec<f64>> {
+        self.with_constant(self.zeros()?, value)
+    }
+
     fn variable(&self, variable: usize) -> Result<Vec<f64>> {
         let mut series = self.zeros()?;
         self.tables
@@ -336,6 +399,14 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
                 if self.layers == self.tables.graded.layers.len() || !self.tables.graded.has(self.layers) =>
             {
                 let operands = &[a, b][..if std::ptr::eq(a, b) { 1 } else { 2 }];
+                let least = |values| {
+                    self.tables.isa.vectorize(
+                        #[inline(always)]
+                        || Magnitudes::of(values).least.min(1.0),
+                    )
+                };
+                // Other threads may do the very products that underflow. So this one raises the flag if any can.
+                std::hint::black_box(least(a) * least(b) / 3.0);
                 self.in_slots(operands, |operands, ctx| {
                     series.mul(&operands[0], operands.get(1).map(Vec::as_slice), ctx)
                 })

@@ -94,15 +94,15 @@ pub fn derivative(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
 pub fn integral(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
     let (exponent, base) = (poly.exponent_of(variable)?, poly.ring.base());
     let divided = each_scalar(poly, ctx, |term, value| {
-        let divisor = Integer::from(exponent(term)) + 1_u32;
+        let divisor = i128::from(exponent(term)) + 1;
         let undefined = || {
             let name = &poly.ring.names()[variable];
             error!(Domain, "the integral in {name} divides a coefficient by {divisor}, which {base} cannot")
         };
-        if divisor.is_zero() {
+        if divisor == 0 {
             return Err(undefined());
         }
-        or_undefined(value.times_fraction(&(1, divisor.clone()).into(), base, ctx), undefined)
+        or_undefined(value.times_fraction(&(1, divisor).into(), base, ctx), undefined)
     })?;
     divided.stretched(1, |v| (v == variable).into())
 }

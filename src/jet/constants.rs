@@ -2,15 +2,15 @@
 
 use super::algebra::{Constant, Numbers};
 use super::quotient::{Quotient, plus};
-use crate::arith::numeric::{Complex, Function, Numeric};
+use crate::arith::function::Function;
 use crate::error::{Result, error};
 use crate::ops::constant::{self, times};
 use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::Doubles;
-use crate::ring::scalar::Scalar;
 use crate::sys::context::Context;
-use rug::{Float, Rational};
+use rug::ops::Pow;
+use rug::{Complex, Float, Rational};
 
 /// A composite modulus is searched for factors up to here, and taken to have one if the bound is larger.
 const SEARCHED_FACTORS: i64 = 1 << 20;
@@ -35,39 +35,22 @@ impl Terms<'_> {
     }
 }
 
-/// Whether a constant is a float that is not NaN, or in an exact ring.
-fn is_number(constant: &Poly) -> bool {
-    match &constant.coefficients {
-        Doubles(values) => !values.iter().any(|value| value.is_nan()),
-        _ => constant.ring.precision().is_none() || constant::sign(constant).is_some(),
-    }
-}
-
-fn on_floats(function: Function) -> fn(Float) -> Float {
-    match function {
-        Function::Exp => Float::exp,
-        Function::Log => Float::ln,
-        Function::Sin => Float::sin,
-        Function::Cos => Float::cos,
-        Function::Tan => Float::tan,
-        Function::Asin => Float::asin,
-        Function::Acos => Float::acos,
-        Function::Atan => Float::atan,
-        Function::Sinh => Float::sinh,
-        Function::Cosh => Float::cosh,
-        Function::Tanh => Float::tanh,
-        Function::Asinh => Float::asinh,
-        Function::Acosh => Float::acosh,
-        Function::Atanh => Float::atanh,
-        Function::Erf => Float::erf,
-    }
-}
-
 impl Terms<'_> {
-    /// The value of a constant of the ring `complex`.
     fn complex(&self, constant: &Poly) -> Option<Complex> {
-        let Doubles(parts) = &constant.coefficients else { return None };
-        self.ring.domain().is_complex().then(|| bytemuck::cast_slice(parts).first().copied().unwrap_or_default())
+        self.ring.domain().is_complex().then(|| constant::to_complex(constant))
+    }
+
+    /// The value of a constant, if that is a finite real float or a rational number.
+    pub fn fraction(&self, constant: &Poly) -> Result<Option<Rational>> {
+        let parts = constant::scalars(constant);
+        if self.ring.base().modulus().is_some() || !parts[1..].iter().all(|part| part.is_zero(self.ring.base())) {
+            return Ok(None);
+        }
+        match parts[0].to_ratio() {
+            Some(ratio) => ratio.to_fraction(self.ctx),
+            None if constant.is_empty() => Ok(Some(Rational::new())),
+            None => Ok(Some(constant.coefficients.fraction(0))),
+        }
     }
 
     fn real(&self, constant: &Poly) -> Result<Float> {
@@ -80,6 +63,8 @@ impl Terms<'_> {
         let at = self.real(at)?;
         Ok(match function {
             Function::Log if at <= 0 => Err("positive, or 1 in an exact ring"),
+            Function::Log2 | Function::Log10 if at <= 0 => Err("positive"),
+            Function::Log1p if at <= -1 => Err("above -1"),
             Function::Asin | Function::Acos | Function::Atanh if *at.as_abs() >= 1 => Err("between -1 and 1"),
             Function::Acosh if at <= 1 => Err("above 1"),
             _ => Ok(()),
@@ -96,7 +81,8 @@ impl Numbers for Terms<'_> {
             Constant::Integer(value) => constant::integer(self.ring, value, self.ctx),
             Constant::Double(value) => Poly::constant(self.ring, Doubles(vec![value]), self.ctx),
             Constant::Complex(z) if self.ring.domain().is_complex() => {
-                Poly::from_coordinates_of_constant(self.ring, Doubles(vec![z.re, z.im]), self.ctx)
+                let parts = self.ring.import(Doubles(vec![z.re, z.im]), self.ctx)?;
+                Poly::from_coordinates_of_constant(self.ring, parts, self.ctx)
             }
             Constant::Complex(_) => Err(error!(Ring, "the coefficients of {} are not complex", self.ring)),
         }
@@ -106,8 +92,8 @@ impl Numbers for Terms<'_> {
         a.is_empty()
     }
 
-    fn size(&self, a: &Poly) -> f64 {
-        self.complex(a).map_or_else(|| Scalar::at(self.ring, &a.coefficients, 0).log_magnitude(), Complex::magnitude)
+    fn log_size(&self, a: &Poly) -> f64 {
+        constant::scalars(a).iter().map(|part| part.log_magnitude()).fold(f64::NEG_INFINITY, f64::max)
     }
 
     fn negative(&self, a: &Poly) -> Result<Poly> {
@@ -124,14 +110,7 @@ impl Numbers for Terms<'_> {
 
     /// `a` may be any polynomial.
     fn over(&self, a: &Poly, b: &Poly, what: &str) -> Result<Poly> {
-        let inverse = constant::inverse(b, what, self.ctx)?;
-        // A product with the inverse would round twice.
-        match Scalar::at(self.ring, &b.coefficients, 0).to_ratio() {
-            Some(divisor) if (1..self.ring.degree()).all(|k| b.coefficients.is_zero(k)) => {
-                a.times_ratio(&divisor.inverse(), self.ctx)
-            }
-            _ => times(a, &inverse, self.ctx),
-        }
+        constant::over(a, b, what, self.ctx)
     }
 
     fn value(&self, function: Function, a: &Poly) -> Result<Poly> {
@@ -139,17 +118,22 @@ impl Numbers for Terms<'_> {
         if function == Function::Erf && (self.ring.precision().is_none() || self.ring.degree() > 1) {
             return Err(error!(Domain, "erf needs real floats, and the coefficients are {}", self.ring.coefficients()));
         } else if let Some(z) = self.complex(a) {
-            let is_pole = matches!(function, Function::Log | Function::Atan | Function::Atanh);
-            return match z.value(function) {
-                value if is_pole && value.is_infinite() && z.is_finite() => {
-                    Err(error!(Domain, "{name} has no series around the constant term {z}"))
-                }
-                value => self.number(Constant::Complex(value)),
+            let is_singular = match function {
+                Function::Log | Function::Log2 | Function::Log10 => z.is_zero(),
+                Function::Log1p => z == -1,
+                Function::Atanh => z == 1 || z == -1,
+                Function::Atan => z == (0, 1) || z == (0, -1),
+                _ => false,
             };
+            if is_singular {
+                let (re, im) = (z.real().to_f64(), z.imag().to_f64());
+                return Err(error!(Domain, "{name} has no series around the constant term {re}{im:+}i"));
+            }
+            return constant::of_complex(a, |z| function.of_complex(z), self.ctx);
         } else if self.ring.precision().is_some() {
             self.is_inside(function, a)?
                 .map_err(|need| error!(Domain, "{name} needs a constant term that is {need}"))?;
-            return Ok(constant::of_float(a, on_floats(function), self.ctx)?.expect("the ring has floats"));
+            return Ok(constant::of_float(a, |x| function.of_real(x), self.ctx)?.expect("the ring has floats"));
         }
         let base = self.ring.base();
         match function.exact_point() {
@@ -176,16 +160,32 @@ impl Numbers for Terms<'_> {
         Ok(constant::of_float(y, |y| y.atan2(&x), self.ctx)?.expect("the ring has floats"))
     }
 
-    fn inverse_root(&self) -> Rational {
-        (-1, 2).into()
+    fn halves(&self, count: i32) -> Rational {
+        (count, 2).into()
+    }
+
+    fn raised(&self, base: &Poly, exponent: &Poly) -> Result<Poly> {
+        if let Some(exponent) = self.complex(exponent) {
+            return constant::of_complex(base, |z| z.pow(exponent), self.ctx);
+        }
+        let exponent = self.real(exponent)?;
+        Ok(constant::of_float(base, |x| x.pow(exponent), self.ctx)?.expect("the ring has floats"))
+    }
+
+    fn one_plus_square(&self, a: &Poly) -> Result<Poly> {
+        if !self.ring.domain().is_complex() {
+            return self.plus(&self.times(a, a)?, &self.integer(1)?);
+        }
+        let i = Poly::generator(self.ring, self.ctx)?;
+        self.times(&self.plus(a, &i)?, &self.plus(a, &self.negative(&i)?)?)
+    }
+
+    fn precision(&self) -> u32 {
+        self.ring.precision().unwrap_or(0)
     }
 
     fn root(&self, unit: &Poly, exponent: &Rational) -> Result<Poly> {
-        match self.complex(unit) {
-            Some(z) => self.number(Constant::Complex(z.power(exponent.to_f64()))),
-            None if is_number(unit) => constant::fractional_power(unit, exponent, self.ctx),
-            None => unit.duplicate(self.ctx),
-        }
+        constant::fractional_power(unit, exponent, self.ctx)
     }
 
     fn times_exponent(&self, a: &Poly, exponent: &Rational) -> Result<Poly> {
@@ -193,8 +193,8 @@ impl Numbers for Terms<'_> {
     }
 
     fn on_branch(&self, root: Poly, function: Function, at: &Poly) -> Result<Poly> {
-        let is_opposite =
-            self.complex(&root).zip(self.complex(at)).is_some_and(|(root, at)| (root * at.value(function)).re < 0.0);
+        let Some(own) = self.complex(&root) else { return Ok(root) };
+        let is_opposite = *(own * constant::to_complex(&self.value(function, at)?)).real() < 0;
         if is_opposite { root.negated(self.ctx) } else { Ok(root) }
     }
 }

@@ -35,7 +35,7 @@ impl<A: Algebra> Map<'_, A> {
     pub fn invert(&self, linear: &Matrix<A::Number>, extra_steps: u32) -> Result<Vec<A::Series>> {
         let (algebra, [zero, one]) = (self.algebra, [self.algebra.integer(0)?, self.algebra.integer(1)?]);
         let identity = memory::try_collect((0..self.weights.len()).map(|v| algebra.variable(v)))?;
-        let nothing = || algebra.affine(&zero, &identity[0], &zero);
+        let nothing = || algebra.constant(&zero);
         // Adds the inverse of the linear part times the errors.
         let correct = |inverse: &mut [A::Series], errors: &[&A::Series]| {
             inverse.iter_mut().zip(linear).try_for_each(|(series, row)| {
@@ -102,7 +102,7 @@ pub fn invert_matrix<N: Numbers>(numbers: &N, mut rows: Matrix<N::Number>) -> Re
     for column in 0..n {
         // The largest pivot keeps floats accurate.
         let mut candidates: Vec<usize> = (column..n).filter(|&row| !numbers.is_zero(&rows[row][column])).collect();
-        candidates.sort_by(|&a, &b| numbers.size(&rows[b][column]).total_cmp(&numbers.size(&rows[a][column])));
+        candidates.sort_by(|&a, &b| numbers.log_size(&rows[b][column]).total_cmp(&numbers.log_size(&rows[a][column])));
         let mut pivots = candidates.into_iter().map(|row| Ok((row, numbers.over(&one, &rows[row][column], "")?)));
         let (pivot, factor) = pivots
             .find(|pivot: &Result<_>| !pivot.as_ref().is_err_and(|error| error.kind() == ErrorKind::Domain))

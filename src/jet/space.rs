@@ -3,13 +3,15 @@
 use super::algebra::Constant::{Double, Integer};
 use super::algebra::{Algebra, Operation};
 use super::arrays::Arrays;
+use super::formulas;
 use super::inversion::{Map, invert_matrix};
-use super::maps;
 use super::numbering::Numbering;
 use super::quotient::Quotient;
 use super::region::Region;
 use super::tables::{self, Tables};
 use super::terms::Terms;
+use super::{linear, maps};
+use crate::arith::function::Function;
 use crate::arith::numeric::{Complex, are_finite};
 use crate::dense::direct;
 use crate::dense::moderation::Moderation;
@@ -21,7 +23,7 @@ use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Doubles;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::float_env::watching_range;
 use crate::sys::memory;
 use crate::sys::sync::Slot;
 use std::borrow::Cow;
@@ -63,6 +65,19 @@ macro_rules! with_arrays {
             $body
         }
     };
+}
+
+/// Whether each coefficient is one sum of products of the operands'. What underflows there is too small to show, and
+/// what overflows leaves its mark.
+#[inline(always)]
+fn is_one_step(operation: Operation) -> bool {
+    matches!(operation, Operation::Combine(..) | Operation::Affine(..) | Operation::Mul | Operation::Integral(_))
+}
+
+/// What `work` makes on arrays, unless a double left its range on the way.
+fn within_range<T>(work: impl FnOnce() -> Result<Option<T>>) -> Result<Option<T>> {
+    let (outcome, has_left_range) = watching_range(work);
+    Ok(outcome?.filter(|_| !has_left_range))
 }
 
 impl Space {
@@ -150,7 +165,7 @@ impl Space {
         Ok(array.map_or(terms, Value::Array))
     }
 
-    /// A sum or a product by [`direct`], into another array. The way here has no other work.
+    /// A sum or a product by [`direct`], into another array. `None` if the usual way must do it.
     #[inline(always)]
     pub fn compute_directly(&self, operation: Operation, a: &Value, b: &Value, out: &mut [f64]) -> Option<bool> {
         let (Some(tables), Value::Array(a), Value::Array(b)) = (&self.tables, a, b) else { return None };
@@ -186,15 +201,20 @@ impl Space {
         else {
             return None;
         };
-        let _default = DefaultFloatEnv::enter();
-        tables.isa.vectorize(
+        let (result, has_left_range) = watching_range(
             #[inline(always)]
             || {
-                with_arrays!(self, (tables, spare, None), |arrays| arrays.compute(operation, a, b))
-                    .ok()?
-                    .filter(|values| are_finite(values))
+                tables.isa.vectorize(
+                    #[inline(always)]
+                    || {
+                        with_arrays!(self, (tables, spare, None), |arrays| arrays.compute(operation, a, b))
+                            .ok()?
+                            .filter(|values| are_finite(values))
+                    },
+                )
             },
-        )
+        );
+        result.filter(|_| !has_left_range || is_one_step(operation))
     }
 
     /// Whether [`Self::compute_briefly`] is likely to do for this operand.
@@ -202,10 +222,11 @@ impl Space {
         matches!((&self.tables, value), (Some(Tables { is_brief: true, .. }), Value::Array(_)))
     }
 
-    /// `on_arrays` if an operand is one, and if that gives no finite results, `on_terms`.
+    /// `on_arrays` if an operand is one, and if that gives no finite results, `on_terms` as in [`Self::on_terms`].
     fn either(
         &self,
         operands: &[&Value],
+        growth: f64,
         settings: &Settings,
         ctx: Context,
         on_arrays: impl FnOnce(&Tables, &[&Vec<f64>]) -> Result<Option<Vec<Vec<f64>>>>,
@@ -230,11 +251,23 @@ impl Space {
                 return Ok(results.into_iter().map(Value::Array).collect());
             }
         }
+        self.on_terms(operands, growth, settings, ctx, on_terms)
+    }
+
+    /// `growth` is for [`keeping_range`], beyond what one product with each operand gives.
+    fn on_terms(
+        &self,
+        operands: &[&Value],
+        growth: f64,
+        settings: &Settings,
+        ctx: Context,
+        work: impl Fn(&Terms, &[&Poly]) -> Result<Vec<Poly>>,
+    ) -> Result<Vec<Value>> {
         let polys = memory::try_collect(operands.iter().map(|value| self.to_poly(value, ctx)))?;
         let polys: Vec<&Poly> = polys.iter().map(|poly| &**poly).collect();
-        let growth = || polys.iter().map(|poly| poly.error_growth()).sum();
+        let growth = || growth + polys.iter().map(|poly| poly.error_growth()).sum::<f64>();
         let results = keeping_range(&self.ring, &polys, growth, ctx, |ring, polys| {
-            on_terms(&self.terms(ring, settings, ctx), polys)
+            work(&self.terms(ring, settings, ctx), polys)
         })?;
         memory::try_collect(results.into_iter().map(|poly| self.hold(poly, ctx)))
     }
@@ -248,21 +281,79 @@ impl Space {
         ctx: Context,
     ) -> Result<Value> {
         let last = operands.len() - 1;
+        // These feed one recurrence into another, which can magnify a dropped tail without bound.
+        let is_chained = matches!(operation, Operation::Raise | Operation::Apply(Function::Tan | Function::Tanh));
+        let growth = if is_chained { f64::INFINITY } else { 0.0 };
         let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
-            let result = ctx.isa.vectorize(
-                #[inline(always)]
-                || {
-                    with_arrays!(self, (tables, spare, Some(ctx)), |arrays| arrays.compute(
-                        operation,
-                        operands[0],
-                        operands[last]
-                    ))
-                },
-            );
+            let (a, b) = (operands[0], operands[last]);
+            let work = || {
+                ctx.isa.vectorize(
+                    #[inline(always)]
+                    || with_arrays!(self, (tables, spare, Some(ctx)), |arrays| arrays.compute(operation, a, b)),
+                )
+            };
+            let result = if is_one_step(operation) { work() } else { within_range(work) };
             Ok(result?.map(|values| vec![values]))
         };
         let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.compute(operation, polys[0], polys[last])?]);
-        Ok(self.either(operands, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+        Ok(self.either(operands, growth, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+    }
+
+    /// √(Σ |a|²), for at least one operand.
+    pub fn hypot(&self, operands: &[&Value], settings: &Settings, ctx: Context) -> Result<Value> {
+        let parts = [Operation::Real, Operation::Imag].into_iter().filter(|_| self.is_complex);
+        let parts =
+            parts.flat_map(|part| operands.iter().map(move |a| self.compute(part, &[a], Vec::new(), settings, ctx)));
+        let parts = memory::try_collect(parts)?;
+        let operands = if self.is_complex { &memory::collect(parts.iter())? } else { operands };
+        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
+            let hypot =
+                || with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| formulas::hypot(arrays, operands));
+            within_range(|| Ok(Some(vec![hypot()?])))
+        };
+        let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.hypot(polys)?]);
+        Ok(self.either(operands, f64::INFINITY, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+    }
+
+    /// Of at least one row.
+    pub fn determinant(&self, size: usize, entries: &[&Value], settings: &Settings, ctx: Context) -> Result<Value> {
+        let on_arrays = |tables: &Tables, entries: &[&Vec<f64>]| {
+            let found = within_range(|| {
+                with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| linear::determinant(arrays, size, entries))
+            });
+            Ok(found?.map(|values| vec![values]))
+        };
+        let on_terms = |terms: &Terms, entries: &[&Poly]| Ok(vec![terms.determinant(size, entries)?]);
+        Ok(self.either(entries, f64::INFINITY, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+    }
+
+    /// See [`linear::solve`].
+    pub fn solve(
+        &self,
+        size: usize,
+        a: &[&Value],
+        b: &[&Value],
+        settings: &Settings,
+        ctx: Context,
+    ) -> Result<Vec<Value>> {
+        let on_arrays = |tables: &Tables, entries: &[&Vec<f64>]| {
+            let (a, b) = entries.split_at(a.len());
+            within_range(|| {
+                with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| linear::solve(arrays, size, a, b)
+                    .map(Some))
+            })
+        };
+        let on_terms = |terms: &Terms, entries: &[&Poly]| match terms.is_trivial() {
+            true => memory::try_collect(b.iter().map(|_| Poly::zero(terms.ring))),
+            false => linear::solve(terms, size, &entries[..a.len()], &entries[a.len()..]),
+        };
+        self.either(&[a, b].concat(), f64::INFINITY, settings, ctx, on_arrays, on_terms)
+    }
+
+    /// See [`Terms::substitute`].
+    pub fn substitute(&self, poly: &Poly, values: &[&Value], settings: &Settings, ctx: Context) -> Result<Value> {
+        let on_terms = |terms: &Terms, values: &[&Poly]| Ok(vec![terms.substitute(poly, values)?]);
+        Ok(self.on_terms(values, f64::INFINITY, settings, ctx, on_terms)?.swap_remove(0))
     }
 
     /// The terms of a value of `source` that this space keeps. It lies within that one.
@@ -285,7 +376,7 @@ impl Space {
                 .map(|values| Some(vec![values]))
         };
         let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.derivative(polys[0], variable)?]);
-        Ok(self.either(&[value], settings, ctx, on_arrays, on_terms)?.swap_remove(0))
+        Ok(self.either(&[value], 0.0, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
     }
 
     /// Whether arrays can stand for the first variables with no closer look at the tail. `skips_constants` allows those.
@@ -325,10 +416,10 @@ impl Space {
         let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
             let (outer, inner) = operands.split_at(outer.len());
             let compose = || with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| arrays.compose(outer, inner));
-            (tables.graded.layers.len() <= MAX_LAYERS).then(compose).transpose()
+            within_range(|| (tables.graded.layers.len() <= MAX_LAYERS).then(compose).transpose())
         };
         let on_terms = |terms: &Terms, polys: &[&Poly]| terms.compose(&polys[..outer.len()], &polys[outer.len()..]);
-        self.either(&[outer, inner].concat(), settings, ctx, on_arrays, on_terms)
+        self.either(&[outer, inner].concat(), 0.0, settings, ctx, on_arrays, on_terms)
     }
 
     /// The G with F(G(x)) = F(0) + x.
@@ -355,7 +446,7 @@ impl Space {
                     map.invert(&invert_matrix(algebra, map.linear_part()?)?, 0)
                 })
             };
-            (tables.graded.layers.len() <= MAX_LAYERS).then(invert).transpose()
+            within_range(|| (tables.graded.layers.len() <= MAX_LAYERS).then(invert).transpose())
         };
         let on_terms = |terms: &Terms, polys: &[&Poly]| {
             let zero = Poly::zero(terms.ring)?;
@@ -363,6 +454,6 @@ impl Space {
                 memory::try_collect(polys.iter().map(|poly| terms.with_constant(poly.duplicate(ctx)?, &zero)))?;
             maps::invert(terms, &centred.iter().collect::<Vec<_>>())
         };
-        self.either(map, settings, ctx, on_arrays, on_terms)
+        self.either(map, 0.0, settings, ctx, on_arrays, on_terms)
     }
 }

@@ -4,13 +4,17 @@ use super::algebra::{Algebra, Numbers, Operation, Recurrence};
 pub use super::constants::Terms;
 use super::quotient::{Quotient, check_exponents, natural_power, plus};
 use super::region::Region;
-use super::{calculus, composition, formulas, newton, relaxed, short, simplex};
-use crate::arith::numeric::Function;
+use super::{calculus, composition, foresight, formulas, linear, newton, relaxed, short, simplex};
+use crate::arith::function::Function;
 use crate::error::{Result, error};
+use crate::ops::conjugation::{ComplexPart, complex_part};
 use crate::ops::constant::{self, times};
+use crate::ops::conversion;
 use crate::poly::Poly;
 use crate::ring::Ring;
 use crate::ring::base::Base;
+use crate::ring::lift::BitRange;
+use crate::ring::limits::MAX_PRECISION;
 use crate::sys::memory;
 use rug::{Integer, Rational};
 use std::borrow::Cow;
@@ -20,6 +24,24 @@ impl Algebra for Terms<'_> {
 
     fn below(&self, bound: i64) -> Self {
         Self { quotient: self.quotient.below(bound), ..*self }
+    }
+
+    fn last_power(&self, a: &Poly) -> Result<i64> {
+        Ok((self.quotient.bound - 1) / self.quotient.valuation(a, self.ctx)?.max(1))
+    }
+
+    fn is_unit(&self, a: &Poly) -> Result<bool> {
+        let inverse =
+            self.check_nilpotent(a).and_then(|()| constant::inverse(&self.coefficient(a, None)?, "", self.ctx));
+        inverse.map_or_else(|error| if error.is_undefined() { Ok(false) } else { Err(error) }, |_| Ok(true))
+    }
+
+    fn norm(&self, a: &Poly) -> f64 {
+        if self.ring.domain().is_exact() { 0.0 } else { a.norm() }
+    }
+
+    fn constant(&self, value: &Poly) -> Result<Poly> {
+        self.truncate(value.duplicate(self.ctx)?)
     }
 
     fn variable(&self, variable: usize) -> Result<Poly> {
@@ -129,6 +151,18 @@ impl Terms<'_> {
 
     /// `b` is ignored where the operation has one operand.
     pub fn compute(&self, operation: Operation, a: &Poly, b: &Poly) -> Result<Poly> {
+        let power = match operation {
+            Operation::Div | Operation::Under(_) | Operation::Apply(_) | Operation::Atan2 => Some(1.0),
+            Operation::PowFraction(exponent) => Some(exponent.to_f64().abs()),
+            _ => None,
+        };
+        if let Some(power) = power {
+            foresight::foresee(self, [a, b], power, |lower| lower.expand(operation, a, b))?;
+        }
+        self.expand(operation, a, b)
+    }
+
+    fn expand(&self, operation: Operation, a: &Poly, b: &Poly) -> Result<Poly> {
         match operation {
             Operation::Combine(s, t) => self.combine(&self.number(s)?, a, &self.number(t)?, b),
             Operation::Affine(s, c) => self.affine(&self.number(s)?, a, &self.number(c)?),
@@ -155,8 +189,68 @@ impl Terms<'_> {
                 formulas::atan2(self, a, b)
             }
             Operation::PowFraction(exponent) => self.power(a, exponent),
+            Operation::Raise => self.raise(a, b),
+            Operation::Apply(Function::Cbrt) => self.power(a, &(1, 3).into()),
             Operation::Apply(function) => self.apply(Expansion::Of(function), a),
+            Operation::Conj => complex_part(a, ComplexPart::Conjugate, self.ctx),
+            Operation::Real => complex_part(a, ComplexPart::Real, self.ctx),
+            Operation::Imag => complex_part(a, ComplexPart::Imaginary, self.ctx),
         }
+    }
+
+    fn raise(&self, base: &Poly, exponent: &Poly) -> Result<Poly> {
+        if exponent.is_constant()
+            && let Some(fraction) = self.fraction(exponent)?
+        {
+            return self.power(base, &fraction);
+        } else if self.ring.domain().is_exact() {
+            let logarithm = self.apply(Expansion::Of(Function::Log), base)?;
+            return self.apply(Expansion::Of(Function::Exp), &self.mul(exponent, &logarithm)?);
+        }
+        self.check_nilpotent(base).and_then(|()| self.check_nilpotent(exponent))?;
+        formulas::raise(self, base, exponent)
+    }
+
+    /// √(Σ |a|²). Floats must be real.
+    pub fn hypot(&self, operands: &[&Poly]) -> Result<Poly> {
+        if self.ring.domain().is_exact() || self.is_trivial() {
+            let squares = operands.iter().map(|a| self.mul(a, &self.compute(Operation::Conj, a, a)?));
+            let sum = Poly::sum(self.ring, &memory::collect(memory::try_collect(squares)?.iter())?, self.ctx)?;
+            return self.compute(Operation::SQRT, &sum, &sum);
+        }
+        operands.iter().try_for_each(|a| self.check_nilpotent(a))?;
+        formulas::hypot(self, operands)
+    }
+
+    /// Of at least one row.
+    pub fn determinant(&self, size: usize, entries: &[&Poly]) -> Result<Poly> {
+        if let Some(determinant) = linear::determinant(self, size, entries)? {
+            return Ok(determinant);
+        }
+        // With so many bits, no sum of products of `size` entries is rounded.
+        let ranges =
+            entries.iter().filter(|entry| !entry.is_empty()).filter_map(|entry| BitRange::of(&entry.coefficients));
+        let spread = ranges.reduce(BitRange::union).map_or(0, BitRange::bits);
+        let terms = entries.iter().map(|entry| entry.len() as u64).sum::<u64>() + 2;
+        let bits = (size as u64).saturating_mul(spread + 2 * u64::from(terms.ilog2()) + 4).max(self.precision().into());
+        let bits = u32::try_from(bits).ok().filter(|&bits| bits <= MAX_PRECISION);
+        let ring = &self
+            .ring
+            .with_floats(bits.ok_or_else(|| error!(Limit, "the determinant needs floats of over 2^28 bits"))?)?;
+        let wide = memory::try_collect(entries.iter().map(|entry| entry.rounded_into(ring, self.ctx)))?;
+        let _held = self.ctx.reserve(wide.iter().map(Poly::bytes).sum())?;
+        linear::determinant_by_products(&Terms { ring, ..*self }, size, &memory::collect(wide.iter())?)?
+            .rounded_into(self.ring, self.ctx)
+    }
+
+    /// A polynomial of any ring whose coefficients map to ours, with a series for each of its variables.
+    pub fn substitute(&self, poly: &Poly, values: &[&Poly]) -> Result<Poly> {
+        let poly = conversion::onto_coefficients_of(self.ring, poly, self.ctx)?;
+        if values.is_empty() {
+            return self.truncate(poly.moved(self.ring, |_| Default::default(), self.ctx)?);
+        }
+        let invert = |series: &Poly| self.compute(Operation::INV, series, series);
+        composition::compose_laurent(self.quotient, &poly, values, &invert, self.ctx)
     }
 
     fn power(&self, base: &Poly, exponent: &Rational) -> Result<Poly> {
@@ -206,8 +300,8 @@ impl Terms<'_> {
             }
         };
         let h = self.with_constant(h, &Poly::zero(self.ring)?)?;
-        let (wanted, own) =
-            (1 + (self.quotient.bound - 1) / self.quotient.valuation(&h, ctx)?, self.ring.with_variables(1)?);
+        let wanted = 1 + self.last_power(&h)?;
+        let own = self.ring.with_variables(1)?;
         let rationals = Ring::of_base(Base::Rationals, vec!["x".into()])?;
         let lacking = || {
             let (name, base) = (expansion.name(), self.ring.base());

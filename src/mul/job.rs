@@ -133,7 +133,8 @@ impl Own<'_> {
                 Ok((keys, Doubles(values)))
             }
             (Floats(left), Floats(right)) => {
-                let sums = FloatSums { left, right, precision: left[0].prec() };
+                let sums =
+                    FloatSums { left, right, precision: left[0].prec(), is_complex: self.ring.domain().is_complex() };
                 let (keys, numbers) = collect(|out| engine.run(&sums, out, ctx))?;
                 Ok((keys, Floats(numbers.values)))
             }

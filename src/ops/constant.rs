@@ -1,6 +1,7 @@
 //! Constant polynomials: inverses and roots in each coefficient ring.
 
 use super::power::foresee;
+use crate::arith::function::{complex_power, real_power};
 use crate::arith::integers::Integers;
 use crate::arith::power::by_squaring;
 use crate::error::{Error, Result, error};
@@ -10,15 +11,16 @@ use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{Exact, Floats};
+use crate::ring::complex;
 use crate::ring::limits::check_integer_memory;
 use crate::ring::ratio::Ratio;
 use crate::ring::scalar::Scalar;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::floats;
 use crate::sys::random::Random;
+use crate::sys::{floats, memory};
 use rug::ops::Pow;
-use rug::{Float, Integer, Rational};
+use rug::{Complex, Float, Integer, Rational};
 
 /// The largest prime whose roots are taken in a finite field that has its roots of unity.
 const MAX_ROOT_PRIME: u32 = 1 << 16;
@@ -113,11 +115,10 @@ pub fn inverse(constant: &Poly, what: &str, ctx: Context) -> Result<Poly> {
         // An element is a unit just if the denominator of its inverse over the rationals is one.
         return descend(or_undefined(inverse(&ascend(constant, ctx)?, what, ctx), no_unit)?, ring, no_unit, ctx);
     }
-    let element = (0..ring.degree()).map(|k| Scalar::at(ring, &constant.coefficients, k)).collect();
-    from_scalars(ring, ring.domain().inverse(element, ctx)?.ok_or_else(no_unit)?, ctx)
+    from_scalars(ring, ring.domain().inverse(scalars(constant), ctx)?.ok_or_else(no_unit)?, ctx)
 }
 
-/// `function` of a float, correctly rounded; `None` in an exact ring.
+/// `function` of a real float, correctly rounded; `None` in an exact ring.
 pub fn of_float(constant: &Poly, function: impl FnOnce(Float) -> Float, ctx: Context) -> Result<Option<Poly>> {
     let Some(bits) = constant.ring.precision() else { return Ok(None) };
     // MPFR's elementary functions hold a few dozen numbers of their precision.
@@ -136,24 +137,61 @@ pub fn of_float(constant: &Poly, function: impl FnOnce(Float) -> Float, ctx: Con
     Poly::constant(&constant.ring, Floats(vec![result]), ctx).map(Some)
 }
 
-/// A unit to a power that is no natural number: the real value where there is one.
+/// The coordinates of a constant.
+pub fn scalars(constant: &Poly) -> Vec<Scalar> {
+    let ring = &constant.ring;
+    let coordinate = |k: usize| match constant.is_empty() {
+        true => Scalar::from_integer(ring.base(), Integer::new()),
+        false => Scalar::at(ring, &constant.coefficients, k),
+    };
+    (0..ring.degree()).map(coordinate).collect()
+}
+
+/// A constant of a complex ring.
+pub fn to_complex(constant: &Poly) -> Complex {
+    let parts = scalars(constant);
+    complex::number([&parts[0], &parts[1]])
+}
+
+/// `function` of a constant of a complex ring.
+pub fn of_complex(constant: &Poly, function: impl FnOnce(Complex) -> Complex, ctx: Context) -> Result<Poly> {
+    from_scalars(&constant.ring, complex::computed(|| function(to_complex(constant)), constant.ring.base(), ctx)?, ctx)
+}
+
+/// A polynomial over a unit. Floats are rounded once. `what` is as for [`inverse`].
+pub fn over(poly: &Poly, divisor: &Poly, what: &str, ctx: Context) -> Result<Poly> {
+    let ring = &poly.ring;
+    if ring.domain().is_exact() || divisor.is_empty() {
+        return times(poly, &inverse(divisor, what, ctx)?, ctx);
+    }
+    match &scalars(divisor)[..] {
+        [re, im] if !im.is_zero(ring.base()) => {
+            let (mut list, mut meter) = (Scalar::empty_list(ring), memory::Meter::default());
+            for term in 0..poly.len() {
+                meter.admit(256.0)?;
+                let own = [0, 1].map(|k| Scalar::at(ring, &poly.coefficients, 2 * term + k));
+                let parts = complex::quotient(own.each_ref(), [re, im], ring.base(), ctx)?;
+                parts.into_iter().try_for_each(|part| part.push_to(&mut list))?;
+            }
+            Poly::from_sorted(ring, poly.monomials.duplicate()?, list, ctx)
+        }
+        parts => poly.times_ratio(&parts[0].to_ratio().expect("it is a float").inverse(), ctx),
+    }
+}
+
+/// A unit to a power that is no natural number: the real value where there is one, or the principal one.
 pub fn fractional_power(unit: &Poly, exponent: &Rational, ctx: Context) -> Result<Poly> {
     let (numerator, denominator) = (exponent.numer(), exponent.denom());
-    let is_negative = sign(unit).is_some_and(|sign| sign.is_lt());
-    if is_negative && denominator.is_even() {
+    if unit.ring.domain().is_complex() {
+        return of_complex(unit, |z| complex_power(z, exponent), ctx);
+    } else if sign(unit).is_some_and(|sign| sign.is_lt()) && denominator.is_even() {
         return Err(error!(
             Domain,
             "the constant term is negative, so it has no root of even order in {}",
             unit.ring.coefficients()
         ));
     }
-    let on_floats = |x: Float| {
-        // The power's logarithm is below 2^30, so this many more bits keep the exponent's error out of the result.
-        let exponent = Float::with_val(x.prec() + 96, exponent);
-        let magnitude = x.abs().pow(exponent);
-        if is_negative && numerator.is_odd() { -magnitude } else { magnitude }
-    };
-    if let Some(power) = of_float(unit, on_floats, ctx)? {
+    if let Some(power) = of_float(unit, |x| real_power(x, exponent), ctx)? {
         return Ok(power);
     }
     let order = denominator.to_u32().ok_or_else(|| {

@@ -69,6 +69,17 @@ pub fn convert(ring: &Ring, poly: &Poly, ctx: Context) -> Result<Poly> {
     substitution::substitute(&own, &values.iter().collect::<Vec<_>>(), &Settings::default(), ctx)
 }
 
+/// The same variables by their places, with the coefficients of `model` by the natural map.
+pub fn onto_coefficients_of<'a>(model: &Ring, poly: &'a Poly, ctx: Context) -> Result<Cow<'a, Poly>> {
+    if poly.ring.coefficients() == model.coefficients() {
+        return Ok(Cow::Borrowed(poly));
+    }
+    // The polynomial's own names might clash with a generator.
+    let names = memory::collect((0..poly.ring.nvars()).map(|variable| format!("_variable_{variable}")))?;
+    let renamed = Poly { ring: poly.ring.with_names(names.clone())?, ..poly.duplicate(ctx)? };
+    convert(&model.with_names(names)?, &renamed, ctx).map(Cow::Owned)
+}
+
 /// Over an extension, the polynomial over its base with the generator as a last variable.
 pub fn flattened<'a>(poly: &'a Poly, ctx: Context) -> Result<Cow<'a, Poly>> {
     let (from, width) = (&poly.ring, poly.ring.degree());

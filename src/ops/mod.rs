@@ -1,5 +1,6 @@
 //! Operations that are made of many products.
 
+pub mod conjugation;
 pub mod constant;
 pub mod conversion;
 pub mod determinant;

@@ -3,14 +3,14 @@
 use super::Poly;
 use crate::error::{ErrorKind, Result};
 use crate::ring::Ring;
-use crate::ring::base::{Base, Kind};
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::{Doubles, Floats};
 use crate::ring::ratio::Ratio;
 use crate::sys::context::Context;
 use crate::sys::memory;
 
 /// The precision of the floats that stand in for doubles. Rounding twice then changes next to nothing.
-const WIDE_BITS: u32 = 128;
+pub const WIDE_BITS: u32 = 128;
 /// An error below 2 to this power is lost beside the least double, even after 2^64 steps.
 const NEGLIGIBLE_EXPONENT: f64 = -1200.0;
 
@@ -27,6 +27,15 @@ impl Poly {
             _ => unreachable!("callers check that the ring is one of floats"),
         };
         Self::new(&self.ring, self.monomials.duplicate()?, coefficients).without_zeros(false, ctx)
+    }
+
+    /// Whether some float is NaN, and whether some is infinite.
+    pub(crate) fn special_values(&self) -> [bool; 2] {
+        match &self.coefficients {
+            Doubles(values) => [values.iter().any(|x| x.is_nan()), values.iter().any(|x| x.is_infinite())],
+            Floats(values) => [values.iter().any(|x| x.is_nan()), values.iter().any(|x| x.is_infinite())],
+            _ => [false; 2],
+        }
     }
 
     /// Over doubles, log2 of how many times larger a product with this can make an error; otherwise 0.
@@ -48,13 +57,15 @@ impl Poly {
         let (Some(least), Floats(values)) = (ctx.floats().negligible_exponent(), &self.coefficients) else {
             return Ok(self);
         };
-        let counts = |term: usize| values[term].get_exp().is_none_or(|exponent| least <= i64::from(exponent));
+        let is_visible =
+            |x: &rug::Float| !x.is_zero() && x.get_exp().is_none_or(|exponent| least <= i64::from(exponent));
+        let counts = |term: usize| values[term * self.ring.degree()..][..self.ring.degree()].iter().any(is_visible);
         Self::owned(self.filter(counts, ctx)?, ctx)
     }
 
     /// The same terms in a ring with floats of another precision.
-    fn rounded_into(&self, ring: &Ring, ctx: Context) -> Result<Self> {
-        let coefficients = ring.import(self.coefficients.slice(0..self.len(), ctx)?, ctx)?;
+    pub(crate) fn rounded_into(&self, ring: &Ring, ctx: Context) -> Result<Self> {
+        let coefficients = ring.import(self.coefficients.slice(0..self.coefficients.len(), ctx)?, ctx)?;
         Self::from_sorted(ring, self.monomials.duplicate()?, coefficients, ctx)
     }
 }
@@ -71,7 +82,7 @@ pub fn keeping_range<T: AsMut<[Poly]>>(
     work: impl Fn(&Ring, &[&Poly]) -> Result<T>,
 ) -> Result<T> {
     let first_failure = match work(ring, operands) {
-        outcome if ring.kind() != Kind::Doubles || !ctx.floats().has_lost_double() => return outcome,
+        outcome if *ring.base() != Base::Doubles || !ctx.floats().has_lost_double() => return outcome,
         Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Limit) => return Err(error),
         outcome => outcome.err(),
     };

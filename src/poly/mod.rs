@@ -21,6 +21,7 @@ use crate::sys::memory;
 use layout::Layout;
 use monomials::Monomials;
 use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 
 /// A sparse Laurent polynomial. Its terms are distinct, nonzero and in descending lexicographic
 /// order, first variable most significant.
@@ -38,6 +39,16 @@ impl PartialEq for Poly {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.ring == other.ring && self.coefficients == other.coefficients && self.monomials == other.monomials
+    }
+}
+
+impl Eq for Poly {}
+
+/// It sees the terms, however they are stored.
+impl Hash for Poly {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (0..self.len()).flat_map(|term| self.monomials.exponents(term)).for_each(|exponent| exponent.hash(state));
+        self.coefficients.hash(state);
     }
 }
 

@@ -55,8 +55,8 @@ impl fmt::Display for Base {
         match self {
             Self::Integers => f.write_str("ZZ"),
             Self::Rationals => f.write_str("QQ"),
-            Self::Modular { n, field: true } => write!(f, "GF({n})"),
-            Self::Modular { n, field: false } => write!(f, "Z/{n}"),
+            Self::Modular { n, field: true } => write!(f, "GF({})", n.to_string_radix(10)),
+            Self::Modular { n, field: false } => write!(f, "Z/{}", n.to_string_radix(10)),
             Self::Doubles => f.write_str("f64"),
             Self::Floats(bits) => write!(f, "RR({bits})"),
         }

@@ -8,11 +8,13 @@ use crate::arith::limbs;
 use crate::error::{ErrorKind, Result};
 use crate::sys::context::Context;
 use crate::sys::float_env::DefaultFloatEnv;
+use crate::sys::floats;
 use crate::sys::memory::{self, Column, Meter};
 use crate::sys::progress;
 use crate::sys::sort::Entry;
 use rug::{Assign, Float, Integer, Rational};
 use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 /// A common denominator is kept if it has at most this many bits more than...
@@ -35,6 +37,29 @@ pub enum Coefficients {
 }
 
 use Coefficients::{Doubles, Exact, Floats, Fractions};
+
+/// These hold any sum of doubles.
+const EXACT_SUM_BITS: u32 = 2200;
+
+/// Equal lists may hold their fractions in different ways, so each is reduced first. All NaNs are alike,
+/// and so are both zeros.
+impl Hash for Coefficients {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        const PRIME: u32 = 4_294_967_291;
+        let reduced = |fraction: &Rational| (fraction.numer().mod_u(PRIME), fraction.denom().mod_u(PRIME));
+        let bits = |x: f64| if x.is_nan() { 1 } else { (x + 0.0).to_bits() };
+        for index in 0..self.len() {
+            match self {
+                Exact(values, None) => (values.get(index).as_integer().mod_u(PRIME), 1_u32).hash(state),
+                Exact(..) => reduced(&self.fraction(index)).hash(state),
+                Fractions(values) => reduced(&values[index]).hash(state),
+                Doubles(values) => bits(values[index]).hash(state),
+                Floats(values) if values[index].is_normal() => values[index].as_ord().hash(state),
+                Floats(values) => bits(values[index].to_f64()).hash(state),
+            }
+        }
+    }
+}
 
 impl Coefficients {
     #[inline]
@@ -191,14 +216,12 @@ impl Coefficients {
                 let terms = memory::try_collect(
                     run.map(|i| meter.admit(NUMBER_OVERHEAD).map(|()| Float::with_val(53, values[i]))),
                 )?;
-                Ok(ctx.floats().nearest_double(Float::sum(terms.iter())))
+                Ok(ctx.floats().nearest_double(&floats::sum(EXACT_SUM_BITS, terms.iter())))
             }))?),
             Floats(values) => {
                 let sum = |run| {
                     meter.admit(float_bytes(&values[0]))?;
-                    ctx.floats().checked(|| {
-                        Float::with_val(values[0].prec(), Float::sum(Iterator::map(run, |i: usize| &values[i])))
-                    })
+                    ctx.floats().checked(|| floats::sum(values[0].prec(), Iterator::map(run, |i: usize| &values[i])))
                 };
                 Floats(memory::try_collect(sums.map(sum))?)
             }

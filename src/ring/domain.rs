@@ -1,9 +1,9 @@
 //! A coefficient ring, apart from the variables: what kind it is, and how its elements reduce and invert.
 
 use super::base::Base;
+use super::complex;
 use super::extension::Extension;
 use super::scalar::Scalar;
-use crate::arith::numeric::{Complex, Numeric};
 use crate::arith::primes;
 use crate::arith::reducer::Reducer;
 use crate::error::Result;
@@ -39,10 +39,10 @@ impl Domain {
         self.base.precision().is_none()
     }
 
-    /// The ring `complex` is the one extension of doubles.
+    /// The ring `complex`, and the one that stands in for it with wider exponents, are the only extensions of floats.
     #[inline]
     pub fn is_complex(&self) -> bool {
-        self.base == Base::Doubles && self.extension.is_some()
+        self.extension.is_some() && !self.is_exact()
     }
 
     /// The characteristic, if the base is known to be a prime field.
@@ -73,9 +73,9 @@ impl Domain {
 
     /// The first coordinates of the inverse of an element, over a field. `None` if it has no inverse.
     pub fn inverse(&self, element: Vec<Scalar>, ctx: Context) -> Result<Option<Vec<Scalar>>> {
-        if let [Scalar::Double(re), Scalar::Double(im)] = element[..] {
-            let inverse = Complex::new(re, im).inverse();
-            return Ok(Some(vec![Scalar::Double(inverse.re), Scalar::Double(inverse.im)]));
+        if let ([re, im], true) = (&element[..], self.is_complex()) {
+            let one = [1, 0].map(|part| Scalar::from_integer(&self.base, part.into()));
+            return Ok(Some(complex::quotient([&one[0], &one[1]], [re, im], &self.base, ctx)?.into()));
         }
         let base = &self.base;
         let number = |value: Integer| Scalar::from_integer(base, value);

@@ -64,6 +64,10 @@ impl BitRange {
         Some(if low > high { Self { low: 0, high: 0 } } else { Self { low, high } })
     }
 
+    pub fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
     pub fn bits(self) -> u64 {
         (self.high - self.low) as u64
     }

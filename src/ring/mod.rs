@@ -4,6 +4,7 @@
 pub mod arithmetic;
 pub mod base;
 pub mod coefficients;
+pub mod complex;
 mod convert;
 pub mod domain;
 pub mod extension;
@@ -119,9 +120,15 @@ impl Ring {
         Self::from_parts(Base::Rationals, self.0.domain.extension.clone(), format!("QQ{text}"), self.0.names.clone())
     }
 
-    /// The same variables over MPFR's floats.
+    /// The same variables over MPFR's floats, or for a complex ring over pairs of them.
     pub(crate) fn with_floats(&self, bits: u32) -> Result<Self> {
-        Self::of_base(Base::Floats(bits), self.0.names.clone())
+        let text = if self.domain().is_complex() { format!("complex({bits})") } else { Base::Floats(bits).to_string() };
+        Self::from_parts(Base::Floats(bits), self.0.domain.extension.clone(), text, self.0.names.clone())
+    }
+
+    pub(crate) fn complex(names: Vec<String>) -> Result<Self> {
+        let unit = Extension::new(&Base::Doubles, "i", &[1, 0, 1].map(rug::Rational::from));
+        Self::from_parts(Base::Doubles, Some(unit), "complex".into(), names)
     }
 
     /// The number of variables.

@@ -183,6 +183,19 @@ impl Scalar {
         }
     }
 
+    /// The exact order of two real numbers of any kinds. `None` if one is NaN.
+    pub fn compare(self, other: Self) -> Option<std::cmp::Ordering> {
+        let exact =
+            |number: Self| if let Self::Integer(x) = number { Self::Fraction(x.into()) } else { number.widened(53) };
+        match (exact(self), exact(other)) {
+            (Self::Fraction(x), Self::Fraction(y)) => x.partial_cmp(&y),
+            (Self::Fraction(x), Self::Float(y)) => x.partial_cmp(&y),
+            (Self::Float(x), Self::Fraction(y)) => x.partial_cmp(&y),
+            (Self::Float(x), Self::Float(y)) => x.partial_cmp(&y),
+            _ => unreachable!("both were made fractions or floats"),
+        }
+    }
+
     /// log2 of the magnitude of a float; 0 for exact numbers.
     pub fn log_magnitude(&self) -> f64 {
         match self {

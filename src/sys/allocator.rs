@@ -1,10 +1,11 @@
-//! The shared library's allocator. Short blocks come from `malloc`, and the others from [`pages`].
+//! The shared library's allocator. Short blocks come from `malloc`, and the others from [`pages`]. What neither
+//! can give comes from the [`reserve`].
 //!
 //! glibc tunes itself to the large blocks that are freed, for the whole process and for good. So it gets to see none.
 
-use super::{pages, system};
+use super::{pages, reserve, system};
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::ptr::{null_mut, with_exposed_provenance_mut as pointer};
+use std::ptr::{NonNull, null_mut, with_exposed_provenance_mut as pointer};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A few blocks of this size make glibc trim its heap, and fault the pages in again for the next product.
@@ -98,9 +99,12 @@ unsafe fn resize(block: *mut u8, size: usize, may_move: bool) -> Option<*mut u8>
     }
 }
 
+/// The allocator without its reserve.
+struct FromSystem;
+
 // SAFETY: a block's size and alignment tell where it came from. Large blocks are disjoint, since their pages are, and
 // start on a cache line. Nothing here unwinds.
-unsafe impl GlobalAlloc for Allocator {
+unsafe impl GlobalAlloc for FromSystem {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         if is_large(layout.size(), layout.align()) {
@@ -165,6 +169,50 @@ unsafe impl GlobalAlloc for Allocator {
                 let fresh = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
                 if fresh.is_null() { fresh } else { moved_to(fresh) }
             })
+        }
+    }
+}
+
+// SAFETY: a block's address tells whether it is the reserve's, and it goes back to where it came from. Nothing here unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        let block = unsafe { FromSystem.alloc(layout) };
+        if block.is_null() { reserve::allocate(layout) } else { block }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise. A block of the reserve is ours, and of that size.
+        unsafe {
+            let block = NonNull::new(FromSystem.alloc_zeroed(layout));
+            let spare = || NonNull::new(reserve::allocate(layout)).inspect(|block| block.write_bytes(0, layout.size()));
+            block.or_else(spare).map_or(null_mut(), NonNull::as_ptr)
+        }
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller gives the block up.
+        unsafe { if reserve::holds(block) { reserve::free(block, layout) } else { FromSystem.dealloc(block, layout) } }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller's promises. A block is freed only after its contents are in another.
+        unsafe {
+            let wanted = Layout::from_size_align_unchecked(size, layout.align());
+            let fresh = if reserve::holds(block) {
+                self.alloc(wanted)
+            } else if let Some(resized) = NonNull::new(FromSystem.realloc(block, layout, size)) {
+                return resized.as_ptr();
+            } else {
+                reserve::allocate(wanted)
+            };
+            if !fresh.is_null() {
+                fresh.copy_from_nonoverlapping(block, layout.size().min(size));
+                self.dealloc(block, layout);
+            }
+            fresh
         }
     }
 }

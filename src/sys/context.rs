@@ -5,7 +5,7 @@ use super::floats::FloatRange;
 use super::pages::Frugal;
 use super::progress::{self, Callback, Stage, Watch};
 use super::simd::Isa;
-use super::{cores, pool, system};
+use super::{cores, pool, reserve, system};
 use crate::error::{Error, Result, error};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -64,12 +64,14 @@ impl Call {
             call.safe = call.safe.min(allowance.memory);
             call.memory_limit = allowance.memory.min(system::address_room().unwrap_or(u64::MAX)).into();
         }
-        match &allowance.progress {
+        reserve::try_again();
+        let result = match &allowance.progress {
             None => work(call.context()),
             Some(callback) => {
                 Watch::run(&**callback, &call.float_env, |stage| work(Context { stage: Some(stage), ..call.context() }))
             }
-        }
+        }?;
+        reserve::check().map(|()| result)
     }
 
     #[inline(always)]
@@ -196,7 +198,7 @@ impl<'a> Context<'a> {
     /// system is asked too.
     #[inline]
     pub fn check_number_memory(self, bytes: f64) -> Result<()> {
-        self.check_memory(bytes)?;
+        self.check_memory(bytes).and_then(|()| reserve::check())?;
         if bytes < ALWAYS_AVAILABLE as f64 || system::can_map(bytes as u64) {
             return Ok(());
         }

@@ -24,12 +24,32 @@ impl DefaultFloatEnv {
 
     /// Runs the host's `work` in the host's environment, and keeps its changes for the host.
     pub fn suspend<R>(&self, work: impl FnOnce() -> R) -> R {
+        let own = read();
         write(self.host());
         let result = work();
         self.0.iter().zip(read()).for_each(|(word, value)| word.store(value, Relaxed));
-        write(DEFAULT);
+        write(own);
         result
     }
+}
+
+/// Runs `work` in the default environment, and tells whether a double of this thread overflowed or underflowed in it.
+/// `work` must store the doubles that count, since the compiler orders only memory against the reading of the flags.
+#[inline(always)]
+pub fn watching_range<R>(work: impl FnOnce() -> R) -> (R, bool) {
+    let has_range_flag = |state: State| (state[0] & OUT_OF_RANGE[0]) | (state[1] & OUT_OF_RANGE[1]) != 0;
+    let host = read();
+    if !is_default(host) || has_range_flag(host) {
+        write(DEFAULT);
+    }
+    let on_panic = DefaultFloatEnv(host.map(AtomicU64::new));
+    let result = std::hint::black_box(work());
+    std::mem::forget(on_panic);
+    let after = read();
+    if after != host {
+        write(host);
+    }
+    (result, has_range_flag(after))
 }
 
 impl Drop for DefaultFloatEnv {
@@ -60,6 +80,8 @@ pub type State = [u64; 2];
 const DEFAULT: State = [0x1f80, 0];
 #[cfg(target_arch = "x86_64")]
 const INEXACT: State = [0x20, 0];
+#[cfg(target_arch = "x86_64")]
+const OUT_OF_RANGE: State = [0x18, 0];
 
 #[cfg(target_arch = "x86_64")]
 fn is_default(state: State) -> bool {
@@ -89,6 +111,8 @@ fn write(state: State) {
 const DEFAULT: State = [0, 0];
 #[cfg(target_arch = "aarch64")]
 const INEXACT: State = [0, 0x10];
+#[cfg(target_arch = "aarch64")]
+const OUT_OF_RANGE: State = [0, 0x0c];
 
 #[cfg(target_arch = "aarch64")]
 fn is_default(state: State) -> bool {

@@ -3,12 +3,15 @@
 //! MPFR's exponents end at ±2^30, and passing that is an error. Doubles follow IEEE 754, but a call notes when one of
 //! them leaves the normal range, so that work of several steps can be done again on MPFR's floats.
 
+use super::reserve::may_register;
 use crate::error::{Result, error};
 use gmp_mpfr_sys::mpfr;
-use rug::Float;
 use rug::float::Round;
 use rug::ops::AssignRound;
+use rug::{Complex, Float};
+use std::cell::Cell;
 use std::cmp::Ordering;
+use std::ffi::CString;
 use std::sync::atomic::{AtomicI64, AtomicU8, Ordering::Relaxed};
 
 /// MPFR's flags, as in mpfr.h.
@@ -66,6 +69,15 @@ impl FloatRange {
 
     /// The float that `work` computes, unless MPFR overflowed or underflowed on the way.
     pub fn checked(&self, work: impl FnOnce() -> Float) -> Result<Float> {
+        self.within_range(work, Float::get_exp)
+    }
+
+    /// The same for MPC's arithmetic.
+    pub fn checked_complex(&self, work: impl FnOnce() -> Complex) -> Result<Complex> {
+        self.within_range(work, |z| z.real().get_exp().max(z.imag().get_exp()))
+    }
+
+    fn within_range<T>(&self, work: impl FnOnce() -> T, exponent: impl Fn(&T) -> Option<i32>) -> Result<T> {
         // SAFETY: these calls only touch this thread's flags. A Rust host shares them, and gets its own back.
         let (value, raised) = unsafe {
             let saved = mpfr::flags_save();
@@ -77,7 +89,7 @@ impl FloatRange {
         let mut is_lost = raised != 0;
         if self.events.load(Relaxed) & STANDING_IN != 0 {
             // Infinity or 0 is the right double then, unless something as far out on the other side undoes it.
-            let exponent = value.get_exp().unwrap_or(0);
+            let exponent = exponent(&value).unwrap_or(0);
             let above = u8::from(raised & OVERFLOW != 0 || exponent > FAR) * FAR_ABOVE;
             let below = u8::from(raised & UNDERFLOW != 0 || exponent < -FAR) * FAR_BELOW;
             let far = if above | below == 0 { 0 } else { self.events.fetch_or(above | below, Relaxed) | above | below };
@@ -110,11 +122,33 @@ pub fn freeing_caches<R>(work: impl FnOnce() -> R) -> R {
             unsafe { mpfr::free_cache2(mpfr::FREE_LOCAL_CACHE) }
         }
     }
-    thread_local!(static AT_EXIT: Caches = const { Caches });
+    thread_local! {
+        static AT_EXIT: Caches = const { Caches };
+        static IS_USED: Cell<bool> = const { Cell::new(false) };
+    }
     let result = work();
     // The thread's destructors may have run already.
-    AT_EXIT.try_with(|_| ()).unwrap_or_else(|_| drop(Caches));
+    if !may_register(&IS_USED) || AT_EXIT.try_with(|_| ()).is_err() {
+        drop(Caches);
+    }
     result
+}
+
+/// The correctly rounded sum. rug's own, its parsers and its `Display` call `malloc` and do not check the answer, so the
+/// library uses none of them.
+pub fn sum<'a>(bits: u32, values: impl Iterator<Item = &'a Float>) -> Float {
+    let (mut sum, pointers) = (Float::new(bits), values.map(|value| value.as_raw().cast_mut()).collect::<Vec<_>>());
+    // SAFETY: MPFR only reads the summands, which outlive the call.
+    unsafe { mpfr::sum(sum.as_raw_mut(), pointers.as_ptr(), pointers.len() as _, mpfr::rnd_t::RNDN) };
+    sum
+}
+
+/// The float nearest to digits with a point and an exponent, such as `1.5e-7`.
+pub fn from_decimal(bits: u32, text: String) -> Float {
+    let (mut value, text) = (Float::new(bits), CString::new(text).expect("it has only digits and marks"));
+    // SAFETY: the text ends with a zero. MPFR takes a full stop for the point in every locale.
+    unsafe { mpfr::strtofr(value.as_raw_mut(), text.as_ptr(), std::ptr::null_mut(), 10, mpfr::rnd_t::RNDN) };
+    value
 }
 
 /// The least magnitude that is not zero, and the greatest, of some doubles.

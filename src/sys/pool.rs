@@ -6,6 +6,7 @@ use super::float_env::DefaultFloatEnv;
 use super::progress::{self, Watch};
 use super::sync::lock;
 use super::system;
+use super::workers::Workers;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
@@ -41,6 +42,8 @@ struct Offer {
     owner: Thread,
     /// Helpers run where the owner may, whichever thread started them.
     affinity: Option<Affinity>,
+    /// `None` if nobody watches the call.
+    workers: Option<Workers>,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
@@ -54,7 +57,9 @@ impl Offer {
     fn join(&self) {
         let Some(work) = lock(&self.work).inspect(|_| _ = self.joined.fetch_add(1, Ordering::Relaxed)) else { return };
         self.affinity.iter().for_each(Affinity::adopt);
+        self.workers.iter().for_each(Workers::enter);
         self.run(&|| work());
+        self.workers.iter().for_each(Workers::leave);
         self.joined.fetch_sub(1, Ordering::Release);
         self.owner.unpark();
     }
@@ -85,6 +90,7 @@ pub fn share(helpers: usize, size: usize, watch: Option<&Watch>, work: &(dyn Fn(
         joined: 0.into(),
         owner: thread::current(),
         affinity: Affinity::of_this_thread(),
+        workers: watch.map(|watch| watch.workers.clone()),
         panic: None.into(),
     });
     offer.run(&|| {

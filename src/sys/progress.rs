@@ -5,7 +5,9 @@
 //! is found through a thread-local, so that plain loops need no context.
 
 use super::float_env::DefaultFloatEnv;
+use super::reserve;
 use super::sync::lock;
+use super::workers::Workers;
 use crate::error::{Result, error};
 use std::cell::Cell;
 use std::ptr::NonNull;
@@ -21,7 +23,7 @@ pub const STRETCH: usize = 1 << 16;
 const WHOLE: u64 = 1 << 52;
 
 /// Takes the fraction that is done, and returns whether to cancel.
-pub type Callback = dyn Fn(f64) -> bool + Send + Sync;
+pub type Callback = dyn Fn(f64, &Workers) -> bool + Send + Sync;
 
 pub struct Watch<'a> {
     callback: &'a Callback,
@@ -29,6 +31,7 @@ pub struct Watch<'a> {
     last_report: Mutex<Instant>,
     done: AtomicU64,
     cancelled: AtomicBool,
+    pub workers: Workers,
 }
 
 /// A part of a call's work. What happens inside it cannot count for more than that part.
@@ -48,7 +51,7 @@ thread_local! {
     static ATTACHED: Cell<Option<Attachment>> = const { Cell::new(None) };
 }
 
-/// Attachments on all threads. Without any, a checkpoint is one load.
+/// Attachments on all threads. Without any, a checkpoint is two loads.
 static ATTACHMENTS: AtomicUsize = AtomicUsize::new(0);
 
 fn attached<R>(attachment: Option<Attachment>, work: impl FnOnce() -> R) -> R {
@@ -77,6 +80,7 @@ pub fn is_watched() -> bool {
 /// A point where long work may be stopped. No lock may be held here.
 #[inline]
 pub fn checkpoint() -> Result<()> {
+    reserve::check()?;
     if ATTACHMENTS.load(Relaxed) == 0 { Ok(()) } else { check_attachment() }
 }
 
@@ -104,6 +108,9 @@ fn check_attachment() -> Result<()> {
     let Some(Attachment { watch, reports }) = ATTACHED.get() else { return Ok(()) };
     // SAFETY: only `Watch::attach` stores a pointer, and it borrows the watch until it takes that back.
     let watch = unsafe { watch.as_ref() };
+    if !reports {
+        watch.workers.sit_out_pause();
+    }
     if reports && lock(&watch.last_report).elapsed() >= INTERVAL { watch.report() } else { watch.status() }
 }
 
@@ -114,8 +121,14 @@ impl Watch<'_> {
         float_env: &DefaultFloatEnv,
         work: impl FnOnce(&Stage) -> Result<R>,
     ) -> Result<R> {
-        let watch =
-            Watch { callback, float_env, last_report: Instant::now().into(), done: 0.into(), cancelled: false.into() };
+        let watch = Watch {
+            callback,
+            float_env,
+            last_report: Instant::now().into(),
+            done: 0.into(),
+            cancelled: false.into(),
+            workers: Workers::default(),
+        };
         watch.report()?;
         let result = watch.attach(true, || work(&Stage { watch: &watch, size: WHOLE, left: WHOLE.into() }));
         // Whatever failure the work made of a cancelled step, the cause is the callback.
@@ -132,7 +145,7 @@ impl Watch<'_> {
     fn report(&self) -> Result<()> {
         self.status()?;
         let fraction = self.done.load(Relaxed) as f64 / WHOLE as f64;
-        self.cancelled.store(as_host(self.float_env, || (self.callback)(fraction)), Relaxed);
+        self.cancelled.store(as_host(self.float_env, || (self.callback)(fraction, &self.workers)), Relaxed);
         *lock(&self.last_report) = Instant::now();
         self.status()
     }

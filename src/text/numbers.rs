@@ -10,6 +10,7 @@ use crate::ring::base::Base;
 use crate::ring::limits::check_integer_memory;
 use crate::ring::names::continues_name;
 use crate::ring::scalar::Scalar;
+use crate::sys::floats;
 use rug::{Float, Integer};
 use std::borrow::Cow;
 
@@ -61,7 +62,7 @@ pub fn number(scanner: &mut Scanner, is_divisor: bool, style: Style, algebra: Al
             Ok(Scalar::Double(value))
         }
         Base::Floats(bits) => {
-            let value = || Float::with_val(bits, Float::parse(decimal()).expect("it has only digits and marks"));
+            let value = || floats::from_decimal(bits, decimal());
             let cause = if exponent < 0 { "small" } else { "large" };
             ctx.floats().checked(value).map(Scalar::Float).map_err(|_| out_of_range(cause))
         }

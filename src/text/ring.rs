@@ -68,8 +68,7 @@ pub fn parse_ring(text: &str, names: Vec<String>, arithmetic: &dyn Arithmetic, c
     let mut reader = Reader { scanner: source.scanner(), arithmetic, ctx };
     let mut ahead = reader.scanner;
     if ahead.take(&["complex"]) && ahead.peek().is_none() {
-        let unit = Extension::new(&Base::Doubles, "i", &[1, 0, 1].map(Rational::from));
-        return Ring::from_parts(Base::Doubles, Some(unit), "complex".into(), names);
+        return Ring::complex(names);
     }
     let (base, degree) = reader.base()?;
     let given = reader.scanner.take(&["["]).then(|| reader.modulus(&base, degree)).transpose()?;

@@ -4,11 +4,11 @@ use super::names::names;
 use super::scanner::Scanner;
 use super::style::Style;
 use super::terms::{Algebra, Term};
+use crate::arith::huge;
 use crate::error::{Result, quoted};
 use crate::ring::Ring;
 use crate::ring::base::Base;
 use crate::ring::names::{continues_name, starts_name};
-use rug::Integer;
 
 /// Skips a prompt such as `%1 =`, `(%o1)` or `Out[1]=`, and a name such as `F =`, `f(x, y) :=`, `poly f =` or `_[1]=`.
 pub fn skip_heading(scanner: &mut Scanner, algebra: Algebra) -> Result<()> {
@@ -70,7 +70,8 @@ pub fn check_arguments(scanner: &mut Scanner, ring: &Ring) -> Result<()> {
 }
 
 fn is_zero(modulus: &str, ring: &Ring) -> bool {
-    let modulus = modulus.parse::<Integer>().ok().filter(|modulus| *modulus > 0);
+    let modulus = Some(modulus).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_digit()));
+    let modulus = modulus.map(|digits| huge::from_digits(digits.as_bytes())).filter(|modulus| *modulus > 0);
     modulus.zip(ring.base().modulus()).is_some_and(|(modulus, n)| modulus.is_divisible(n))
 }
 

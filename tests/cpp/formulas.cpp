@@ -1,6 +1,10 @@
 // Jets as numbers, and the algebra beside them.
 #include "check.hpp"
 
+#include <fstream>
+#include <iostream>
+#include <map>
+
 using namespace polymix;
 using Complex = std::complex<double>;
 
@@ -48,6 +52,75 @@ static void exact_rings() {
     THROWS(complex.gen(0).coefficients(), PMX_ERROR_RING, "std::complex");
 }
 
+static void numbers_keep_their_digits() {
+    JetSpace space(Ring("RR(128)", {"x"}), 3), exact(Ring("QQ", {"x"}), 3);
+    Jet x = space.gen(0), q = exact.gen(0), half = 1;
+    CHECK(Jet(1) / 3 * x == x / 3 && sqrt(Jet(2)) * x == sqrt(space.constant(2)) * x);
+    CHECK(x + (Jet(1) + 0x1p-100) == x + 1 + 0x1p-100 && x + UINT64_MAX == space.parse("x + 2^64 - 1"));
+    CHECK(x * (1 + 0x1p-60L) == space.parse("(1 + 2^-60)*x") && pow(1000 + x, Jet(1) / 3).coefficient({0}) == 10);
+    CHECK(x + 1 + 0x1p-100 > 1 && x + 1 >= 1 && !(x + NAN <= 1) && x + 1 + 0x1p-100 > x + 1 && q + 1 > 0.5);
+    CHECK(Jet(1) / 3 * q == q / 3 && (Jet(INT64_MAX) * 2 - 1) * q == exact.parse("(2^64 - 3)*x"));
+    CHECK(Jet(0.5) * 2 * q == q && sqrt(Jet(4)) * q == 2 * q && pow(Jet(3), 40) * q == exact.parse("3^40*x"));
+    THROWS(sqrt(Jet(2)) * q, PMX_ERROR_DOMAIN, "root");
+    for (int step = 0; step < 100000; step++) {
+        half = half / 3 * 3;
+    }
+    THROWS(half * x, PMX_ERROR_UNSUPPORTED, "too many steps");
+    CHECK(std::abs((half * JetSpace(Ring("f64", {"x"}), 2).gen(0)).coefficient({1}) - 1) < 1e-9);
+    CHECK(evaluate_at_jets(Ring("ZZ", {"u", "v"}).parse("u/v"), {1 + q, 3}) == (1 + q) / 3);
+}
+
+static std::vector<std::string> split(std::string text, const std::string &separator) {
+    std::vector<std::string> parts;
+    for (size_t at; (at = text.find(separator)) != std::string::npos; text.erase(0, at + separator.size())) {
+        parts.push_back(text.substr(0, at));
+    }
+    return parts.push_back(text), parts;
+}
+
+static void table_of_values() {
+    using Operands = const std::vector<Jet> &;
+#define UNARY(name) {#name, [](Operands a) { return name(a[0]); }}
+    const std::map<std::string, Jet (*)(Operands)> functions = {
+        UNARY(cbrt), UNARY(log1p), UNARY(expm1), UNARY(exp2), UNARY(exp10), UNARY(log2), UNARY(log10), UNARY(sinpi),
+        UNARY(cospi), UNARY(sinc), UNARY(radians), UNARY(degrees), UNARY(abs), UNARY(conj), UNARY(real), UNARY(imag),
+        UNARY(inv), UNARY(exp), UNARY(sqrt), UNARY(tan), UNARY(tanh), UNARY(erf), UNARY(asin), UNARY(atan), UNARY(asinh),
+        UNARY(acosh),
+        {"pow", [](Operands a) { return pow(a[0], a[1]); }},
+        {"div", [](Operands a) { return a[0] / a[1]; }},
+        {"atan2", [](Operands a) { return atan2(a[0], a[1]); }},
+        {"hypot", [](Operands a) { return a.size() == 2 ? hypot(a[0], a[1]) : hypot(a[0], a[1], a[2]); }},
+    };
+    std::ifstream table("tests/jet-values.txt");
+    int rows = 0;
+    for (std::string line; std::getline(table, line);) {
+        if (line[0] == '#') {
+            continue;
+        }
+        std::cout << line << std::endl, rows++;
+        std::vector<std::string> row = split(line, " | ");
+        JetSpace space(Ring(row[0], {"x"}), 4);
+        std::vector<Jet> operands;
+        for (const std::string &text : split(row[2], ", ")) {
+            operands.push_back(space.parse(text));
+        }
+        if (row[3] == "domain" || row[3] == "ring") {
+            THROWS(functions.at(row[1])(operands), row[3] == "ring" ? PMX_ERROR_RING : PMX_ERROR_DOMAIN, "");
+            continue;
+        }
+        Jet expected = space.parse(row[3]), error = functions.at(row[1])(operands) - expected;
+        int bits = static_cast<int>(space.ring().precision());
+        auto size = [](const Jet &a, int64_t k) {
+            return std::abs(convert(Ring("complex", {"x"}), a.to_poly()).coefficient<Complex>({k}));
+        };
+        CHECK(bits || error == 0);
+        for (int64_t k = 0; bits && k < 4; k++) {
+            CHECK(size(error, k) <= std::ldexp(size(expected, k), 7 - bits));
+        }
+    }
+    CHECK(rows > 80);
+}
+
 static void algebra() {
     Ring ring("ZZ", {"x", "y"});
     Poly x = ring.gen(0), y = ring.gen(1), f = determinant(ring, {{x, y}, {y, x}});
@@ -58,4 +131,4 @@ static void algebra() {
     CHECK(evaluate_many<uint64_t>({convert(Ring("GF(7)", {"y", "x"}), f)}, {3, 2}) == std::vector<uint64_t>({2}));
 }
 
-int main() { templates(), exact_rings(), algebra(); }
+int main() { templates(), exact_rings(), numbers_keep_their_digits(), table_of_values(), algebra(); }

@@ -8,7 +8,7 @@ int main(int argc, char **argv) {
     pmx_ring *ring = ring_of("ZZ", 1);
     pmx_poly *poly = NULL, *copy, *back;
     int rank;
-    MPI_Init(&argc, &argv);
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &(int){0});
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     if (rank == 0) {
         int64_t exponents[TERMS], sizes[TERMS];

@@ -15,9 +15,11 @@ void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(voi
 void *__libc_memalign(size_t, size_t), __libc_free(void *);
 
 static long live, peak, large_seen, fail_from, fail_count;
+/* Blocks of this size and more are counted, and may be refused. */
+static size_t least_size = LARGE;
 
 static int refuses(size_t size) {
-    long index = size >= LARGE ? __atomic_add_fetch(&large_seen, 1, __ATOMIC_RELAXED) : 0;
+    long index = size >= least_size ? __atomic_add_fetch(&large_seen, 1, __ATOMIC_RELAXED) : 0;
     return index >= fail_from && index < fail_from + fail_count;
 }
 
@@ -123,6 +125,23 @@ static void failures(prepared_call *p) {
     CHECK(refused > 0);
 }
 
+static int starved_refusals;
+
+/* From some block on, the system has none of any size. A small call gets by on the library's reserve. */
+static void starved(prepared_call *p) {
+    OK(pmx_options_set_threads(p->options, 1));
+    for (fail_from = 1;; fail_from += 1 + fail_from * 3 / 2) {
+        long before = in_use();
+        least_size = 0, large_seen = 0, fail_count = INT32_MAX;
+        starved_refusals += try_call(p, PMX_ERROR_LIMIT, end_of_call) != PMX_OK;
+        least_size = LARGE;
+        CHECK(in_use() - before < 16 << 10);
+        if (call_large < fail_from) {
+            break;
+        }
+    }
+}
+
 static struct rlimit unlimited;
 
 static void lift_limit(void) { CHECK(!setrlimit(RLIMIT_AS, &unlimited)); }
@@ -204,7 +223,7 @@ int main(int argc, char **argv) {
         natural = limits(&p, 1 + (long)i % 2);
         /* GMP's own large allocations cannot fail cleanly. They are budgeted, which `confined` tests. */
         if (!strstr(p.call->a, "00000") && !strstr(p.call->ring, "00000")) {
-            failures(&p);
+            failures(&p), starved(&p);
         }
         free_call(&p);
         fflush(stdout);
@@ -215,6 +234,7 @@ int main(int argc, char **argv) {
         CHECK(wait(&status) > 0 && status == 0);
     }
     if (argc == 1) {
+        CHECK(starved_refusals > LONG_CALL_COUNT);
         leaner_engine();
         streamed("ZZ", 1), streamed("ZZ", 4), streamed("f64", 2);
     }

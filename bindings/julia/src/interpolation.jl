@@ -9,7 +9,7 @@ mutable struct BlackBox
 end
 
 function evaluate_batch(box::BlackBox, prime::UInt64, count::Csize_t, points::Ptr{UInt64}, out::Ptr{UInt64})::Cint
-    guarded(box.options) do
+    guarded() do
         residues = BigInt[unsafe_load(points, v + box.nvars * i) for v in 1:box.nvars, i in 0:Int(count)-1]
         values = box.evaluate(BigInt(prime), residues)
         values isa Union{AbstractDict,AbstractSet,AbstractString} && throw(PolymixError(:argument, "expected a vector of values, but got a $(typeof(values))"))

@@ -20,17 +20,26 @@ function jets(R::Ring, bound::Union{Nothing,Integer} = nothing; weights::Weights
     JetSpace(R, make(kept, :jet_space, :jet_space_new, R.handle, cut(R, limit(bound), weights)..., each), kept)
 end
 
+const Plain = Union{Real,Complex}
+
+"A number that was rounded outside any space. In a ring with more digits than `value`, it is computed again."
+struct Formula
+    value::Plain
+    operation::Any
+    operands::Tuple
+    steps::Int
+end
+
 """
 A truncated series. It is a `Number`, so a formula for numbers runs on it. `g[2, 0]` reads or writes a coefficient.
 
-One that is converted from a number, as `zero(Jet)` is, has no space until it meets a jet that has.
+One that is converted from a number, as `zero(Jet)` is, has no space until it meets a jet that has. Until then it remembers
+its formula, so `one(Jet) / 3` gets all the digits of that jet's ring.
 """
 struct Jet <: Number
     space::Union{Nothing,JetSpace}
-    value::Union{Handle{:jet},Number}
+    value::Union{Handle{:jet},Plain,Formula}
 end
-
-const Plain = Union{Real,Complex}
 
 Jet(x::Plain) = Jet(nothing, x)
 Base.promote_rule(::Type{Jet}, ::Type{<:Plain}) = Jet
@@ -59,6 +68,14 @@ end
 
 (S::JetSpace)(text::AbstractString) = jet(S, :jet_parse, String(text))
 (S::JetSpace)(g::Jet) = is_plain(g) ? S(g.value) : jet(S, :jet_truncate, handle(g))
+
+function (S::JetSpace)(formula::Formula)::Jet
+    has_doubles(S.ring) && return S(formula.value)
+    formula.operation === nothing &&
+        throw(PolymixError(:unsupported, "a number took too many steps outside any space to keep all its digits; start from S(1)"))
+    formula.operation(map(S, formula.operands)...)
+end
+
 (S::JetSpace)(value::Any) = jet(S, :jet_set_poly, S.ring(value).handle)
 gens(S::JetSpace)::Vector{Jet} = [jet(S, :jet_set_variable, v - 1) for v in 1:S.ring.nvars]
 Base.broadcastable(S::JetSpace) = Ref(S)
@@ -80,7 +97,7 @@ end
 "A column for each monomial, in the order of `coefficients`."
 function exponents(S::JetSpace)::Matrix{Int64}
     rows = Matrix{Int64}(undef, S.ring.nvars, monomial_count(S))
-    call(:jet_space_get_exponents, S.handle, rows)
+    call(S.options, :jet_space_get_exponents, S.handle, rows)
     rows
 end
 
@@ -102,7 +119,7 @@ function from_coefficients(S::JetSpace, values::AbstractVector)::Jet
 end
 
 to_poly(g::Jet)::Poly = poly(ring(g), :jet_to_poly, handle(g))
-constant_term(g::Jet) = is_plain(g) ? g.value : g[zeros(Int64, ring(g).nvars)]
+constant_term(g::Jet) = g.value isa Formula ? g.value.value : is_plain(g) ? g.value : g[zeros(Int64, ring(g).nvars)]
 
 const Monomial = Union{AbstractVector{<:Integer},Tuple}
 
@@ -112,10 +129,15 @@ Base.getindex(g::Jet, first::Integer, rest::Integer...) = g[(first, rest...)]
 Base.setindex!(g::Jet, value::Any, monomial::Monomial) = (call(:jet_set_coefficient, columns(ring(g), [monomial]), ring(g)(value).handle, handle(g)); g)
 Base.setindex!(g::Jet, value::Any, first::Integer, rest::Integer...) = setindex!(g, value, (first, rest...))
 
+function text_of(g::Jet)::String
+    out = Ref(C_NULL)
+    call(space(g).options, :jet_to_string, handle(g), out)
+    text(Handle{:string}(out[]))
+end
+
 Base.copy(g::Jet) = is_plain(g) ? g : space(g)(g)
-Base.deepcopy_internal(g::Jet, ::IdDict) = copy(g)
-Base.show(io::IO, g::Jet) = is_plain(g) ? show(io, g.value) : print(io, text(:jet_to_string, handle(g)))
-Base.hash(g::Jet, seed::UInt) = hash(constant_term(g), seed)
+Base.deepcopy_internal(g::Jet, seen::IdDict) = get!(() -> copy(g), seen, g)
+Base.show(io::IO, g::Jet) = is_plain(g) ? show(io, constant_term(g)) : print(io, text_of(g))
 
 function Serialization.serialize(stream::Serialization.AbstractSerializer, S::JetSpace)
     Serialization.serialize_type(stream, JetSpace)
@@ -134,5 +156,5 @@ function Serialization.serialize(stream::Serialization.AbstractSerializer, g::Je
 end
 function Serialization.deserialize(stream::Serialization.AbstractSerializer, ::Type{Jet})
     S, value = Serialization.deserialize(stream)
-    S === nothing ? Jet(value) : S(value)
+    S === nothing ? Jet(nothing, value) : S(value)
 end

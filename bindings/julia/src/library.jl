@@ -35,9 +35,16 @@ end
     :(ccall(($(QuoteNode(Symbol(:pmx_, name))), LIBRARY), $Result, ($(types...),), $(values...)))
 end
 
+# An exception in a callback waits under this key until the library has returned. Tasks may share options, and a callback
+# runs in the task that made the call.
+const THROWN = :polymix_thrown
+
+has_thrown()::Bool = (storage = current_task().storage; storage !== nothing && haskey(storage, THROWN))
+
 function check(status::Cint)::Nothing
-    status == 0 || throw(PolymixError(STATUSES[status], unsafe_string(invoke_c(Cstring, Val(:last_error)))))
-    nothing
+    status == 0 && return nothing
+    has_thrown() && throw(pop!(task_local_storage(), THROWN))
+    throw(PolymixError(STATUSES[status], unsafe_string(invoke_c(Cstring, Val(:last_error)))))
 end
 
 # An interrupt must not unwind through the library. Inlined, a constant name picks its function at compile time.

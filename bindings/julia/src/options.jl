@@ -1,24 +1,24 @@
 # Options, progress and Ctrl-C.
 
-"Options for C. An exception in a callback waits in `thrown` until the library has returned."
+"Options for C. The library keeps their address for its callback, so they are never copied."
 mutable struct Options
     handle::Handle{:options}
     progress::Any
-    thrown::Any
 end
 
+Base.deepcopy_internal(options::Options, ::IdDict) = options
+
 "Runs a callback's body, where Ctrl-C may strike. Nonzero means stop."
-function guarded(body::Function, options::Options)::Cint
+function guarded(body::Function)::Cint
     try
-        options.thrown !== nothing || reenable_sigint(body) === true
+        has_thrown() || reenable_sigint(body) === true
     catch error
-        options.thrown = error
+        task_local_storage(THROWN, error)
         true
     end
 end
 
-report(options::Options, fraction::Cdouble)::Cint =
-    guarded(() -> options.progress !== nothing && options.progress(fraction), options)
+report(options::Options, fraction::Cdouble)::Cint = guarded(() -> options.progress !== nothing && options.progress(fraction))
 
 function Options(;
     threads::Integer = 0,
@@ -29,7 +29,7 @@ function Options(;
     progress = nothing,
 )
     handle = make(:options, :options_new)
-    options = Options(handle, progress, nothing)
+    options = Options(handle, progress)
     call(:options_set_threads, handle, UInt(threads))
     call(:options_set_memory_limit, handle, UInt64(memory_limit))
     call(:options_set_algorithm, handle, String(algorithm))
@@ -46,8 +46,6 @@ function call(options::Options, name::Union{Symbol,Val}, arguments::Vararg{Any,N
         GC.@preserve options call(name, arguments...)
     finally
         current_task().sticky = sticky
-        thrown = options.thrown
-        thrown === nothing || (options.thrown = nothing; throw(thrown))
     end
 end
 

@@ -92,7 +92,11 @@ function Base.:(==)(f::Poly, g::Poly)
     f.ring == g.ring && call(:poly_equal, f.handle, g.handle, equal)
     equal[] == 1
 end
-Base.:(==)(f::Poly, c::Real) = f == f.ring(c)
+function Base.:(==)(f::Poly, c::Real)
+    # An exact ring takes no float, and only QQ takes a fraction.
+    f.ring.precision > 0 && return f == f.ring(c)
+    isfinite(c) && (isinteger(c) || f.ring.kind == :rationals) && f == f.ring(exact(f.ring, c))
+end
 Base.:(==)(c::Real, f::Poly) = f == c
 # As keys, a constant and its number differ.
 Base.isequal(::Poly, ::Real) = false

@@ -236,3 +236,85 @@ end
     tasks = [@async(mul(f, f + k; progress = _ -> yield())) for k in 0:2]
     @test fetch.(tasks) == [f * (f + k) for k in 0:2]
 end
+
+@testset "the table of values" begin
+    named = Dict("pow" => ^, "div" => /, "atan2" => atan, "radians" => deg2rad, "degrees" => rad2deg, "erf" => Polymix.erf)
+    rows = filter(!startswith("#"), readlines(joinpath(@__DIR__, "..", "..", "..", "tests", "jet-values.txt")))
+    @test length(rows) > 80
+    @testset "$row" for row in rows
+        base, name, operands, result = split(row, " | ")
+        S = jets(Ring(base, ["x"]), 4)
+        found() = get(() -> getfield(Base, Symbol(name)), named, name)(S.(split(operands, ", "))...)
+        if result in ("domain", "ring")
+            @test status(found) == Symbol(result)
+        elseif ring(S).precision == 0
+            @test found() == S(result)
+        else
+            expected = coefficients(S(result))
+            @test all(abs.(coefficients(found()) - expected) .<= abs.(expected) * 2.0^(7 - ring(S).precision))
+        end
+    end
+end
+
+@testset "numbers keep their digits" begin
+    x, q = gens(jets(Ring("RR(128)", 1), 3))[1], gens(jets(Ring("QQ", 1), 3))[1]
+    @test one(Jet) / 3 + x == one(x) / 3 + x && sqrt(Jet(2)) * x == sqrt(2 * one(x)) * x && x + 1 + 0x1p-100 > 1
+    @test x + (Jet(1) + 0x1p-100) == x + 1 + 0x1p-100 && abs(constant_term((1000 + x)^(one(Jet) / 3)) - 10) < 1e-36
+    @test one(Jet) / 3 * q == q / 3 && Jet(3)^50 * q == big(3)^50 * q && Jet(2^62) * 4 * q == big(2)^64 * q
+    @test hypot(Jet(3), 4) * q == 5q && Jet(2)^-1 * q == q / 2 && status(() -> sqrt(Jet(2)) * q) == :domain
+    @test status(() -> foldl((g, _) -> g / 3 * 3, 1:5000; init = Jet(1)) * x) == :unsupported
+    @test Ring("ZZ", ["u", "v"])("u*v^40 + u/v")(1 + q, 3) == (big(3)^40 + 1 // 3) * (1 + q)
+    @test Ring("ZZ", ["u"])("u^-1")(2.0) == 0.5 && Ring("QQ", ["u"])("u^2/10^400")(1e200im) ≈ -1
+    @test status(() -> evaluate_many(Ring("ZZ", ["u"])("u^2"), [1 2]; progress = _ -> true)) == :cancelled
+    stream = IOBuffer()
+    serialize(stream, one(Jet) / 3)
+    @test deserialize(seekstart(stream)) * q == q / 3
+end
+
+@testset "a jet is a Number" begin
+    x, y = gens(jets(Ring("f64", 2), 3))
+    q = gens(jets(Ring("QQ", 1), 3))[1]
+    @test isnan(x + NaN) && isnan(NaN * x) && isinf(Inf * x) && !isfinite(x + NaN) && isfinite(q) && !isnan(x)
+    @test x + NaN != x + NaN && isequal(x + NaN, x + NaN)
+    @test exp(log(2 + x)) ≈ 2 + x && x ≉ y && x + 1 ≉ 1 && [x / 49 * 49, y] ≈ [x, y] && q ≉ q + 1 // 10^18
+    @test isapprox(q, q + 1 // 10; atol = 0.2) && 0 * x + 1 ≈ 1 + 1e-12
+    @test q != 0.5 && 0q + 1 // 2 == 0.5 && q != x && x != 1im && 0q != NaN && q != π && to_poly(q) != 0.5
+    @test length(Set(hash(k * x + 1) for k in 1:200)) == 200 && hash(0q + 2) == hash(2) && 2 in Set([0 * x + 2])
+    @test iszero(0 * x) && isone(0q + 1) && isreal(x) && isinteger(0q + 2) && !isinteger(q) && float(Jet) == Jet
+    @test sign(x - 2) == -1 && copysign(2 + x, -1) == -2 - x && max(1 + x, y) == 1 + x && cosd(90 + x)[0, 0] == 0
+    z = gens(jets(Ring("complex", 1), 3))[1]
+    @test !isreal(im * z) && reim(1 + im * z) == (1, z) && angle(im + z) ≈ π / 2 - z && cis(z) ≈ exp(im * z)
+    @test norm([3im + 0z, 4]) == 5 && norm([1e200 + x, 1]) == 1e200 + x
+end
+
+@testset "matrices of jets over $base" for base in ("f64", "complex", "RR(100)", "QQ", "ZZ", "GF(7)", "Z/6", "GF(2^8)")
+    u, v = gens(jets(Ring(base, ["u", "v"]), 4))
+    for A in ([1+u v; u 1+v], [u 1; 1+v v], [2+u 3; 3 5+v], [u 1 v; 1 v 0; u*v 2 1+u]), B in (A, Matrix(transpose(A)))
+        b = [u^k + k for k in axes(B, 1)]
+        @test B * inv(B) ≈ Matrix(I, size(B)) && B * (B \ b) ≈ b && det(B) * det(inv(B)) ≈ 1
+    end
+    @test det([1+u v; u 1+v]) == 1 + u + v && det([u v; v u]) == u^2 - v^2 && status(() -> inv([u v; v u])) == :domain
+    @test det([u v 0; 0 u v; v 0 u]) == u^3 + v^3 && lu([u 1; 1+v v]) \ [1, v] ≈ [0, 1]
+end
+
+@testset "a determinant of floats has no poles" begin
+    u, v = gens(jets(Ring("f64", 2), 8))
+    A = [1e-9+u 2v 0.5; 2e-9+v 1+u 0.25; u-v 3 1+v]
+    minors = sum(A[1, j] * (A[2, j%3+1] * A[3, (j+1)%3+1] - A[2, (j+1)%3+1] * A[3, j%3+1]) for j in 1:3)
+    @test isapprox(det(A), minors; rtol = 1e-14) && [1e-20+0u 1; -1 1] \ [1, 0] ≈ [1, 1]
+end
+
+@testset "spaces outlive their originals, and tasks keep their exceptions" begin
+    copied = deepcopy(jets(QQ, 30; progress = _ -> (yield(); haskey(task_local_storage(), :fails) && throw(KeyError(2)))))
+    GC.gc()
+    g = copied("1 - x - y")
+    failing = [@async (task_local_storage(:fails, true); status(() -> inv(g))) for _ in 1:3]
+    working = [@async inv(g) * g for _ in 1:3]
+    @test all(==(KeyError(2)), fetch.(failing)) && all(isone, fetch.(working))
+    pair = deepcopy([g, g])
+    @test pair[1] === pair[2] && pair[1] == g
+    task_local_storage(:fails, true) do
+        @test status(() -> string(g)) == status(() -> exponents(copied)) == KeyError(2)
+    end
+    @test isone(inv(g) * g)
+end

@@ -7,6 +7,7 @@ x^2 - y^2
 Long calls take the keywords of `Options`, release the GIL, and stop at Ctrl-C.
 """
 
+from . import _second_import
 from ._call import Options
 from ._errors import (
     ArgumentError,
@@ -23,7 +24,6 @@ from ._errors import (
 )
 from ._hosts import mul
 from ._interpolation import interpolate
-from ._jets import add_numpy_methods as _add_numpy_methods
 from ._matrices import determinant, dot, matrix_mul
 from ._native import VERSION as _VERSION
 from ._native import (
@@ -82,4 +82,4 @@ __all__ = [
 for _name in __all__:
     globals()[_name].__module__ = __name__
 
-_add_numpy_methods()
+_second_import.keep_modules()

@@ -29,6 +29,15 @@ def is_array(value: Any) -> bool:
     return "numpy" in sys.modules and isinstance(value, sys.modules["numpy"].ndarray)
 
 
+def is_masked(value: Any) -> bool:
+    return "numpy.ma" in sys.modules and isinstance(value, sys.modules["numpy.ma"].MaskedArray)
+
+
+def check_unmasked(*arrays: Any) -> None:
+    if any(is_masked(array) and array.mask.any() for array in arrays):
+        raise ArgumentError("the array has masked entries; fill them first")
+
+
 def any_order(values: Iterable[T]) -> Iterable[T]:
     return tuple(values) if isinstance(values, AbstractSet) else values
 

@@ -1,13 +1,14 @@
-"""Sums of products and determinants, of lists and of NumPy's arrays."""
+"""Sums of products and determinants, of lists, of arrays and of other systems' matrices."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
-from ._arguments import in_order, is_array
+from . import _hosts
+from ._arguments import check_unmasked, in_order, is_array
 from ._call import Options
 from ._errors import ArgumentError
 from ._native import Poly, Ring, multiply_matrices, square_determinant
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
 
 
 def _ring_of(*entries: Iterable[Any]) -> Ring:
-    for entry in chain(*entries):
-        if isinstance(entry, Poly):
-            return entry.ring
+    own = next((entry.ring for entry in chain(*entries) if isinstance(entry, Poly)), None)
+    if ring := own or _hosts.ring_of(list(chain(*entries))):
+        return ring
     raise ArgumentError("no entry is a polynomial, so `ring` must be given")
 
 
@@ -31,14 +32,30 @@ def dot(a: Iterable[Any], b: Iterable[Any], *, ring: Ring | None = None, **optio
     return multiply_matrices(ring or _ring_of(a, b), (1, len(a), 1), a, b, **options)[0]
 
 
+def _sizes(matrix: Any) -> tuple[int, ...] | None:
+    """Those of another system's matrix. Iterating over one may give its entries or its rows, so it is indexed."""
+    if hasattr(matrix, "nrows"):
+        return int(matrix.nrows()), int(matrix.ncols())
+    shape: Any = getattr(matrix, "shape", None) or (getattr(matrix, "rows", None), getattr(matrix, "cols", None))
+    return tuple(map(int, shape)) if len(shape) > 1 and None not in shape else None
+
+
+def _is_row(item: Any) -> bool:
+    is_vector = any(base.__name__ == "FreeModuleElement" for base in type(item).__mro__)
+    return is_vector or is_array(item) or (isinstance(item, Sequence) and not isinstance(item, str))
+
+
 def _flattened(matrix: Any, name: str) -> tuple[tuple[int, ...], Sequence[Any]]:
     """The shape, and the entries by rows."""
-    if is_array(matrix):
-        if matrix.ndim not in (1, 2):
-            raise ArgumentError(f"`{name}` has {matrix.ndim} dimensions, and not 1 or 2")
-        return matrix.shape, list(matrix.flat)
+    check_unmasked(matrix)
+    if (shape := matrix.shape if is_array(matrix) else _sizes(matrix)) is not None:
+        if len(shape) not in (1, 2):
+            raise ArgumentError(f"`{name}` has {len(shape)} dimensions, and not 1 or 2")
+        # SymPy's DomainMatrix gives wrappers.
+        matrix = matrix.to_Matrix() if hasattr(matrix, "to_Matrix") else matrix
+        return shape, [matrix[index] for index in product(*map(range, shape))]
     items = in_order(matrix, "rows")
-    if not any(isinstance(item, (list, tuple)) or is_array(item) for item in items):
+    if not any(map(_is_row, items)):
         return (len(items),), items
     rows = [in_order(row, "entries") for row in items]
     for index, row in enumerate(rows):
@@ -48,7 +65,10 @@ def _flattened(matrix: Any, name: str) -> tuple[tuple[int, ...], Sequence[Any]]:
 
 
 def matrix_mul(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Any:
-    """a @ b, for matrices and vectors as lists of rows or as arrays. The result is an array if an operand is."""
+    """a @ b, for matrices and vectors as lists of rows, as arrays, or of SymPy, python-flint or Sage.
+
+    The result is an array if an operand is, and else a list of rows.
+    """
     (shape_a, entries_a), (shape_b, entries_b) = _flattened(a, "a"), _flattened(b, "b")
     if shape_a[-1] != shape_b[0]:
         raise ArgumentError(f"the shapes {shape_a} and {shape_b} do not fit")
@@ -63,7 +83,7 @@ def matrix_mul(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Op
 
 
 def determinant(matrix: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Poly:
-    """Of a list of rows or an array, in an exact ring. `ring` is needed only if no entry is a polynomial."""
+    """Of a matrix as for `matrix_mul`, in an exact ring. `ring` is needed only if no entry is a polynomial."""
     shape, entries = _flattened(matrix, "matrix")
     if shape not in ((0,), (shape[0], shape[0])):
         raise ArgumentError(f"a matrix of shape {shape} is not square")

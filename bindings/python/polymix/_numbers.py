@@ -86,8 +86,20 @@ def characteristic(ring: Ring) -> int:
     return 1 + int(minus_one[0] if ring.is_extension else minus_one)
 
 
+def modulus_of(value: Any) -> int | None:
+    """That of a residue of Sage, python-flint or SymPy."""
+    kinds = {base.__name__ for base in type(value).__mro__}
+    if "ModularInteger" in kinds:
+        return int(value.mod)
+    return None if kinds.isdisjoint({"IntegerMod_abstract", "nmod", "fmpz_mod"}) else int(0 * value - 1) + 1
+
+
 def parts(value: Any, ring: Ring) -> tuple[int, ...]:
     """An integer, a numerator and a denominator, or a mantissa and an exponent, as the ring takes them."""
+    if modulus := modulus_of(value):
+        if ring.kind != "modular" or modulus % characteristic(ring):
+            raise RingError(f"there is no natural map from Z/{modulus} to {ring.coefficients}")
+        return (int(value),)
     precision = ring.precision
     if precision and (isinstance(value, Dyadic) or _is_exact(value) or hasattr(value, "as_integer_ratio")):
         return _float_parts(value, precision)

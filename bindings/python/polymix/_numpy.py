@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import in_order
+from ._arguments import check_unmasked, in_order, is_masked
 from ._call import Options
 from ._errors import ArgumentError, RangeError, RingError
 from ._native import Jet, Poly, Ring, evaluate_words
 from ._numbers import DOUBLES, characteristic
+from ._point import exact_values, has_complex_values
 
 
 def from_numpy(ring: Ring, exponents: Any, values: Any) -> Poly:
+    check_unmasked(exponents, values)
     rows = np.asarray(exponents)
     if not isinstance(values, np.ndarray):
         values = in_order(values, "coefficients")
@@ -60,14 +62,17 @@ def stacked(values: tuple[Any, ...]) -> NDArray[Any]:
     """Arrays of coordinates, as one array of points."""
     axes = np.broadcast_arrays(*map(np.asarray, values))
     are_mixed_integers = {axis.dtype.kind for axis in axes} == {"i", "u"}
-    return np.stack([axis.astype(object) for axis in axes] if are_mixed_integers else axes, axis=-1)
+    points = np.stack([axis.astype(object) for axis in axes] if are_mixed_integers else axes, axis=-1)
+    if not any(map(is_masked, values)):
+        return points
+    return np.ma.array(points, mask=np.stack(np.broadcast_arrays(*map(np.ma.getmaskarray, values)), axis=-1))
 
 
 def _as_words(ring: Ring, points: NDArray[Any]) -> NDArray[Any] | None:
     """The points for the vector lanes. None if those would lose digits."""
     kind = points.dtype.kind
-    if ring.kind == "complex":
-        return points.astype(np.complex128, copy=False) if kind in "iufc" else None
+    if (ring.kind == "complex" and kind in "iuf") or (kind == "c" and has_complex_values(ring)):
+        return points.astype(np.complex128, copy=False)
     if ring.is_extension or ring.kind == "floats":
         return None
     if ring.kind != "modular":
@@ -79,7 +84,18 @@ def _as_words(ring: Ring, points: NDArray[Any]) -> NDArray[Any] | None:
     return (points.astype(object) % n if points.size and points.min() < 0 else points).astype(np.uint64, copy=False)
 
 
+def _masked_values(functions: tuple[Poly | Jet, ...], points: Any, options: Options) -> NDArray[Any]:
+    """A point with a masked coordinate has masked values, and is not looked at."""
+    is_seen = ~np.ma.getmaskarray(points).any(axis=-1)
+    found = values_at(functions, points.data[is_seen], options)
+    values: NDArray[Any] = np.ma.array(np.zeros((*is_seen.shape, len(functions)), found.dtype), mask=True)
+    values[is_seen] = found
+    return values
+
+
 def values_at(functions: tuple[Poly | Jet, ...], given: Any, options: Options) -> NDArray[Any]:
+    if is_masked(given):
+        return _masked_values(functions, given, options)
     points = _points(given)
     if not functions:
         return np.empty((*points.shape[:-1], 0))
@@ -92,12 +108,9 @@ def values_at(functions: tuple[Poly | Jet, ...], given: Any, options: Options) -
         raise ArgumentError(f"expected {ring.nvars} numbers along the last axis, but the shape is {points.shape}")
     shape, count = (*points.shape[:-1], len(functions)), int(np.prod(points.shape[:-1]))
     polys = [f if isinstance(f, Poly) else f.to_poly() for f in functions]
-    if points.dtype.kind == "c" and ring.kind in ("integers", "rationals", "doubles") and not ring.is_extension:
-        ring = Ring("complex", ring.names)
-        polys = [poly.convert(ring) for poly in polys]
     words = _as_words(ring, points)
     if words is not None:
-        found = evaluate_words(polys, count, words.tobytes(), **options)
+        found = evaluate_words(polys, count, words.tobytes(), words.dtype.kind == "c", **options)
         return np.frombuffer(found, words.dtype).reshape(shape).copy()
-    values = (poly(*point) for point in points.reshape(count, ring.nvars).tolist() for poly in polys)
+    values = exact_values(polys, points.reshape(count, ring.nvars).tolist(), options)
     return np.fromiter(values, object, count * len(polys)).reshape(shape)

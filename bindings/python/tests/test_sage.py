@@ -2,6 +2,7 @@ import pytest
 import sage.all__sagemath_flint
 import sage.all__sagemath_modules  # noqa: F401
 from sage.all__sagemath_singular import GF, QQ, RDF, ZZ, LaurentPolynomialRing, PolynomialRing, PowerSeriesRing, Zmod
+from sage.matrix.constructor import matrix
 from sage.misc.latex import latex
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.real_mpfr import RealField
@@ -182,3 +183,28 @@ def test_sage_text_and_tex_are_read():
         for printed in (str(f), str(latex(f))):
             found = ring(printed)
             assert len(found) == len(expected) and all(abs(found[row] / c - 1) < 1e-7 for row, c in expected)
+
+
+def test_a_jet_invents_no_precision():
+    x, y = PowerSeriesRing(QQ, "x, y").gens()
+    (t,) = PowerSeriesRing(QQ, "y").gens()
+    ring = polymix.Ring("QQ", "x, y")
+    for series in (1 + x).add_bigoh(2), (1 + t).add_bigoh(4), 0 * x + y.add_bigoh(1):
+        for space in ring.jets(5), ring.jets(bounds=[2, 5]):
+            with pytest.raises(polymix.DomainError):
+                space(series)
+    assert ring.jets(2)((1 + x).add_bigoh(2)) == ring.jets(2)("1 + x") and ring.jets(9)(1 + x) == ring.jets(9)("1 + x")
+    assert str(ring.jets(bounds=[9, 4])((1 + t).add_bigoh(4)).to_poly()) == "y + 1"
+    with pytest.raises(polymix.DomainError):
+        polymix.Ring("QQ", 2).jets(3)((1 + x).add_bigoh(2))
+
+
+def test_matrices():
+    x, y = PolynomialRing(QQ, "x, y").gens()
+    a, ring = matrix([[x, y], [1, x / 2]]), polymix.Ring("QQ", "x, y")
+    square = [[ring(entry) for entry in row] for row in a * a]
+    assert polymix.matrix_mul(a, a) == polymix.matrix_mul(a.rows(), a.sparse_matrix(), ring=ring) == square
+    assert polymix.matrix_mul(a, a.column(0)) == [square[0][0], square[1][0]]
+    assert polymix.determinant(a) == ring(a.det()) and str(polymix.determinant(matrix(GF(7), [[1, 2], [3, 4]]))) == "5"
+    with pytest.raises(polymix.RingError):
+        polymix.determinant(matrix(GF(7), [[1]]), ring=ring)

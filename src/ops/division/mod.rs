@@ -39,10 +39,12 @@ pub fn divide(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<O
     ring.check_same(&b.ring)?;
     let unsupported =
         |reason: &str| Err(error!(Unsupported, "there is no exact division over {}: {reason}", ring.coefficients()));
-    if ring.precision().is_some() {
-        return unsupported("its products are rounded");
-    } else if b.is_empty() {
+    if b.is_empty() {
         return Err(error!(Domain, "division by zero"));
+    } else if ring.precision().is_some() && b.is_constant() {
+        return super::constant::over(a, b, "the divisor", ctx).map(Some);
+    } else if ring.precision().is_some() {
+        return unsupported("its products are rounded");
     } else if ring.degree() > 1 && !ring.domain().is_over_field() {
         return unsupported("it is an extension of a ring that is no field");
     } else if *ring.base() != Base::Integers && !has_unit_at(b, 0, ctx)? {

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::layout::BitField;
 use crate::poly::truncation::Truncation;
+use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients;
 use crate::ring::limits::check_integer_memory;
 use crate::ring::scalar::Scalar;
@@ -22,7 +23,9 @@ pub fn foresee(base: &Poly, exponent: u64, ctx: Context) -> Result<()> {
     match (base.len(), base.ring.degree()) {
         (0, _) => return Ok(()),
         (1, 1) => return Scalar::at(&base.ring, &base.coefficients, 0).foresee_power(exponent, base.ring.base(), ctx),
-        (1, _) if base.ring.base().modulus().is_none() => return foresee_algebraic(base, exponent, ctx),
+        (1, _) if matches!(base.ring.base(), Base::Integers | Base::Rationals) => {
+            return foresee_algebraic(base, exponent, ctx);
+        }
         _ => {}
     }
     let mut bits = 64.0 * base.ring.degree() as f64;

@@ -5,7 +5,7 @@ mod column;
 mod scratch;
 mod threaded;
 
-use super::{progress, system};
+use super::{progress, reserve, system};
 use crate::error::{Error, Result, error};
 use bytemuck::Pod;
 pub use column::Column;
@@ -35,18 +35,21 @@ fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
     let (len, size) = (vec.len(), size_of::<T>());
     let bytes = len.saturating_add(more).saturating_mul(size);
     let confined = bytes >= LARGE_BYTES && system::is_confined();
-    if bytes >= LARGE_BYTES / 4 {
-        progress::checkpoint()?;
-    }
+    let is_short = bytes < LARGE_BYTES / 4;
+    if is_short { reserve::check() } else { progress::checkpoint() }?;
     let (ample, lean) = (more.max(len / 2).max(len.min(4096) + 256 / size.max(8)), more.max(len / 16));
-    let mut reserve = |more: usize| vec.try_reserve_exact(more).is_ok() && (!confined || system::can_map(0));
-    if (!confined && reserve(ample)) || reserve(lean) { Ok(()) } else { Err(exhausted(len.saturating_add(lean), size)) }
+    let mut grows = |more: usize| {
+        let outcome =
+            if is_short { vec.try_reserve_exact(more) } else { reserve::without(|| vec.try_reserve_exact(more)) };
+        outcome.is_ok() && (!confined || system::can_map(0))
+    };
+    if (!confined && grows(ample)) || grows(lean) { Ok(()) } else { Err(exhausted(len.saturating_add(lean), size)) }
 }
 
 #[inline]
 pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
     if count <= 4096 / size_of::<T>().max(1) {
-        return Ok(Vec::with_capacity(count));
+        return reserve::check().map(|()| Vec::with_capacity(count));
     }
     let mut vec = Vec::new();
     reallocate(&mut vec, count)?;
@@ -153,7 +156,7 @@ impl Meter {
     pub fn admit(&mut self, bytes: f64) -> Result<()> {
         self.0 += bytes;
         if self.0 < f64::from(1 << 20) {
-            return Ok(());
+            return reserve::check();
         }
         self.0 = 0.0;
         progress::checkpoint()?;
@@ -171,7 +174,7 @@ pub fn shrink<T: Pod>(vec: &mut Vec<T>) {
         // SAFETY: the block is the vector's, from the global allocator and with that layout. If it is
         // replaced, the old vector is forgotten, and the new block holds all its elements.
         unsafe {
-            let block = std::alloc::realloc(vec.as_mut_ptr().cast(), layout, len * size_of::<T>());
+            let block = reserve::without(|| std::alloc::realloc(vec.as_mut_ptr().cast(), layout, len * size_of::<T>()));
             if !block.is_null() {
                 std::mem::forget(std::mem::replace(vec, Vec::from_raw_parts(block.cast(), vec.len(), len)));
             }

@@ -28,7 +28,8 @@ pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
     if ctx.threads() == 1 && bytes >= HUGE_PAGE_BYTES && !system::is_confined() {
         // The allocator knows which pages are fresh from the system, and need no clearing.
         progress::checkpoint()?;
-        return bytemuck::try_zeroed_vec(count).map_err(|()| exhausted(count, size_of::<T>()));
+        return crate::sys::reserve::without(|| bytemuck::try_zeroed_vec(count))
+            .map_err(|()| exhausted(count, size_of::<T>()));
     }
     let mut vec = with_capacity(count)?;
     let chunks = vec.spare_capacity_mut()[..count].chunks_mut(stretch::<T>(count, ctx));

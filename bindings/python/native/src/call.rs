@@ -2,12 +2,15 @@
 
 use crate::arguments::{count, list_of, signed, text, unsigned};
 use crate::errors::{ArgumentError, CancelledError, guarded};
-use crate::{Keywords, Object, helper};
-use library::Options;
+use crate::{Keywords, Object, helper, objects};
+use library::{Options, Workers};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyWeakrefReference;
+use pyo3::{PyTraverseError, PyVisit, intern};
 use std::cell::RefCell;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::mem::ManuallyDrop;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// The most bytes of operands for a pass that keeps the GIL. It takes tens of microseconds, while getting the GIL back
@@ -55,19 +58,19 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// What the library's progress callback needs.
 struct Watcher {
-    /// A `polymix._call.Reporter`.
-    reporter: Option<Py<PyAny>>,
+    /// The [`Call`]'s. The collector cannot see this reference, so it must not keep a cycle alive.
+    reporter: Option<Py<PyWeakrefReference>>,
     last_look: Mutex<Instant>,
 }
 
 thread_local! {
     /// An exception from a callback, which waits here until the library has returned. Callbacks run on the calling thread,
-    /// and threads may share the [`Call`] of a space of jets.
-    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+    /// and threads may share the [`Call`] of a space of jets. It is always taken, so the slot needs no destructor.
+    static RAISED: RefCell<Option<ManuallyDrop<PyErr>>> = const { RefCell::new(None) };
 }
 
 impl Watcher {
-    fn cancels(&self, fraction: f64) -> bool {
+    fn cancels(&self, fraction: f64, workers: &Workers) -> bool {
         if RAISED.with_borrow(Option::is_some) {
             return true;
         }
@@ -75,10 +78,14 @@ impl Watcher {
             return false;
         }
         // The interpreter is gone only for a daemon thread at exit, whose result nobody wants.
-        let answer = Python::try_attach(|py| self.ask(py, fraction)).unwrap_or(Ok(true));
+        let answer = objects::with_gil(|py| {
+            let ask = || self.ask(py, fraction);
+            if self.may_switch_greenlets(py)? { workers.paused(ask) } else { ask() }
+        });
+        let answer = answer.unwrap_or(Ok(true));
         *lock(&self.last_look) = Instant::now();
         answer.unwrap_or_else(|error| {
-            RAISED.set(Some(error));
+            RAISED.set(Some(ManuallyDrop::new(error)));
             true
         })
     }
@@ -88,15 +95,22 @@ impl Watcher {
             error.set_cause(py, None);
             error.set_context(py, Some(CancelledError::new_err("a signal stopped the call")));
         })?;
-        self.reporter.as_ref().map_or(Ok(false), |reporter| reporter.bind(py).call1((fraction,))?.is_truthy())
+        let reporter = self.reporter.as_ref().and_then(|reporter| reporter.bind(py).upgrade());
+        reporter.map_or(Ok(false), |reporter| reporter.call1((fraction,))?.is_truthy())
+    }
+
+    /// A switch moves this thread's stack away. A signal's handler can make one too, and a callback may import the module.
+    fn may_switch_greenlets(&self, py: Python) -> PyResult<bool> {
+        Ok(self.reporter.is_some()
+            || helper!(py, "_call", "sys").getattr(intern!(py, "modules"))?.contains("greenlet")?)
     }
 }
 
 /// The options of a long call.
-#[derive(Clone)]
 pub struct Call {
     options: Options,
-    watcher: Arc<Watcher>,
+    /// A `polymix._call.Reporter`.
+    reporter: Option<Py<PyAny>>,
 }
 
 fn with_option(options: Options, name: &str, value: &Object) -> PyResult<Options> {
@@ -125,22 +139,38 @@ impl Call {
         for (name, value) in keywords.into_iter().flatten() {
             match &*text(&name)? {
                 "progress" if !value.is_truthy()? => {}
-                "progress" => reporter = Some(helper!(value.py(), "_call", "Reporter").call1((value,))?.unbind()),
+                "progress" => reporter = Some(helper!(value.py(), "_call", "Reporter").call1((value,))?),
                 name => options = with_option(options, name, &value)?,
             }
         }
-        let watcher = Arc::new(Watcher { reporter, last_look: Mutex::new(Instant::now()) });
-        let shared = watcher.clone();
-        Ok(Self { options: options.progress(move |fraction| shared.cancels(fraction)), watcher })
+        let weak = reporter.as_ref().map(PyWeakrefReference::new).transpose()?.map(Bound::unbind);
+        let watcher = Watcher { reporter: weak, last_look: Mutex::new(Instant::now()) };
+        let options = options.pausing_progress(move |fraction, workers| watcher.cancels(fraction, workers));
+        Ok(Self { options, reporter: reporter.map(Bound::unbind) })
+    }
+
+    pub fn clone_ref(&self, py: Python) -> Self {
+        Self { options: self.options.clone(), reporter: self.reporter.as_ref().map(|reporter| reporter.clone_ref(py)) }
+    }
+
+    /// For the `__traverse__` of its owner.
+    pub fn traverse(&self, visit: &PyVisit) -> Result<(), PyTraverseError> {
+        visit.call(&self.reporter)
     }
 
     /// Makes `error` the outcome of [`Call::run`].
     pub fn raise(&self, error: PyErr) {
-        RAISED.set(Some(error));
+        RAISED.set(Some(ManuallyDrop::new(error)));
     }
 
     pub fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Options) -> library::Result<T> + Send) -> PyResult<T> {
         self.finish(py, py.detach(|| guarded(|| work(&self.options))))
+    }
+
+    /// Whether a call runs the user's code. It must then release the GIL, for the sake of [`objects::with_gil`].
+    #[inline]
+    pub fn has_progress(&self) -> bool {
+        self.reporter.is_some()
     }
 
     #[inline]
@@ -150,8 +180,8 @@ impl Call {
 
     #[inline]
     fn finish<T>(&self, py: Python, outcome: PyResult<T>) -> PyResult<T> {
-        let raised = RAISED.take();
-        if let Some(reporter) = &self.watcher.reporter {
+        let raised = RAISED.take().map(ManuallyDrop::into_inner);
+        if let Some(reporter) = &self.reporter {
             reporter.call_method0(py, "finish")?;
         }
         raised.map_or(outcome, Err)

@@ -5,7 +5,7 @@ use crate::call::Call;
 use crate::errors::collect;
 use crate::poly::Poly;
 use crate::ring::Ring;
-use crate::{Keywords, Object};
+use crate::{Keywords, Object, objects};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
@@ -30,7 +30,7 @@ pub fn interpolate_batches(
 ) -> PyResult<Poly> {
     let (inner, degree, call) = (&ring.get().0, unsigned(degree)?, Call::new(options)?);
     let mut black_box = |prime: u64, points: &[u64], values: &mut [u64]| {
-        let outcome = Python::try_attach(|py| {
+        let outcome = objects::with_gil(|py| {
             evaluate(function.bind(py), prime, points, values).map_err(|error| call.raise(error))
         });
         outcome.and_then(Result::ok).ok_or_else(|| "the function raised an exception".to_owned())

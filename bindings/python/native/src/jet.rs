@@ -9,6 +9,7 @@ use crate::space::JetSpace;
 use crate::{Object, helper, objects};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
+use pyo3::{PyTraverseError, PyVisit};
 
 /// A truncated series, which a `JetSpace` makes. Operators give new jets, and `g[2, 0] = c` changes this one.
 ///
@@ -30,7 +31,11 @@ impl Jet {
         work: impl FnOnce(&library::Jet) -> library::Result<T> + Send,
     ) -> PyResult<T> {
         let (call, jet) = (&self.space.get().call, &self.value);
-        if jet.is_brief() { call.run_with_gil(py, || work(jet)) } else { call.run(py, |_| work(jet)) }
+        if jet.is_brief() && !call.has_progress() {
+            call.run_with_gil(py, || work(jet))
+        } else {
+            call.run(py, |_| work(jet))
+        }
     }
 
     #[inline]
@@ -47,11 +52,11 @@ impl Jet {
     }
 }
 
-fn jets<'py>(values: &Object<'py>) -> PyResult<Vec<PyRef<'py, Jet>>> {
+pub fn jets<'py>(values: &Object<'py>) -> PyResult<Vec<PyRef<'py, Jet>>> {
     list_of(values, "jets", |jet| Ok(jet.cast_exact::<Jet>()?.try_borrow()?))
 }
 
-fn values<'a>(jets: &'a [PyRef<Jet>]) -> PyResult<Vec<&'a library::Jet>> {
+pub fn values<'a>(jets: &'a [PyRef<Jet>]) -> PyResult<Vec<&'a library::Jet>> {
     collect(jets.iter().map(|jet| Ok(&jet.value)))
 }
 
@@ -133,6 +138,10 @@ impl Jet {
     #[pyo3(signature = (*values))]
     fn __call__<'py>(slf: &Bound<'py, Self>, values: &Bound<'py, pyo3::types::PyTuple>) -> PyResult<Object<'py>> {
         helper!(slf.py(), "_values", "call_jet").call1((slf, values))
+    }
+
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        visit.call(&self.space)
     }
 
     fn __bool__(&self, py: Python) -> PyResult<bool> {

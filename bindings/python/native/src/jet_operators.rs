@@ -1,11 +1,12 @@
 //! Operators and functions of jets.
 
 use crate::arguments::variable_index;
-use crate::jet::Jet;
+use crate::errors::collect;
+use crate::jet::{Jet, values};
 use crate::numbers::{fraction, small};
 use crate::operators::{finite_ratio, is_operand};
 use crate::space::JetSpace;
-use crate::{Keywords, Object, helper};
+use crate::{Object, helper};
 use library::Constant::{self, Double, Integer};
 use library::{Function, Operation};
 use pyo3::exceptions::PyTypeError;
@@ -96,6 +97,19 @@ functions! {
     acosh | arccosh = Operation::Apply(Function::Acosh),
     atanh | arctanh = Operation::Apply(Function::Atanh),
     erf = Operation::Apply(Function::Erf),
+    cbrt = Operation::Apply(Function::Cbrt),
+    expm1 = Operation::Apply(Function::Expm1),
+    exp2 = Operation::Apply(Function::Exp2),
+    exp10 = Operation::Apply(Function::Exp10),
+    log1p = Operation::Apply(Function::Log1p),
+    log2 = Operation::Apply(Function::Log2),
+    log10 = Operation::Apply(Function::Log10),
+    sinpi = Operation::Apply(Function::Sinpi),
+    cospi = Operation::Apply(Function::Cospi),
+    sinc = Operation::Apply(Function::Sinc),
+    radians | deg2rad = Operation::Apply(Function::Radians),
+    degrees | rad2deg = Operation::Apply(Function::Degrees),
+    conjugate = Operation::Conj,
 }
 
 #[pymethods]
@@ -144,8 +158,35 @@ impl Jet {
         self.unary(py, Operation::Affine(Integer(1), Integer(0)))
     }
 
-    fn __abs__<'py>(slf: &Bound<'py, Self>) -> PyResult<Object<'py>> {
-        helper!(slf.py(), "_jets", "absolute").call1((slf,))
+    fn __abs__(&self, py: Python) -> PyResult<Self> {
+        Ok(self.sibling(py, self.run(py, library::Jet::abs)?))
+    }
+
+    fn fabs(&self, py: Python) -> PyResult<Self> {
+        self.__abs__(py)
+    }
+
+    /// The real part of each coefficient, in the same space.
+    #[getter]
+    fn real(&self, py: Python) -> PyResult<Self> {
+        self.unary(py, Operation::Real)
+    }
+
+    #[getter]
+    fn imag(&self, py: Python) -> PyResult<Self> {
+        self.unary(py, Operation::Imag)
+    }
+
+    /// The square root of the sum of the squared magnitudes of this jet and the others.
+    #[pyo3(signature = (*others))]
+    fn hypot(&self, others: &Bound<PyTuple>) -> PyResult<Self> {
+        let py = others.py();
+        let others = collect(others.iter().map(|other| match other.cast_exact::<Self>() {
+            Ok(jet) => Ok(jet.try_borrow()?),
+            Err(_) => Ok(Bound::new(py, JetSpace::__call__(self.space.bind(py), &other)?)?.borrow()),
+        }))?;
+        let all = [&[&self.value], &values(&others)?[..]].concat();
+        Ok(self.sibling(py, self.run(py, |_| library::Jet::hypot(&all))?))
     }
 
     fn __pow__<'py>(slf: &Bound<'py, Self>, exponent: &Object<'py>, modulus: Option<&Object>) -> PyResult<Object<'py>> {
@@ -157,20 +198,19 @@ impl Jet {
             jet.unary(py, Operation::Pow(double))
         } else if !exponent.is_exact_instance_of::<Self>() && !is_operand(exponent)? {
             return not_implemented(py);
-        } else if let Ok(Some(parts)) = finite_ratio(exponent) {
+        } else if !exponent.is_exact_instance_of::<Self>()
+            && let Ok(Some(parts)) = finite_ratio(exponent)
+        {
             let exponent = fraction(&parts)?;
             Ok(jet.sibling(py, jet.run(py, |jet| jet.pow_limbs(exponent))?))
         } else {
-            return slf.call_method0("log")?.mul(exponent)?.call_method0("exp");
+            return jet.binary(exponent, Operation::Raise, false, |_| None);
         };
         Ok(Bound::new(py, power?)?.into_any())
     }
 
-    fn __rpow__<'py>(slf: &Bound<'py, Self>, base: &Object<'py>, modulus: Option<&Object>) -> PyResult<Object<'py>> {
-        if modulus.is_some() || !is_operand(base)? {
-            return not_implemented(slf.py());
-        }
-        slf.getattr("space")?.call1((base,))?.pow(slf, slf.py().None())
+    fn __rpow__<'py>(&self, base: &Object<'py>, modulus: Option<&Object>) -> PyResult<Object<'py>> {
+        if modulus.is_some() { not_implemented(base.py()) } else { self.binary(base, Operation::Raise, true, |_| None) }
     }
 
     /// The angle of the point (`x`, self).
@@ -191,7 +231,8 @@ impl Jet {
     fn derivative(&self, variable: &Object) -> PyResult<Self> {
         let (py, index, own) = (variable.py(), self.variable(variable)?, self.space.get());
         let value = own.call.run(py, |_| self.value.derivative(index))?;
-        let space = JetSpace { value: value.space().clone(), call: own.call.clone(), ring: own.ring.clone_ref(py) };
+        let space =
+            JetSpace { value: value.space().clone(), call: own.call.clone_ref(py), ring: own.ring.clone_ref(py) };
         Ok(Self { value, space: Py::new(py, space)? })
     }
 
@@ -213,15 +254,4 @@ impl Jet {
 
     #[classattr]
     const __hash__: Option<Py<PyAny>> = None;
-
-    #[pyo3(signature = (ufunc, method, *inputs, **keywords))]
-    fn __array_ufunc__<'py>(
-        &self,
-        ufunc: &Object<'py>,
-        method: &Object<'py>,
-        inputs: &Bound<'py, PyTuple>,
-        keywords: Option<&Keywords<'py>>,
-    ) -> PyResult<Object<'py>> {
-        helper!(ufunc.py(), "_jets", "apply_ufunc").call((ufunc, method, inputs), keywords)
-    }
 }

@@ -15,6 +15,7 @@ mod interpolation;
 mod jet;
 mod jet_operators;
 mod numbers;
+mod numpy;
 #[allow(unsafe_code)]
 mod objects;
 mod operators;
@@ -49,6 +50,13 @@ fn release_memory() {
     library::release_memory();
 }
 
+/// The package's Python modules by name, as of its first import.
+#[pyfunction]
+fn first_modules(py: Python) -> Py<pyo3::types::PyDict> {
+    static MODULES: pyo3::sync::PyOnceLock<Py<pyo3::types::PyDict>> = pyo3::sync::PyOnceLock::new();
+    MODULES.get_or_init(py, || pyo3::types::PyDict::new(py).unbind()).clone_ref(py)
+}
+
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
@@ -64,6 +72,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(jet::invert_map, module)?)?;
     module.add_function(wrap_pyfunction!(values::evaluate_words, module)?)?;
     module.add_function(wrap_pyfunction!(products::square_determinant, module)?)?;
+    module.add_function(wrap_pyfunction!(first_modules, module)?)?;
     module.add_function(wrap_pyfunction!(release_memory, module)?)?;
     module.add_function(wrap_pyfunction!(poly::from_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(products::multiply_matrices, module)?)?;

@@ -1,4 +1,5 @@
-//! New Python objects. Without memory these raise `MemoryError`, where PyO3's own would panic.
+//! What we take straight from Python's C interface. Without memory, new objects raise `MemoryError` here, where PyO3's own
+//! would panic.
 
 use crate::Object;
 use pyo3::ffi;
@@ -50,4 +51,22 @@ pub fn word(value: &Bound<pyo3::types::PyInt>) -> Option<i64> {
     // SAFETY: the object is an `int`, for which the call cannot fail.
     let word = unsafe { ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
     (overflow == 0).then_some(word)
+}
+
+/// Takes the GIL for a callback. `None` if the interpreter is gone.
+///
+/// `Python::try_attach` would count this in a thread-local, which greenlets that take turns in callbacks mix up.
+pub fn with_gil<R>(work: impl FnOnce(Python) -> R) -> Option<R> {
+    struct Held(ffi::PyGILState_STATE);
+    impl Drop for Held {
+        fn drop(&mut self) {
+            // SAFETY: this state came from `PyGILState_Ensure` on this thread.
+            unsafe { ffi::PyGILState_Release(self.0) }
+        }
+    }
+    // SAFETY: the interpreter runs, and the token does not outlive our hold on the GIL.
+    unsafe {
+        let _held = (ffi::Py_IsInitialized() != 0).then(|| Held(ffi::PyGILState_Ensure()))?;
+        Some(work(Python::assume_attached()))
+    }
 }

@@ -91,6 +91,9 @@ impl Poly {
             let inverse = fraction((parts.get_item(1)?, parts.get_item(0)?).into_pyobject(py)?.as_any())?;
             return self.scaled(py, |poly| poly.scale_limbs(inverse));
         }
+        if self.value.ring().precision().is_some() {
+            return self.divide_exact(&divisor, None);
+        }
         let (a, b) = (&self.value, &divisor.get().value);
         let divide = |options: &_| a.mul(&b.series_inv(Truncation::Degree(1), options)?, options);
         Ok(self.sibling(py, product(py, None, [a.memory() + b.memory(), b.memory()], divide)?))
@@ -163,6 +166,22 @@ impl Poly {
 
     fn __neg__(&self, py: Python) -> PyResult<Self> {
         self.scaled(py, library::Poly::neg)
+    }
+
+    /// The complex conjugate of each coefficient.
+    fn conjugate(&self, py: Python) -> PyResult<Self> {
+        self.scaled(py, library::Poly::conj)
+    }
+
+    /// The real part of each coefficient, in the same ring.
+    #[getter]
+    fn real(&self, py: Python) -> PyResult<Self> {
+        self.scaled(py, library::Poly::real)
+    }
+
+    #[getter]
+    fn imag(&self, py: Python) -> PyResult<Self> {
+        self.scaled(py, library::Poly::imag)
     }
 
     fn __pos__(slf: Py<Self>) -> Py<Self> {

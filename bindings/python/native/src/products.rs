@@ -9,6 +9,7 @@ use crate::{Keywords, Object};
 use library::Options;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 
 type Value = library::Poly;
 
@@ -137,6 +138,10 @@ struct Stream {
 
 #[pymethods]
 impl Stream {
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        self.call.traverse(&visit)
+    }
+
     fn __iter__(slf: Bound<Self>) -> Bound<Self> {
         slf
     }

@@ -143,13 +143,18 @@ impl Poly {
                 || value.is_exact_instance_of::<Self>()
                 || (has_floats && value.is_instance_of::<PyFloat>())
         };
-        if !values.iter().all(is_own) {
-            let value = helper!(py, "_values", "call_poly").call1((slf, values))?;
-            if !value.is(py.NotImplemented()) {
-                return Ok(value);
-            }
+        if values.iter().all(is_own) {
+            slf.get()._value(values, None)
+        } else {
+            helper!(py, "_values", "call_poly").call1((slf, values))
         }
-        let result = slf.get().substituted(values, &Cut::None, None)?;
+    }
+
+    /// For values of the polynomial's own ring, or polynomials with its coefficients.
+    #[pyo3(signature = (values, **options))]
+    fn _value<'py>(&self, values: &Object<'py>, options: Option<&Keywords>) -> PyResult<Object<'py>> {
+        let (py, values) = (values.py(), items(values, "values")?);
+        let result = self.substituted(&values, &Cut::None, options)?;
         if !values.iter().any(|value| value.is_exact_instance_of::<Self>())
             && let Some(number) = result.constant(py)?
         {

@@ -3,16 +3,19 @@
 use crate::arguments::{self, check_length, items, list_of, signed, text};
 use crate::call::Call;
 use crate::errors::{collect, guarded};
-use crate::jet::Jet;
+use crate::jet::{self, Jet};
 use crate::numbers::Reader;
+use crate::operators::is_operand;
+use crate::poly::Poly;
 use crate::ring::{Ring, element, words};
 use crate::{Keywords, Object, helper, objects};
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
+use pyo3::{PyTraverseError, PyVisit};
 
 /// The series that keep the monomials of degree below `bound`, by `weights` if they are given, with each exponent below
 /// its entry of `bounds`. None stands for no bound. All operations on its jets use the options.
-#[pyclass(module = "polymix", frozen)]
+#[pyclass(module = "polymix", frozen, weakref)]
 pub struct JetSpace {
     pub value: library::JetSpace,
     pub call: Call,
@@ -101,8 +104,18 @@ impl JetSpace {
             return Self::make(slf, |space| space.parse(&text));
         }
         let poly = element(slf.get().ring.bind(py), value)?;
+        if !is_operand(value)? {
+            helper!(py, "_hosts", "check_precision").call1((slf, value))?;
+        }
         let poly = &poly.get().value;
         Self::make(slf, |space| space.from_poly(poly))
+    }
+
+    /// A polynomial of any ring with a natural map to ours, at jets of this space.
+    fn _substitute(slf: &Bound<Self>, poly: &Poly, values: &Object) -> PyResult<Jet> {
+        let given = jet::jets(values)?;
+        let values = jet::values(&given)?;
+        Self::make(slf, |space| space.substitute(&poly.value, &values))
     }
 
     /// The jet with a coefficient for each of `monomials`, from a list or an array.
@@ -116,6 +129,10 @@ impl JetSpace {
         check_length(values.len(), guarded(|| slf.get().value.monomial_count())?, "coefficients")?;
         let limbs = Reader::read(ring, &values)?;
         Self::make(slf, |space| space.from_limbs(limbs))
+    }
+
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        self.call.traverse(&visit)
     }
 
     fn __eq__(&self, other: &Self) -> bool {

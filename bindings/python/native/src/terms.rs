@@ -7,7 +7,7 @@ use crate::poly::Poly;
 use crate::{Object, helper, objects};
 use library::Kind;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyFloat, PyTuple};
+use pyo3::types::{PyDict, PyTuple};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The terms that are converted at once.
@@ -148,7 +148,7 @@ impl Poly {
         guarded(|| self.value.total_degree())
     }
 
-    /// A constant hashes as its value. Other coefficients take no part, since a NaN hashes by identity.
+    /// A constant hashes as its value, unless that is a NaN, which hashes by identity.
     fn __hash__(&self, py: Python) -> PyResult<isize> {
         if let Some(mut value) = self.constant(py)? {
             if let Ok(coordinates) = value.cast::<PyTuple>()
@@ -156,12 +156,12 @@ impl Poly {
             {
                 value = coordinates.get_item(0)?;
             }
-            if !value.cast::<PyFloat>().is_ok_and(|float| float.value().is_nan()) {
+            if value.eq(&value)? {
                 return value.hash();
             }
         }
         let mut hasher = DefaultHasher::new();
-        guarded(|| self.value.exponents(..))?.hash(&mut hasher);
+        self.value.hash(&mut hasher);
         Ok(hasher.finish() as isize)
     }
 }

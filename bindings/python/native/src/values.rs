@@ -2,7 +2,6 @@
 
 use crate::arguments::{list_of, signed, variable_index};
 use crate::call::{long, pass};
-
 use crate::poly::{Poly, borrowed};
 use crate::ring::{Ring, words};
 use crate::{Keywords, Object, objects};
@@ -25,23 +24,26 @@ impl Poly {
     }
 }
 
-/// From the bytes of `count` points to those of the values: residues for polynomials modulo a word, and else doubles.
+/// From the bytes of `count` points to those of the values: residues for polynomials modulo a word, and else doubles,
+/// or pairs of them.
 #[pyfunction]
-#[pyo3(signature = (functions, count, points, **options))]
+#[pyo3(signature = (functions, count, points, is_complex, **options))]
 pub fn evaluate_words<'py>(
     functions: &Object<'py>,
     count: usize,
     points: &[u8],
+    is_complex: bool,
     options: Option<&Keywords>,
 ) -> PyResult<Object<'py>> {
     let py = functions.py();
     let polys = list_of(functions, "polynomials", |poly| Ok(poly.cast_exact::<Poly>()?.clone()))?;
     let (polys, points) = (borrowed(&polys)?, words::<u64>(points)?);
-    if polys.iter().any(|poly| poly.ring().kind() == library::Kind::Modular) {
+    if !is_complex && polys.iter().any(|poly| poly.ring().kind() == library::Kind::Modular) {
         let found = long(py, options, |options| library::Poly::evaluate_many_u64(&polys, count, &points, options))?;
         return objects::bytes(py, bytemuck::cast_slice(&found));
     }
     let points = bytemuck::cast_slice(&points);
-    let found = long(py, options, |options| library::Poly::evaluate_many_f64(&polys, count, points, options))?;
+    let evaluate = if is_complex { library::Poly::evaluate_many_complex } else { library::Poly::evaluate_many_f64 };
+    let found = long(py, options, |options| evaluate(&polys, count, points, options))?;
     objects::bytes(py, bytemuck::cast_slice(&found))
 }

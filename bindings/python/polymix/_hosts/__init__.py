@@ -1,11 +1,12 @@
 """Other systems' polynomials. A host is imported only once its objects turn up.
 
-Each host's module has `parent(value)`, which gives a `Parent` or None, and `mul(f, g, options)`.
+Each host's module has `parent(value)`, which gives a `Parent` or None, `polynomial(value)`, `ring_of(entries)` and
+`mul(f, g, options)`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from importlib import import_module
 from types import ModuleType
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from .._call import Options
 from .._errors import RingError
-from .._native import Poly, Ring
+from .._native import JetSpace, Poly, Ring
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,6 +52,19 @@ def element(ring: Ring, value: Any) -> Poly:
         if parent := host.parent(value):
             return cast(Poly, parent.read(value, ring))
     return ring.from_dict(value) if isinstance(value, Mapping) else ring._constant(value)
+
+
+def check_precision(space: JetSpace, value: Any) -> None:
+    """Fails if the value is a series whose tail hides a monomial of the space."""
+    host = _host(type(value))
+    if host and hasattr(host, "tail") and (tail := host.tail(value, space.ring)):
+        space(tail)
+
+
+def ring_of(entries: Sequence[Any]) -> Ring | None:
+    """A ring for the entries of a host's matrix."""
+    host = _host(*dict.fromkeys(map(type, entries)))
+    return cast(Ring, host.ring_of(entries)) if host else None
 
 
 def export(poly: Poly, target: Any) -> Any:

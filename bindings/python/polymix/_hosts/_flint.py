@@ -8,7 +8,8 @@ from typing import Any
 
 from .._call import Options
 from .._errors import RingError
-from .._native import Poly
+from .._native import Poly, Ring
+from .._numbers import modulus_of
 from ._parent import Codec, Parent, Prices, Terms
 
 _KINDS = ("fmpz", "fmpq", "nmod", "fmpz_mod")
@@ -80,6 +81,14 @@ def parent(value: Any) -> Parent | None:
     if shape == "mpoly":
         return _Many(kind, value if name.endswith("_ctx") else value.context())
     return _One(kind, value.zero() if name.endswith("_ctx") else value)
+
+
+def ring_of(entries: Sequence[Any]) -> Ring:
+    if found := next(filter(None, map(parent, entries)), None):
+        return found.named_ring()
+    if modulus := next(filter(None, map(modulus_of, entries)), None):
+        return Ring(f"Z/{modulus}", 0)
+    return Ring("QQ" if any(type(entry).__name__ == "fmpq" for entry in entries) else "ZZ", 0)
 
 
 def mul(f: Any, g: Any, options: Options) -> Any:

@@ -43,10 +43,14 @@ def is_numbered(names: Sequence[str]) -> bool:
     return all(name == f"x{number}" for number, name in enumerate(names, 1))
 
 
+def go_by_position(source: Sequence[str], target: Sequence[str], may_count: bool) -> bool:
+    return may_count and len(source) == len(target) and set(source) != set(target)
+
+
 def moved(rows: Iterable[Row], source: Sequence[str], target: Sequence[str], may_count: bool) -> Iterable[Row]:
     """Exponents for other variables. They go by name, or if `may_count` and only the names differ, by position."""
     source, target = ([name.replace(" ", "") for name in names] for names in (source, target))
-    if source == target or may_count and len(source) == len(target) and set(source) != set(target):
+    if source == target or go_by_position(source, target, may_count):
         return rows
     for names in (source, target):
         if len(set(names)) < len(names):

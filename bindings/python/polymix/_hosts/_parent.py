@@ -102,6 +102,9 @@ class Parent(ABC):
     def ring(self) -> Ring:
         return _numbered_ring(self.codec.coefficients, len(self.names()))
 
+    def named_ring(self) -> Ring:
+        return Ring(self.codec.coefficients, self.names())
+
     def _encoded(self, f: Any) -> Terms:
         (rows, values), encode = self.terms(f), self.codec.encode
         return rows, map(encode, values) if encode else values

@@ -11,10 +11,12 @@ from typing import Any
 
 from .._call import Options
 from .._errors import RangeError
-from .._native import Poly
+from .._native import Poly, Ring
 from .._numbers import SPECIAL, Dyadic
+from . import _maps
 from ._parent import Codec, Cut, Parent, Prices, Terms, extension, unsupported
 
+_ANY_SERIES = "rings.power_series_ring_element", "PowerSeries"
 _SERIES = "rings.multi_power_series_ring_element", "MPowerSeries"
 _MANY = "rings.polynomial.multi_polynomial", "MPolynomial"
 _RINGS = (
@@ -195,7 +197,7 @@ def _is_univariate(ring: Any) -> bool:
 
 def polynomial(value: Any) -> Any:
     """A series stands for its known terms."""
-    return value.polynomial() if isinstance(value, _sage("rings.power_series_ring_element", "PowerSeries")) else value
+    return value.polynomial() if isinstance(value, _sage(*_ANY_SERIES)) else value
 
 
 def parent(value: Any) -> Parent | None:
@@ -203,6 +205,23 @@ def parent(value: Any) -> Parent | None:
     is_known = isinstance(ring, (_sage(*_RINGS[0]), _sage(*_RINGS[1]))) or _is_univariate(ring)
     # Boolean polynomials pass for ordinary ones, but their x^2 is x.
     return _Polynomials(ring) if is_known and "Boolean" not in type(ring).__name__ else None
+
+
+def tail(value: Any, ring: Ring) -> str | None:
+    """What a series leaves unknown, as text in the variables of the ring that its own go to."""
+    if not isinstance(value, _sage(*_ANY_SERIES)) or value.prec() == _sage("rings.infinity", "infinity"):
+        return None
+    names, may_count = value.parent().variable_names(), _maps.is_numbered(ring.names)
+    weights = dict(zip(names, (int(x.valuation()) for x in value.parent().gens())))
+    order = names if _maps.go_by_position(names, ring.names, may_count) else ring.names
+    cut = ", ".join(f"{own}:{weights[name]}" for own, name in zip(ring.names, order) if name in weights)
+    return f"O({cut})^{value.prec()}" if cut else None if value.prec() > 0 else "O(1)"
+
+
+def ring_of(entries: Sequence[Any]) -> Ring:
+    common = _sage("structure.element", "coercion_model").common_parent(*entries)
+    found = parent(common)
+    return found.named_ring() if found else Ring(_codec(common).coefficients, 0)
 
 
 def _has_short_factor(f: Any, g: Any) -> bool:

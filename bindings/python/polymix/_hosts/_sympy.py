@@ -9,7 +9,7 @@ from typing import Any
 
 from .._call import Options
 from .._errors import RingError
-from .._native import Poly
+from .._native import Poly, Ring
 from .._numbers import SPECIAL, Dyadic, is_number
 from ._parent import Codec, Parent, Prices, Terms, extension, unsupported
 
@@ -110,6 +110,11 @@ def parent(value: Any) -> Parent | None:
     if isinstance(value, _rings.PolyElement):
         return _Sparse(value.ring)
     return _Sparse(value) if isinstance(value, _rings.PolyRing) else None
+
+
+def ring_of(entries: Sequence[Any]) -> Ring:
+    found = next(filter(None, map(parent, entries)), None)
+    return (found or _Sparse(sympy.sring(entries)[0])).named_ring()
 
 
 def _dense_product(f: Any, g: Any, options: Options) -> Any:

@@ -6,6 +6,7 @@ use crate::ring::coefficients::{Coefficients, NUMBER_OVERHEAD};
 use crate::ring::extension::Extension;
 use crate::ring::limits::check_integer_memory;
 use crate::sys::context::Context;
+use crate::sys::floats;
 use crate::sys::memory::{self, Column, Meter};
 use crate::sys::progress;
 use crate::sys::sort::Entry;
@@ -51,6 +52,31 @@ pub struct FloatSums<'a> {
     pub left: &'a [Float],
     pub right: &'a [Float],
     pub precision: u32,
+    /// Each coefficient is then a real and an imaginary part.
+    pub is_complex: bool,
+}
+
+/// Which part of the left factor meets which of the right one, and whether their product is negated.
+type PartProduct = (usize, usize, bool);
+
+impl FloatSums<'_> {
+    fn part(&self, pairs: &[Entry], factors: &[PartProduct], products: &mut [Float], ctx: Context) -> Result<Float> {
+        let (width, products, mut status) = (factors.len(), &mut products[..factors.len() * pairs.len()], Ok(()));
+        let sum = ctx.floats().checked(|| {
+            status = products.chunks_exact_mut(width).zip(pairs).try_for_each(|(products, pair)| {
+                let (a, b) = (&self.left[pair.left as usize * width..], &self.right[pair.right as usize * width..]);
+                for (product, &(i, j, is_negated)) in products.iter_mut().zip(factors) {
+                    rug::Assign::assign(product, &a[i] * &b[j]);
+                    if is_negated {
+                        rug::ops::NegAssign::neg_assign(product);
+                    }
+                }
+                progress::checkpoint()
+            });
+            floats::sum(self.precision, products.iter())
+        });
+        status.and(sum)
+    }
 }
 
 impl Summation for FloatSums<'_> {
@@ -59,20 +85,18 @@ impl Summation for FloatSums<'_> {
 
     fn sum(&self, pairs: &[Entry], products: &mut Vec<Float>, out: &mut Self::Out, ctx: Context) -> Result<bool> {
         let bytes = f64::from(self.precision) / 8.0 + NUMBER_OVERHEAD;
-        if products.len() < pairs.len() {
-            ctx.check_number_memory(2.0 * bytes * ((pairs.len() + 8) * ctx.threads()) as f64)?;
-            memory::resize(products, pairs.len(), Float::new(2 * self.precision))?;
+        let len = pairs.len() << usize::from(self.is_complex);
+        if products.len() < len {
+            ctx.check_number_memory(2.0 * bytes * ((len + 8) * ctx.threads()) as f64)?;
+            memory::resize(products, len, Float::new(2 * self.precision))?;
         }
         check_integer_memory(2.0 * f64::from(self.precision), ctx)?;
-        let mut status = Ok(());
-        let sum = ctx.floats().checked(|| {
-            status = products.iter_mut().zip(pairs).try_for_each(|(product, pair)| {
-                rug::Assign::assign(product, &self.left[pair.left as usize] * &self.right[pair.right as usize]);
-                progress::checkpoint()
-            });
-            Float::with_val(self.precision, Float::sum(products[..pairs.len()].iter()))
-        });
-        let sum = status.and(sum)?;
+        if self.is_complex {
+            let real = self.part(pairs, &[(0, 0, false), (1, 1, true)], products, ctx)?;
+            let imaginary = self.part(pairs, &[(0, 1, false), (1, 0, false)], products, ctx)?;
+            return out.push(real, bytes, ctx).and_then(|()| out.push(imaginary, bytes, ctx)).map(|()| true);
+        }
+        let sum = self.part(pairs, &[(0, 0, false)], products, ctx)?;
         if sum.is_zero() { Ok(false) } else { out.push(sum, bytes, ctx).map(|()| true) }
     }
 }
