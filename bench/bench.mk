@@ -8,7 +8,7 @@ WITH_FLINT3 = flint=$$(ls -td bench/target/release/build/flint3-sys-*/out | head
 
 GTPSA = build/gtpsa/madng_tpsa/lib/libmadng_tpsa.so
 
-.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra test-flint3
+.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra bench-cores test-flint3
 
 $(GTPSA):
 	@tools/need python3-pip
@@ -39,7 +39,19 @@ build/bench/maps: bench/maps.c bench/measure.h $(HEADERS) $(LIBRARY) $(DACE) $(G
 		$(DACE) $(GTPSA) -Wl,-rpath,$(abspath $(@D)):$(abspath $(dir $(GTPSA))) -lgmp -lm
 	ln -sf $(abspath $(DACE)) $(@D)/libdacecore.so
 
-test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra)
+# The library with the model of many cores. It is no use for anything else.
+build/replay/libpolymix.so.0: FORCE | build-tools
+	$(CARGO) build --release --locked --features library/replay -p polymix-cdylib --target-dir $(CARGO_TARGET_DIR)/replay
+	install -D $(CARGO_TARGET_DIR)/replay/release/libpolymix.so $@
+
+build/bench/cores: bench/cores.c bench/measure.h $(HEADERS) $(LIBRARY) | c-tools
+	@mkdir -p $(@D)
+	$(CC) -std=gnu11 $(WARNINGS) $(CFLAGS) -Iinclude $< -o $@ $(LINK) -lgmp -ldl
+
+bench-cores: build/bench/cores build/replay/libpolymix.so.0
+	@$< $(FILTER) && LD_LIBRARY_PATH=build/replay $< $(FILTER)
+
+test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra) build/bench/cores
 	@tests/run $<
 
 bench-bridge bench-series bench-algebra: bench-%: build/flint3/%

@@ -13,6 +13,8 @@ pub mod parallel;
 pub mod pool;
 pub mod progress;
 pub mod random;
+#[cfg(feature = "replay")]
+mod replay;
 pub mod reserve;
 pub mod simd;
 pub mod sort;

@@ -44,6 +44,10 @@ impl Context<'_> {
         if threads <= 1 {
             return items.try_for_each(|item| checkpoint().and_then(|()| task(&mut states[0], item)));
         }
+        #[cfg(feature = "replay")]
+        if self.all_threads() > 1 {
+            return super::replay::each(self.all_threads(), &mut states[..threads], items, task);
+        }
         let queue = Mutex::new(items);
         let states = Mutex::new(states.iter_mut());
         let failure = OnceLock::<Error>::new();

@@ -39,6 +39,11 @@ fn usage() -> [u64; 3] {
     [mapped, resident.saturating_sub(of_files), data]
 }
 
+#[cfg(feature = "replay")]
+pub fn resident() -> u64 {
+    usage()[1]
+}
+
 /// What `ulimit -v` and `ulimit -d` leave, less the headroom; `None` if neither is set.
 pub fn address_room() -> Option<u64> {
     let limits = Some(resource_limits()).filter(|limits| *limits != [None; 2])?;
