@@ -25,6 +25,7 @@ mod error;
 #[allow(unsafe_code)]
 mod ffi;
 mod jet;
+mod modular;
 mod mul;
 mod ops;
 mod poly;
@@ -45,6 +46,7 @@ pub use poly::Poly;
 pub use poly::truncation::Truncation;
 pub use ring::Ring;
 pub use ring::base::Kind;
+pub use select::route::Route;
 pub use select::settings::Algorithm;
 pub use sys::allocator::Allocator;
 pub use sys::workers::Workers;

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-LAYERS = "error sys arith ring poly dense shape engine select mul ops jet text api ffi"
+LAYERS = "error sys arith ring poly dense shape engine select mul modular ops jet text api ffi"
 RANKS = {name: rank for rank, name in enumerate(LAYERS.split())}
 
 Module = tuple[str, ...]

@@ -20,6 +20,7 @@ use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::limits::{MAX_PRECISION, check_variable_count};
 use crate::ring::ratio::Ratio;
+use crate::select::route::{Route, Routing};
 use crate::select::settings::{Algorithm, Settings};
 use crate::sys::context::{Allowance, Call, Context};
 use crate::sys::pages;
@@ -55,6 +56,7 @@ impl Options {
                 scaling: Vec::new(),
                 exact_sums: false,
                 observer: None,
+                routing: Routing { forced: None, observer: None },
             },
         }
     }
@@ -100,6 +102,14 @@ impl Options {
     #[must_use]
     pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
         self.settings.algorithm = algorithm;
+        self
+    }
+
+    /// For tests: forces a route wherever it is able, and tells `observer` of each route that gives a result.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn route(mut self, forced: Option<Route>, observer: impl Fn(Route) + Send + Sync + 'static) -> Self {
+        self.settings.routing = Routing { forced, observer: Some(std::sync::Arc::new(observer)) };
         self
     }
 

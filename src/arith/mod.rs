@@ -4,6 +4,7 @@ pub mod batch;
 pub mod convolution;
 pub mod crt;
 pub mod digits;
+pub mod field;
 pub mod function;
 pub mod halves;
 pub mod huge;

@@ -1,13 +1,15 @@
-//! Arithmetic modulo an odd p with 2^14 < p < 2^49, on integers held in doubles.
+//! Arithmetic modulo a prime p < 2^49, on integers held in doubles.
 //!
 //! Residues are signed and reduced lazily. *Reduced* means |x| ≤ p/2 + 1. The FMA gives the low half
 //! of a product exactly, and adding and subtracting 1.5·2^52 rounds a quotient to an integer.
 
+use crate::sys::memory::Short;
 use crate::sys::simd::{Isa, Lanes, MAX_LANES, with_lanes};
 use pulp::Scalar;
 
 pub const MAX_PRIME_BITS: u32 = 49;
-/// Above this, a quotient of any exact double by p is small enough for [`ROUNDER`].
+/// Above this, a quotient of any exact double by p is small enough for [`ROUNDER`]. The engines count on that. Modulo a
+/// smaller prime, only products of reduced residues and their sums can be reduced.
 pub const MIN_PRIME: u64 = 1 << 14;
 /// Rounds any |x| < 2^51 that is added to it.
 pub const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
@@ -22,6 +24,17 @@ pub fn to_double(word: i64) -> f64 {
 #[inline(always)]
 pub fn to_word(value: f64) -> i64 {
     (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64
+}
+
+/// The inverse of a unit in `1..n`, within n/2 of 0.
+pub fn inverse_modulo(x: u64, n: u64) -> i64 {
+    // Each remainder goes with its multiple of x.
+    let (mut before, mut last) = ((n, 0_i64), (x, 1_i64));
+    while last.0 > 1 {
+        let quotient = before.0 / last.0;
+        (before, last) = (last, (before.0 % last.0, before.1.wrapping_sub((quotient as i64).wrapping_mul(last.1))));
+    }
+    last.1
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +71,7 @@ macro_rules! lanewise {
 
 impl Prime {
     pub fn new(value: u64) -> Self {
-        debug_assert!(value > MIN_PRIME && value < 1 << MAX_PRIME_BITS);
+        debug_assert!(value > 1 && value < 1 << MAX_PRIME_BITS);
         let bits = value.ilog2() + 1;
         let (splitter, dot_terms) = (ROUNDER * (2_u64 << bits) as f64, (1 << (53 - bits).min(30)) - 2);
         Self { value, p: value as f64, inverse: 1.0 / value as f64, splitter, dot_terms }
@@ -102,8 +115,22 @@ impl Prime {
         self.reduce(self.on(Scalar).mul(a, b))
     }
 
+    /// Like [`Self::reduce`] for |x| < 2^50. Outside a kernel there is no FMA, and this needs none.
+    #[inline(always)]
+    pub fn centred(self, x: f64) -> f64 {
+        x - (x * self.inverse + ROUNDER - ROUNDER) * self.p
+    }
+
+    /// Like [`Self::mul`] for reduced factors, and likewise without an FMA. The quotient is below 2^48 and errs by less
+    /// than 0.6, so the rest is exact in a word.
+    #[inline(always)]
+    pub fn single_product(self, a: f64, b: f64) -> f64 {
+        let multiple = to_word(a * b * self.inverse).wrapping_mul(self.value as i64);
+        self.centred(to_double(to_word(a).wrapping_mul(to_word(b)).wrapping_sub(multiple)))
+    }
+
     pub fn residue(self, x: u64) -> f64 {
-        self.reduce((x % self.value) as f64)
+        self.centred((x % self.value) as f64)
     }
 
     /// The representative in `0..p` of a reduced residue.
@@ -115,20 +142,16 @@ impl Prime {
 
     /// The inverse of a reduced nonzero residue.
     pub fn invert(self, x: f64) -> f64 {
-        let (mut r, mut s) = ((self.value, self.canonical(x)), (0_i64, 1_i64));
-        while r.1 != 0 {
-            let q = r.0 / r.1;
-            (r, s) = ((r.1, r.0 - q * r.1), (s.1, s.0 - q as i64 * s.1));
-        }
-        self.reduce(s.0 as f64)
+        self.centred(inverse_modulo(self.canonical(x), self.value) as f64)
     }
 
     /// Inverts reduced nonzero residues in place, with one true inversion for each short batch.
     pub fn invert_all(self, values: &mut [f64], isa: Isa) {
         const BATCH: usize = 2048;
-        let mut prefixes = [0.0; BATCH];
+        let mut room = Short::<f64, BATCH>::new();
+        let prefixes = room.zeros(values.len().min(BATCH).next_multiple_of(ROW_BLOCK)).expect("that is on the stack");
         for batch in values.chunks_mut(BATCH) {
-            with_lanes!(isa, |lanes| self.invert_batch(lanes, batch, &mut prefixes));
+            with_lanes!(isa, |lanes| self.invert_batch(lanes, batch, prefixes));
         }
     }
 
@@ -192,13 +215,49 @@ impl Prime {
         lanewise!(self, isa, |f, x| f.reduce(f.mul(x, f.splat(s))));
     }
 
-    /// `sums[i] += Σ a[i] · b[i]` over the `pairs`. All of them are reduced, and so is the result.
+    /// `sums[i] += Σ a[i mod n] · b[i]` over the `pairs`, in which each a has the same length n. All of them are reduced,
+    /// and so is the result.
     pub fn add_products(self, sums: &mut [f64], pairs: &[[&[f64]; 2]], isa: Isa) {
-        let whole = sums.len() / ROW_BLOCK * ROW_BLOCK;
+        let Some([factors, _]) = pairs.first().filter(|_| !sums.is_empty()) else { return };
+        if factors.len() == 1 {
+            return with_lanes!(isa, |lanes| self.add_round::<_, true>(lanes, sums, pairs, 0));
+        }
         with_lanes!(isa, |lanes| {
-            self.on(lanes).add_products::<4>(sums, pairs, 0..whole);
-            self.on(Scalar).add_products::<1>(sums, pairs, whole..sums.len());
+            for (round, sums) in sums.chunks_mut(factors.len()).enumerate() {
+                self.add_round::<_, false>(lanes, sums, pairs, round * factors.len());
+            }
         });
+    }
+
+    /// One round of the factors, on the rows from `start` on. With `SINGLE`, there is one factor for each row.
+    #[inline(always)]
+    fn add_round<S: Lanes, const SINGLE: bool>(self, lanes: S, sums: &mut [f64], pairs: &[[&[f64]; 2]], start: usize) {
+        let (f, len) = (self.on(lanes), sums.len());
+        if len < S::N {
+            for first in 0..len {
+                [sums[first]] = self.on(Scalar).with_products::<1, SINGLE>(sums, pairs, start, first);
+            }
+            return;
+        }
+        // A last vector that overlaps the one before is made first, from the old sums.
+        let mut last = None;
+        if len % S::N > 0 {
+            last = Some(f.with_products::<1, SINGLE>(sums, pairs, start, len - S::N));
+        }
+        let mut first = 0;
+        while first + 4 * S::N <= len {
+            let vectors = f.with_products::<4, SINGLE>(sums, pairs, start, first);
+            lanes.vectors_mut(&mut sums[first..first + 4 * S::N]).copy_from_slice(&vectors);
+            first += 4 * S::N;
+        }
+        while first + S::N <= len {
+            let vector = f.with_products::<1, SINGLE>(sums, pairs, start, first);
+            lanes.vectors_mut(&mut sums[first..first + S::N]).copy_from_slice(&vector);
+            first += S::N;
+        }
+        if let Some(vector) = last {
+            lanes.vectors_mut(&mut sums[len - S::N..]).copy_from_slice(&vector);
+        }
     }
 
     /// `out = Σ weights[k] · rows[k]`, reduced, for reduced weights and rows of [`ROW_BLOCK`] values.
@@ -298,27 +357,36 @@ impl<S: Lanes> PrimeLanes<S> {
         low
     }
 
-    /// See [`Prime::add_products`]. The length of `range` is a multiple of `U` vectors.
+    /// `U` vectors of [`Prime::add_round`], from the place `first` on.
     #[inline(always)]
-    fn add_products<const U: usize>(self, sums: &mut [f64], pairs: &[[&[f64]; 2]], range: std::ops::Range<usize>) {
-        for start in range.step_by(U * S::N) {
-            let (lanes, end) = (self.lanes, start + U * S::N);
-            let products: [S::f64s; U] = self.dot(
-                pairs.len(),
-                #[inline(always)]
-                |k| {
-                    let (a, b) = (lanes.vectors(&pairs[k][0][start..end]), lanes.vectors(&pairs[k][1][start..end]));
-                    let mut factors = [(a[0], b[0]); U];
-                    for u in 1..U {
-                        factors[u] = (a[u], b[u]);
-                    }
-                    factors
-                },
-            );
-            for (sum, product) in lanes.vectors_mut(&mut sums[start..end]).iter_mut().zip(products) {
-                *sum = self.reduce(self.add(*sum, product));
-            }
+    fn with_products<const U: usize, const SINGLE: bool>(
+        self,
+        sums: &[f64],
+        pairs: &[[&[f64]; 2]],
+        start: usize,
+        first: usize,
+    ) -> [S::f64s; U] {
+        let (lanes, end) = (self.lanes, first + U * S::N);
+        let mut products: [S::f64s; U] = self.dot(
+            pairs.len(),
+            #[inline(always)]
+            |k| {
+                let [factors, row] = pairs[k];
+                let mut vectors = times(
+                    lanes,
+                    if SINGLE { factors[0] } else { 0.0 },
+                    lanes.vectors(&row[start + first..start + end]),
+                );
+                if !SINGLE {
+                    vectors.iter_mut().zip(lanes.vectors(&factors[first..end])).for_each(|(pair, &own)| pair.0 = own);
+                }
+                vectors
+            },
+        );
+        for (product, &sum) in products.iter_mut().zip(lanes.vectors(&sums[first..end])) {
+            *product = self.reduce(self.add(sum, *product));
         }
+        products
     }
 
     #[inline(always)]

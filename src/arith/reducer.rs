@@ -112,11 +112,17 @@ impl WordModulus {
         self.centred_i128(i128::from(a) * i128::from(b))
     }
 
+    /// How many products of centred residues fit 128 bits, with one more residue. With z leading zeros in n − 1, a product
+    /// is at most 2^(126 − 2z), so that is 4^z.
+    #[inline(always)]
+    pub fn products_in_a_sum(&self) -> usize {
+        1 << (2 * self.n.wrapping_sub(1).leading_zeros()).min(30)
+    }
+
     /// `start` + Σ a\[i\]·b\[len − 1 − i\], for centred residues in lists of one length.
     #[inline(always)]
     pub fn crossed_sum(&self, start: i64, a: &[i64], b: &[i64]) -> i64 {
-        // With z leading zeros in n − 1, a product is at most 2^(126 − 2z). So 4^z of them and a residue fit.
-        let run = 1_u32 << (2 * self.n.wrapping_sub(1).leading_zeros()).min(30);
+        let run = self.products_in_a_sum();
         let (mut sum, mut left) = (i128::from(start), run);
         for (&a, &b) in a.iter().zip(b.iter().rev()).rev() {
             if left == 0 {

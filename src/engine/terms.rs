@@ -18,6 +18,10 @@ pub fn collect<C: Default>(fill: impl FnOnce(Sink<C>) -> Result<()>) -> Result<T
 /// The nonzero coefficients on a support, and the positions of the zeros.
 pub type OnSupport = (Integers, Vec<usize>);
 
+pub fn with_zeros((mut values, zeros): OnSupport) -> Result<Integers> {
+    values.insert_zeros(&zeros).map(|()| values)
+}
+
 pub fn without_zeros(mut keys: Vec<u64>, words: usize, (values, zeros): OnSupport) -> Terms<Integers> {
     /// With longer runs between the zeros, each is moved at once.
     const SHORT_RUN: usize = 16;

@@ -5,6 +5,7 @@ use super::algebra::Recurrence;
 use super::constants::Terms;
 use super::quotient::plus;
 use super::{calculus, relaxed, short};
+use crate::arith::univariate::newton::RangedProducts;
 use crate::error::Result;
 use crate::ops::constant::times;
 use crate::poly::Poly;
@@ -35,15 +36,11 @@ impl Grid {
 }
 
 /// Constants are polynomials of the line's ring.
-pub trait Line {
-    type Series;
-
+pub trait Line: RangedProducts {
     fn read(&self, poly: &Poly) -> Result<Self::Series>;
     fn write(&self, series: Self::Series) -> Result<Poly>;
     fn part(&self, a: &Self::Series, degrees: Range<i64>) -> Result<Self::Series>;
-    /// That part of a·b. It is `share` of the work that is left.
-    fn product(&self, a: &Self::Series, b: &Self::Series, degrees: Range<i64>, share: f64) -> Result<Self::Series>;
-    /// The same, where a and b end before those degrees, and `whole` is a·b below them.
+    /// That part of a·b, where a and b end before those degrees, and `whole` is a·b below them.
     fn product_after(
         &self,
         _whole: &Self::Series,
@@ -54,7 +51,6 @@ pub trait Line {
         self.product(a, b, degrees, share)
     }
     fn add(&self, a: &Self::Series, b: &Self::Series) -> Result<Self::Series>;
-    fn sub(&self, a: &Self::Series, b: &Self::Series) -> Result<Self::Series>;
     fn scaled(&self, a: Self::Series, constant: &Poly) -> Result<Self::Series>;
     /// θa, which has each term times its degree.
     fn euler(&self, a: &Self::Series) -> Result<Self::Series>;
@@ -85,9 +81,24 @@ impl Terms<'_> {
     }
 }
 
-impl Line for Terms<'_> {
+impl RangedProducts for Terms<'_> {
     type Series = Poly;
 
+    fn product(&self, a: &Poly, b: &Poly, degrees: Range<i64>, share: f64) -> Result<Poly> {
+        let (quotient, ctx) = (self.quotient.below(degrees.end), self.ctx);
+        // Late terms have the longest coefficients, and would make the product's integers longer for nothing.
+        let a = quotient.head(a, ctx)?;
+        let b = quotient.below(degrees.end - quotient.valuation(&a, ctx)?).head(b, ctx)?;
+        let product = ctx.stage(share, |ctx| quotient.mul(&a, &b, ctx))?;
+        if degrees.start > 0 { quotient.part(&product, degrees.start, ctx) } else { Ok(product) }
+    }
+
+    fn sub(&self, a: &Poly, b: &Poly) -> Result<Poly> {
+        Poly::difference(a, b, self.ctx)
+    }
+}
+
+impl Line for Terms<'_> {
     fn read(&self, poly: &Poly) -> Result<Poly> {
         poly.duplicate(self.ctx)
     }
@@ -100,21 +111,8 @@ impl Line for Terms<'_> {
         self.quotient.below(degrees.end).part(a, degrees.start, self.ctx)
     }
 
-    fn product(&self, a: &Poly, b: &Poly, degrees: Range<i64>, share: f64) -> Result<Poly> {
-        let (quotient, ctx) = (self.quotient.below(degrees.end), self.ctx);
-        // Late terms have the longest coefficients, and would make the product's integers longer for nothing.
-        let a = quotient.head(a, ctx)?;
-        let b = quotient.below(degrees.end - quotient.valuation(&a, ctx)?).head(b, ctx)?;
-        let product = ctx.stage(share, |ctx| quotient.mul(&a, &b, ctx))?;
-        if degrees.start > 0 { quotient.part(&product, degrees.start, ctx) } else { Ok(product) }
-    }
-
     fn add(&self, a: &Poly, b: &Poly) -> Result<Poly> {
         plus(a, b, self.ctx)
-    }
-
-    fn sub(&self, a: &Poly, b: &Poly) -> Result<Poly> {
-        Poly::difference(a, b, self.ctx)
     }
 
     fn scaled(&self, a: Poly, constant: &Poly) -> Result<Poly> {

@@ -6,6 +6,7 @@ use super::constants::Terms;
 use super::line::Line;
 use super::short;
 use super::words::WordLine;
+use crate::arith::univariate::newton::half;
 use crate::error::Result;
 use crate::ops::constant::{self, times};
 use crate::poly::Poly;
@@ -66,10 +67,6 @@ struct Newton<'a, L: Line> {
     one: L::Series,
 }
 
-fn half(bound: i64) -> i64 {
-    bound - bound / 2
-}
-
 impl<'a, L: Line> Newton<'a, L> {
     fn new(line: &'a L, terms: &'a Terms<'a>, bound: i64) -> Result<Self> {
         let unit = Poly::one(terms.ring, terms.ctx)?;
@@ -128,7 +125,7 @@ impl<'a, L: Line> Newton<'a, L> {
     }
 
     fn refine_inverse(&self, a: &L::Series, u: &L::Series, bound: i64) -> Result<L::Series> {
-        self.line.sub(u, &self.mul(&self.upper(a, u, bound)?, u, bound)?)
+        self.line.refine_inverse(a, u, bound, self.share(bound))
     }
 
     /// 1/f to half the bound. `known` has half of that.

@@ -2,27 +2,25 @@
 //! evaluation on the simplex grid and one interpolation, and over doubles by each surviving pair once.
 
 use super::quotient::Quotient;
-use crate::arith::crt::{Basis, Residues};
-use crate::arith::integers::Integers;
 use crate::arith::modular::Prime;
 use crate::dense::doubles::DenseSeries;
-use crate::dense::grid::{Grid, Simplex};
+use crate::dense::grid::Simplex;
 use crate::dense::recurrence::{Equation, solve_at_points};
 use crate::engine::transform::simplex::MAX_DEGREE;
 use crate::error::Result;
+use crate::modular::slices::{Blocks, Slices};
 use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::{Keys, Monomials, positions};
 use crate::ring::base::Base;
-use crate::ring::coefficients::Coefficients::{Doubles, Exact};
+use crate::ring::coefficients::Coefficients::Doubles;
 use crate::select::settings::Algorithm;
-use crate::shape::region::{self, Numbering, Point, Ranks};
+use crate::shape::region::{self, Numbering};
 use crate::sys::context::Context;
 use crate::sys::floats::Magnitudes;
-use crate::sys::memory::{self, Aligned};
+use crate::sys::memory;
 use crate::sys::progress;
 use std::ops::Range;
-use std::sync::Arc;
 
 const MAX_TERMS: f64 = (1_u64 << 30) as f64;
 /// An input counts as dense with one term in this many.
@@ -57,7 +55,7 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
     let (problem, forced) =
         (Problem { inputs, system, layout, count, degree: degree as usize }, quotient.settings.algorithm);
     let prime = ring.domain().prime().and(ring.reducer().word()).and_then(Prime::checked);
-    let (series, sorted) = (8.0 * (inputs.len() + 1) as f64, size * (32 + 16 * problem.layout.words) as f64);
+    let sorted = size * (32 + 16 * problem.layout.words) as f64;
     match (ring.base(), prime) {
         (Base::Doubles, _) if count > 1 && matches!(forced, Algorithm::Auto | Algorithm::Blocked) => {
             // Another route would round differently, so there is none to fall back on if this does not fit.
@@ -66,12 +64,13 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
             problem.by_pairs(ctx.already_counted())
         }
         (_, Some(prime)) if count > 1 && matches!(forced, Algorithm::Auto | Algorithm::Simplex) => {
-            let bytes = sorted
-                + (series * (degree + 8) as f64 + 64.0) * Simplex::size(count - 1, degree)
-                + 32.0 * (degree * degree) as f64;
-            ctx.fits(bytes)
-                .then(|| ctx.reserve(bytes).and_then(|_held| problem.on_grid(prime, ctx.already_counted())))
-                .transpose()
+            let slices = Slices { prime, layout: &problem.layout, degree: problem.degree };
+            let constant = |poly: &Poly| if poly.is_empty() { 0.0 } else { poly.coefficients.fraction(0).to_f64() };
+            let system: Vec<_> = system.iter().map(|equation| equation.map(constant)).collect();
+            let kernel = |inputs: &[Blocks], out: &mut Blocks, padding: usize, ctx: Context| {
+                solve_at_points(prime, &system, inputs, out, padding, ctx)
+            };
+            ctx.fits(slices.bytes(inputs.len())).then(|| slices.apply(inputs, ctx, kernel)).transpose()
         }
         _ => Ok(None),
     }
@@ -129,58 +128,6 @@ impl Problem<'_> {
                 Poly::from_sorted(&self.inputs[0].ring, Monomials { layout: self.layout, keys }, Doubles(values), ctx)
             })
             .transpose()
-    }
-
-    fn on_grid(self, prime: Prime, ctx: Context) -> Result<Poly> {
-        let (ring, lanes, simplex) =
-            (&self.inputs[0].ring, ctx.isa.lanes(), Arc::new(Simplex::new(self.count - 1, self.degree)?));
-        // Blocks are flush with the highest degree, where a lane too many would cost most.
-        let padding = (self.degree + 1).wrapping_neg() % lanes;
-        let degrees: Vec<usize> =
-            (0..(self.degree + 1).div_ceil(lanes)).map(|block| (block + 1) * lanes - padding - 1).collect();
-        // The last variable is no axis: the total degree takes its place, and picks the block and the lane.
-        let ranks = Ranks { simplex: &simplex, variables: 0..self.count };
-        let (keys, slots) = region::walk_simplex(&self.layout, self.degree as u64, &ranks, ctx)?;
-        let place = |Point { rank, degree }| {
-            let lane = degree as usize + padding;
-            (lane >> lanes.trailing_zeros(), rank as usize * lanes + (lane & (lanes - 1)))
-        };
-        let (grid, work) =
-            (Grid::new(simplex.clone(), prime, ctx.isa)?, Simplex::pass_cost(self.count - 1, self.degree as u64));
-        let zeros = |reach: usize| {
-            ctx.map(work / 20.0, &degrees, |&degree, ctx| {
-                Aligned::zeros(simplex.points(degree.max(reach)) * lanes, ctx)
-            })
-        };
-        let residues = |poly: &Poly| {
-            let Exact(values, _) = &poly.coefficients else { unreachable!("the ring is a prime field") };
-            Residues::Pending(values.all_inline().expect("residues are words"), 49, prime).take(ctx)
-        };
-        let inputs = memory::try_collect(self.inputs.iter().map(|input| {
-            let mut blocks = zeros(self.degree)?;
-            self.place(input, &keys, &residues(input)?, ctx, |term, value| {
-                blocks[place(slots[term]).0][place(slots[term]).1] = value
-            })?;
-            let jobs = blocks.iter_mut().zip(&degrees).rev();
-            ctx.measured(0.5 / self.inputs.len() as f64)
-                .spread(work, jobs, |(block, &degree), ctx| grid.evaluate(block, degree, self.degree, ctx))?;
-            Ok(blocks)
-        }))?;
-        let constant = |poly: &Poly| if poly.is_empty() { 0.0 } else { poly.coefficients.fraction(0).to_f64() };
-        let (system, mut blocks) =
-            (self.system.iter().map(|equation| equation.map(constant)).collect::<Vec<_>>(), zeros(0)?);
-        solve_at_points(prime, &system, &inputs, &mut blocks, padding, ctx.measured(0.2))?;
-        drop(inputs);
-        ctx.measured(0.25).spread(work, blocks.iter_mut().zip(&degrees).rev(), |(block, &degree), ctx| {
-            grid.interpolate(block, degree, ctx)
-        })?;
-        let values = [memory::map(&slots, 2.0, ctx, |slot| blocks[place(slot).0][place(slot).1])?];
-        let mut found = (Integers::with_capacity(slots.len())?, Vec::new());
-        Basis::native(prime).reconstruct(&values, 0..slots.len(), ring.reducer(), ctx.isa, &mut found)?;
-        let (keys, values) = crate::engine::terms::without_zeros(keys, self.layout.words, found);
-        let mut monomials = Monomials { layout: self.layout, keys };
-        monomials.tighten(ctx)?;
-        Ok(Poly::new(ring, monomials, Exact(values, None)))
     }
 }
 

@@ -1,11 +1,12 @@
 //! Dense series in one variable modulo a word, as plain arrays.
 
 use super::line::{Grid, Line};
+use crate::arith::field::WordField;
 use crate::arith::integers::Integers;
 use crate::arith::inverses::Inverses;
 use crate::arith::primes::TWO_ADICITY;
-use crate::arith::reducer::{Reducer, WordModulus};
-use crate::arith::univariate::words::Words;
+use crate::arith::reducer::Reducer;
+use crate::arith::univariate::newton::{RangedProducts, Stretch, Stretches};
 use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout};
@@ -14,7 +15,7 @@ use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::Exact;
 use crate::sys::context::{Context, Reservation};
 use crate::sys::{memory, progress};
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 use std::ops::Range;
 
 /// With up to this many coefficients in the input or the result, a recurrence is faster than Newton's iteration. That of
@@ -23,36 +24,23 @@ const SHORT_LEN: i64 = 64;
 /// The arrays of a few steps, in words for each coefficient.
 const HELD_WORDS: f64 = 8.0;
 
-/// The coefficients from some degree on. All others are 0.
-#[derive(Default)]
-pub struct Array {
-    start: i64,
-    values: Vec<i64>,
+type Array = Stretch<i64>;
+
+/// The coefficients in a range of degrees, with the degree of the first.
+fn within(a: &Array, degrees: Range<i64>) -> (i64, &[i64]) {
+    let [start, end] = [degrees.start, degrees.end].map(|degree| degree.clamp(a.start, a.end()) - a.start);
+    (a.start + start, &a.values[start as usize..end.max(start) as usize])
 }
 
-impl Array {
-    fn end(&self) -> i64 {
-        self.start + self.values.len() as i64
-    }
-
-    /// With the degree of the first.
-    fn within(&self, degrees: Range<i64>) -> (i64, &[i64]) {
-        let [start, end] = [degrees.start, degrees.end].map(|degree| degree.clamp(self.start, self.end()) - self.start);
-        (self.start + start, &self.values[start as usize..end.max(start) as usize])
-    }
-
-    #[inline]
-    fn at(&self, degree: i64) -> i64 {
-        self.values.get((degree - self.start) as usize).copied().unwrap_or(0)
-    }
+#[inline]
+fn at(a: &Array, degree: i64) -> i64 {
+    a.values.get((degree - a.start) as usize).copied().unwrap_or(0)
 }
 
 pub struct WordLine<'a> {
     ring: &'a Ring,
     variable: usize,
-    longest: usize,
-    modulus: WordModulus,
-    products: OnceCell<Words>,
+    field: WordField,
     inverses: RefCell<Inverses>,
     ctx: Context<'a>,
     _held: Reservation<'a>,
@@ -61,29 +49,21 @@ pub struct WordLine<'a> {
 impl<'a> WordLine<'a> {
     /// For products of up to `longest` coefficients. `None` for another ring, or if the arrays do not fit.
     pub fn new(ring: &'a Ring, variable: usize, longest: f64, ctx: Context<'a>) -> Result<Option<Self>> {
-        let bytes = Words::bytes(longest) + 8.0 * HELD_WORDS * longest;
+        let bytes = WordField::product_bytes(longest) + 8.0 * HELD_WORDS * longest;
         let suits = ring.degree() == 1 && longest <= f64::from(TWO_ADICITY).exp2() && ctx.fits(bytes);
         let Some(n) = ring.reducer().word().filter(|&n| suits && n > 1) else { return Ok(None) };
         Ok(Some(Self {
             ring,
             variable,
-            longest: longest as usize,
-            modulus: WordModulus::new(n),
-            products: OnceCell::new(),
+            field: WordField::new(n, ring.domain().prime().is_some(), ctx.isa),
             inverses: Inverses::new(n).into(),
             _held: ctx.reserve(bytes)?,
             ctx,
         }))
     }
 
-    /// The tables take longer to make than a recurrence takes to run, so they wait for the first product.
-    fn products(&self) -> Result<&Words> {
-        if let Some(words) = self.products.get() {
-            return Ok(words);
-        }
-        let (n, prime) = (self.ring.reducer().word().expect("`new` checked it"), self.ring.domain().lifted_prime());
-        let words = Words::new(n, prime, self.longest, self.ctx)?;
-        Ok(self.products.get_or_init(|| words))
+    fn arrays(&self) -> Stretches<'_, WordField> {
+        Stretches { field: &self.field, ctx: self.ctx.already_counted() }
     }
 
     fn word_of(constant: &Poly) -> Result<i64> {
@@ -93,27 +73,13 @@ impl<'a> WordLine<'a> {
     fn changed(&self, mut a: Array, mut factor: impl FnMut(i64) -> Result<i64>) -> Result<Array> {
         for (degree, value) in (a.start..).zip(&mut a.values) {
             progress::poll(degree as usize)?;
-            *value = self.modulus.centred_product(*value, factor(degree)?);
+            *value = self.field.modulus.centred_product(*value, factor(degree)?);
         }
         Ok(a)
     }
 
     fn inverse_of(&self, degree: i64) -> Result<i64> {
         Ok(self.inverses.borrow_mut().of(degree.max(1) as u64)?.expect("the degrees are units"))
-    }
-
-    /// a ± b.
-    fn combined(&self, a: &Array, is_negative: bool, b: &Array) -> Result<Array> {
-        let live = || [a, b].into_iter().filter(|own| !own.values.is_empty());
-        let start = live().map(|own| own.start).min().unwrap_or(0);
-        let mut values = memory::filled((live().map(Array::end).max().unwrap_or(0) - start) as usize, 0)?;
-        let place = |own: &Array| if own.values.is_empty() { 0 } else { (own.start - start) as usize };
-        values[place(a)..][..a.values.len()].copy_from_slice(&a.values);
-        self.ctx.isa.vectorize(
-            #[inline(always)]
-            || self.modulus.add_all(&mut values[place(b)..], is_negative, &b.values),
-        );
-        Ok(Array { start, values })
     }
 
     /// The u whose coefficient k is `finish(k, source[k] + Σ factors[j]·u[k − 1 − j])`.
@@ -128,7 +94,7 @@ impl<'a> WordLine<'a> {
         let (mut values, mut last_term) = (memory::with_capacity(bound as usize)?, 0);
         for k in 0..bound as usize {
             let known = k.min(factors.len());
-            let sum = self.modulus.crossed_sum(source.at(k as i64), &factors[..known], &values[k - known..]);
+            let sum = self.field.modulus.crossed_sum(at(source, k as i64), &factors[..known], &values[k - known..]);
             values.push(progress::poll(k).and_then(|()| finish(k as i64, sum))?);
             if values[k] != 0 {
                 last_term = k;
@@ -142,14 +108,24 @@ impl<'a> WordLine<'a> {
     /// The coefficients from the degree 1 on, if a recurrence should take them.
     fn short_tail(a: &Array, bound: i64) -> Result<Option<Array>> {
         let end = a.end().min(bound).max(1);
-        let tail = || Ok(Array { start: 1, values: memory::collect((1..end as usize).map(|k| a.at(k as i64)))? });
+        let tail = || Ok(Array { start: 1, values: memory::collect((1..end as usize).map(|k| at(a, k as i64)))? });
         (end <= SHORT_LEN).then(tail).transpose()
     }
 }
 
-impl Line for WordLine<'_> {
+impl RangedProducts for WordLine<'_> {
     type Series = Array;
 
+    fn product(&self, a: &Array, b: &Array, degrees: Range<i64>, share: f64) -> Result<Array> {
+        self.arrays().product(a, b, degrees, share)
+    }
+
+    fn sub(&self, a: &Array, b: &Array) -> Result<Array> {
+        self.arrays().sub(a, b)
+    }
+}
+
+impl Line for WordLine<'_> {
     fn read(&self, poly: &Poly) -> Result<Array> {
         let (field, words) = (poly.layout().fields[self.variable], poly.coefficients.words()?);
         let mut values = memory::filled(if poly.is_empty() { 0 } else { (field.top() - field.base + 1) as usize }, 0)?;
@@ -178,34 +154,23 @@ impl Line for WordLine<'_> {
     }
 
     fn part(&self, a: &Array, degrees: Range<i64>) -> Result<Array> {
-        let (start, values) = a.within(degrees);
+        let (start, values) = within(a, degrees);
         Ok(Array { start, values: memory::copy(values)? })
     }
 
-    fn product(&self, a: &Array, b: &Array, degrees: Range<i64>, share: f64) -> Result<Array> {
-        let [start, end] = [degrees.start, degrees.end].map(|degree| (degree - a.start - b.start).max(0));
-        let (words, range) = (self.products()?, start as usize..end as usize);
-        let values = self.ctx.stage(share, |ctx| words.product(&a.values, &b.values, range, ctx.already_counted()))?;
-        Ok(Array { start: a.start + b.start + start, values })
-    }
-
     fn product_after(&self, whole: &Array, [a, b]: [&Array; 2], degrees: Range<i64>, share: f64) -> Result<Array> {
-        let (words, (_, known)) = (self.products()?, whole.within(0..degrees.start));
+        let (_, known) = within(whole, 0..degrees.start);
         if [whole.start, a.start, b.start] != [0; 3] || (known.len() as i64) < degrees.start {
             return self.product(a, b, degrees, share);
         }
         let mut values =
-            self.ctx.stage(share, |ctx| words.after_known(&a.values, &b.values, known, ctx.already_counted()))?;
+            self.ctx.stage(share, |ctx| self.field.after_known(&a.values, &b.values, known, ctx.already_counted()))?;
         values.truncate((degrees.end - degrees.start) as usize);
         Ok(Array { start: degrees.start, values })
     }
 
     fn add(&self, a: &Array, b: &Array) -> Result<Array> {
-        self.combined(a, false, b)
-    }
-
-    fn sub(&self, a: &Array, b: &Array) -> Result<Array> {
-        self.combined(a, true, b)
+        self.arrays().combined(a, false, b)
     }
 
     fn scaled(&self, a: Array, constant: &Poly) -> Result<Array> {
@@ -226,15 +191,16 @@ impl Line for WordLine<'_> {
 
     fn short_quotient(&self, b: &Array, a: &Array, first: &Poly, bound: i64) -> Result<Option<Array>> {
         let Some(tail) = Self::short_tail(a, bound)? else { return Ok(None) };
-        let negative = self.modulus.centred_product(Self::word_of(first)?, -1);
+        let negative = self.field.modulus.centred_product(Self::word_of(first)?, -1);
         let (source, factors) = (self.scaled(self.part(b, 0..bound)?, first)?, self.changed(tail, |_| Ok(negative))?);
         self.recur(&source, &factors.values, bound, |_, sum| Ok(sum)).map(Some)
     }
 
     fn short_exp(&self, a: &Array, bound: i64) -> Result<Option<Array>> {
         let Some(tail) = Self::short_tail(a, bound)? else { return Ok(None) };
-        let (one, finish) =
-            (Array { start: 0, values: vec![1] }, |k, sum| Ok(self.modulus.centred_product(sum, self.inverse_of(k)?)));
+        let (one, finish) = (Array { start: 0, values: vec![1] }, |k, sum| {
+            Ok(self.field.modulus.centred_product(sum, self.inverse_of(k)?))
+        });
         self.recur(&one, &self.changed(tail, Ok)?.values, bound, finish).map(Some)
     }
 
@@ -243,12 +209,12 @@ impl Line for WordLine<'_> {
         if bound > 2 * SHORT_LEN {
             return Ok(None);
         }
-        let (n, half, mut values) = (self.modulus, Self::word_of(halving)?, vec![1]);
+        let (n, half, mut values) = (self.field.modulus, Self::word_of(halving)?, vec![1]);
         for k in 1..bound as usize {
             let square = if k % 2 == 0 { i128::from(values[k / 2]).pow(2) } else { 0 };
             let pairs = n.crossed_sum(0, &values[1..k.div_ceil(2)], &values[k / 2 + 1..]);
             values.push(
-                n.centred_product(n.centred_i128(i128::from(a.at(k as i64)) - square - 2 * i128::from(pairs)), half),
+                n.centred_product(n.centred_i128(i128::from(at(a, k as i64)) - square - 2 * i128::from(pairs)), half),
             );
         }
         Ok(Some(Array { start: 0, values }))
@@ -261,7 +227,7 @@ impl Line for WordLine<'_> {
         let mut values = memory::filled((to.place(rows - 1, columns - 1) + 1 - to.start) as usize, 0)?;
         for row in 0..rows {
             let targets = values[(row * to.stride) as usize..].iter_mut().step_by(to.step as usize);
-            targets.zip(0..columns).for_each(|(value, column)| *value = a.at(from.place(row, column)));
+            targets.zip(0..columns).for_each(|(value, column)| *value = at(a, from.place(row, column)));
         }
         Ok(Array { start: to.start, values })
     }

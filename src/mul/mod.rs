@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::monomials::Monomials;
 use crate::poly::truncation::Truncation;
+use crate::ring::Ring;
 use crate::select::settings::{Algorithm, Settings};
 use crate::select::{self, Strategy, Workspace, outliers};
 use crate::shape::problem::Problem;
@@ -22,6 +23,11 @@ use crate::sys::memory::{self, Short};
 
 pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings, ctx: Context) -> Result<Poly> {
     solve(Problem::product(&[a, b], truncation)?, settings, ctx)
+}
+
+/// Σ left\[k\]·right\[k\].
+pub fn dot(ring: &Ring, left: &[&Poly], right: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
+    solve(Problem { ring, left, right, truncation: Truncation::None }, settings, ctx)
 }
 
 #[inline(never)]

@@ -85,13 +85,7 @@ pub fn multiply_matrices(matrices: Matrices, settings: &Settings, ctx: Context) 
     let entry = |output: usize, ctx: Context| {
         let side = |side: usize| memory::collect(matrices.summands(output).map(|factors| factors[side]));
         let problem = Problem { ring, left: &side(0)?, right: &side(1)?, truncation: Truncation::None };
-        // Each finished entry counts against the limit until the call ends.
-        solve(problem, settings, ctx).and_then(|entry| ctx.hold(entry.bytes()).map(|()| entry))
+        solve(problem, settings, ctx)
     };
-    // Entries side by side would each count on all the memory that is left. No result is larger than its pairs.
-    let bytes = 4.0 * matrices.weighted_products(|entry| entry.bytes()) / 8.0 + 4e6 * ctx.threads() as f64;
-    if ctx.for_work(PAIR_COST * pairs).threads() > 1 && !system::is_confined() && ctx.fits(bytes) {
-        return ctx.measured(1.0).map(work, outputs, entry);
-    }
-    memory::try_collect(outputs.map(|output| ctx.stage(1.0 / sizes.outputs() as f64, |ctx| entry(output, ctx))))
+    ctx.measured(1.0).map_within_limit(work, outputs, Poly::bytes, entry)
 }

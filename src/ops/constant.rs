@@ -75,6 +75,13 @@ pub fn numerators(poly: &Poly, ctx: Context) -> Result<Poly> {
     Ok(Poly::new(&poly.ring.over_integers()?, monomials, Exact(values, None)))
 }
 
+/// For a polynomial with integer coefficients. The ring is over QQ, unless the denominator is 1.
+pub fn over_denominator(poly: Poly, denominator: &Integer, ctx: Context) -> Result<Poly> {
+    let Poly { ring, monomials, coefficients: Exact(values, None) } = poly else { unreachable!("callers check that") };
+    let coefficients = Exact(values, (*denominator != 1).then(|| denominator.clone())).compact(ctx)?;
+    Ok(Poly { ring, monomials, coefficients })
+}
+
 /// The inverse of [`ascend`], which fails with `otherwise` if `ring` lacks a denominator. It also takes plain
 /// rationals into an extension.
 pub fn descend(poly: Poly, ring: &Ring, otherwise: impl FnOnce() -> Error, ctx: Context) -> Result<Poly> {

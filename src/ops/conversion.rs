@@ -104,6 +104,30 @@ pub fn flattened<'a>(poly: &'a Poly, ctx: Context) -> Result<Cow<'a, Poly>> {
     Poly::from_sorted(&ring, Monomials { layout, keys }, coefficients, ctx).map(Cow::Owned)
 }
 
+/// Does work that divides, for a result whose coefficients are polynomials in those of the operands. That needs a ring
+/// without zero divisors, so a generator becomes a variable, and residues modulo a composite become integers.
+pub fn without_zero_divisors(
+    operands: &[&Poly],
+    ctx: Context,
+    work: impl FnOnce(&[&Poly]) -> Result<Vec<Poly>>,
+) -> Result<Vec<Poly>> {
+    let ring = &operands[0].ring;
+    if ring.domain().is_integral() {
+        return work(operands);
+    }
+    let base = if ring.domain().is_over_field() { ring.base().clone() } else { Base::Integers };
+    let plain = Ring::of_base(base, Ring::default_names(ring.nvars() + usize::from(ring.degree() > 1))?)?;
+    let lift = |poly: &&Poly| Ok(Poly { ring: plain.clone(), ..Poly::owned(flattened(poly, ctx)?, ctx)? });
+    let lifted = memory::try_collect(operands.iter().map(lift))?;
+    let _held = ctx.reserve(lifted.iter().map(Poly::bytes).sum())?;
+    let value = |v: usize| if v < ring.nvars() { Poly::variable(ring, v, ctx) } else { Poly::generator(ring, ctx) };
+    let values = memory::try_collect((0..plain.nvars()).map(value))?;
+    memory::try_collect(work(&memory::collect(lifted.iter())?)?.iter().map(|result| {
+        let (result, values) = (with_coefficients_of(ring, result, ctx)?, memory::collect(values.iter())?);
+        Ok(Poly { ring: ring.clone(), ..substitution::substitute(&result, &values, &Settings::default(), ctx)? })
+    }))
+}
+
 /// The same monomials, in a ring with the coefficients of `model`. The polynomial's own have one coordinate each.
 pub fn with_coefficients_of(model: &Ring, poly: &Poly, ctx: Context) -> Result<Poly> {
     let ring = model.with_variables(poly.ring.nvars())?;

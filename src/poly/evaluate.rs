@@ -60,6 +60,17 @@ impl<T: Clone> PowerTables<T> {
         Ok(Self { pieces, one })
     }
 
+    /// Calls `multiply` for each piece, with its value in each key. `factors` is scratch space.
+    pub fn each_factor(&self, keys: &[u64], words: usize, factors: &mut Vec<T>, mut multiply: impl FnMut(&[T])) {
+        factors.resize(keys.len() / words, self.one.clone());
+        for (word, shift, table) in &self.pieces {
+            for (factor, key) in factors.iter_mut().zip(keys[*word..].iter().step_by(words)) {
+                factor.clone_from(&table[(key >> shift) as usize & (table.len() - 1)]);
+            }
+            multiply(factors);
+        }
+    }
+
     /// The values of up to about [`VALUES_TILE`] keys. Piece by piece, so that the products overlap.
     #[inline(always)]
     pub fn values(&self, keys: &[u64], out: &mut [T], mul: impl Fn(&T, &T) -> T) {

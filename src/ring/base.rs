@@ -41,12 +41,15 @@ impl Base {
         match *self {
             Self::Doubles => Some(f64::MANTISSA_DIGITS),
             Self::Floats(bits) => Some(bits),
-            _ => None,
+            Self::Integers | Self::Rationals | Self::Modular { .. } => None,
         }
     }
 
     pub fn modulus(&self) -> Option<&Integer> {
-        if let Self::Modular { n, .. } = self { Some(n) } else { None }
+        match self {
+            Self::Modular { n, .. } => Some(n),
+            Self::Integers | Self::Rationals | Self::Doubles | Self::Floats(_) => None,
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use super::limits::check_integer_memory;
 use crate::arith::digits::SignedSum;
 use crate::arith::integers::Integers;
 use crate::arith::limbs;
-use crate::error::{ErrorKind, Result};
+use crate::error::{ErrorKind, Result, error};
 use crate::sys::context::Context;
 use crate::sys::float_env::DefaultFloatEnv;
 use crate::sys::floats;
@@ -273,6 +273,24 @@ impl Coefficients {
         }
         let limit = DENOMINATOR_SLACK + DENOMINATOR_GROWTH * bits / terms.max(1) as f64;
         Ok(lcm_within(denominators.into_iter(), limit)?.map(|lcm| Some(lcm).filter(|lcm| *lcm != 1)))
+    }
+
+    /// Exact lists as integers over their least common denominator, however large that is.
+    pub fn over_one_denominator<'a>(lists: &[&'a Self], ctx: Context) -> Result<(Vec<Cow<'a, Integers>>, Integer)> {
+        let too_large = || error!(Limit, "the common denominator of the coefficients is too large");
+        let exact = memory::try_collect(lists.iter().map(|&list| match list {
+            Fractions(values) => Self::cleared(values, f64::INFINITY, ctx)?.map(Cow::Owned).ok_or_else(too_large),
+            _ => Ok(Cow::Borrowed(list)),
+        }))?;
+        let denominators =
+            exact.iter().filter_map(|list| if let Exact(_, own) = &**list { own.as_ref() } else { None });
+        let common = lcm_within(denominators, f64::INFINITY)?.ok_or_else(too_large)?;
+        let target = Some(common.clone()).filter(|common| *common != 1);
+        let numerators = exact.into_iter().map(|list| match list {
+            Cow::Borrowed(list) => list.numerators_over(&target, ctx),
+            Cow::Owned(list) => Ok(Cow::Owned(list.numerators_over(&target, ctx)?.into_owned())),
+        });
+        Ok((memory::try_collect(numerators)?, common))
     }
 
     /// The numerators of an [`Exact`] list over a multiple of its denominator.

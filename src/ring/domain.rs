@@ -4,12 +4,15 @@ use super::base::Base;
 use super::complex;
 use super::extension::Extension;
 use super::scalar::Scalar;
+use crate::arith::field::{PrimeField, RationalField, with_prime_field};
+use crate::arith::integers::{Int, Integers};
 use crate::arith::primes;
 use crate::arith::reducer::Reducer;
+use crate::arith::univariate::arithmetic::Arithmetic;
 use crate::error::Result;
 use crate::sys::context::Context;
-use crate::sys::{memory, progress};
-use rug::Integer;
+use rug::{Integer, Rational};
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub struct Domain {
     pub base: Base,
@@ -19,14 +22,18 @@ pub struct Domain {
     /// From integers to the base's own representatives.
     pub reducer: Reducer,
     has_prime_modulus: bool,
+    /// Of an extension of a prime field, once that is known: 1 if its modulus is irreducible, and 2 if not.
+    irreducibility: AtomicU8,
 }
 
 impl Domain {
     pub fn new(base: Base, extension: Option<Extension>, text: String) -> Self {
         let reducer = base.modulus().map_or(Reducer::Exact, Reducer::modulo);
-        let has_prime_modulus =
-            matches!(base, Base::Modular { field: true, .. }) || reducer.word().is_some_and(primes::is_prime);
-        Self { base, extension, text, reducer, has_prime_modulus }
+        let has_prime_modulus = match base {
+            Base::Modular { field, .. } => field || reducer.word().is_some_and(primes::is_prime),
+            Base::Integers | Base::Rationals | Base::Doubles | Base::Floats(_) => false,
+        };
+        Self { base, extension, text, reducer, has_prime_modulus, irreducibility: 0.into() }
     }
 
     /// The coordinates of an element over the base.
@@ -36,7 +43,10 @@ impl Domain {
     }
 
     pub fn is_exact(&self) -> bool {
-        self.base.precision().is_none()
+        match self.base {
+            Base::Integers | Base::Rationals | Base::Modular { .. } => true,
+            Base::Doubles | Base::Floats(_) => false,
+        }
     }
 
     /// The ring `complex`, and the one that stands in for it with wider exponents, are the only extensions of floats.
@@ -52,13 +62,35 @@ impl Domain {
 
     /// Whether every nonzero element of the base has an inverse.
     pub fn is_over_field(&self) -> bool {
-        self.has_prime_modulus || !matches!(self.base, Base::Integers | Base::Modular { .. })
+        match self.base {
+            Base::Integers => false,
+            Base::Modular { .. } => self.has_prime_modulus,
+            Base::Rationals | Base::Doubles | Base::Floats(_) => true,
+        }
+    }
+
+    pub fn is_finite_field(&self, ctx: Context) -> Result<bool> {
+        let (Some(p), Some(extension)) = (self.prime(), &self.extension) else { return Ok(self.has_prime_modulus) };
+        if self.irreducibility.load(Relaxed) == 0 {
+            let is_irreducible = with_prime_field!(p, ctx.isa, |field| {
+                let modulus: Vec<_> = extension.modulus().iter().map(|c| field.residue(Int::of(c))).collect();
+                Arithmetic { field, ctx }.is_irreducible(&modulus)?
+            });
+            self.irreducibility.store(if is_irreducible { 1 } else { 2 }, Relaxed);
+        }
+        Ok(self.irreducibility.load(Relaxed) == 1)
     }
 
     /// Whether products of nonzero elements are known to be nonzero.
     #[inline]
     pub fn is_integral(&self) -> bool {
-        self.extension.is_none() && (self.has_prime_modulus || matches!(self.base, Base::Integers | Base::Rationals))
+        self.extension.is_none()
+            && match self.base {
+                Base::Integers | Base::Rationals => true,
+                Base::Modular { .. } => self.has_prime_modulus,
+                // A product may underflow.
+                Base::Doubles | Base::Floats(_) => false,
+            }
     }
 
     /// What an engine does with its sums of lifted elements. An extension's packed coordinates cannot be reduced yet.
@@ -77,33 +109,29 @@ impl Domain {
             let one = [1, 0].map(|part| Scalar::from_integer(&self.base, part.into()));
             return Ok(Some(complex::quotient([&one[0], &one[1]], [re, im], &self.base, ctx)?.into()));
         }
-        let base = &self.base;
-        let number = |value: Integer| Scalar::from_integer(base, value);
-        let modulus = self.extension.as_ref().map_or(vec![0.into(), 1.into()], Extension::modulus);
-        // Euclid's algorithm. Each remainder goes with its multiple of the element.
-        let (mut previous, mut current) =
-            ([modulus.into_iter().map(number).collect(), Vec::new()], [element, vec![number(1.into())]]);
-        loop {
-            progress::checkpoint()?;
-            let Some(degree) = current[0].iter().rposition(|value| !value.is_zero(base)) else { return Ok(None) };
-            let len = degree + 1;
-            current[0].truncate(len);
-            let lead = current[0][len - 1].clone();
-            if len == 1 {
-                return memory::try_collect(current[1].drain(..).map(|value| value.over(lead.clone(), base, ctx)))
-                    .map(Some);
-            }
-            while let Some(shift) = previous[0].len().checked_sub(len) {
-                let factor = previous[0][shift + len - 1].clone().over(lead.clone(), base, ctx)?.negated();
-                for (target, source) in previous.iter_mut().zip(&current) {
-                    target.resize(target.len().max(shift + source.len()), number(0.into()));
-                    for (sum, value) in target[shift..].iter_mut().zip(source) {
-                        *sum = value.clone().times(factor.clone(), base, ctx)?.plus(sum.clone(), base, ctx)?;
-                    }
-                }
-                previous[0].pop();
-            }
-            std::mem::swap(&mut previous, &mut current);
-        }
+        let (base, Some(extension)) = (&self.base, self.extension.as_ref().filter(|_| element.len() > 1)) else {
+            let [number] = <[Scalar; 1]>::try_from(element).expect("a base has one coordinate");
+            let one = Scalar::from_integer(&self.base, 1.into());
+            return (!number.is_zero(&self.base)).then(|| Ok(vec![one.over(number, &self.base, ctx)?])).transpose();
+        };
+        let fraction = |scalar| match scalar {
+            Scalar::Integer(x) => Rational::from(x),
+            Scalar::Fraction(x) => x,
+            Scalar::Double(_) | Scalar::Float(_) => unreachable!("only `complex` extends floats"),
+        };
+        let element: Vec<Rational> = element.into_iter().map(fraction).collect();
+        let modulus: Vec<Rational> = extension.modulus().into_iter().map(Rational::from).collect();
+        let Some(p) = base.modulus() else {
+            let inverse = Arithmetic { field: &RationalField, ctx }.inverse_modulo(&element, &modulus)?;
+            return Ok(inverse.map(|inverse| inverse.into_iter().map(Scalar::Fraction).collect()));
+        };
+        with_prime_field!(p, ctx.isa, |field| {
+            let residues =
+                |list: &[Rational]| list.iter().map(|x| field.residue(Int::of(x.numer()))).collect::<Vec<_>>();
+            let inverse = Arithmetic { field, ctx }.inverse_modulo(&residues(&element), &residues(&modulus))?;
+            let mut coordinates = Integers::default();
+            inverse.iter().flatten().try_for_each(|x| field.store(x, &mut coordinates))?;
+            Ok(inverse.map(|_| coordinates.iter().map(|x| Scalar::Integer(x.to_integer())).collect()))
+        })
     }
 }

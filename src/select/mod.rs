@@ -9,6 +9,7 @@ pub mod method;
 pub mod outliers;
 pub mod planner;
 pub mod purpose;
+pub mod route;
 pub mod scaling;
 pub mod settings;
 mod slabs;

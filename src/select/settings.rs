@@ -1,5 +1,6 @@
 //! What a caller can ask of a product.
 
+use super::route::Routing;
 use crate::error::{Error, Result, error, quoted};
 use std::fmt;
 use std::str::FromStr;
@@ -96,6 +97,7 @@ pub struct Settings {
     /// Floats are summed exactly by any engine, as they are by a transform.
     pub exact_sums: bool,
     pub observer: Option<Arc<dyn Fn(Algorithm) + Send + Sync>>,
+    pub routing: Routing,
 }
 
 impl Settings {

@@ -5,7 +5,7 @@ use super::memory::{self, Column};
 use super::pool;
 use super::progress::checkpoint;
 use super::sync::lock;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
@@ -106,6 +106,32 @@ impl Context<'_> {
             Ok(())
         })?;
         memory::collect(results.into_iter().map(|result| result.expect("every job succeeded")))
+    }
+
+    /// Like [`Self::map`], for jobs that plan by the memory that is left. Those that run side by side get equal parts of
+    /// it, and one that fails in its part runs again alone. Results take their `bytes` until all are done.
+    pub fn map_within_limit<T: Send + Clone, R: Send>(
+        self,
+        nanoseconds: f64,
+        jobs: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator + Send>,
+        bytes: impl Fn(&R) -> f64 + Sync,
+        job: impl Fn(T, Context) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let (jobs, held) = (jobs.into_iter(), Mutex::new(Vec::new()));
+        let beside = self.for_work(nanoseconds * jobs.len() as f64).side_by_side(nanoseconds, jobs.len());
+        let kept = |result: R| memory::push(&mut lock(&held), self.reserve(bytes(&result))?).map(|()| result);
+        let outcomes = self.map(nanoseconds, jobs, |item, ctx| {
+            if beside == 1 {
+                return job(item, ctx).and_then(kept).map(Ok);
+            }
+            // Half of the room is for the results.
+            match ctx.with_own_limit(self.room() / (2 * beside) as f64, |ctx| job(item.clone(), ctx)) {
+                Err(error) if error.kind() == ErrorKind::Limit => Ok(Err(item)),
+                outcome => outcome.and_then(kept).map(Ok),
+            }
+        })?;
+        let again = |item| job(item, self.measured(0.0)).and_then(kept);
+        memory::try_collect(outcomes.into_iter().map(|outcome| outcome.or_else(again)))
     }
 
     /// How many of `jobs` [`Self::spread`] runs at once.

@@ -8,7 +8,7 @@ const ALL: &Options = &Options::new();
 const DOMAINS: [&str; 9] =
     ["ZZ", "QQ", "GF(2)", "GF(3)", "GF(65521)", "GF(2^61-1)", "GF(2^127-1)", "GF(3^2)", "QQ[a]/(a^3-2)"];
 
-fn on(rng: &mut Rng, ring: &Ring, rows: Vec<Vec<i64>>, bits: u64) -> Poly {
+pub fn on(rng: &mut Rng, ring: &Ring, rows: Vec<Vec<i64>>, bits: u64) -> Poly {
     let mut part = || poly(ring, &rows.iter().map(|row| (row.clone(), rng.integer(bits))).collect());
     let factor = if ring.degree() > 1 {
         "a"
@@ -143,7 +143,7 @@ fn sparse_near_misses_are_refused_early() {
     }
 }
 
-fn laplace(ring: &Ring, matrix: &[Vec<&Poly>]) -> Poly {
+pub fn laplace(ring: &Ring, matrix: &[Vec<&Poly>]) -> Poly {
     let Some((first, rest)) = matrix.split_first() else { return ring.parse("1").unwrap() };
     (0..first.len()).rev().fold(ring.parse("0").unwrap(), |sum, column| {
         let minor: Vec<_> = rest.iter().map(|row| [&row[..column], &row[column + 1..]].concat()).collect();

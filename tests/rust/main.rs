@@ -15,6 +15,7 @@ mod oracle;
 mod parts;
 mod plans;
 mod rings;
+mod routes;
 mod series;
 mod sums;
 mod text;

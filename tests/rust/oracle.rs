@@ -202,6 +202,9 @@ pub fn from_rug(q: &polymix::rug::Rational) -> BigRational {
     q.to_string().parse().unwrap()
 }
 
+/// Counts of threads that tests go round. The machine need not have as many cores.
+pub const THREADS: [usize; 5] = [1, 2, 16, 3, 64];
+
 pub fn options(engine: Algorithm, threads: usize) -> Options {
     Options::new().algorithm(engine).threads(threads)
 }

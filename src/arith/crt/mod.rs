@@ -88,20 +88,30 @@ impl Basis {
     }
 
     /// For integers below 2^`bits`, where `bits` is at most [`MAX_BITS`].
-    /// The tables of a few primes take as long as a short product, and are kept.
     pub fn holding(bits: f64, ctx: Context) -> Result<Arc<Self>> {
+        Self::first(Self::primes_for(bits), ctx)
+    }
+
+    /// Of the [`ntt_prime`]s at these ascending indices.
+    pub fn of(indices: &[usize], ctx: Context) -> Result<Arc<Self>> {
+        if indices.last() == Some(&(indices.len() - 1)) {
+            return Self::first(indices.len(), ctx);
+        }
+        Self::of_primes(indices.iter().map(|&index| ntt_prime(index)).collect(), ctx).map(Arc::new)
+    }
+
+    /// The tables of a few primes take as long as a short product, and are kept.
+    fn first(count: usize, ctx: Context) -> Result<Arc<Self>> {
         static KEPT: [Slot<Basis>; KEPT_PRIMES] = [const { Slot::new() }; KEPT_PRIMES];
-        let count = Self::primes_for(bits);
         if let Some(basis) = KEPT.get(count).and_then(Slot::get) {
             return Ok(basis);
         }
-        let basis = Arc::new(Self::of_primes(count, ctx)?);
+        let basis = Arc::new(Self::of_primes((0..count).map(ntt_prime).collect(), ctx)?);
         KEPT.get(count).inspect(|slot| slot.set(basis.clone()));
         Ok(basis)
     }
 
-    fn of_primes(count: usize, ctx: Context) -> Result<Self> {
-        let primes: Vec<Prime> = (0..count).map(ntt_prime).collect();
+    fn of_primes(primes: Vec<Prime>, ctx: Context) -> Result<Self> {
         let garner = memory::try_collect(primes.iter().enumerate().map(|(i, &prime)| {
             progress::checkpoint()?;
             let mut row = memory::filled(i + 1, 1.0)?;

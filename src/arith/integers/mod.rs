@@ -39,6 +39,10 @@ impl<'a> Int<'a> {
         Self { negative: value.is_negative(), small: 0, large: value.as_limbs() }
     }
 
+    pub fn of_word(value: u64) -> Self {
+        Self { negative: false, small: value, large: &[] }
+    }
+
     /// The trimmed magnitude.
     #[inline(always)]
     pub fn limbs(&self) -> &[u64] {
@@ -133,6 +137,32 @@ impl Integers {
     /// Puts the integer at `order[k]` in place k. Their limbs stay where they are.
     pub fn reorder(&mut self, order: &[u32]) -> Result<()> {
         self.words = memory::collect(order.iter().map(|&index| self.words[index as usize]))?;
+        Ok(())
+    }
+
+    /// Appends the groups of `width` integers of `other`, in this order.
+    pub fn append_in_order(&mut self, other: &Self, order: &[u32], width: usize, ctx: Context) -> Result<()> {
+        let (shift, words) = (self.arena.len(), &other.words[..]);
+        memory::concatenate(&mut self.arena, &[&other.arena], ctx)?;
+        if width == 1 {
+            let word = move |index: u32| moved(words[index as usize], shift);
+            return memory::extend_mapped(&mut self.words, order, 1.0, ctx, word, |_| {});
+        }
+        memory::grow(&mut self.words, order.len() * width)?;
+        let groups = order.iter().flat_map(|&index| &words[index as usize * width..][..width]);
+        self.words.extend(groups.map(|&word| moved(word, shift)));
+        Ok(())
+    }
+
+    /// Puts in zeros, so that they are at these ascending places.
+    pub fn insert_zeros(&mut self, places: &[usize]) -> Result<()> {
+        let mut end = self.len();
+        memory::resize(&mut self.words, end + places.len(), 0)?;
+        for (before, &place) in places.iter().enumerate().rev() {
+            self.words.copy_within(place - before..end, place + 1);
+            self.words[place] = 0;
+            end = place - before;
+        }
         Ok(())
     }
 

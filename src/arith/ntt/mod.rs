@@ -100,6 +100,10 @@ impl Ntt {
         Ok(ntt)
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     /// What the result of [`Self::inverse`] on `size` values must be multiplied by.
     pub fn scale(&self, size: usize) -> f64 {
         let p = self.prime.value();

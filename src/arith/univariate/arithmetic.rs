@@ -1,19 +1,20 @@
-//! Dense polynomials in one variable, constant first and with no leading zero: their arithmetic, and
+//! Dense polynomials in one variable, constant first and with no leading zero: their fast arithmetic, and
 //! the recurrence of a sequence by the half-gcd.
 
-use super::field::Field;
-use super::prime_field::PrimeField;
-use super::tree::reciprocal;
+use super::euclid::{self, Dense, Euclid, ExtendedEuclid, negated_inverses};
+use super::newton::Stretches;
+use crate::arith::field::Field;
 use crate::arith::ntt::values_for;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
 
-/// Up to these lengths, a factor or a quotient is taken term by term, and Euclid's steps one by one.
-const SHORT: usize = 12;
+/// A division by Newton's inverse takes about this many spectra of the dividend's size, and a half-gcd this many.
+const DIVISION_SPECTRA: f64 = 12.0;
+const HALF_GCD_SPECTRA: f64 = 150.0;
+/// Up to this length, a half-gcd takes Euclid's steps one by one.
 const PLAIN_EUCLID: usize = 128;
 
-pub type Dense<F> = Vec<<F as Field>::Element>;
 /// By rows.
 type Matrix<F> = [[Dense<F>; 2]; 2];
 
@@ -22,80 +23,75 @@ pub struct Arithmetic<'a, F> {
     pub ctx: Context<'a>,
 }
 
-impl<F: PrimeField> Arithmetic<'_, F> {
+impl<F: Field> Arithmetic<'_, F> {
     pub fn zeros(&self, len: usize) -> Result<Dense<F>> {
         memory::filled(len, Default::default())
     }
 
-    pub fn trimmed(&self, mut a: Dense<F>) -> Dense<F> {
-        a.truncate(a.iter().rposition(|x| !self.field.is_zero(x)).map_or(0, |top| top + 1));
-        a
+    pub fn copy(&self, a: &[F::Element]) -> Result<Dense<F>> {
+        memory::collect(a.iter().cloned())
     }
 
-    fn scaled(&self, a: &[F::Element], factor: F::Element) -> Result<Dense<F>> {
-        let mut out = self.zeros(a.len())?;
-        self.field.add_multiple(&mut out, factor, a);
-        Ok(out)
+    pub fn trimmed(&self, a: Dense<F>) -> Dense<F> {
+        euclid::trimmed(self.field, a)
     }
 
-    fn monic(&self, a: &[F::Element]) -> Result<Dense<F>> {
-        self.scaled(a, self.field.inverse(a[a.len() - 1]))
+    pub fn mul(&self, a: &[F::Element], b: &[F::Element]) -> Result<Dense<F>> {
+        self.field.product(a, b, 0..usize::MAX, self.ctx)
     }
 
-    /// `sum += sign · a · b`.
-    pub fn add_product(&self, sum: &mut Dense<F>, sign: i64, a: &[F::Element], b: &[F::Element]) -> Result<()> {
-        let (field, (short, long)) = (self.field, if a.len() <= b.len() { (a, b) } else { (b, a) });
-        let (len, sign) = ((a.len() + b.len()).saturating_sub(1), field.element(sign));
-        memory::resize(sum, sum.len().max(len), Default::default())?;
-        if short.len() <= SHORT {
-            short
-                .iter()
-                .enumerate()
-                .for_each(|(k, x)| field.add_multiple(&mut sum[k..k + long.len()], field.mul(x, &sign), long));
-        } else {
-            let (size, mut product) = (values_for(len), self.zeros(len)?);
-            field.products(
-                &[[&field.spectrum(a, size, self.ctx)?, &field.spectrum(b, size, self.ctx)?]],
-                size,
-                0..len,
-                &mut product,
-                self.ctx,
-            )?;
-            field.add_multiple(&mut sum[..len], sign, &product);
-        }
+    /// `sum ± terms`.
+    pub fn add(&self, sum: &mut Dense<F>, is_negative: bool, terms: &[F::Element]) -> Result<()> {
+        memory::resize(sum, sum.len().max(terms.len()), Default::default())?;
+        self.field.add_all(sum, is_negative, terms);
         *sum = self.trimmed(std::mem::take(sum));
         Ok(())
     }
 
     /// The first `len` terms of the inverse of a polynomial written backwards.
     pub fn reversed_inverse(&self, b: &[F::Element], len: usize) -> Result<Dense<F>> {
-        let lead = self.field.inverse(b[b.len() - 1]);
-        let reversed = memory::collect(b.iter().rev().take(len).map(|x| self.field.mul(x, &lead)))?;
-        self.scaled(&reciprocal(self.field, &reversed, len, self.ctx)?, lead)
+        let reversed = memory::collect(b.iter().rev().take(len).cloned())?;
+        Stretches { field: self.field, ctx: self.ctx }.inverse(&reversed, len)
+    }
+
+    /// Whether so many `pairs` of coefficients take less time than so many `spectra` of a polynomial.
+    pub fn is_plain_faster(&self, pairs: usize, spectra: f64, len: usize) -> bool {
+        len <= PLAIN_EUCLID
+            || self.field.product_cost() * pairs as f64 <= spectra * self.field.spectrum_cost(values_for(len))
     }
 
     /// The quotient. `a` becomes the remainder.
     pub fn divide(&self, a: &mut Dense<F>, b: &[F::Element]) -> Result<Dense<F>> {
-        let (field, len) = (self.field, (a.len() + 1).saturating_sub(b.len()));
-        let mut quotient = self.zeros(len)?;
-        if len.min(b.len()) <= SHORT {
-            let lead = if field.word(b[b.len() - 1]) == 1 { field.element(1) } else { field.inverse(b[b.len() - 1]) };
-            for (k, term) in quotient.iter_mut().enumerate().rev() {
-                *term = field.mul(&a[k + b.len() - 1], &lead);
-                field.add_multiple(&mut a[k..k + b.len()], field.negative(*term), b);
+        let (field, degree) = (self.field, b.len() - 1);
+        let len = a.len().saturating_sub(degree);
+        let quotient = if self.is_plain_faster(len * degree, DIVISION_SPECTRA, a.len()) {
+            let mut inverses = Vec::new();
+            negated_inverses(field, &b[degree..], &mut inverses);
+            euclid::divide(field, a, b, &inverses);
+            memory::collect(a.iter().skip(degree).map(|x| field.negative(x)))?
+        } else {
+            let top = memory::collect(a[degree..].iter().rev().cloned())?;
+            let mut quotient = field.product(&top, &self.reversed_inverse(b, len)?, 0..len, self.ctx)?;
+            quotient.reverse();
+            field.add_all(a, true, &field.product(&quotient, b, 0..degree, self.ctx)?);
+            quotient
+        };
+        a.truncate(degree);
+        *a = self.trimmed(std::mem::take(a));
+        Ok(quotient)
+    }
+
+    /// `None` if the element has a factor in common with the modulus.
+    pub fn inverse_modulo(&self, element: &[F::Element], modulus: &[F::Element]) -> Result<Option<Dense<F>>> {
+        let mut state = ExtendedEuclid::new(self.field, element, modulus);
+        loop {
+            // Fractions grow, and GMP cannot fail cleanly. A step's products are a few times their operands.
+            let held = state.euclid.pair.iter().chain(&state.multiples).flatten().map(|x| self.field.bytes(x));
+            self.ctx.check_number_memory(16.0 * held.sum::<f64>()).and_then(|()| progress::checkpoint())?;
+            if !state.step() {
+                return Ok(state.inverse());
             }
-            *a = self.trimmed(std::mem::take(a));
-            return Ok(quotient);
         }
-        self.add_product(
-            &mut quotient,
-            1,
-            &memory::collect(a.iter().rev().take(len).copied())?,
-            &self.reversed_inverse(b, len)?,
-        )?;
-        memory::resize(&mut quotient, len, Default::default())?;
-        quotient.reverse();
-        self.add_product(a, -1, &quotient, b).map(|()| quotient)
     }
 
     /// Multiplies each column by a matrix.
@@ -108,11 +104,11 @@ impl<F: PrimeField> Arithmetic<'_, F> {
         let len = longest + columns.iter().flatten().map(|entry| entry.len()).max().unwrap_or(0);
         let (size, mut out) = (values_for(len), [(); 2].map(|()| [(); N].map(|()| Vec::new())));
         let entries = matrix.iter().flatten().map(Vec::as_slice).chain(columns.into_iter().flatten());
-        let spectra = self.ctx.map(self.field.cost(size), entries.collect::<Vec<_>>(), |entry, ctx| {
+        let spectra = self.ctx.map(self.field.spectrum_cost(size), entries.collect::<Vec<_>>(), |entry, ctx| {
             self.field.spectrum(entry, size, ctx)
         })?;
         self.ctx.spread(
-            self.field.cost(size),
+            self.field.spectrum_cost(size),
             out.as_flattened_mut().iter_mut().enumerate(),
             |(index, out), ctx| {
                 let (row, column, mut sum) =
@@ -128,7 +124,10 @@ impl<F: PrimeField> Arithmetic<'_, F> {
     /// One step of Euclid's algorithm on a pair, and on the matrix that led to it.
     fn step(&self, [a, b]: &mut [Dense<F>; 2], [upper, lower]: &mut Matrix<F>) -> Result<()> {
         let quotient = self.divide(a, b)?;
-        upper.iter_mut().zip(&*lower).try_for_each(|(upper, lower)| self.add_product(upper, -1, &quotient, lower))?;
+        upper
+            .iter_mut()
+            .zip(&*lower)
+            .try_for_each(|(upper, lower)| self.add(upper, true, &self.mul(&quotient, lower)?))?;
         std::mem::swap(a, b);
         std::mem::swap(upper, lower);
         Ok(())
@@ -164,29 +163,48 @@ impl<F: PrimeField> Arithmetic<'_, F> {
         )
     }
 
-    /// Monic, for deg a > deg b.
-    pub fn gcd(&self, mut pair: [Dense<F>; 2]) -> Result<Dense<F>> {
-        while !pair[1].is_empty() {
+    /// It is monic, or 0 if both are.
+    pub fn gcd(&self, pair: [Dense<F>; 2]) -> Result<Dense<F>> {
+        let mut pair = pair.map(|own| self.trimmed(own));
+        pair.sort_by_key(|own| std::cmp::Reverse(own.len()));
+        let is_short = |len: usize| self.is_plain_faster(len * len, HALF_GCD_SPECTRA, len);
+        while !pair[1].is_empty() && !is_short(pair[0].len()) {
             let [a, b] = &mut pair;
             self.divide(a, b)?;
             pair.swap(0, 1);
-            if pair[1].len() > PLAIN_EUCLID {
+            if !is_short(pair[1].len()) {
                 pair =
                     self.transform(&self.half_gcd(&pair[0], &pair[1])?, [[&pair[0], &pair[1]]])?.map(|[entry]| entry);
             }
         }
-        self.monic(&pair[0])
+        let mut euclid = Euclid::new(self.field, 1, pair);
+        while euclid.step(|_| {}) {
+            progress::checkpoint()?;
+        }
+        let [gcd, _] = euclid.pair;
+        Ok(euclid::monic(self.field, gcd))
     }
 
-    /// The monic polynomial of least degree that annihilates a sequence, if that degree is at least `spare`
-    /// below half of its length.
+    /// The monic polynomial of least degree that annihilates a sequence, if the sequence has `spare` terms more than
+    /// twice that degree.
     pub fn recurrence(&self, sequence: &[F::Element], spare: usize) -> Result<Option<Dense<F>>> {
-        let mut power = self.zeros(sequence.len() + 1)?;
-        power[sequence.len()] = self.field.element(1);
-        let reversed = self.trimmed(memory::collect(sequence.iter().rev().copied())?);
-        let matrix = self.half_gcd(&power, &reversed)?;
-        let ([_, [remainder]], candidate) = (self.transform(&matrix, [[&power, &reversed]])?, &matrix[1][1]);
-        let found = remainder.len() < candidate.len() && 2 * (candidate.len() - 1 + spare) <= sequence.len();
-        found.then(|| self.monic(candidate)).transpose()
+        let len = sequence.len();
+        let mut power = self.zeros(len + 1)?;
+        power[len] = self.field.element(1);
+        let reversed = self.trimmed(memory::collect(sequence.iter().rev().cloned())?);
+        let (remainder, candidate) = if self.is_plain_faster(len * len, HALF_GCD_SPECTRA, len) {
+            let mut state = ExtendedEuclid::new(self.field, &reversed, &power);
+            while state.euclid.pair[1].len() > len.div_ceil(2) && state.step() {
+                progress::checkpoint()?;
+            }
+            (std::mem::take(&mut state.euclid.pair[1]), std::mem::take(&mut state.multiples[1]))
+        } else {
+            let matrix = self.half_gcd(&power, &reversed)?;
+            let [_, [remainder]] = self.transform(&matrix, [[&power, &reversed]])?;
+            let [_, [_, candidate]] = matrix;
+            (remainder, candidate)
+        };
+        let found = remainder.len() < candidate.len() && 2 * (candidate.len() - 1) + spare <= len;
+        Ok(found.then(|| euclid::monic(self.field, candidate)))
     }
 }

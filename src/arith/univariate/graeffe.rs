@@ -4,8 +4,9 @@
 //! run on P(z + ε) = A + Bε with ε² = 0. After raising to the power r, a simple root β of A then stands for
 //! the root r·β·A′(β)/B(β) of P.
 
-use super::arithmetic::{Arithmetic, Dense};
-use super::prime_field::PrimeField;
+use super::arithmetic::Arithmetic;
+use super::euclid::Dense;
+use crate::arith::field::FiniteField;
 use crate::arith::ntt::{MIN_SIZE, values_for};
 use crate::error::Result;
 use crate::sys::random::Random;
@@ -17,34 +18,35 @@ const LEAST_POINTS: u64 = 4;
 const MOST_POINTS: u64 = 512;
 const LEAST_DEGREE: usize = 16;
 
-impl<F: PrimeField> Arithmetic<'_, F> {
-    fn odd_order(&self) -> u64 {
-        let order = self.field.prime() - 1;
-        order >> order.trailing_zeros()
+impl<F: FiniteField> Arithmetic<'_, F> {
+    /// p − 1.
+    fn units(&self) -> u64 {
+        self.field.word_prime().expect("`suits_graeffe` has checked it") - 1
     }
 
-    pub fn suits_graeffe(&self, degree: usize) -> bool {
-        degree >= LEAST_DEGREE
-            && (degree as u64) < self.field.prime()
-            && self.odd_order() <= MOST_POINTS * degree as u64
+    pub(super) fn suits_graeffe(&self, degree: usize) -> bool {
+        let odd_part = |p: u64| (p - 1) >> (p - 1).trailing_zeros();
+        let suits = |p: u64| (degree as u64) < p && odd_part(p) <= MOST_POINTS * degree as u64;
+        degree >= LEAST_DEGREE && self.field.word_prime().is_some_and(suits)
     }
 
     /// Some of the roots of a polynomial that has as many as its degree, all distinct. Usually most of them.
-    pub fn most_roots(&self, polynomial: &[F::Element], random: &mut Random) -> Result<Dense<F>> {
-        let (field, order) = (self.field, self.field.prime() - 1);
+    pub(super) fn most_roots(&self, polynomial: &[F::Element], random: &mut Random) -> Result<Dense<F>> {
+        let (field, order) = (self.field, self.units());
         let room = order / (LEAST_POINTS * polynomial.len() as u64);
         let steps = room.checked_ilog2().unwrap_or(0).min(order.trailing_zeros());
         // Other roots collide after each shift.
         let shift = field.random(random);
-        let mut a = self.shifted(polynomial, shift)?;
+        let mut a = self.shifted(polynomial, &shift)?;
         let mut b = self.zeros(a.len())?;
-        b[..a.len() - 1].copy_from_slice(&self.euler(&a)?[1..]);
+        b[..a.len() - 1].clone_from_slice(&self.euler(&a)?[1..]);
         for _ in 0..steps {
             [a, b] = self.square_roots([&a, &b])?;
         }
-        let (generator, power) = (self.element_of_order(order >> steps, random), field.residue(1 << steps));
+        let (generator, power) =
+            (self.element_of_order(order >> steps, random), field.power(&field.element(2), steps.into()));
         let [numerators, mut denominators] =
-            self.at_simple_roots([&a, &self.euler(&a)?, &b], generator, order >> steps)?;
+            self.at_simple_roots([&a, &self.euler(&a)?, &b], &generator, order >> steps)?;
         for denominators in denominators.chunks_mut(1 << 12) {
             progress::checkpoint()?;
             field.invert_all(denominators);
@@ -55,7 +57,7 @@ impl<F: PrimeField> Arithmetic<'_, F> {
 
     /// z·A′.
     fn euler(&self, a: &[F::Element]) -> Result<Dense<F>> {
-        memory::collect(a.iter().enumerate().map(|(k, x)| self.field.mul(x, &self.field.residue(k as u64))))
+        memory::collect(a.iter().enumerate().map(|(k, x)| self.field.mul(x, &self.field.element(k as i64))))
     }
 
     /// `len` terms, from 1 on, each `ratio(k)` times the one before, where k is its own index.
@@ -65,7 +67,7 @@ impl<F: PrimeField> Arithmetic<'_, F> {
             if k > 0 {
                 last = self.field.mul(&last, &ratio(k));
             }
-            last
+            last.clone()
         }))
     }
 
@@ -76,21 +78,17 @@ impl<F: PrimeField> Arithmetic<'_, F> {
     }
 
     /// A(z + `shift`), as one product: its coefficient k, times k!, is Σ a_i·i!·shift^(i−k)/(i−k)!.
-    fn shifted(&self, a: &[F::Element], shift: F::Element) -> Result<Dense<F>> {
+    fn shifted(&self, a: &[F::Element], shift: &F::Element) -> Result<Dense<F>> {
         let (field, n) = (self.field, a.len() - 1);
-        let factorials = self.running_products(n + 1, |k| field.residue(k as u64))?;
+        let factorials = self.running_products(n + 1, |k| field.element(k as i64))?;
         let (falling, mut inverses) =
-            (self.running_products(n + 1, |k| field.residue((n + 1 - k) as u64))?, self.zeros(n + 1)?);
-        field.add_multiple(&mut inverses, field.inverse(factorials[n]), &falling);
+            (self.running_products(n + 1, |k| field.element((n + 1 - k) as i64))?, self.zeros(n + 1)?);
+        field.add_multiple(&mut inverses, &field.inverse(&factorials[n]), &falling);
         inverses.reverse();
-        let (mut scaled, mut product) = (self.pointwise(a, &factorials)?, Vec::new());
+        let mut scaled = self.pointwise(a, &factorials)?;
         scaled.reverse();
-        self.add_product(
-            &mut product,
-            1,
-            &scaled,
-            &self.pointwise(&self.running_products(n + 1, |_| shift)?, &inverses)?,
-        )?;
+        let exponential = self.pointwise(&self.running_products(n + 1, |_| shift.clone())?, &inverses)?;
+        let mut product = field.product(&scaled, &exponential, 0..n + 1, self.ctx)?;
         memory::resize(&mut product, n + 1, Default::default())?;
         product.reverse();
         self.pointwise(&product, &inverses)
@@ -102,14 +100,14 @@ impl<F: PrimeField> Arithmetic<'_, F> {
         progress::checkpoint()?;
         let (field, ctx, size) = (self.field, self.ctx, values_for(a.len() + 1));
         let parts = [(a, 0, 0, 1), (a, 1, 0, 1), (a, 1, 1, -1), (b, 0, 0, 2), (b, 1, 0, 2)];
-        let spectra = ctx.map(field.cost(size), parts, |(whole, parity, shift, factor), ctx| {
-            let part = memory::collect(whole[parity..].iter().step_by(2).copied())?;
+        let spectra = ctx.map(field.spectrum_cost(size), parts, |(whole, parity, shift, factor), ctx| {
+            let part = memory::collect(whole[parity..].iter().step_by(2).cloned())?;
             let mut scaled = self.zeros(shift + part.len())?;
-            field.add_multiple(&mut scaled[shift..], field.element(factor), &part);
+            field.add_multiple(&mut scaled[shift..], &field.element(factor), &part);
             field.spectrum(&scaled, size, ctx)
         })?;
         let mut out = [self.zeros(a.len())?, self.zeros(a.len())?];
-        ctx.spread(field.cost(size), out.iter_mut().zip([0, 3]), |(out, even), ctx| {
+        ctx.spread(field.spectrum_cost(size), out.iter_mut().zip([0, 3]), |(out, even), ctx| {
             let pairs = [[&spectra[0], &spectra[even]], [&spectra[2], &spectra[even + 1]]];
             field.products(&pairs, size, 0..a.len(), out, ctx)
         })?;
@@ -124,8 +122,8 @@ impl<F: PrimeField> Arithmetic<'_, F> {
             rest /= divisor;
         }
         loop {
-            let candidate = field.power(field.random(random), (field.prime() - 1) / order);
-            if primes.iter().all(|prime| field.word(field.power(candidate, order / prime)) != 1) {
+            let candidate = field.power(&field.random(random), self.units() / order);
+            if primes.iter().all(|prime| !field.is_one(&field.power(&candidate, order / prime))) {
                 return candidate;
             }
         }
@@ -134,40 +132,33 @@ impl<F: PrimeField> Arithmetic<'_, F> {
     /// At each of the first `count` powers of w where the first polynomial vanishes and the second does not, the
     /// values of the second and the third, up to a common factor. This is Bluestein's method, in stretches:
     /// ij = C(i + j, 2) − C(i, 2) − C(j, 2).
-    fn at_simple_roots(&self, polynomials: [&[F::Element]; 3], w: F::Element, count: u64) -> Result<[Dense<F>; 2]> {
+    fn at_simple_roots(&self, polynomials: [&[F::Element]; 3], w: &F::Element, count: u64) -> Result<[Dense<F>; 2]> {
         let (field, ctx, n) = (self.field, self.ctx, polynomials[0].len() - 1);
-        let chirp = |len: usize, mut step: F::Element, w: F::Element| {
+        let chirp = |len: usize, mut step: F::Element, w: &F::Element| {
             self.running_products(len, |_| {
-                let next = field.mul(&step, &w);
+                let next = field.mul(&step, w);
                 std::mem::replace(&mut step, next)
             })
         };
         let (size, weights) =
-            ((2 * n).next_power_of_two().max(MIN_SIZE), chirp(n + 1, field.element(1), field.inverse(w))?);
-        let spectra = ctx.map(field.cost(size), polynomials, |polynomial, ctx| {
+            ((2 * n).next_power_of_two().max(MIN_SIZE), chirp(n + 1, field.element(1), &field.inverse(w))?);
+        let spectra = ctx.map(field.spectrum_cost(size), polynomials, |polynomial, ctx| {
             let mut weighted = self.pointwise(polynomial, &weights)?;
             weighted.reverse();
             field.spectrum(&weighted, size, ctx)
         })?;
-        let (mut found, stretch) = ((Vec::new(), Vec::new()), size - n);
-        ctx.for_work(count as f64 * 20.0).collect(
-            &mut found,
-            (count as usize).div_ceil(stretch),
-            |(): &mut (), task, out| {
-                let (first, ctx) = (task * stretch, ctx.serial());
-                let len = stretch.min(count as usize - first);
-                let other = field.spectrum(&chirp(n + len, field.power(w, first as u64), w)?, size, ctx)?;
-                let mut values = [self.zeros(len)?, self.zeros(len)?, self.zeros(len)?];
-                for (values, spectrum) in values.iter_mut().zip(&spectra) {
-                    field.products(&[[spectrum, &other]], size, n..n + len, values, ctx)?;
-                }
-                for j in (0..len).filter(|&j| field.is_zero(&values[0][j]) && !field.is_zero(&values[1][j])) {
-                    memory::push(&mut out.0, values[1][j])?;
-                    memory::push(&mut out.1, values[2][j])?;
-                }
-                Ok(())
-            },
-        )?;
-        Ok([found.0, found.1])
+        let stretch = size - n;
+        let pieces = ctx.map(20.0 * stretch as f64, (0..count as usize).step_by(stretch), |first, ctx| {
+            let len = stretch.min(count as usize - first);
+            let other = field.spectrum(&chirp(n + len, field.power(w, first as u64), w)?, size, ctx)?;
+            let mut values = [self.zeros(len)?, self.zeros(len)?, self.zeros(len)?];
+            for (values, spectrum) in values.iter_mut().zip(&spectra) {
+                field.products(&[[spectrum, &other]], size, n..n + len, values, ctx)?;
+            }
+            let roots = (0..len).filter(|&j| field.is_zero(&values[0][j]) && !field.is_zero(&values[1][j]));
+            memory::try_collect(roots.map(|j| Ok([values[1][j].clone(), values[2][j].clone()])))
+        })?;
+        let column = |k: usize| memory::try_collect(pieces.iter().flatten().map(|pair| Ok(pair[k].clone())));
+        Ok([column(0)?, column(1)?])
     }
 }

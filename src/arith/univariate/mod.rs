@@ -1,9 +1,10 @@
-//! Dense polynomials in one variable over a prime field: products, subproduct trees and roots.
+//! Dense polynomials in one variable over a field: products, Euclid's algorithm, subproduct trees, roots and factors.
 
 pub mod arithmetic;
-pub mod field;
-pub mod graeffe;
-pub mod prime_field;
-pub mod roots;
+pub mod euclid;
+pub mod extension;
+mod factors;
+mod graeffe;
+pub mod newton;
 pub mod tree;
-pub mod words;
+pub mod weights;

@@ -4,12 +4,15 @@
 //! Σ a_i/(1 − ω_i u) = N(u)/D(u). Numerators go up the tree. Interpolation is the transpose: a node's
 //! power sums, times its sibling's D, lose the sibling's points.
 
-use super::field::{Field, LEAF};
+use super::newton::Stretches;
+use crate::arith::field::{Field, ROW};
 use crate::arith::ntt::values_for;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::memory;
 
+/// Points in a leaf, which is a dense matrix.
+const LEAF: usize = ROW;
 /// Nanoseconds for one leaf, in spectra of twice its size.
 const LEAF_COST: f64 = 8.0;
 
@@ -36,15 +39,15 @@ impl<F: Field> Tree<F> {
         let mut by_point = memory::filled(padded * LEAF, F::Element::default())?;
         let leaves = points.chunks(LEAF).zip(by_power.chunks_mut(LEAF * LEAF).zip(by_point.chunks_mut(LEAF * LEAF)));
         let mut denominators =
-            ctx.map(4.0 * LEAF_COST * field.cost(2 * LEAF), leaves, |(points, (by_power, by_point)), _| {
+            ctx.map(4.0 * LEAF_COST * field.spectrum_cost(2 * LEAF), leaves, |(points, (by_power, by_point)), _| {
                 Ok(leaf(field, points, by_power, by_point))
             })?;
         let mut levels = Vec::new();
         while denominators.len() > 1 {
             let size = 2 * (LEAF << levels.len());
-            let spectra = ctx.map(field.cost(size), &denominators, |d, ctx| field.spectrum(d, size, ctx))?;
+            let spectra = ctx.map(field.spectrum_cost(size), &denominators, |d, ctx| field.spectrum(d, size, ctx))?;
             let nodes = spectra.chunks(2).zip(denominators.chunks(2));
-            denominators = ctx.map(field.cost(size), nodes, |(spectra, children), ctx| {
+            denominators = ctx.map(field.spectrum_cost(size), nodes, |(spectra, children), ctx| {
                 let [left, right] = spectra else { return memory::collect(children[0].iter().cloned()) };
                 let mut product = memory::filled(size + 1, F::Element::default())?;
                 field.products(&[[left, right]], size, 0..size, &mut product[..size], ctx)?;
@@ -55,7 +58,7 @@ impl<F: Field> Tree<F> {
             levels.push(spectra);
         }
         let reciprocal = field.spectrum(
-            &reciprocal(field, &denominators[0], sums, ctx)?,
+            &Stretches { field, ctx }.inverse(&denominators[0], sums)?,
             values_for(count.min(sums) + sums),
             ctx,
         )?;
@@ -70,7 +73,7 @@ impl<F: Field> Tree<F> {
         }
         let mut numerators = memory::filled(weights.len().next_multiple_of(LEAF), F::Element::default())?;
         let leaves = numerators.chunks_mut(LEAF).zip(weights.chunks(LEAF)).zip(self.by_point.chunks(LEAF * LEAF));
-        ctx.spread(LEAF_COST * field.cost(2 * LEAF), leaves, |((numerator, weights), matrix), _| {
+        ctx.spread(LEAF_COST * field.spectrum_cost(2 * LEAF), leaves, |((numerator, weights), matrix), _| {
             field.weighted_rows(numerator, weights, matrix);
             Ok(())
         })?;
@@ -78,7 +81,7 @@ impl<F: Field> Tree<F> {
             let (size, filled) = (2 * (LEAF << level), numerators.len());
             memory::resize(&mut numerators, filled.next_multiple_of(size), F::Element::default())?;
             ctx.spread(
-                3.0 * field.cost(size),
+                3.0 * field.spectrum_cost(size),
                 numerators.chunks_mut(size).zip(spectra.chunks(2)).enumerate(),
                 |(node, (both, spectra)), ctx| {
                     let [left, right] = spectra else { return Ok(()) };
@@ -125,7 +128,7 @@ impl<F: Field> Tree<F> {
             let size = 2 * (LEAF << level);
             moments.truncate(wanted.next_multiple_of(size));
             ctx.spread(
-                3.0 * field.cost(size),
+                3.0 * field.spectrum_cost(size),
                 moments.chunks_mut(size).zip(spectra.chunks(2)).enumerate(),
                 |(node, (both, spectra)), ctx| {
                     let [left, right] = spectra else {
@@ -145,7 +148,7 @@ impl<F: Field> Tree<F> {
         }
         let mut weights = memory::filled(wanted.next_multiple_of(LEAF), F::Element::default())?;
         let leaves = weights.chunks_mut(LEAF).zip(moments.chunks_mut(LEAF)).zip(self.by_power.chunks(LEAF * LEAF));
-        ctx.spread(LEAF_COST * field.cost(2 * LEAF), leaves, |((weights, moments), matrix), _| {
+        ctx.spread(LEAF_COST * field.spectrum_cost(2 * LEAF), leaves, |((weights, moments), matrix), _| {
             moments.reverse();
             field.weighted_rows(weights, moments, matrix);
             Ok(())
@@ -180,22 +183,4 @@ fn leaf<F: Field>(
         entry.clone_from(&by_power[index % LEAF * LEAF + index / LEAF]);
     }
     denominator
-}
-
-/// 1/`series` to `terms` terms, by Newton's iteration, for a constant term of 1.
-pub fn reciprocal<F: Field>(field: &F, series: &[F::Element], terms: usize, ctx: Context) -> Result<Vec<F::Element>> {
-    let mut inverse = vec![field.element(1)];
-    while inverse.len() < terms {
-        let (known, size) = (inverse.len(), values_for(2 * inverse.len()));
-        let current = field.spectrum(&inverse, size, ctx)?;
-        let (mut error, mut negated) =
-            (memory::filled(known, F::Element::default())?, memory::filled(known, F::Element::default())?);
-        let head = field.spectrum(&series[..series.len().min(2 * known)], size, ctx)?;
-        field.products(&[[&head, &current]], size, known..2 * known, &mut error, ctx)?;
-        field.mul_add(&mut negated, &error, &memory::filled(known, field.element(-1))?);
-        field.products(&[[&field.spectrum(&negated, size, ctx)?, &current]], size, 0..known, &mut error, ctx)?;
-        memory::append(&mut inverse, &mut error)?;
-    }
-    inverse.truncate(terms);
-    Ok(inverse)
 }

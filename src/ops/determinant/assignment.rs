@@ -4,7 +4,7 @@
 use crate::error::Result;
 use crate::sys::progress;
 
-/// Of `size` rows of as many entries, each below 2^32 in magnitude or else very negative.
+/// Of `size` rows of as many entries, whose magnitudes sum to less than 2^61 along any permutation.
 pub fn greatest_sum(size: usize, entries: &[i64]) -> Result<i64> {
     // Each entry is at most the sum of the prices of its row and its column, and equal to it where they are matched.
     // Column `size` is where a new row starts.

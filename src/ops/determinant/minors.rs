@@ -1,14 +1,15 @@
 //! Expansion by minors. Those of the first k rows, for each set of k columns, are sums of products of the entries of row
 //! k with the minors before. It divides nothing, and holds only the minors that are not zero.
 
-use super::dot;
 use crate::error::Result;
+use crate::mul::dot;
 use crate::ops::constant;
 use crate::poly::Poly;
 use crate::ring::Ring;
+use crate::select::route::Route;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::{memory, progress, system};
+use crate::sys::{memory, progress};
 use std::collections::BTreeMap;
 
 /// With more products than this for one row, elimination is faster.
@@ -44,6 +45,9 @@ pub fn expand(
     settings: &Settings,
     ctx: Context,
 ) -> Result<Option<Poly>> {
+    if PRODUCT_COST * size as f64 > budget {
+        return Ok(None);
+    }
     let (rows, is_odd) = narrow_order(size, entries)?;
     let last_rows: Vec<_> = (0..size).map(|column| rows.iter().rposition(|row| !row[column].is_empty())).collect();
     let mut minors = vec![(Vec::<usize>::new(), constant::integer(ring, if is_odd { -1 } else { 1 }, ctx)?)];
@@ -79,18 +83,9 @@ pub fn expand(
         let expand = |(columns, [left, right]): (Vec<usize>, [Vec<&Poly>; 2]), ctx: Context| {
             Ok((columns, dot(ring, &left, &right, settings, ctx)?))
         };
-        // Minors side by side would each count on all the memory that is left. None is larger than its pairs.
-        let next = if !system::is_confined() && ctx.fits(32.0 * work) {
-            ctx.measured(share).map(each, sums, expand)?
-        } else {
-            let (share, mut held) = (share / sums.len().max(1) as f64, Vec::new());
-            memory::try_collect(sums.into_iter().map(|sum| {
-                let minor = ctx.stage(share, |ctx| expand(sum, ctx))?;
-                memory::push(&mut held, ctx.reserve(minor.1.bytes())?).map(|()| minor)
-            }))?
-        };
-        minors = next;
+        minors = ctx.measured(share).map_within_limit(each, sums, |(_, minor): &(_, Poly)| minor.bytes(), expand)?;
         minors.retain(|(_, minor)| !minor.is_empty());
     }
+    settings.routing.report(Route::DeterminantByMinors);
     minors.pop().map_or_else(|| Poly::zero(ring), |(_, whole)| Ok(whole)).map(Some)
 }

@@ -1,26 +1,42 @@
-//! Determinants. Sparse ones are expanded by [`minors`]. Where that would cost more, the result fills much of its simplex
-//! and is found on a [`grid`]. What suits neither goes by Bareiss's elimination.
+//! Determinants. Sparse ones are expanded by [`minors`]. Where that would cost more, they are found from their [`values`].
+//! What suits neither goes by [`bareiss`]'s elimination.
 
 mod assignment;
-mod grid;
+mod bareiss;
+mod elimination;
 mod minors;
+mod values;
 
-use super::conversion::{flattened, with_coefficients_of};
-use super::division::divide;
-use super::substitution::substitute;
+use super::conversion::without_zero_divisors;
 use crate::error::{Result, error};
-use crate::mul::solve;
+use crate::modular::Points;
 use crate::poly::Poly;
-use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
-use crate::ring::base::Base;
+use crate::select::route::Route;
 use crate::select::settings::Settings;
-use crate::shape::problem::Problem;
 use crate::sys::context::Context;
-use crate::sys::memory;
+use elimination::Elimination;
+use values::AtPoints;
 
-/// Minors are tried until they would take this share of the grid's time.
+/// Nanoseconds for which minors are tried before anything is priced.
+const QUICK_MINORS: f64 = 20_000.0;
+/// A route whose price is a guess is tried until it has taken this share of a known one.
 const TRIAL_SHARE: f64 = 0.2;
+/// A search for so few terms comes early, since it shows a singular matrix at once. Minors get this many times its price
+/// before it.
+const FIRST_SEARCH: Points = Points::Search(4);
+const MINORS_BEFORE_SEARCH: f64 = 8.0;
+/// Up to this size, Bareiss's minors are not so much larger than the determinant that a search would gain.
+const SHORT_ELIMINATION: usize = 8;
+
+/// One way to try. All but the last of a plan may give up.
+#[derive(Clone, Copy)]
+enum Attempt {
+    /// With a budget of nanoseconds.
+    Minors(f64),
+    AtPoints(Points),
+    Bareiss,
+}
 
 /// Of `size` rows of as many entries.
 pub fn determinant(ring: &Ring, size: usize, entries: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
@@ -33,74 +49,65 @@ pub fn determinant(ring: &Ring, size: usize, entries: &[&Poly], settings: &Setti
     } else if size <= 1 {
         return entries.first().map_or_else(|| Poly::one(ring, ctx), |entry| entry.duplicate(ctx));
     }
-    // An extension may have zero divisors. With its generator as a variable, it has only those of its base.
-    let flat = memory::try_collect(entries.iter().map(|entry| flattened(entry, ctx)))?;
-    let flat = memory::collect(flat.iter().map(|entry| &**entry))?;
-    let plan = grid::Plan::new(size, &flat, ctx)?;
-    let budget = plan.as_ref().map_or(f64::INFINITY, |plan| TRIAL_SHARE * plan.cost);
-    let share = if plan.is_some() { 0.15 } else { 0.8 };
-    if let Some(expanded) = ctx.stage(share, |ctx| minors::expand(ring, size, entries, budget, settings, ctx))? {
-        return Ok(expanded);
+    let by_minors = |budget: f64, ctx: Context| minors::expand(ring, size, entries, budget, settings, ctx);
+    if settings.routing.forced.is_none()
+        && let Some(quick) = by_minors(QUICK_MINORS, ctx)?
+    {
+        return Ok(quick);
     }
-    let result = match plan {
-        Some(plan) => ctx.stage(0.8, |ctx| plan.run(ctx))?,
-        None => by_elimination(size, &flat, settings, ctx)?,
-    };
-    if result.ring == *ring {
-        return Ok(result);
-    }
-    let value = |v: usize| if v < ring.nvars() { Poly::variable(ring, v, ctx) } else { Poly::generator(ring, ctx) };
-    let (result, values) =
-        (with_coefficients_of(ring, &result, ctx)?, memory::try_collect((0..result.ring.nvars()).map(value))?);
-    let result = substitute(&result, &values.iter().collect::<Vec<_>>(), settings, ctx)?;
-    Ok(Poly { ring: ring.clone(), ..result })
-}
-
-/// a[0]·b[0] + a[1]·b[1] + ...
-fn dot(ring: &Ring, left: &[&Poly], right: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
-    solve(Problem { ring, left, right, truncation: Truncation::None }, settings, ctx)
-}
-
-/// After step k, each entry is a minor of k + 2 rows, so the last pivot divides it. Modulo a composite the result is over ZZ.
-fn by_elimination(size: usize, entries: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
-    let own = &entries[0].ring;
-    let ring = &if own.domain().is_integral() && own.extension().is_none() || *own.base() == Base::Rationals {
-        own.clone()
-    } else {
-        own.over_integers()?
-    };
-    let copy = |entry: &&Poly| entry.duplicate(ctx).map(|copy| Poly { ring: ring.clone(), ..copy });
-    let mut rows = memory::try_collect(entries.chunks(size).map(|row| memory::try_collect(row.iter().map(copy))))?;
-    let (mut previous, mut is_negative) = (Poly::one(ring, ctx)?, false);
-    while !rows.is_empty() {
-        let _held = ctx.reserve(rows.iter().flatten().map(Poly::bytes).sum())?;
-        let Some(shortest) =
-            (0..rows.len()).filter(|&row| !rows[row][0].is_empty()).min_by_key(|&row| rows[row][0].len())
-        else {
-            return Poly::zero(ring);
+    let corners = values::corners(size, entries)?;
+    let at_points = AtPoints::new(Elimination { size, sides: 0 }, entries, &corners, ctx)?;
+    for attempt in choose(size, at_points.as_ref(), settings, ctx)? {
+        let found = match (attempt, &at_points) {
+            (Attempt::Minors(budget), _) => {
+                ctx.stage(if budget.is_finite() { 0.1 } else { 0.7 }, |ctx| by_minors(budget, ctx))?
+            }
+            (Attempt::AtPoints(points), Some(at_points)) => {
+                let share = if let Points::Search(_) = points { 0.02 } else { 0.75 };
+                ctx.stage(share, |ctx| at_points.run(points, &settings.routing, ctx))?.and_then(|mut own| own.pop())
+            }
+            _ => without_zero_divisors(entries, ctx, |entries| {
+                // With its generator as a variable, the matrix may suit another route.
+                if ring.degree() > 1 {
+                    return Ok(vec![determinant(&entries[0].ring, size, entries, settings, ctx)?]);
+                }
+                settings.routing.report(Route::DeterminantByElimination);
+                Ok(vec![bareiss::eliminate(size, entries, settings, ctx)?])
+            })?
+            .pop(),
         };
-        let mut pivot = rows.remove(shortest);
-        is_negative ^= shortest % 2 == 1;
-        let work = 10.0 * (pivot[0].len() as f64).powi(2) * rows.len() as f64;
-        rows = ctx.serial().measured(1.0 / size as f64).map(work, rows, |row, _| {
-            let factor = row[0].negated(ctx)?;
-            memory::try_collect(row.iter().zip(&pivot).skip(1).map(|(entry, above)| {
-                ctx.stage(0.0, |ctx| {
-                    let minor = dot(ring, &[&pivot[0], &factor], &[entry, above], settings, ctx)?;
-                    divide_laurent(minor, &previous, settings, ctx)
-                })
-            }))
-        })?;
-        previous = pivot.swap_remove(0);
+        if let Some(determinant) = found {
+            return Ok(determinant);
+        }
     }
-    if is_negative { previous.negated(ctx) } else { Ok(previous) }
+    unreachable!("a plan ends with Bareiss's elimination")
 }
 
-/// The quotient may have a negative exponent where neither operand has one.
-fn divide_laurent(a: Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<Poly> {
-    let lift = memory::collect(
-        a.layout().fields.iter().zip(&b.layout().fields).map(|(a, b)| b.base.saturating_sub(a.base).max(0)),
-    )?;
-    let quotient = divide(&a.stretched(1, |v| lift[v])?, b, settings, ctx)?;
-    quotient.ok_or_else(|| error!(Internal, "a minor was not divisible"))?.stretched(1, |v| -lift[v])
+fn choose(size: usize, at_points: Option<&AtPoints>, settings: &Settings, ctx: Context) -> Result<Vec<Attempt>> {
+    let mut plan = Vec::new();
+    let Some(AtPoints { job, .. }) = at_points else {
+        return Ok(vec![Attempt::Minors(f64::INFINITY), Attempt::Bareiss]);
+    };
+    let dense = job.dense(&settings.routing, ctx)?;
+    let budget = dense.map_or(f64::INFINITY, |(_, cost)| TRIAL_SHARE * cost);
+    match settings.routing.forced {
+        Some(Route::DeterminantByMinors) => plan.push(Attempt::Minors(f64::INFINITY)),
+        Some(Route::DeterminantByElimination) => return Ok(vec![Attempt::Bareiss]),
+        Some(Route::BySearch) => plan.extend(job.search_within(f64::INFINITY, ctx)?.map(Attempt::AtPoints)),
+        Some(Route::OnGrid | Route::OnProgression) => {}
+        _ => {
+            if let Some(cost) =
+                job.cost(FIRST_SEARCH, ctx)?.filter(|cost| MINORS_BEFORE_SEARCH * cost < TRIAL_SHARE * budget)
+            {
+                plan.extend([Attempt::Minors(MINORS_BEFORE_SEARCH * cost), Attempt::AtPoints(FIRST_SEARCH)]);
+            }
+            plan.push(Attempt::Minors(budget));
+            if size > SHORT_ELIMINATION && job.extent.terms < job.extent.members * job.extent.reach.size() / 2.0 {
+                plan.extend(job.search_within(budget, ctx)?.map(Attempt::AtPoints));
+            }
+        }
+    }
+    plan.extend(dense.map(|(points, _)| Attempt::AtPoints(points)));
+    plan.push(Attempt::Bareiss);
+    Ok(plan)
 }

@@ -77,6 +77,14 @@ pub fn divide(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<O
     Ok(if let Outcome::Solved(quotient) = outcome { Some(quotient) } else { None })
 }
 
+/// For a divisor that is known to divide. The quotient may have a negative exponent where neither operand has one.
+pub fn divide_known(a: Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<Poly> {
+    let fields = a.layout().fields.iter().zip(&b.layout().fields);
+    let lift = memory::collect(fields.map(|(a, b)| b.base.saturating_sub(a.base).max(0)))?;
+    let quotient = divide(&a.stretched(1, |v| lift[v])?, b, settings, ctx)?;
+    quotient.ok_or_else(|| error!(Internal, "a known divisor did not divide"))?.stretched(1, |v| -lift[v])
+}
+
 fn has_unit_at(poly: &Poly, term: usize, ctx: Context) -> Result<bool> {
     if poly.ring.domain().is_integral() && *poly.ring.base() != Base::Integers {
         return Ok(true);

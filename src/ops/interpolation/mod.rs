@@ -1,30 +1,29 @@
 //! Sparse interpolation: a polynomial from its values modulo primes.
 //!
-//! [`modular`] finds the support and the residues for one prime. Over ZZ and QQ, each further prime takes one
+//! A [`Search`] finds the support and the residues for one prime. Over ZZ and QQ, each further prime takes one
 //! evaluation a term, until the coefficients that the residues stand for pass a check at random primes.
 
-mod modular;
 mod oracle;
 
-use crate::arith::integers::Integers;
-use crate::arith::modular::{MIN_PRIME, Prime};
-use crate::arith::primes::{self, TWO_ADICITY, is_prime, ntt_prime};
-use crate::arith::reducer::WordModulus;
-use crate::arith::univariate::field::WordField;
-use crate::arith::univariate::prime_field::AnyField;
+use crate::arith::field::{Field, LaneField, PrimeField, WordField, with_prime_field};
+use crate::arith::integers::{Int, Integers};
+use crate::arith::modular::MIN_PRIME;
+use crate::arith::primes::is_prime;
 use crate::error::{Error, Result, error};
+use crate::modular::primes::{Image, Lifting};
+use crate::modular::region::Region;
+use crate::modular::sparse::search::{Found, Search};
+use crate::modular::stack::Stack;
 use crate::poly::Poly;
-use crate::poly::layout::{BitField, Layout};
-use crate::poly::monomials::{Keys, Monomials, positions};
+use crate::poly::monomials::Monomials;
 use crate::ring::Ring;
 use crate::ring::base::Base;
-use crate::ring::coefficients::Coefficients::{self, Exact, Fractions};
-use crate::ring::coefficients::NUMBER_OVERHEAD;
+use crate::ring::coefficients::Coefficients::{self, Exact};
 use crate::sys::context::Context;
-use crate::sys::{memory, progress};
-use modular::{Image, Search};
-use oracle::{Oracle, no_polynomial};
-use rug::{Integer, Rational};
+use crate::sys::memory;
+use crate::sys::random::Random;
+use oracle::{Oracle, Questions, no_polynomial};
+use std::cell::RefCell;
 
 const MAX_DEGREE: u64 = 1 << 40;
 /// A wrong polynomial agrees with the black box at under a quarter of all points. Few points would do for
@@ -35,8 +34,6 @@ const SCREENED_POINTS: usize = 4;
 /// Random primes of the final check. A nonzero difference of B bits has fewer than B/61 of the 2^55
 /// candidates as factors, and the degree is at most 2^40, so each errs below 2^-20.
 const CHECKED_PRIMES: usize = 5;
-/// Primes that may fail before the function counts as no polynomial: any may divide a denominator.
-const BAD_PRIMES: usize = 4;
 
 /// A function that can be evaluated modulo primes.
 pub trait BlackBox {
@@ -55,24 +52,19 @@ pub fn interpolate(ring: &Ring, degree: u64, black_box: &mut dyn BlackBox, ctx: 
     if degree > MAX_DEGREE {
         return Err(error!(Limit, "a degree of {degree} is past the limit of 2^40 for interpolation"));
     }
-    let layout = Layout::new(memory::filled(ring.nvars(), BitField::covering(0, degree as i64, 1))?);
+    let region = &Region::new((0..ring.nvars()).map(|_| degree), degree);
+    let nothing = Stack::empty(region.layout(), 1)?;
     let mut oracle = Oracle::new(black_box, ring.nvars(), degree);
-    let prime = ring.domain().prime().and(ring.reducer().word()).filter(|&p| p > MIN_PRIME && p / 4 > degree);
-    let (keys, numbers) = match (ring.base(), prime, ring.extension()) {
-        (Base::Integers | Base::Rationals, _, None) => {
-            lifted(&mut oracle, &layout, *ring.base() == Base::Rationals, ctx)?
-        }
-        (_, Some(p), None) => {
-            let mut search = Search { oracle: &mut oracle, layout: &layout, p };
-            let image = match Prime::checked(p).filter(|prime| prime.two_adicity() >= TWO_ADICITY - 2) {
-                Some(_) => search.image::<WordField>(&[], CHECKED_POINTS, ctx)?,
-                None => search.image::<AnyField>(&[], CHECKED_POINTS, ctx)?,
-            };
-            let Image { keys, residues } = image.ok_or_else(|| not_found(degree))?;
-            let mut values = Integers::with_capacity(residues.len())?;
-            residues.into_iter().try_for_each(|residue| values.push_i128(residue.into()))?;
-            (keys, Exact(values, None))
-        }
+    let prime = ring.domain().prime().filter(|p| p.to_u64().is_some_and(|p| p > MIN_PRIME && p / 4 > degree));
+    let (support, numbers) = match (ring.base(), prime, ring.extension()) {
+        (Base::Integers | Base::Rationals, _, None) => lifted(oracle, region, nothing, ctx)?,
+        (_, Some(p), None) => with_prime_field!(p, ctx.isa, |field| {
+            let found = with_search(&mut oracle, field, region, |search| search.image(&nothing, CHECKED_POINTS, ctx))?;
+            let (Found { support, coefficients }, mut values) =
+                (found.ok_or_else(|| not_found(degree))?, Integers::default());
+            coefficients.iter().try_for_each(|residue| field.store(residue, &mut values))?;
+            (support, Exact(values, None))
+        }),
         _ => {
             let ring = ring.coefficients();
             return Err(error!(
@@ -81,128 +73,65 @@ pub fn interpolate(ring: &Ring, degree: u64, black_box: &mut dyn BlackBox, ctx: 
             ));
         }
     };
-    Poly::from_sorted(ring, Monomials { layout, keys }, ring.import(numbers, ctx)?, ctx)
+    let numbers = numbers.compact(ctx)?;
+    if *ring.base() == Base::Integers && !matches!(numbers, Exact(_, None)) {
+        return Err(no_polynomial(degree, "its coefficients are fractions, so use QQ"));
+    }
+    let Stack { mut layout, keys, .. } = support;
+    layout.fields.truncate(ring.nvars());
+    Poly::from_sorted(ring, Monomials { layout, keys }, numbers, ctx)
 }
 
 fn not_found(degree: u64) -> Error {
     no_polynomial(degree, "no sparse form fits its values, or it has poles nearly everywhere")
 }
 
-/// Coefficients modulo a growing product of primes.
-struct Lifting {
-    keys: Vec<u64>,
-    /// In `0..modulus`.
-    values: Vec<Integer>,
-    modulus: Integer,
+fn with_search<F: PrimeField, R>(
+    oracle: &mut Oracle,
+    field: &F,
+    region: &Region,
+    work: impl FnOnce(&mut Search<F>) -> R,
+) -> R {
+    let (source, choices) = (&mut Questions::new(oracle, field), std::iter::once(0..1).collect());
+    work(&mut Search { field, source, region, choices, most_values: usize::MAX, random: Random::unpredictable() })
 }
 
-fn lifted(oracle: &mut Oracle, layout: &Layout, fractions: bool, ctx: Context) -> Result<(Vec<u64>, Coefficients)> {
-    let (mut lifting, mut failures, mut next_attempt) =
-        (Lifting { keys: Vec::new(), values: Vec::new(), modulus: 1.into() }, 0, 0);
-    for index in 0..primes::MAX_PRIMES {
-        let (p, degree) = (ntt_prime(index).value(), oracle.degree);
-        let bytes = lifting.values.len() as f64 * (3.0 * NUMBER_OVERHEAD + 16.0 * index as f64);
-        let _held = ctx.check_number_memory(bytes).and_then(|()| ctx.reserve(bytes))?;
-        let share = if index == 0 { 0.8 } else { 0.2 / (index * (index + 1)) as f64 };
-        let Some(image) = ctx
-            .stage(share, |ctx| Search { oracle, layout, p }.image::<WordField>(&lifting.keys, SCREENED_POINTS, ctx))?
-        else {
-            failures += 1;
-            if failures == BAD_PRIMES {
-                return Err(not_found(degree));
-            }
-            continue;
-        };
-        lifting.include(&image, p, layout.words, ctx)?;
-        if index < next_attempt && index + 1 < primes::MAX_PRIMES {
-            continue;
-        }
-        next_attempt = index + index / 16;
-        for as_fractions in [false, true] {
-            let Some(numbers) = lifting.numbers(as_fractions)? else { continue };
-            if !passes(oracle, layout, &lifting.keys, &numbers, ctx)? {
-                continue;
-            } else if fractions {
-                return Ok((lifting.keys, Fractions(numbers)));
-            } else if !numbers.iter().all(Rational::is_integer) {
-                return Err(no_polynomial(degree, "its coefficients are fractions, so use QQ"));
-            }
-            let mut integers = Integers::with_capacity(numbers.len())?;
-            numbers.iter().try_for_each(|number| integers.push_integer(number.numer()))?;
-            return Ok((lifting.keys, Exact(integers, None)));
-        }
-    }
-    Err(no_polynomial(oracle.degree, "its coefficients do not settle within 98,000 bits"))
+fn lifted(oracle: Oracle, region: &Region, nothing: Stack, ctx: Context) -> Result<(Stack, Coefficients)> {
+    let (degree, oracle) = (oracle.degree, RefCell::new(oracle));
+    let mut has_image = false;
+    let image = |prime, _, support: &Stack, ctx: Context| {
+        let field = &LaneField::new(prime, ctx.isa);
+        let found =
+            with_search(&mut oracle.borrow_mut(), field, region, |search| search.image(support, SCREENED_POINTS, ctx))?;
+        has_image = found.is_some();
+        Ok(found.map(|found| Image { support: Some(found.support), values: found.coefficients.into() }))
+    };
+    let accept = |support: &Stack, numbers: &Coefficients, ctx: Context| {
+        let is_right = passes(&mut oracle.borrow_mut(), region, support, numbers, ctx)?;
+        is_right.then(|| Ok((support.clone(), numbers.slice(0..numbers.len(), ctx)?))).transpose()
+    };
+    let found = Lifting::new(&Integers::default(), nothing, 1, 0).until_accepted(true, ctx, image, accept)?;
+    let unsettled = || no_polynomial(degree, "its coefficients do not settle within 98,000 bits");
+    found.ok_or_else(|| if has_image { unsettled() } else { not_found(degree) })
 }
 
-fn passes(oracle: &mut Oracle, layout: &Layout, keys: &[u64], numbers: &[Rational], ctx: Context) -> Result<bool> {
+fn passes(oracle: &mut Oracle, region: &Region, support: &Stack, numbers: &Coefficients, ctx: Context) -> Result<bool> {
     for _ in 0..CHECKED_PRIMES {
         let p = std::iter::repeat_with(|| oracle.random.word() >> 2 | 1 << 61 | 1).find(|&n| is_prime(n)).unwrap_or(0);
-        let modulus = WordModulus::new(p);
-        let residue = |number: &Rational| {
-            let [numerator, denominator] =
-                [number.numer(), number.denom()].map(|part| modulus.residue(part.as_limbs()));
-            let value = if denominator == 1 {
-                numerator
-            } else {
-                primes::product(numerator, primes::power(denominator, p - 2, modulus), modulus)
-            };
-            if number.is_negative() { (p - value) % p } else { value }
+        let field = &WordField::new(p, true, ctx.isa);
+        let coefficients = match numbers {
+            Exact(values, None) => memory::collect(values.iter().map(|value| field.residue(value)))?,
+            _ => memory::collect(numbers.fractions(ctx)?.iter().map(|number| {
+                let [above, below] = [number.numer(), number.denom()].map(|part| field.residue(Int::of(part)));
+                field.mul(&above, &field.inverse(&below))
+            }))?,
         };
-        let image = Image { keys: memory::copy(keys)?, residues: memory::collect(numbers.iter().map(residue))? };
-        if (Search { oracle, layout, p }).agrees(&image, CHECKED_POINTS / CHECKED_PRIMES, ctx)? != Some(true) {
+        let found = Found { support: support.clone(), coefficients };
+        if with_search(oracle, field, region, |search| search.agrees(&found, CHECKED_POINTS / CHECKED_PRIMES, ctx))?
+            != Some(true)
+        {
             return Ok(false);
         }
     }
     Ok(true)
-}
-
-impl Lifting {
-    /// Chinese remaindering. A term that one side lacks is 0 there.
-    fn include(&mut self, image: &Image, p: u64, words: usize, ctx: Context) -> Result<()> {
-        let (mut both, modulus) = (memory::copy(&self.keys)?, WordModulus::new(p));
-        memory::extend(&mut both, &image.keys)?;
-        let all = Keys { keys: &both, words }.distinct(ctx)?;
-        let places = |keys| positions(Keys { keys, words }, Keys { keys: &all, words }).flatten();
-        let (mut values, mut residues) =
-            (memory::filled(all.len() / words, Integer::new())?, memory::filled(all.len() / words, 0)?);
-        places(&self.keys).zip(self.values.drain(..)).for_each(|(place, value)| values[place] = value);
-        places(&image.keys).zip(&image.residues).for_each(|(place, &residue)| residues[place] = residue);
-        let (inverse, mut meter) =
-            (primes::power(modulus.residue(self.modulus.as_limbs()), p - 2, modulus), memory::Meter::default());
-        for (value, residue) in values.iter_mut().zip(residues) {
-            meter.admit(NUMBER_OVERHEAD + 8.0 * self.modulus.as_limbs().len() as f64)?;
-            *value += &self.modulus
-                * primes::product((residue + p - modulus.residue(value.as_limbs())) % p, inverse, modulus);
-        }
-        (self.keys, self.values) = (all, values);
-        self.modulus *= p;
-        Ok(())
-    }
-
-    /// The smallest integers with these residues, or fractions, if all are well below the modulus.
-    fn numbers(&self, as_fractions: bool) -> Result<Option<Vec<Rational>>> {
-        const MARGIN: u32 = 4;
-        let (limit, mut numbers) = (Integer::from(&self.modulus >> MARGIN), memory::with_capacity(self.values.len())?);
-        let bound = limit.clone().sqrt();
-        for value in &self.values {
-            progress::checkpoint()?;
-            let (mut previous, mut current) = ([self.modulus.clone(), 0.into()], [value.clone(), Integer::from(1)]);
-            if !as_fractions && current[0] > limit {
-                current[0] -= &self.modulus;
-            }
-            // Wang's rational reconstruction: half of Euclid's algorithm.
-            while as_fractions && current[0] > bound {
-                let quotient = Integer::from(&previous[0] / &current[0]);
-                previous.iter_mut().zip(&current).for_each(|(previous, current)| *previous -= &quotient * current);
-                std::mem::swap(&mut previous, &mut current);
-            }
-            if *current[0].as_abs() > limit || *current[1].as_abs() > bound {
-                return Ok(None);
-            }
-            let [numerator, denominator] = current;
-            numbers.push((numerator, denominator).into());
-        }
-        Ok(Some(numbers))
-    }
 }

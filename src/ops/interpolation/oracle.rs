@@ -1,9 +1,13 @@
 //! Questions to the black box, modulo one prime.
 
 use super::BlackBox;
-use crate::arith::primes::{power, product};
+use crate::arith::field::PrimeField;
+use crate::arith::integers::Int;
+use crate::arith::primes::product;
 use crate::arith::reducer::WordModulus;
+use crate::arith::univariate::euclid::Dense;
 use crate::error::{Error, Result, error, quoted};
+use crate::modular::sparse::search::Source;
 use crate::sys::context::Context;
 use crate::sys::random::Random;
 use crate::sys::{memory, progress};
@@ -22,7 +26,7 @@ pub fn no_polynomial(degree: u64, why: &str) -> Error {
 
 pub struct Oracle<'a> {
     black_box: &'a mut dyn BlackBox,
-    pub nvars: usize,
+    nvars: usize,
     pub degree: u64,
     pub random: Random,
     batch: usize,
@@ -45,7 +49,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Its coordinates are not zero.
-    pub fn random_point(&mut self, p: u64) -> Vec<u64> {
+    fn random_point(&mut self, p: u64) -> Vec<u64> {
         (0..self.nvars).map(|_| 1 + self.random.below(p - 1)).collect()
     }
 
@@ -86,7 +90,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// The values at `point` times the first `count` powers of `ratio`. `point` moves past them.
-    pub fn progression(
+    fn progression(
         &mut self,
         p: u64,
         point: &mut [u64],
@@ -94,7 +98,8 @@ impl<'a> Oracle<'a> {
         count: usize,
         ctx: Context,
     ) -> Result<Option<Vec<u64>>> {
-        while self.evaluations + count as u64 >= self.next_check {
+        // A single point is itself a check.
+        while count > 1 && self.evaluations + count as u64 >= self.next_check {
             self.check_degree(p, ctx)?;
             self.next_check += CHECK_RARITY * (self.degree + 2);
         }
@@ -102,10 +107,6 @@ impl<'a> Oracle<'a> {
         self.walk(p, point, count, ctx, |point| {
             point.iter_mut().zip(ratio).for_each(|(x, &r)| *x = product(*x, r, modulus))
         })
-    }
-
-    pub fn value(&mut self, p: u64, point: &[u64], ctx: Context) -> Result<Option<u64>> {
-        Ok(self.walk(p, &mut point.to_vec(), 1, ctx, |_| {})?.map(|values| values[0]))
     }
 
     /// On a random line, the difference of order d + 1 of a polynomial is 0. This ends the search for a
@@ -131,11 +132,47 @@ impl<'a> Oracle<'a> {
         }
         Ok(())
     }
+}
 
-    /// `point`, with each of some variables multiplied by a power of `base`.
-    pub fn shifted(p: u64, point: &[u64], base: u64, exponents: impl Iterator<Item = (usize, u64)>) -> Vec<u64> {
-        let (mut point, modulus) = (point.to_vec(), WordModulus::new(p));
-        exponents.for_each(|(v, exponent)| point[v] = product(point[v], power(base, exponent, modulus), modulus));
-        point
+/// The oracle modulo one prime, as a search asks it.
+pub struct Questions<'a, 'o, F> {
+    oracle: &'a mut Oracle<'o>,
+    field: &'a F,
+    point: Vec<u64>,
+    ratio: Vec<u64>,
+}
+
+impl<'a, 'o, F: PrimeField> Questions<'a, 'o, F> {
+    pub fn new(oracle: &'a mut Oracle<'o>, field: &'a F) -> Self {
+        Self { oracle, field, point: Vec::new(), ratio: Vec::new() }
+    }
+
+    fn words(&self, point: &[F::Element]) -> Vec<u64> {
+        point[..self.oracle.nvars].iter().map(|x| self.field.fingerprint(x)).collect()
+    }
+}
+
+impl<F: PrimeField> Source<F> for Questions<'_, '_, F> {
+    fn set_ratio(&mut self, ratio: &[F::Element], _: Context) -> Result<()> {
+        self.ratio = self.words(ratio);
+        Ok(())
+    }
+
+    fn set_start(&mut self, start: &[F::Element], _: Context) -> Result<()> {
+        self.point = self.words(start);
+        Ok(())
+    }
+
+    fn take(&mut self, count: usize, ctx: Context) -> Result<Option<Vec<Dense<F>>>> {
+        let p = self.field.word_prime().expect("a black box takes only words");
+        let Some(values) = self.oracle.progression(p, &mut self.point, &self.ratio, count, ctx)? else {
+            return Ok(None);
+        };
+        Ok(Some(vec![memory::collect(values.iter().map(|&value| self.field.residue(Int::of_word(value))))?]))
+    }
+
+    /// A black box is taken to be slow.
+    fn cost(&self, _: usize) -> f64 {
+        f64::INFINITY
     }
 }

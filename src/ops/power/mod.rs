@@ -1,35 +1,29 @@
-//! Powers. That of a short polynomial f satisfies f·θg = k·θf·g, at a step for each term of f and of the result. One
-//! that fills its box takes a single transform ([`line`]). Otherwise each doubling of the exponent is one square or a run
-//! of products with the base, whichever the planner prices lower: squares win on dense powers, and the base on sparse ones.
+//! Powers. [`choice`] has the routes and their prices.
 
-mod line;
+mod choice;
+mod multinomial;
+mod recurrence;
 mod size;
 
-use super::recurrence::{Outcome, Recurrence, Relation, Summand};
-use crate::arith::integers::Integers;
+use super::constant;
+use crate::arith::huge;
 use crate::arith::power::by_squaring;
 use crate::dense::grid::Simplex;
 use crate::error::Result;
-use crate::poly::layout::BitField;
+use crate::modular::line::{Line, TILE};
 use crate::poly::truncation::Truncation;
 use crate::poly::{Poly, exponent_overflow};
 use crate::ring::base::Base;
-use crate::ring::coefficients::Coefficients;
+use crate::ring::coefficients::Coefficients::{self, Exact};
 use crate::ring::scalar::Scalar;
 use crate::select;
-use crate::select::settings::{Algorithm, Settings};
+use crate::select::route::Route;
+use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::memory;
-use rug::Integer;
 use size::dimension;
 pub use size::foresee;
 
 pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> Result<Poly> {
-    let multiply = |a: &Poly, b: &Poly, share: f64| {
-        let _held = ctx.reserve(a.bytes())?;
-        let product = ctx.stage(share, |ctx| crate::mul::multiply(a, b, Truncation::None, settings, ctx))?;
-        product.without_negligible_terms(ctx)
-    };
     let ring = &base.ring;
     if exponent == 0 {
         return Poly::one(ring, ctx);
@@ -57,7 +51,7 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
         }
         let high =
             ctx.stage(0.2, |ctx| power(&frobenius(base, p, ctx)?, exponent / p, settings, ctx))?.stretched(p, |_| 0)?;
-        return multiply(&high, &ctx.stage(0.1, |ctx| power(base, exponent % p, settings, ctx))?, 0.7);
+        return multiply(&high, &ctx.stage(0.1, |ctx| power(base, exponent % p, settings, ctx))?, 0.7, settings, ctx);
     }
     if base.len() == 1 && ring.degree() == 1 {
         let mut coefficient = Scalar::empty_list(ring);
@@ -70,13 +64,57 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
         };
     }
     foresee(base, exponent, ctx)?;
-    if settings.algorithm == Algorithm::Auto {
-        if let Some(power) = by_recurrence(base, exponent, ctx)? {
-            return Ok(power);
-        } else if let Some(power) = line::by_transform(base, exponent, ctx)? {
-            return Ok(power);
-        }
+    if let (Base::Rationals, None, Exact(_, denominator)) = (ring.base(), ring.extension(), &base.coefficients) {
+        let whole = power(&constant::numerators(base, ctx)?, exponent, settings, ctx)?;
+        let Poly { monomials, coefficients: Exact(values, _), .. } = whole else { unreachable!("the ring is ZZ") };
+        // A power of a primitive polynomial is primitive, so a reduced denominator stays so.
+        let denominator = denominator.clone().map(|own| huge::pow(own, exponent as u32, ctx)).transpose()?;
+        return Ok(Poly::new(ring, monomials, Exact(values, denominator)));
     }
+    let (mut route, term_cost) = choice::choose(base, exponent, settings, ctx);
+    let found = match route {
+        Route::PowerByMultinomials => Some(multinomial::expand(base, exponent as u32, term_cost, ctx)?),
+        Route::PowerOnLine => Some(on_line(base, exponent, ctx)?),
+        Route::PowerByRecurrence => {
+            let first = power(&base.coefficient_at(0, ring, ctx)?, exponent, &Settings::default(), ctx)?;
+            recurrence::solve(base, exponent as i64, &first, ctx)?
+        }
+        _ => None,
+    };
+    let power = found.map(Ok).unwrap_or_else(|| {
+        route = Route::PowerByProducts;
+        by_products(base, exponent, settings, ctx)
+    });
+    power.inspect(|_| settings.routing.report(route))
+}
+
+fn multiply(a: &Poly, b: &Poly, share: f64, settings: &Settings, ctx: Context) -> Result<Poly> {
+    let _held = ctx.reserve(a.bytes())?;
+    let product = ctx.stage(share, |ctx| crate::mul::multiply(a, b, Truncation::None, settings, ctx))?;
+    product.without_negligible_terms(ctx)
+}
+
+/// Each value of the base is raised to the power.
+fn on_line(base: &Poly, exponent: u64, ctx: Context) -> Result<Poly> {
+    let Exact(values, None) = &base.coefficients else { unreachable!("`choose` has checked that") };
+    let line = Line::new(base, exponent, exponent as f64 * values.norms(ctx).log_sum, ctx);
+    let (monomials, values) = line.apply(values, exponent.ilog2().into(), ctx, |prime, power| {
+        let mut base = [0.0; TILE];
+        base[..power.len()].copy_from_slice(power);
+        for bit in (0..exponent.ilog2()).rev() {
+            prime.square(power, ctx.isa);
+            if exponent >> bit & 1 == 1 {
+                prime.mul_assign(power, &base, ctx.isa);
+            }
+        }
+    })?;
+    Ok(Poly::new(&base.ring, monomials, Exact(values, None)))
+}
+
+/// Each doubling of the exponent is one square or a run of products with the base, whichever the planner prices lower.
+/// Squares win on dense powers, and the base on sparse ones.
+fn by_products(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> Result<Poly> {
+    let (ring, multiply) = (&base.ring, |a: &Poly, b: &Poly, share: f64| multiply(a, b, share, settings, ctx));
     let mut power = base.duplicate(ctx)?;
     for bit in (0..exponent.ilog2()).rev() {
         // A doubling is taken to cost four times the one before.
@@ -125,66 +163,4 @@ fn frobenius(poly: &Poly, p: u64, ctx: Context) -> Result<Poly> {
             ctx,
         )
     })
-}
-
-/// `None` if products are faster, or if the ring cannot divide by the degrees.
-fn by_recurrence(base: &Poly, exponent: u64, ctx: Context) -> Result<Option<Poly>> {
-    let (ring, terms) = (&base.ring, base.len() as f64);
-    let (Coefficients::Exact(values, denominator), true) = (&base.coefficients, ring.domain().is_integral()) else {
-        return Ok(None);
-    };
-    // Nanoseconds for each term of the result (the powers of the benchmark).
-    let own = values.mean_limbs();
-    let limbs =
-        if ring.base().modulus().is_some() { own } else { 1.0 + exponent as f64 * values.norms(ctx).log_sum / 128.0 };
-    let is_faster = terms * (8.0 + 0.7 * limbs * own) + 20.0 + 3.0 * limbs * own < 45.0 * limbs + 25.0;
-    let is_word_or_exact = ring.base().modulus().is_none() || ring.reducer().word().is_some();
-    if !is_faster || !is_word_or_exact || (exponent as f64) < terms.max(4.0) || exponent > i64::MAX as u64 {
-        return Ok(None);
-    }
-    let corner = memory::collect(base.monomials.exponents(0))?;
-    let ends = |(field, &e): (&BitField, &i64)| {
-        let end = |end: i64| end.checked_sub(e)?.checked_mul(exponent as i64);
-        end(field.base).zip(end(field.top()))
-    };
-    let ranges: Option<Vec<_>> = base.layout().fields.iter().zip(&corner).map(ends).collect();
-    let (Some(ranges), Some(weights)) = (ranges, base.corner_weights(0)?) else { return Ok(None) };
-    let Some(degrees) = base.degrees_by(&weights, ctx)? else { return Ok(None) };
-    let bound = degrees
-        .iter()
-        .map(|degree| degree - degrees[0])
-        .max()
-        .and_then(|top| top.checked_mul(exponent as i64)?.checked_add(1));
-    let Some(bound) = bound.filter(|&bound| ring.base().modulus().is_none_or(|p| *p >= bound)) else { return Ok(None) };
-
-    let own_ring = if *ring.base() == Base::Rationals { ring.over_integers()? } else { ring.clone() };
-    let numerators = |values: Integers| Coefficients::Exact(values, None);
-    let factor = &Poly::new(&own_ring, base.monomials.duplicate()?, numerators(values.slice(0..base.len())?));
-    let (first, lead) = (factor.coefficient_at(0, &own_ring, ctx)?, values.get(0).to_integer());
-    let source = &power(&first, exponent, &Settings::default(), ctx)?;
-    let (scale, factor, lead) = match ring.base().modulus() {
-        None => (first, factor, &lead),
-        Some(n) => {
-            let inverse = power(&first, n.to_u64_wrapping() - 2, &Settings::default(), ctx)?;
-            (
-                Poly::one(ring, ctx)?,
-                &crate::mul::multiply(factor, &inverse, Truncation::None, &Settings::default(), ctx)?,
-                Integer::ONE,
-            )
-        }
-    };
-    let summands = vec![Summand { factor, unknown: 0, multiple: [0, exponent as i64, -1] }];
-    let (relations, gradings) = (&[Relation { source, scale: &scale, summands }], [Some((&weights[..], bound)), None]);
-    let recurrence =
-        Recurrence { relations, lead, by_degree: true, gradings, descends: true, ..Recurrence::on(&ranges, &corner) };
-    let Outcome::Solved(Poly { monomials, coefficients: Coefficients::Exact(values, _), .. }) =
-        recurrence.solve(ctx)?
-    else {
-        return Ok(None);
-    };
-    // A power of a primitive polynomial is primitive, so a reduced denominator stays so.
-    let denominator = denominator.clone().map(|own| crate::arith::huge::pow(own, exponent as u32, ctx)).transpose()?;
-    Poly::new(ring, monomials, Coefficients::Exact(values, denominator))
-        .stretched(1, |v| corner[v] * exponent as i64)
-        .map(Some)
 }

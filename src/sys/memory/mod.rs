@@ -10,7 +10,7 @@ use crate::error::{Error, Result, error};
 use bytemuck::Pod;
 pub use column::Column;
 pub use scratch::{Aligned, Padded, Short};
-pub use threaded::{Targets, concatenate, concatenate_with, extend_mapped, map, scatter, zeros};
+pub use threaded::{Targets, concatenate, concatenate_with, extend_mapped, map, resize_shared, scatter, zeros};
 
 /// From this size on, a block can use up what a `ulimit` leaves for small ones.
 const LARGE_BYTES: usize = 128 << 10;

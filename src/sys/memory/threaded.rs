@@ -43,6 +43,21 @@ pub fn zeros<T: Pod + Send>(count: usize, ctx: Context) -> Result<Vec<T>> {
     Ok(vec)
 }
 
+/// Like [`super::resize`] with default values, which all threads write.
+pub fn resize_shared<T: Default + Send>(vec: &mut Vec<T>, count: usize, ctx: Context) -> Result<()> {
+    vec.truncate(count);
+    let more = count - vec.len();
+    grow(vec, more)?;
+    let ctx = ctx.for_work(WRITE_COST * (more * size_of::<T>()) as f64);
+    ctx.each(vec.spare_capacity_mut()[..more].chunks_mut(stretch::<T>(more, ctx)), |slots| {
+        slots.iter_mut().for_each(|slot| _ = slot.write(T::default()));
+        Ok(())
+    })?;
+    // SAFETY: the tasks above all succeeded, and together they wrote the elements up to `count`.
+    unsafe { vec.set_len(count) };
+    Ok(())
+}
+
 /// `convert` of each value, vectorised and on all threads. One takes about `nanoseconds`.
 #[inline(always)]
 pub fn map<T: Copy + Sync, R: Copy + Send>(
@@ -114,11 +129,11 @@ impl<'a> Targets<'a> {
 
 /// Calls `put` with each place and its value, on all threads.
 #[inline(always)]
-pub fn scatter<P: Copy + Sync>(
+pub fn scatter<P: Copy + Sync, V: Copy + Sync>(
     places: &[P],
-    values: &[f64],
+    values: &[V],
     ctx: Context,
-    put: impl Fn(P, f64) + Sync + Copy,
+    put: impl Fn(P, V) + Sync + Copy,
 ) -> Result<()> {
     let stretches = places.chunks(progress::STRETCH).zip(values.chunks(progress::STRETCH));
     ctx.measured(0.0).for_work(places.len() as f64).each(stretches, |(places, values)| {

@@ -7,11 +7,11 @@
 //! transformed in the others, and the slices are multiplied point by point.
 
 use super::scheme::{Estimate, Evaluator, Scheme, Transform, Values};
+use crate::arith::field::{Field, FiniteField, LaneField, ROW, WideField};
 use crate::arith::integers::Integers;
 use crate::arith::modular::Prime;
-use crate::arith::ntt::{self, Ntt};
+use crate::arith::ntt;
 use crate::arith::reducer::Reducer;
-use crate::arith::univariate::field::{BigField, Field, LEAF, WordField};
 use crate::arith::univariate::tree::Tree;
 use crate::engine::terms::Terms;
 use crate::error::{Result, error};
@@ -108,8 +108,8 @@ pub struct Vandermonde {
 
 /// The cost for `slices` slices over `points` points, and a support of `terms` terms.
 pub fn estimate(shape: &Shape, terms: f64, points: f64, slices: f64) -> Estimate {
-    let (size, all) = (points.max(LEAF as f64), terms + shape.terms_in());
-    let levels = (size / LEAF as f64).log2() + 1.0;
+    let (size, all) = (points.max(ROW as f64), terms + shape.terms_in());
+    let levels = (size / ROW as f64).log2() + 1.0;
     let widest = shape.layout.fields.iter().map(|field| field.span).max().unwrap_or(0) as f64;
     let longest = 4.0 * size.max(shape.len(0) as f64).max(shape.len(1) as f64);
     Estimate {
@@ -120,7 +120,7 @@ pub fn estimate(shape: &Shape, terms: f64, points: f64, slices: f64) -> Estimate
             + 3.0 * all * products_per_key::<f64>(&shape.layout, all),
         support: terms,
         bytes: 8.0
-            * (all.min(3.0 * size).max(shape.terms_in() / slices) * (2.0 * LEAF as f64 + 4.0 * levels + 12.0)
+            * (all.min(3.0 * size).max(shape.terms_in() / slices) * (2.0 * ROW as f64 + 4.0 * levels + 12.0)
                 + 3.0 * size * slices),
         two_adicity: longest.log2().ceil() as u32,
         // Either the powers of one element are distinct on the whole box, or random points rarely collide.
@@ -164,7 +164,7 @@ impl Vandermonde {
 
     /// Whether one big prime is cheaper than Chinese remaindering (§3.2).
     pub fn prefers_big_prime(&self, bounds: &CoefficientBounds, terms_in: f64) -> bool {
-        let (search, product) = BigField::costs(self.big_prime_bits(bounds));
+        let (search, product) = WideField::costs(self.big_prime_bits(bounds));
         // A word prime's product of elements takes about half a nanosecond (the paper's §5 cases).
         search + 2.0 * product * self.estimate.per_prime < self.estimate.cost(bounds, terms_in)
     }
@@ -191,7 +191,7 @@ impl Vandermonde {
         }
         let bytes = self.estimate.bytes * (6.0 + bits as f64 / 32.0);
         let _held = ctx.check_number_memory(bytes).and_then(|()| ctx.reserve(bytes))?;
-        let solver = Solver::new(self, BigField::above(bits as u32)?, ctx)?;
+        let solver = Solver::new(self, WideField::above(bits as u32)?, ctx)?;
         let p = &solver.field.p;
         let values = |side: usize| {
             let residues = memory::collect(operands[side].iter().map(|int| int.to_integer().modulo(p)))?;
@@ -219,7 +219,7 @@ struct Solver<F: Field> {
     inverse_scales: Vec<F::Element>,
 }
 
-impl<F: Field> Solver<F> {
+impl<F: FiniteField> Solver<F> {
     fn new(scheme: &Vandermonde, field: F, ctx: Context) -> Result<Self> {
         let (count, mut random) = (scheme.points(2).len(), Random::unpredictable());
         for _ in 0..ATTEMPTS {
@@ -279,18 +279,14 @@ impl<F: Field> Solver<F> {
                 (size, next) = (layout.span as f64 + 1.0, field.random(random));
             }
             let value = next.clone();
-            let power = (0..layout.bits()).rev().fold(field.element(1), |power, bit| {
-                let square = field.mul(&power, &power);
-                if layout.span >> bit & 1 == 1 { field.mul(&square, &value) } else { square }
-            });
-            next = field.mul(&power, &value);
+            next = field.mul(&field.power(&value, layout.span), &value);
             value
         });
         coordinates.collect()
     }
 
     fn slice_cost(&self, scheme: &Vandermonde) -> f64 {
-        16.0 * self.field.cost(scheme.points(2).len())
+        16.0 * self.field.spectrum_cost(scheme.points(2).len())
     }
 
     fn forward(
@@ -362,13 +358,12 @@ impl<F: Field> Solver<F> {
 
 impl Scheme for Vandermonde {
     fn evaluator(self: Arc<Self>, prime: Prime, ctx: Context) -> Result<Arc<dyn Evaluator>> {
-        let field = WordField { ntt: Ntt::new(prime, 1 << self.estimate.two_adicity, ctx.isa)?, isa: ctx.isa };
-        let solver = Solver::new(&self, field, ctx)?;
+        let solver = Solver::new(&self, LaneField::new(prime, ctx.isa), ctx)?;
         Ok(Arc::new((self, solver)))
     }
 }
 
-impl Evaluator for (Arc<Vandermonde>, Solver<WordField>) {
+impl Evaluator for (Arc<Vandermonde>, Solver<LaneField>) {
     fn forward(&self, side: usize, residues: &[f64], ctx: Context) -> Result<Values> {
         Ok(self.1.forward(&self.0, side, residues, ctx)?.into_iter().map(Aligned::from).collect())
     }
