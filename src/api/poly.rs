@@ -164,6 +164,14 @@ impl Poly {
         run(|ctx| Self::difference(self, other, ctx))
     }
 
+    /// The sum or the difference, which uses threads if it is large.
+    pub fn add_with(&self, other: &Self, is_difference: bool, options: &Options) -> Result<Self> {
+        self.ring.check_same(&other.ring)?;
+        options.run(|ctx| {
+            if is_difference { Self::difference(self, other, ctx) } else { Self::sum(&self.ring, &[self, other], ctx) }
+        })
+    }
+
     /// The negative.
     pub fn neg(&self) -> Result<Self> {
         run(|ctx| self.negated(ctx))
@@ -179,13 +187,12 @@ impl Poly {
         if self.ring.precision().is_some() {
             return self.times_ratio(&Ratio::of_number(&factor, ctx)?, ctx);
         }
-        if let Coefficients::Exact(number, None) = &factor
-            && let Some(word) = number.inline(0)
-            && let Some(product) = self.times_word(word, ctx)?
-        {
+        let constant = Self::constant(&self.ring, factor, ctx)?;
+        let number = if constant.is_empty() { Default::default() } else { constant.coefficients.fraction(0) };
+        if let Some(product) = self.times_exact(&number, ctx)? {
             return Ok(product);
         }
-        mul::multiply(self, &Self::constant(&self.ring, factor, ctx)?, Truncation::None, &Settings::default(), ctx)
+        mul::multiply(self, &constant, Truncation::None, &Settings::default(), ctx)
     }
 
     /// The product.

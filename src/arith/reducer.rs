@@ -7,9 +7,9 @@ use super::integers::Integers;
 use super::limbs;
 use super::modular::{ROUNDER, to_double, to_word};
 use crate::error::Result;
-use crate::sys::memory::Column;
+use crate::sys::memory::{Column, Short};
 use rug::Integer;
-use rug::ops::RemRounding;
+use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
 #[derive(Clone, Debug)]
@@ -146,6 +146,29 @@ impl WordModulus {
         }
     }
 
+    /// Centres sums of two centred residues, which are below 2^62. It is made for vectors.
+    #[inline(always)]
+    pub fn centre_sums(&self, sums: &mut [i64]) {
+        if self.is_narrow() {
+            sums.iter_mut().for_each(|sum| *sum = self.centred_by(*sum as u64, 0));
+        } else {
+            self.centre_all(sums);
+        }
+    }
+
+    /// Multiplies centred residues by one more, with its quotient by n made beforehand (Shoup).
+    #[inline(always)]
+    pub fn scale_all(&self, values: &mut [i64], factor: i64) {
+        if !self.is_narrow() {
+            return values.iter_mut().for_each(|value| *value = self.centred_product(*value, factor));
+        }
+        // It errs by less than 1, and so its product with a value by less than 2^62.
+        let quotient = ((i128::from(factor) << 64) / i128::from(self.n)) as i64;
+        for value in values {
+            *value = self.centred_by(value.wrapping_mul(factor) as u64, i128::from(*value) * i128::from(quotient));
+        }
+    }
+
     /// The modulus, if it is below 2^64.
     #[inline]
     pub fn word(self) -> Option<u64> {
@@ -231,7 +254,12 @@ impl Reducer {
             Self::Exact if value == 0 => Ok(false),
             Self::Exact => out.push_i128(value).map(|()| true),
             Self::Word(modulus) => push_nonzero(modulus.centred_i128(value), out),
-            Self::Large(n) => push_large(n, &Integer::from(value), out),
+            Self::Large(n) => push_large(
+                n,
+                value < 0,
+                limbs::trimmed(&[value.unsigned_abs() as u64, (value.unsigned_abs() >> 64) as u64]),
+                out,
+            ),
         }
     }
 
@@ -277,7 +305,7 @@ impl Reducer {
             _ if magnitude.is_empty() => Ok(false),
             Self::Exact => out.push_limbs(negative, magnitude).map(|()| true),
             Self::Word(modulus) => push_nonzero(modulus.centred(negative, magnitude), out),
-            Self::Large(n) => push_large(n, &limbs::as_integer(negative, magnitude), out),
+            Self::Large(n) => push_large(n, negative, magnitude, out),
         }
     }
 
@@ -342,20 +370,31 @@ fn push_nonzero(value: i64, out: &mut Integers) -> Result<bool> {
     if value == 0 { Ok(false) } else { out.push_i64(value).map(|()| true) }
 }
 
-fn push_large(n: &Integer, value: &Integer, out: &mut Integers) -> Result<bool> {
-    let residue = Integer::from(value.rem_euc(n));
-    if residue.is_zero() {
-        return Ok(false);
+/// For a trimmed magnitude.
+fn push_large(n: &Integer, negative: bool, magnitude: &[u64], out: &mut Integers) -> Result<bool> {
+    let modulus = n.as_limbs();
+    if limbs::bit_length(magnitude) + 1 < limbs::bit_length(modulus) {
+        return if magnitude.is_empty() { Ok(false) } else { out.push_limbs(negative, magnitude).map(|()| true) };
     }
-    let complement = Integer::from(n - &residue);
-    let negative = complement <= residue;
-    out.push_limbs(negative, if negative { &complement } else { &residue }.as_limbs()).map(|()| true)
+    let mut room = Short::<u64, 48>::new();
+    let (rest, scratch) = room.zeros(2 * modulus.len() + magnitude.len())?.split_at_mut(modulus.len());
+    limbs::remainder(rest, magnitude, modulus, scratch);
+    let complement = &mut scratch[..modulus.len()];
+    limbs::subtract(complement, modulus, rest);
+    // Just half of the modulus is stored as a negative number.
+    match (limbs::compare(rest, complement), negative) {
+        _ if rest.iter().all(|&limb| limb == 0) => return Ok(false),
+        (Ordering::Less, _) | (Ordering::Equal, true) => out.push_limbs(negative, rest)?,
+        _ => out.push_limbs(!negative, complement)?,
+    }
+    Ok(true)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::sys::random::Random;
+    use rug::ops::RemRounding;
 
     #[test]
     fn sums_of_three_words_are_centred() {

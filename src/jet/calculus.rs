@@ -1,8 +1,8 @@
 //! Operations on each term by itself.
 
 use super::quotient::Quotient;
-use crate::arith::digits::SignedSum;
-use crate::arith::integers::{Int, Integers};
+use crate::arith::integers::Integers;
+use crate::arith::integers::scaling::TILE;
 use crate::arith::inverses::Inverses;
 use crate::error::{Result, error};
 use crate::ops::constant::or_undefined;
@@ -13,7 +13,7 @@ use crate::ring::coefficients::Coefficients::{Doubles, Exact};
 use crate::ring::scalar::Scalar;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
-use rug::{Assign, Integer};
+use rug::Integer;
 use std::borrow::Cow;
 
 /// The terms of one weighted degree.
@@ -39,23 +39,14 @@ pub fn homogeneous_part<'a>(
 pub fn weighted(poly: &Poly, factor: impl Fn(usize) -> i64, ctx: Context) -> Result<Poly> {
     let (ring, width, _held) = (&poly.ring, poly.ring.degree(), ctx.reserve(poly.bytes())?);
     let coefficients = match &poly.coefficients {
-        Exact(values, None) if ring.reducer().word().is_some() => {
-            let mut out = Integers::with_capacity(values.len())?;
-            for (index, &value) in poly.coefficients.words()?.iter().enumerate() {
-                if !ring.reducer().push_i128(i128::from(value) * i128::from(factor(index / width)), &mut out)? {
-                    out.push_i64(0)?;
-                }
-            }
-            Exact(out, None)
-        }
         Exact(values, denominator) => {
-            let (mut out, mut sum, mut integer) =
-                (Integers::with_capacity(values.len())?, SignedSum::default(), Integer::new());
-            for (index, int) in values.iter().enumerate() {
-                progress::poll(index)?;
-                integer.assign(factor(index / width));
-                let (negative, magnitude) = sum.product(int, Int::of(&integer))?;
-                ring.reducer().store(negative, magnitude, &mut out)?;
+            let (mut out, mut factors) = (Integers::with_capacity(values.len())?, Vec::new());
+            for first in (0..values.len()).step_by(TILE) {
+                progress::poll(first)?;
+                let indices = first..values.len().min(first + TILE);
+                factors.clear();
+                factors.extend(indices.clone().map(|index| factor(index / width)));
+                out.extend_scaled(values, indices, &factors, ring.reducer(), ctx)?;
             }
             Exact(out, denominator.clone()).compact(ctx)?
         }
@@ -85,9 +76,12 @@ fn each_scalar(poly: &Poly, ctx: Context, change: impl Fn(usize, Scalar) -> Resu
 
 pub fn derivative(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
     let exponent = poly.exponent_of(variable)?;
-    // Terms without the variable go first, since 0 times an infinity would stay.
-    let terms = poly.filter(|term| exponent(term) != 0, ctx)?;
-    weighted(&terms, terms.exponent_of(variable)?, ctx)?.stretched(1, |v| -i64::from(v == variable))
+    let multiples = poly.times_exponents(variable, ctx)?.map(Ok).unwrap_or_else(|| {
+        // Terms without the variable go first, since 0 times an infinity would stay.
+        let terms = poly.filter(|term| exponent(term) != 0, ctx)?;
+        weighted(&terms, terms.exponent_of(variable)?, ctx)
+    });
+    multiples?.stretched(1, |v| -i64::from(v == variable))
 }
 
 /// The antiderivative that has no term without the variable.

@@ -140,7 +140,7 @@ impl<K: Kernel> Job<'_, K> {
             Points::Progression | Points::Search(_) => (24.0 * extent.terms, 3.0 * extent.terms),
         };
         let results = if let Points::Search(_) = self.points { 0.0 } else { outputs * self.region.size() };
-        let side_by_side = count.min(ctx.threads() as f64);
+        let side_by_side = ctx.side_by_side(f64::INFINITY, count as usize) as f64;
         tables
             + 8.0 * count * (extent.terms + 2.0 * results)
             + side_by_side * self.fields.element_bytes * (elements + extent.terms)
@@ -156,7 +156,9 @@ impl<K: Kernel> Job<'_, K> {
         mut accept: impl FnMut(Vec<Poly>, Context) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let (ring, extent) = (&inputs.ring, &inputs.extent);
-        let mut shared = ctx;
+        let alone = self.bytes(extent, ctx.serial());
+        let each = self.bytes(extent, ctx) / ctx.threads() as f64;
+        let mut shared = ctx.for_numbers(self.fields.element_bytes).beside_within(inputs.bytes() + alone, each);
         while shared.threads() > 1 && !ctx.fits(inputs.bytes() + self.bytes(extent, shared)) {
             shared = shared.with_threads(shared.threads() / 2);
         }

@@ -18,10 +18,7 @@ use crate::select::purpose::Purpose;
 use crate::select::settings::Algorithm;
 use crate::shape::Shape;
 use crate::sys::context::Context;
-use crate::sys::{memory, system};
-
-/// GMP's scratch space for products of this size fits the headroom.
-const SHARED_BITS: u64 = 1 << 18;
+use crate::sys::memory;
 
 /// The terms, and the engine that made them. That is `method`, or the next best if it gives up or does not fit.
 pub fn solve<'k>(
@@ -102,8 +99,7 @@ impl Run<'_> {
 
     fn by_pairs(&self, grouping: &Grouping, ctx: Context) -> Result<Terms<Integers>> {
         let (left, square) = (self.problem.shape.shorter_side(), self.problem.is_halved());
-        // One thread must not take the address space that another has just made sure of for GMP.
-        let ctx = if self.problem.bounds.bits() > SHARED_BITS && system::is_confined() { ctx.serial() } else { ctx };
+        let ctx = ctx.for_numbers(self.problem.bounds.bits() as f64 / 8.0);
         let engine = Blocked {
             shape: self.problem.shape,
             left,

@@ -21,7 +21,6 @@ use crate::select::settings::Settings;
 use crate::shape::{Cutoff, Shape};
 use crate::sys::context::Context;
 use crate::sys::memory::{self, Column};
-use crate::sys::system;
 use std::sync::Arc;
 
 /// The product of two polynomials whose shape is at hand, perhaps with a range of keys.
@@ -118,8 +117,9 @@ impl Own<'_> {
     }
 
     fn by_pairs(&self, engine: &impl PairEngine, left: usize, ctx: Context) -> Result<Terms<Coefficients>> {
-        // One thread must not take the address space that another has just made sure of for GMP.
-        let ctx = if !matches!(self.operands[0], Doubles(_)) && system::is_confined() { ctx.serial() } else { ctx };
+        // The denominator of a sum may be as long as all of those in it.
+        let widest = |list: &Coefficients| if let Fractions(_) = list { list.bytes() } else { list.widest_bytes() };
+        let ctx = ctx.for_numbers(widest(self.operands[0]) + widest(self.operands[1]));
         match (self.operands[left], self.operands[1 - left]) {
             (Doubles(left), Doubles(right)) if self.ring.domain().is_complex() => {
                 let (left, right) = (bytemuck::cast_slice(left), bytemuck::cast_slice(right));

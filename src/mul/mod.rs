@@ -27,16 +27,22 @@ pub fn multiply(a: &Poly, b: &Poly, truncation: Truncation, settings: &Settings,
 
 /// Σ left\[k\]·right\[k\].
 pub fn dot(ring: &Ring, left: &[&Poly], right: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
-    solve(Problem { ring, left, right, truncation: Truncation::None }, settings, ctx)
+    solve(Problem::sum(ring, left, right), settings, ctx)
 }
 
 #[inline(never)]
 pub fn solve(problem: Problem, settings: &Settings, ctx: Context) -> Result<Poly> {
+    if let Some(bound) =
+        problem.truncation.degree_bound().filter(|_| problem.left.len() > 1 || problem.least_degree.is_some())
+    {
+        return sums::within_range(problem, bound, settings, ctx);
+    }
     let mut out = Poly::blank(problem.ring);
     solve_into(problem, settings, ctx, &mut out).map(|()| out)
 }
 
-/// `out` is a [`Poly::blank`] of the same ring. A tiny product is written in its room.
+/// `out` is a [`Poly::blank`] of the same ring. A tiny product is written in its room. The problem has no least degree, and in a
+/// truncated sum each term meets another within the bound.
 #[inline(always)]
 pub fn solve_into(problem: Problem, settings: &Settings, ctx: Context, out: &mut Poly) -> Result<()> {
     /// What is left to do when the strategy no longer borrows the layout.

@@ -14,7 +14,6 @@ use crate::select::settings::Settings;
 use crate::shape::problem::Problem;
 use crate::shape::{Normalised, Shape, Span};
 use crate::sys::context::Context;
-use crate::sys::system;
 
 /// A block should stay in pages that the allocator reuses.
 const BLOCK_BYTES: f64 = 24e6;
@@ -125,8 +124,8 @@ impl Ranges {
     /// Computes blocks until one is ready, or none is left.
     fn fill(&mut self, ctx: Context) -> Result<()> {
         let _held = ctx.reserve(self.operands.iter().map(Poly::bytes).sum::<f64>() + self.shape.bytes())?;
-        // One thread must not take the address space that another has just made sure of for GMP.
-        let (bytes, mut apart) = (BLOCK_SHARE * ctx.room(), !system::is_confined());
+        let widest: f64 = self.operands.iter().map(|operand| operand.coefficients.widest_bytes()).sum();
+        let (bytes, mut apart) = (BLOCK_SHARE * ctx.room(), ctx.for_numbers(widest).threads() > 1);
         while let (Some(span), true) = (self.pending.last(), self.ready.is_empty()) {
             let spans = match self.plan(span, bytes, apart, ctx)? {
                 Step::Cut(pieces) => {

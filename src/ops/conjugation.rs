@@ -49,7 +49,7 @@ pub fn complex_part(poly: &Poly, part: ComplexPart, ctx: Context) -> Result<Poly
         }
         ComplexPart::Conjugate => {
             // No product takes part, so an infinite part leaves the other alone.
-            let both = [&poly.coefficients, &poly.coefficients.negated(ring)?];
+            let both = [&poly.coefficients, &poly.coefficients.negated(ring, ctx)?];
             let both = crate::ring::coefficients::Coefficients::concatenate(&both, ctx)?;
             let len = poly.coefficients.len();
             let flipped = Poly::new(ring, poly.monomials.duplicate()?, both.select((0..len).map(|k| k + k % 2 * len))?);

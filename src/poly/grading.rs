@@ -1,8 +1,8 @@
 //! Weighted degrees, and the parts of a polynomial that they select.
 
-use super::Poly;
 use super::monomials::{Monomials, partition_point};
 use super::truncation::Truncation;
+use super::{Poly, TILE};
 use crate::error::{Result, error};
 use crate::sys::context::Context;
 use crate::sys::memory;
@@ -11,6 +11,56 @@ use std::ops::Range;
 
 /// Degrees up to here can be added and subtracted in a word.
 const SAFE_DEGREE: f64 = 2e18;
+
+/// The degrees of a polynomial's terms. They are made when they are needed, a tile at a time.
+pub struct Degrees<'a> {
+    poly: &'a Poly,
+    corner: i64,
+    /// Modulo 2^64.
+    steps: Vec<u64>,
+}
+
+impl<'a> Degrees<'a> {
+    fn of(&self, terms: Range<usize>, ctx: Context) -> Result<Vec<i64>> {
+        let keys = self.poly.monomials.view().range(terms);
+        // Negative steps would take the slow way, so where all are, the sums are negated.
+        let is_falling = self.steps.iter().all(|&step| step as i64 <= 0);
+        let flip = -i64::from(is_falling);
+        let steps: Vec<u64> = self.steps.iter().map(|&step| (step as i64 ^ flip).wrapping_sub(flip) as u64).collect();
+        let mut degrees: Vec<i64> = bytemuck::cast_vec(keys.linear_form(self.poly.layout(), &steps, ctx)?);
+        if is_falling || self.corner != 0 {
+            degrees
+                .iter_mut()
+                .for_each(|degree| *degree = (*degree ^ flip).wrapping_sub(flip).wrapping_add(self.corner));
+        }
+        Ok(degrees)
+    }
+
+    /// The least and the greatest, of a polynomial that is not 0.
+    pub fn ends(&self, ctx: Context) -> Result<(i64, i64)> {
+        let (len, ctx) = (self.poly.len(), ctx.for_work(self.poly.monomials.keys.len() as f64));
+        let mut ends = vec![(i64::MAX, i64::MIN); ctx.threads()];
+        let hull = |a: (i64, i64), b: (i64, i64)| (a.0.min(b.0), a.1.max(b.1));
+        ctx.each_with(&mut ends, (0..len).step_by(TILE), |ends, first| {
+            let degrees = self.of(first..len.min(first + TILE), ctx.serial())?;
+            *ends = ctx.isa.vectorize(
+                #[inline(always)]
+                || degrees.iter().fold(*ends, |ends, &degree| hull(ends, (degree, degree))),
+            );
+            Ok(())
+        })?;
+        Ok(ends.into_iter().fold((i64::MAX, i64::MIN), hull))
+    }
+
+    /// The terms whose degrees are in a range.
+    pub fn within(&self, range: Range<i64>, ctx: Context) -> Result<Cow<'a, Poly>> {
+        self.poly.filter_tiles(ctx, |terms, kept| {
+            let degrees = self.of(terms.clone(), ctx.serial())?;
+            kept.extend(terms.zip(degrees).filter(|(_, degree)| range.contains(degree)).map(|(term, _)| term));
+            Ok(())
+        })
+    }
+}
 
 impl Poly {
     /// The exponent of one variable in each term.
@@ -31,26 +81,27 @@ impl Poly {
         self.variables().next().is_none()
     }
 
-    /// Each term's degree by weights of any sign. `None` if one might be past 2·10^18.
-    pub(crate) fn degrees_by(&self, weights: &[i64], ctx: Context) -> Result<Option<Vec<i64>>> {
+    /// The degree by weights of any sign. `None` if that of a term might be past 2·10^18.
+    pub(crate) fn grading(&self, weights: &[i64]) -> Option<Degrees<'_>> {
         let fields = || weights.iter().zip(&self.layout().fields);
         let reach = fields()
             .map(|(&weight, field)| (weight as f64).abs() * (field.base as f64).abs().max((field.top() as f64).abs()));
-        if reach.sum::<f64>() >= SAFE_DEGREE {
-            return Ok(None);
-        }
+        (reach.sum::<f64>() < SAFE_DEGREE).then(|| Degrees {
+            poly: self,
+            corner: fields().map(|(weight, field)| field.base * weight).sum(),
+            steps: fields().map(|(&weight, field)| field.stride().wrapping_mul(weight as u64)).collect(),
+        })
+    }
+
+    /// That of each term.
+    pub(crate) fn degrees_by(&self, weights: &[i64], ctx: Context) -> Result<Option<Vec<i64>>> {
         ctx.check_memory(8.0 * self.len() as f64)?;
-        let corner: i64 = fields().map(|(weight, field)| field.base * weight).sum();
-        let steps: Vec<u64> = fields().map(|(&weight, field)| field.stride().wrapping_mul(weight as u64)).collect();
-        let mut degrees = self.monomials.view().linear_form(self.layout(), &steps, ctx)?;
-        degrees.iter_mut().for_each(|degree| *degree = degree.wrapping_add_signed(corner));
-        Ok(Some(bytemuck::cast_vec(degrees)))
+        self.grading(weights).map(|degrees| degrees.of(0..self.len(), ctx)).transpose()
     }
 
     /// Each term's weighted degree, clamped to a word.
     pub(crate) fn weighted_degrees(&self, grading: Truncation, ctx: Context) -> Result<Vec<i64>> {
-        let weights = (0..self.ring.nvars()).map(|v| grading.weight(v).try_into().unwrap_or(i64::MAX));
-        self.degrees_by(&weights.collect::<Vec<_>>(), ctx)?.map(Ok).unwrap_or_else(|| {
+        self.degrees_by(&grading.signed_weights(self.ring.nvars()), ctx)?.map(Ok).unwrap_or_else(|| {
             let degree = |term: usize| grading.degree(self.monomials.exponents(term).map(i128::from));
             memory::collect((0..self.len()).map(|term| degree(term).clamp(&i64::MIN, &i64::MAX).to_i64_wrapping()))
         })
@@ -86,6 +137,9 @@ impl Poly {
     /// The terms whose weighted degrees are in a range.
     pub(crate) fn with_degrees(&self, range: Range<i64>, grading: Truncation, ctx: Context) -> Result<Cow<'_, Self>> {
         if self.layout().varying().nth(1).is_some() {
+            if let Some(degrees) = self.grading(&grading.signed_weights(self.ring.nvars())) {
+                return degrees.within(range, ctx);
+            }
             let degrees = self.weighted_degrees(grading, ctx)?;
             return self.filter(|term| range.contains(&degrees[term]), ctx);
         }
@@ -95,6 +149,17 @@ impl Poly {
         let (start, end) =
             (first_below(range.end), if range.start == i64::MIN { self.len() } else { first_below(range.start) });
         self.slice(start..end.max(start), ctx)
+    }
+
+    /// The least and the greatest weighted degree, clamped to a word. `None` for zero.
+    pub(crate) fn degree_ends(&self, grading: Truncation, ctx: Context) -> Result<Option<(i64, i64)>> {
+        match self.grading(&grading.signed_weights(self.ring.nvars())) {
+            _ if self.is_empty() => Ok(None),
+            Some(degrees) => degrees.ends(ctx).map(Some),
+            None => {
+                self.weighted_degrees(grading, ctx).map(|all| all.iter().min().copied().zip(all.iter().max().copied()))
+            }
+        }
     }
 
     /// A run of terms.
@@ -127,23 +192,16 @@ impl Poly {
         if fields.is_empty() {
             return Ok(Cow::Borrowed(self));
         }
-        const STRETCH: usize = 1 << 12;
-        let (mut kept, words) = (Vec::new(), self.layout().words);
-        for (keys, first) in self.monomials.keys.chunks(STRETCH * words).zip((0..).step_by(STRETCH)) {
-            let outside = super::monomials::Keys { keys, words }.fold_fields(
-                &fields,
-                &[0],
-                |_| 0,
-                ctx.serial(),
-                |index| {
-                    let (first, width) = limits[index];
-                    move |outside, c: u64| outside | u64::from(c.wrapping_sub(first) > width)
-                },
-            )?;
-            memory::grow(&mut kept, outside.len())?;
-            kept.extend((first..).zip(outside).filter(|&(_, outside)| outside == 0).map(|(term, _)| term));
-        }
-        self.select(&kept, ctx).map(Cow::Owned)
+        self.filter_tiles(ctx, |terms, kept| {
+            let leaves = |index: usize| {
+                let (first, width) = limits[index];
+                move |outside, c: u64| outside | u64::from(c.wrapping_sub(first) > width)
+            };
+            let outside =
+                self.monomials.view().range(terms.clone()).fold_fields(&fields, &[0], |_| 0, ctx.serial(), leaves)?;
+            kept.extend(terms.zip(outside).filter(|&(_, outside)| outside == 0).map(|(term, _)| term));
+            Ok(())
+        })
     }
 
     /// The terms that `truncation` keeps.

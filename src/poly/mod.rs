@@ -6,10 +6,14 @@ pub mod extreme;
 pub mod floats;
 mod grading;
 pub mod layout;
+mod merge;
 pub mod monomials;
 pub mod moves;
+mod multiples;
+pub mod repacking;
 pub mod short_keys;
 mod sum;
+mod tightening;
 pub mod truncation;
 
 use crate::arith::integers::Integers;
@@ -20,8 +24,14 @@ use crate::sys::context::Context;
 use crate::sys::memory;
 use layout::Layout;
 use monomials::Monomials;
+use repacking::Repacking;
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Terms that are looked at together.
+const TILE: usize = 3 << 10;
 
 /// A sparse Laurent polynomial. Its terms are distinct, nonzero and in descending lexicographic
 /// order, first variable most significant.
@@ -151,8 +161,9 @@ impl Poly {
         let order = monomials.view().sorted(ctx)?;
         let runs = order.chunk_by(|a, b| a.key == b.key);
         let (monomials, coefficients) = if runs.clone().count() == order.len() {
-            let indices = order.iter().map(|entry| entry.index());
-            (monomials.select(indices.clone())?, coefficients.select_terms(indices, ring.degree())?)
+            let indices = memory::map(&order, 0.5, ctx, |entry| entry.index())?;
+            let keys = monomials.view().gather(&indices, ctx)?;
+            (Monomials { layout: monomials.layout, keys }, coefficients.gather(&indices, ring.degree(), ctx)?)
         } else {
             (
                 monomials.select(runs.clone().map(|run| run[0].index()))?,
@@ -185,11 +196,26 @@ impl Poly {
     }
 
     /// The terms whose indices pass `keep`.
-    pub(crate) fn filter(&self, keep: impl Fn(usize) -> bool, ctx: Context) -> Result<Cow<'_, Self>> {
-        if (0..self.len()).all(&keep) {
-            return Ok(Cow::Borrowed(self));
-        }
-        self.select(&memory::try_collect((0..self.len()).filter(|&term| keep(term)).map(Ok))?, ctx).map(Cow::Owned)
+    pub(crate) fn filter(&self, keep: impl Fn(usize) -> bool + Sync, ctx: Context) -> Result<Cow<'_, Self>> {
+        self.filter_tiles(ctx, |terms, kept| {
+            kept.extend(terms.filter(|&term| keep(term)));
+            Ok(())
+        })
+    }
+
+    /// The terms that `keep` appends for each range of them, to a list with room.
+    pub(crate) fn filter_tiles(
+        &self,
+        ctx: Context,
+        keep: impl Fn(Range<usize>, &mut Vec<usize>) -> Result<()> + Sync,
+    ) -> Result<Cow<'_, Self>> {
+        let mut kept = Vec::new();
+        let shared = ctx.for_work(1.5 * self.monomials.keys.len() as f64);
+        shared.collect(&mut kept, self.len().div_ceil(TILE), |(): &mut (), tile, kept| {
+            let terms = tile * TILE..self.len().min((tile + 1) * TILE);
+            memory::grow(kept, terms.len()).and_then(|()| keep(terms, kept))
+        })?;
+        if kept.len() == self.len() { Ok(Cow::Borrowed(self)) } else { self.select(&kept, ctx).map(Cow::Owned) }
     }
 
     /// The terms at increasing `indices`.
@@ -197,35 +223,48 @@ impl Poly {
         if indices.len() > 1 {
             ctx.check_memory(self.bytes() * indices.len() as f64 / self.len() as f64)?;
         }
-        let mut monomials = self.monomials.select(indices.iter().copied())?;
+        let mut monomials =
+            Monomials { layout: self.layout().clone(), keys: self.monomials.view().gather(indices, ctx)? };
         monomials.tighten(ctx)?;
-        let coefficients = self.coefficients.select_terms(indices.iter().copied(), self.ring.degree())?.compact(ctx)?;
+        let coefficients = self.coefficients.gather(indices, self.ring.degree(), ctx)?.compact(ctx)?;
         Ok(Self::new(&self.ring, monomials, coefficients))
+    }
+
+    /// Like `==`, on all threads.
+    pub(crate) fn equals(&self, other: &Self, ctx: Context) -> Result<bool> {
+        let (Coefficients::Exact(a, above), Coefficients::Exact(b, below)) = (&self.coefficients, &other.coefficients)
+        else {
+            return Ok(self == other);
+        };
+        if self.len() != other.len() || above != below || self.is_empty() {
+            return Ok(self == other);
+        }
+        let (layout, width) =
+            (Layout::of_union(&[self.layout(), other.layout()])?.widened_to(self.layout()), self.ring.degree());
+        let sides =
+            [(self, Repacking::new(self.layout(), &layout)?), (other, Repacking::new(other.layout(), &layout)?)];
+        let (ctx, differs) = (ctx.for_work(self.bytes() / 8.0), AtomicBool::new(false));
+        let tiles = (0..self.len()).step_by(TILE).take_while(|_| !differs.load(Relaxed));
+        ctx.each_with(&mut vec![[Vec::new(), Vec::new()]; ctx.threads()], tiles, |[x, y], first| {
+            let terms = first..self.len().min(first + TILE);
+            let [x, y] = [(&sides[0], x), (&sides[1], y)].map(|((poly, repacking), scratch)| {
+                repacking.apply(poly.monomials.view().range(terms.clone()).keys, scratch, ctx.isa)
+            });
+            if x? != y? || !a.agrees_with(b, first * width..terms.end * width) {
+                differs.store(true, Relaxed);
+            }
+            Ok(())
+        })?;
+        Ok(!differs.into_inner())
     }
 
     /// A copy whose allocations may fail.
     pub(crate) fn duplicate(&self, ctx: Context) -> Result<Self> {
-        self.with_coefficients(ctx, || self.coefficients.select(0..self.coefficients.len()))
+        self.with_coefficients(ctx, || self.coefficients.slice(0..self.coefficients.len(), ctx.already_counted()))
     }
 
     pub(crate) fn negated(&self, ctx: Context) -> Result<Self> {
-        self.with_coefficients(ctx, || self.coefficients.negated(&self.ring))
-    }
-
-    /// The product with an integer, if all coefficients or their numerators are words.
-    pub(crate) fn times_word(&self, factor: i64, ctx: Context) -> Result<Option<Self>> {
-        let Coefficients::Exact(values, denominator) = &self.coefficients else { return Ok(None) };
-        let Some(words) = values.all_inline() else { return Ok(None) };
-        // A product may take two limbs, and a word that refers to them.
-        ctx.check_memory(self.bytes() + 16.0 * words.len() as f64)?;
-        let mut products = Integers::with_capacity(words.len())?;
-        for &word in words {
-            if !self.ring.reducer().push_i128(i128::from(word) * i128::from(factor), &mut products)? {
-                products.push_i64(0)?;
-            }
-        }
-        let products = || Coefficients::Exact(products, denominator.clone()).compact(ctx);
-        self.with_coefficients(ctx, products)?.without_zeros(false, ctx).map(Some)
+        self.with_coefficients(ctx, || self.coefficients.negated(&self.ring, ctx))
     }
 
     fn with_coefficients(&self, ctx: Context, coefficients: impl FnOnce() -> Result<Coefficients>) -> Result<Self> {

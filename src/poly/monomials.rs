@@ -1,15 +1,14 @@
 //! A list of packed monomials.
 
 use super::layout::{BitField, Layout, gcd};
+use super::repacking::Repacking;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::simd::unrolled;
 use crate::sys::sort::{Entry, sort_shared};
-use crate::sys::sync::lock;
 use crate::sys::{memory, progress};
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::sync::Mutex;
 
 /// Keys that are worked on one field after the other, while they are in the L1 cache.
 const TILE: usize = 1024;
@@ -44,6 +43,11 @@ impl<'a> Keys<'a> {
         &self.keys[index * self.words..][..self.words]
     }
 
+    #[inline]
+    pub fn range(self, indices: std::ops::Range<usize>) -> Self {
+        Self { keys: &self.keys[indices.start * self.words..indices.end * self.words], ..self }
+    }
+
     pub fn iter(self) -> std::slice::ChunksExact<'a, u64> {
         self.keys.chunks_exact(self.words)
     }
@@ -58,9 +62,9 @@ impl<'a> Keys<'a> {
     }
 
     /// Like [`Self::select`], on all threads.
-    pub fn gather(self, indices: &[u32], ctx: Context) -> Result<Vec<u64>> {
+    pub fn gather<I: Copy + Sync + TryInto<usize>>(self, indices: &[I], ctx: Context) -> Result<Vec<u64>> {
         let mut keys = memory::zeros(indices.len() * self.words, ctx)?;
-        let stretch = TILE * TILES_PER_TASK;
+        let (stretch, place) = (TILE * TILES_PER_TASK, |index: I| index.try_into().unwrap_or(usize::MAX));
         ctx.for_work(3.0 * keys.len() as f64).each(
             keys.chunks_mut(stretch * self.words).zip(indices.chunks(stretch)),
             |(keys, indices)| {
@@ -70,8 +74,8 @@ impl<'a> Keys<'a> {
                     |words| {
                         for (step, (key, &index)) in keys.chunks_exact_mut(words).zip(indices).enumerate() {
                             let later = indices[(step + memory::AHEAD).min(indices.len() - 1)];
-                            memory::prefetch(self.keys, later as usize * words);
-                            key.copy_from_slice(&self.keys[index as usize * words..][..words]);
+                            memory::prefetch(self.keys, place(later) * words);
+                            key.copy_from_slice(&self.keys[place(index) * words..][..words]);
                         }
                     },
                 );
@@ -333,9 +337,10 @@ impl Monomials {
             self.write_short_keys(target, &mut keys);
             return Ok(Cow::Owned(keys));
         }
-        let mut corner = vec![0; target.words];
-        target.pack(&self.layout.fields.iter().map(|field| field.base).collect::<Vec<_>>(), &mut corner);
-        self.moved(target, &corner, ctx)
+        if self.keys.is_empty() {
+            return Ok(Cow::default());
+        }
+        Repacking::new(&self.layout, target)?.all(&self.keys, ctx)
     }
 
     /// [`Self::keys_in`], if both layouts have one word.
@@ -380,125 +385,8 @@ impl Monomials {
     }
 
     fn moved(&self, target: &Layout, corner: &[u64], ctx: Context) -> Result<Cow<'_, [u64]>> {
-        // Neighbouring fields that move by the same distance go as one. Each run has its new word, and what its
-        // lowest bit becomes there.
-        let (mut runs, mut places) = (Vec::<BitField>::new(), Vec::<(u32, u64)>::new());
-        let mut stay = target.words == self.layout.words && corner.iter().all(|&word| word == 0);
-        for (own, new) in self.layout.fields.iter().zip(&target.fields).rev().filter(|(own, _)| own.span > 0) {
-            let unit = if new.span == 0 { 0 } else { new.steps(own.step) << new.shift };
-            stay &= own.word == new.word && unit == 1 << own.shift;
-            match (runs.last_mut(), places.last()) {
-                (Some(run), Some(&(word, lowest)))
-                    if (run.word, word) == (own.word, new.word)
-                        && u128::from(lowest) << (own.shift - run.shift) == u128::from(unit) =>
-                {
-                    run.mask |= own.mask << (own.shift - run.shift);
-                }
-                _ => memory::push(&mut runs, *own).and_then(|()| memory::push(&mut places, (new.word, unit)))?,
-            }
-        }
-        if stay {
-            return Ok(Cow::Borrowed(&self.keys));
-        }
-        ctx.check_memory(8.0 * (self.len() * target.words) as f64)?;
-        let keys = self.view().fold_fields(
-            &runs,
-            corner,
-            |run| places[run].0 as usize,
-            ctx,
-            |run| {
-                let unit = places[run].1;
-                move |word, bits| word + unit * bits
-            },
-        )?;
-        Ok(Cow::Owned(keys))
+        Repacking::onto(&self.layout, target, corner.to_vec())?.all(&self.keys, ctx)
     }
-
-    /// Narrows each field's base and span to the exponents that occur, as polynomials require.
-    pub fn tighten(&mut self, ctx: Context) -> Result<()> {
-        let (words, fields) = (self.layout.words, &mut self.layout.fields);
-        if self.keys.is_empty() {
-            fields.fill(BitField::default());
-            self.layout.words = 1;
-            return Ok(());
-        }
-        if words == 1 && self.keys.len() <= TILE {
-            let keys = &mut self.keys;
-            ctx.isa.vectorize(
-                #[inline(always)]
-                || {
-                    let (first, mut corner) = (keys[0], 0);
-                    let differing = keys.iter().fold(0, |bits, key| bits | key ^ first);
-                    for field in fields.iter_mut().filter(|field| field.span > 0) {
-                        let (low, high) =
-                            match (first >> field.shift & field.mask, differing >> field.shift & field.mask) {
-                                // With at most one bit that differs, there are no other values.
-                                (own, bits) if bits & bits.wrapping_sub(1) == 0 => (own & !bits, own | bits),
-                                _ => coordinate_range(keys, 1, field),
-                            };
-                        (field.base, field.span, corner) =
-                            (field.exponent(low), high - low, corner | low << field.shift);
-                    }
-                    if corner > 0 {
-                        keys.iter_mut().for_each(|key| *key -= corner);
-                    }
-                },
-            );
-            return Ok(());
-        }
-        let ranges = Mutex::new(memory::filled(fields.len(), (u64::MAX, 0))?);
-        let ctx = ctx.for_work(FIELD_COST * (self.keys.len() / words * fields.len()) as f64 / 4.0);
-        // The last terms are the likeliest to reach the ends of a field, which ends its search.
-        ctx.each(self.keys.rchunks(TILE * TILES_PER_TASK * words), |keys| {
-            let mut found = lock(&ranges).clone();
-            ctx.isa.vectorize(
-                #[inline(always)]
-                || {
-                    for keys in keys.rchunks(TILE * words) {
-                        for (range, field) in
-                            found.iter_mut().zip(&*fields).filter(|(range, field)| **range != (0, field.span))
-                        {
-                            let (low, high) = coordinate_range(keys, words, field);
-                            *range = (range.0.min(low), range.1.max(high));
-                        }
-                    }
-                },
-            );
-            lock(&ranges)
-                .iter_mut()
-                .zip(found)
-                .for_each(|(range, (low, high))| *range = (range.0.min(low), range.1.max(high)));
-            Ok(())
-        })?;
-        let mut corner = vec![0; words];
-        for (field, &(low, high)) in fields.iter_mut().zip(lock(&ranges).iter()) {
-            corner[field.word as usize] |= low << field.shift;
-            (field.base, field.span) = (field.exponent(low), high - low);
-        }
-        if corner.iter().all(|&word| word == 0) {
-            return Ok(());
-        }
-        ctx.each(self.keys.chunks_mut(TILE * TILES_PER_TASK * words), |keys| {
-            match corner[..] {
-                [low] => keys.iter_mut().for_each(|key| *key -= low),
-                _ => keys.iter_mut().zip(corner.iter().cycle()).for_each(|(word, low)| *word -= low),
-            }
-            Ok(())
-        })
-    }
-}
-
-#[inline(always)]
-fn coordinate_range(keys: &[u64], words: usize, field: &BitField) -> (u64, u64) {
-    if words == 1 && field.mask <= u64::from(u32::MAX) {
-        // AVX2 has minima of 32-bit lanes only.
-        let coordinates = keys.iter().map(|key| (key >> field.shift & field.mask) as u32);
-        let (low, high) = coordinates.fold((u32::MAX, 0), |(low, high), c| (low.min(c), high.max(c)));
-        return (low.into(), high.into());
-    }
-    keys.chunks_exact(words)
-        .map(|key| field.coordinate(key))
-        .fold((u64::MAX, 0), |(low, high), c| (low.min(c), high.max(c)))
 }
 
 impl PartialEq for Monomials {

@@ -32,6 +32,11 @@ impl Truncation<'_> {
         if let Self::Weighted(_, weights) = self { weights[variable] } else { 1 }
     }
 
+    /// Clamped to a signed word.
+    pub(crate) fn signed_weights(self, nvars: usize) -> Vec<i64> {
+        (0..nvars).map(|variable| self.weight(variable).try_into().unwrap_or(i64::MAX)).collect()
+    }
+
     pub(crate) fn degree_bound(self) -> Option<i64> {
         if let Self::Degree(bound) | Self::Weighted(bound, _) = self { Some(bound) } else { None }
     }

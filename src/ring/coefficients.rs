@@ -1,10 +1,11 @@
 //! A list of elements of a base ring. A polynomial over an extension of degree k has k a term.
 
 use super::Ring;
-use super::limits::check_integer_memory;
+use super::limits::{check_coefficient_bits, check_integer_memory};
 use crate::arith::digits::SignedSum;
 use crate::arith::integers::Integers;
 use crate::arith::limbs;
+use crate::arith::reducer::Reducer;
 use crate::error::{ErrorKind, Result, error};
 use crate::sys::context::Context;
 use crate::sys::float_env::DefaultFloatEnv;
@@ -12,7 +13,7 @@ use crate::sys::floats;
 use crate::sys::memory::{self, Column, Meter};
 use crate::sys::progress;
 use crate::sys::sort::Entry;
-use rug::{Assign, Float, Integer, Rational};
+use rug::{Float, Integer, Rational};
 use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -82,6 +83,16 @@ impl Coefficients {
         }
     }
 
+    /// At least the memory of the largest element, and quickly found.
+    pub fn widest_bytes(&self) -> f64 {
+        match self {
+            Exact(values, None) => values.rough_bits() as f64 / 8.0,
+            Exact(values, Some(denominator)) => (values.rough_bits() + limbs::bits_of(denominator)) as f64 / 8.0,
+            Fractions(values) => values.iter().map(fraction_bytes).fold(0.0, f64::max),
+            Doubles(_) | Floats(_) => (0..self.len().min(1)).map(|index| self.bytes_at(index)).sum(),
+        }
+    }
+
     /// The memory that one element takes as a number of its own.
     pub fn bytes_at(&self, index: usize) -> f64 {
         match self {
@@ -106,7 +117,7 @@ impl Coefficients {
 
     pub fn has_zero(&self) -> bool {
         match self {
-            Exact(values, _) => (0..values.len()).any(|index| values.is_zero(index)),
+            Exact(values, _) => values.has_zero_from(0),
             Doubles(values) => values.contains(&0.0),
             Fractions(_) | Floats(_) => (0..self.len()).any(|index| self.is_zero(index)),
         }
@@ -125,6 +136,7 @@ impl Coefficients {
     /// A copy of the elements in `range`, in time that does not depend on the others.
     pub fn slice(&self, range: Range<usize>, ctx: Context) -> Result<Self> {
         ctx.check_memory(match self {
+            Exact(values, _) if range.len() == values.len() => values.bytes() as f64,
             Exact(values, _) if values.all_inline().is_none() => {
                 range.clone().map(|i| 8.0 + values.get(i).bits() as f64 / 8.0).sum()
             }
@@ -144,6 +156,15 @@ impl Coefficients {
             self.select(terms)
         } else {
             self.select(terms.flat_map(|term| term * width..(term + 1) * width))
+        }
+    }
+
+    /// Like [`Self::select_terms`], on all threads where that gains.
+    pub fn gather(&self, terms: &[usize], width: usize, ctx: Context) -> Result<Self> {
+        match self {
+            Exact(values, denominator) if width == 1 => Ok(Exact(values.gather(terms, ctx)?, denominator.clone())),
+            Doubles(values) if width == 1 => memory::map(terms, 1.0, ctx, |term| values[term]).map(Doubles),
+            _ => self.select_terms(terms.iter().copied(), width),
         }
     }
 
@@ -169,12 +190,10 @@ impl Coefficients {
         }
     }
 
-    pub fn negated(&self, ring: &Ring) -> Result<Self> {
+    pub fn negated(&self, ring: &Ring, ctx: Context) -> Result<Self> {
         Ok(match self {
             Exact(values, denominator) => {
-                let mut out = Integers::with_capacity(values.len())?;
-                values.iter().try_for_each(|int| ring.reducer().store(!int.negative, int.limbs(), &mut out))?;
-                Exact(out, denominator.clone())
+                Exact(values.times(Integer::NEG_ONE, ring.reducer(), ctx)?, denominator.clone())
             }
             Fractions(values) => Fractions(copies(values.iter(), fraction_bytes, |q| -q.clone())?),
             Doubles(values) => Doubles(memory::collect(values.iter().map(|x| -x))?),
@@ -301,14 +320,8 @@ impl Coefficients {
             return Ok(Cow::Borrowed(values));
         };
         let factor = own.as_ref().map_or(target.clone(), |own| target.clone().div_exact(own));
-        let (mut scaled, mut product) = (Integers::with_capacity(values.len())?, Integer::new());
-        for int in values.iter() {
-            progress::poll(scaled.len())?;
-            check_integer_memory((int.bits() + limbs::bits_of(&factor)) as f64, ctx)?;
-            product.assign(&*int.as_integer() * &factor);
-            scaled.push_integer(&product)?;
-        }
-        Ok(Cow::Owned(scaled))
+        check_coefficient_bits((values.rough_bits() + limbs::bits_of(&factor)) as f64)?;
+        values.times(&factor, &Reducer::Exact, ctx).map(Cow::Owned)
     }
 
     /// Exact elements as fractions in lowest terms.
@@ -370,28 +383,13 @@ impl Coefficients {
             Fractions(values) => Ok(Self::cleared(&values, 1.0, ctx)?.unwrap_or(Fractions(values))),
             Exact(values, Some(denominator)) => {
                 check_integer_memory(limbs::bits_of(&denominator) as f64, ctx)?;
-                let mut common = denominator.clone();
-                for (index, int) in values.iter().enumerate() {
-                    progress::poll(index)?;
-                    check_integer_memory(int.bits() as f64, ctx)?;
-                    if common == 1 {
-                        break;
-                    } else if !int.as_integer().is_divisible(&common) {
-                        common.gcd_mut(&int.as_integer());
-                    }
-                }
+                let common = values.content(denominator.clone(), ctx)?;
                 let denominator = Some(denominator.div_exact(&common)).filter(|d| *d != 1);
                 if common == 1 {
                     return Ok(Exact(values, denominator));
                 }
-                let mut out = Integers::with_capacity(values.len())?;
-                let _held = ctx.reserve(values.footprint() as f64)?;
-                for int in values.iter() {
-                    progress::poll(out.len())?;
-                    check_integer_memory(int.bits() as f64, ctx)?;
-                    out.push_integer(&int.to_integer().div_exact(&common))?;
-                }
-                Ok(Exact(out, denominator))
+                let _held = ctx.reserve(values.bytes() as f64)?;
+                Ok(Exact(values.over(&common, ctx)?.expect("it divides each"), denominator))
             }
             other => Ok(other),
         }

@@ -51,16 +51,20 @@ pub struct Shared<'a> {
 
 /// For a problem of any number of summands.
 pub fn select<'a>(problem: Problem<'a>, settings: &Settings, may_share: bool, ctx: Context) -> Result<Strategy<'a>> {
-    let (ring, is_exact) = (problem.ring, problem.ring.domain().is_exact());
+    let Problem { ring, truncation, .. } = problem;
+    let is_exact = ring.domain().is_exact();
     // The shorter factor of each summand gives the rows of the pair engines.
     let summands =
         memory::try_collect(problem.summands().map(|[a, b]| Ok(if a.len() <= b.len() { [a, b] } else { [b, a] })))?;
     let pairs: f64 = summands.iter().map(|[a, b]| a.len() as f64 * b.len() as f64).sum();
     let are_apart = !is_exact && (settings.discrepancy.is_some() || pairs > LARGE_FLOAT_PAIRS * summands.len() as f64);
-    if summands.len() < 2 || problem.truncation != Truncation::None || are_apart {
+    if summands.len() < 2 || matches!(truncation, Truncation::PerVariable(_)) || are_apart {
         return Ok(Strategy::OneByOne);
     }
-    if may_share && let Some(shared) = shared(problem.as_matrices(), settings, ctx)? {
+    if may_share
+        && truncation == Truncation::None
+        && let Some(shared) = shared(problem.as_matrices(), settings, ctx)?
+    {
         return Ok(Strategy::Shared(Box::new(shared)));
     }
     let lists = |side: usize| memory::collect(summands.iter().map(|factors| &factors[side].coefficients));
@@ -76,14 +80,14 @@ pub fn select<'a>(problem: Problem<'a>, settings: &Settings, may_share: bool, ct
     {
         return Ok(Strategy::OneByOne);
     }
-    let Some(shape) = Shape::of_sum(&summands, ctx)? else { return Ok(Strategy::OneByOne) };
+    let Some(shape) = Shape::of_sum(&summands, truncation, ctx)? else { return Ok(Strategy::OneByOne) };
     let operands = [Coefficients::concatenate(&left, ctx)?, Coefficients::concatenate(&right, ctx)?];
     let job = Job::new(ring, &shape, operands.map(Cow::Owned), settings, Purpose::OneProduct, ctx)?;
     let (cost, is_own) = (job.choice.cost, matches!(job.operands, Operands::Own(..)));
     let may_part = (is_exact || is_own) && settings.algorithm == Algorithm::Auto;
     // The choice changes how floats round, so for them it depends on neither the processor nor the free memory.
     let ctx = if is_exact { ctx } else { ctx.reproducible().portable() };
-    if may_part && is_cheaper_one_by_one(summands.iter().copied(), cost / pairs, cost, settings, ctx)? {
+    if may_part && is_cheaper_one_by_one(summands.iter().copied(), truncation, cost / pairs, cost, settings, ctx)? {
         return Ok(Strategy::OneByOne);
     }
     Ok(Strategy::Whole(Box::new((shape, job))))
@@ -92,6 +96,7 @@ pub fn select<'a>(problem: Problem<'a>, settings: &Settings, may_share: bool, ct
 /// Whether separate products and their sum take less than `budget`. A small product takes `pair_cost` for each pair.
 fn is_cheaper_one_by_one<'a>(
     summands: impl Iterator<Item = [&'a Poly; 2]>,
+    truncation: Truncation,
     pair_cost: f64,
     budget: f64,
     settings: &Settings,
@@ -102,7 +107,7 @@ fn is_cheaper_one_by_one<'a>(
         let pairs = a.len() as f64 * b.len() as f64;
         let cost = match pairs * pair_cost {
             small @ ..LARGE_SUMMAND => small,
-            _ => forecast([a, b], Truncation::None, settings, ctx)?.cost,
+            _ => forecast([a, b], truncation, settings, ctx)?.cost,
         };
         let spans = a.layout().fields.iter().zip(&b.layout().fields).map(|(a, b)| a.span as f64 + b.span as f64 + 1.0);
         total += cost + (ADD_COST * pairs.min(spans.product())).min(cost);
@@ -182,7 +187,7 @@ pub fn shared<'a>(matrices: Matrices<'a>, settings: &Settings, ctx: Context) -> 
     let summands = (0..sizes.outputs()).flat_map(|output| matrices.summands(output));
     if forced == Algorithm::Auto
         && ((0..2).any(|side| limbs(side) < WELL_FILLED * room(side)) || products < 4.0)
-        && is_cheaper_one_by_one(summands, pair_cost, choice.cost, settings, ctx)?
+        && is_cheaper_one_by_one(summands, Truncation::None, pair_cost, choice.cost, settings, ctx)?
     {
         return Ok(None);
     }

@@ -20,13 +20,14 @@ pub struct Histogram {
 }
 
 impl Histogram {
-    pub fn new(shape: &Shape, right: usize, bound: u64, stride: usize) -> Self {
+    /// Of every `stride`-th of these terms.
+    pub fn new(shape: &Shape, right: usize, terms: Range<usize>, bound: u64, stride: usize) -> Self {
         let factor = &shape.factors[right];
         let (least, range) = (factor.least_degree, bound - 1 - shape.least_degree());
         let shift = (range / DEGREE_BUCKETS).checked_ilog2().map_or(0, |bits| bits + 1);
         let buckets = Self { shift, room: bound - 1 - least, least, up_to: Vec::new() };
         let mut up_to = vec![0; (range >> shift) as usize + 1];
-        factor.degrees.iter().step_by(stride).for_each(|&degree| up_to[buckets.bucket(degree)] += 1);
+        factor.degrees[terms].iter().step_by(stride).for_each(|&degree| up_to[buckets.bucket(degree)] += 1);
         (1..up_to.len()).for_each(|bucket| up_to[bucket] += up_to[bucket - 1]);
         Self { up_to, ..buckets }
     }
@@ -49,11 +50,12 @@ pub fn visited_pairs(shape: &Shape) -> f64 {
     // A long operand is sampled, at a stride that shares no small factor with its structure.
     let strides =
         [0, 1].map(|side| [61, 13, 1].into_iter().find(|stride| shape.len(side) >= 500 * stride).unwrap_or(1));
-    let histogram = Histogram::new(shape, 1, bound, strides[1]);
+    let histogram = Histogram::new(shape, 1, 0..shape.len(1), bound, strides[1]);
     let reached =
         shape.factors[0].degrees.iter().step_by(strides[0]).map(|&degree| histogram.up_to[histogram.reach(degree)]);
     // Every term pairs with the other operand's lowest, which a sample may miss.
-    ((reached.sum::<usize>() * strides[0] * strides[1]) as f64).max(shape.terms_in() - 1.0)
+    let own_share = shape.all_pairs() / (shape.len(0) as f64 * shape.len(1) as f64);
+    (own_share * (reached.sum::<usize>() * strides[0] * strides[1]) as f64).max(shape.terms_in() - 1.0)
 }
 
 /// About the share of all pairs that the truncation keeps, from `samples` of them, and never 0.
@@ -103,7 +105,8 @@ impl<'a> Census<'a> {
     pub fn new(shape: &'a Shape, left: usize) -> Result<Self> {
         let mut census = Self { shape, left, by_degree: None, pairs: 0 };
         if let Cutoff::Degree { bound, .. } = shape.cutoff {
-            let (histogram, right) = (Histogram::new(shape, 1 - left, bound, 1), shape.keys(1 - left));
+            let right = shape.keys(1 - left);
+            let histogram = Histogram::new(shape, 1 - left, 0..right.len(), bound, 1);
             let (mut ends, mut keys) = (histogram.up_to.clone(), memory::filled(right.keys.len(), 0)?);
             progress::for_each(right.iter().zip(shape.factors[1 - left].degrees.iter()), |(key, &degree)| {
                 let end = &mut ends[histogram.bucket(degree)];

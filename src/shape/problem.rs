@@ -12,6 +12,8 @@ pub struct Problem<'a> {
     pub left: &'a [&'a Poly],
     pub right: &'a [&'a Poly],
     pub truncation: Truncation<'a>,
+    /// With a bound on the degree, terms below this one are dropped too.
+    pub least_degree: Option<i64>,
 }
 
 impl<'a> Problem<'a> {
@@ -21,7 +23,12 @@ impl<'a> Problem<'a> {
         let ring = &operands[0].ring;
         ring.check_same(&operands[1].ring)?;
         truncation.check(ring.nvars())?;
-        Ok(Self { ring, left: &operands[..1], right: &operands[1..], truncation })
+        Ok(Self { ring, left: &operands[..1], right: &operands[1..], truncation, least_degree: None })
+    }
+
+    /// The whole sum.
+    pub fn sum(ring: &'a Ring, left: &'a [&'a Poly], right: &'a [&'a Poly]) -> Self {
+        Self { ring, left, right, truncation: Truncation::None, least_degree: None }
     }
 
     /// The summands in which neither factor is zero.

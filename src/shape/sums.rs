@@ -1,17 +1,19 @@
 //! The supports of sums of products: side by side for the pair engines, and merged for a transform.
 
+use super::census::DEGREE_BUCKETS;
 use super::{Cutoff, Factor, MAX_TERMS, Shape};
 use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout};
 use crate::poly::monomials::{Keys, Monomials, positions};
+use crate::poly::truncation::Truncation;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
 
 impl Shape<'static> {
-    /// Each factor holds its side of all `summands`, one after the other. No operand is zero. `None` if an exponent
-    /// overflows, or the terms are too many.
-    pub fn of_sum(summands: &[[&Poly; 2]], ctx: Context) -> Result<Option<Self>> {
+    /// Each factor holds its side of all `summands`, one after the other. No operand is zero, and each term meets
+    /// another within the truncation. `None` if an exponent overflows, or the terms are too many.
+    pub fn of_sum(summands: &[[&Poly; 2]], truncation: Truncation, ctx: Context) -> Result<Option<Self>> {
         let (mut fields, mut lens) = (Vec::<BitField>::new(), [0, 0]);
         let mut ends = memory::with_capacity(summands.len())?;
         for [a, b] in summands {
@@ -30,7 +32,13 @@ impl Shape<'static> {
             return Ok(None);
         }
         let full = Layout::new(fields);
-        ctx.check_memory(8.0 * ((lens[0] + lens[1]) * full.words) as f64)?;
+        let Ok(cutoff) = Cutoff::new(&full, truncation) else { return Ok(None) };
+        // Each summand counts its terms of each degree.
+        if matches!(cutoff, Cutoff::Degree { bound, .. } if bound.min(DEGREE_BUCKETS) as usize * summands.len() > 16 * (lens[0] + lens[1]))
+        {
+            return Ok(None);
+        }
+        ctx.check_memory(8.0 * ((lens[0] + lens[1]) * (full.words + 1)) as f64)?;
         let mut keys = [memory::with_capacity(lens[0] * full.words)?, memory::with_capacity(lens[1] * full.words)?];
         let (mut least, mut corner, origin) = (vec![0; full.fields.len()], vec![0; full.words], vec![0; full.words]);
         for (index, [a, b]) in summands.iter().enumerate() {
@@ -44,8 +52,8 @@ impl Shape<'static> {
         }
         let layout = Layout { fields: full.varying().map(|(_, field)| *field).collect(), words: full.words };
         let spans = || layout.fields.iter().map(|field| field.span).collect();
-        let [a, b] = keys.map(|keys| Factor::new(&layout, spans(), keys.into(), &Cutoff::None, ctx));
-        Ok(Some(Self { full, ends, ..Self::derived(layout, [a?, b?], Cutoff::None) }))
+        let [a, b] = keys.map(|keys| Factor::new(&layout, spans(), keys.into(), &cutoff, ctx));
+        Ok(Some(Self { full, ends, ..Self::derived(layout, [a?, b?], cutoff) }))
     }
 }
 

@@ -12,6 +12,9 @@ use std::sync::{Arc, OnceLock};
 
 /// Nanoseconds of work that pay for waking one more thread (dense series, n = 6, d = 12).
 const WORK_PER_THREAD: f64 = 90_000.0;
+const MAX_THREADS: u16 = pool::MAX_THREADS as u16;
+/// Under `ulimit -v`, threads may make GMP numbers of up to so many bytes side by side. The headroom covers those.
+const SHARED_NUMBER_BYTES: f64 = (1 << 15) as f64;
 /// Any process is taken to have this many bytes, so small calls never ask the system.
 const ALWAYS_AVAILABLE: u64 = 1 << 20;
 
@@ -25,14 +28,30 @@ pub struct Allowance {
     pub progress: Option<Arc<Callback>>,
 }
 
-/// The state that all threads of one call share.
-pub struct Call {
-    memory_limit: OnceLock<u64>,
+/// A memory limit, and what is held against it.
+struct Budget {
+    limit: OnceLock<u64>,
     /// Up to here, there is no need to know the limit.
     safe: u64,
     /// Nor up to here, which is quicker to learn.
     modest: OnceLock<u64>,
     held: AtomicU64,
+}
+
+impl Budget {
+    #[inline(always)]
+    fn of_the_system() -> Self {
+        Self { limit: OnceLock::new(), safe: ALWAYS_AVAILABLE, modest: OnceLock::new(), held: AtomicU64::new(0) }
+    }
+
+    fn of(bytes: u64) -> Self {
+        Self { limit: bytes.into(), safe: bytes, ..Self::of_the_system() }
+    }
+}
+
+/// The state that all threads of one call share.
+pub struct Call {
+    budget: Budget,
     /// 0 until a call on all cores first needs their number.
     threads: AtomicUsize,
     isa: Isa,
@@ -45,10 +64,7 @@ impl Call {
     #[inline(always)]
     pub fn new(threads: usize) -> Result<Self> {
         Ok(Self {
-            memory_limit: OnceLock::new(),
-            safe: ALWAYS_AVAILABLE,
-            modest: OnceLock::new(),
-            held: AtomicU64::new(0),
+            budget: Budget::of_the_system(),
             threads: threads.min(pool::MAX_THREADS).into(),
             isa: Isa::current()?,
             float_env: DefaultFloatEnv::enter(),
@@ -61,8 +77,7 @@ impl Call {
         let mut call = Self::new(allowance.threads)?;
         let _frugal = (allowance.memory > 0).then(Frugal::new);
         if allowance.memory > 0 {
-            call.safe = call.safe.min(allowance.memory);
-            call.memory_limit = allowance.memory.min(system::address_room().unwrap_or(u64::MAX)).into();
+            call.budget = Budget::of(allowance.memory.min(system::address_room().unwrap_or(u64::MAX)));
         }
         reserve::try_again();
         let result = match &allowance.progress {
@@ -76,7 +91,16 @@ impl Call {
 
     #[inline(always)]
     pub fn context(&self) -> Context<'_> {
-        Context { call: self, stage: None, threads: pool::MAX_THREADS, share: 0.0, isa: self.isa, counted: false }
+        Context {
+            call: self,
+            budget: &self.budget,
+            stage: None,
+            threads: MAX_THREADS,
+            beside: MAX_THREADS,
+            share: 0.0,
+            isa: self.isa,
+            counted: false,
+        }
     }
 }
 
@@ -84,10 +108,13 @@ impl Call {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     call: &'a Call,
+    budget: &'a Budget,
     /// `None` if nobody watches.
     pub(super) stage: Option<&'a Stage<'a>>,
     /// At most; see [`Self::threads`].
-    threads: usize,
+    threads: u16,
+    /// The most jobs of a [`Self::spread`] that may hold their memory at once.
+    pub(super) beside: u16,
     /// The part of the stage that a parallel loop under this context stands for.
     pub(super) share: f32,
     pub isa: Isa,
@@ -96,7 +123,7 @@ pub struct Context<'a> {
 }
 
 /// Memory counted against the call's limit until this is dropped.
-pub struct Reservation<'a>(&'a Call, u64);
+pub struct Reservation<'a>(&'a Budget, u64);
 
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
@@ -123,13 +150,28 @@ impl<'a> Context<'a> {
     /// With at most so many threads.
     #[inline]
     pub fn with_threads(self, threads: usize) -> Self {
-        Self { threads: threads.clamp(1, self.threads), ..self }
+        Self { threads: threads.clamp(1, self.threads.into()) as u16, ..self }
+    }
+
+    /// For work that makes GMP numbers of about `bytes` each. Under `ulimit -v`, one thread must not take the address
+    /// space that another has just made sure of for a large one.
+    pub fn for_numbers(self, bytes: f64) -> Self {
+        if bytes > SHARED_NUMBER_BYTES && system::is_confined() { self.serial() } else { self }
+    }
+
+    /// For jobs that hold `each` bytes while they run, on top of `common`. As many run side by side as fit.
+    pub fn beside_within(self, common: f64, each: f64) -> Self {
+        let mut beside = self.threads();
+        while beside > 1 && !self.fits(common + each * beside as f64) {
+            beside /= 2;
+        }
+        Self { beside: beside as u16, ..self }
     }
 
     /// The threads that the work at hand may use. Small work never asks the system for its cores.
     #[inline]
     pub fn threads(self) -> usize {
-        if self.threads == 1 { 1 } else { self.threads.min(self.all_threads()) }
+        if self.threads == 1 { 1 } else { self.all_threads().min(self.threads.into()) }
     }
 
     /// The most threads that any part of the call may use.
@@ -162,24 +204,24 @@ impl<'a> Context<'a> {
     }
 
     fn memory_limit(self) -> u64 {
-        *self.call.memory_limit.get_or_init(system::available)
+        *self.budget.limit.get_or_init(system::available)
     }
 
     /// The bytes that the limit leaves.
     pub fn room(self) -> f64 {
-        self.memory_limit().saturating_sub(self.call.held.load(Relaxed)) as f64
+        self.memory_limit().saturating_sub(self.budget.held.load(Relaxed)) as f64
     }
 
     /// Whether `bytes` more would stay within the memory limit.
     #[inline]
     pub fn fits(self, bytes: f64) -> bool {
-        let total = self.call.held.load(Relaxed).saturating_add(bytes as u64);
-        self.counted || total <= self.call.safe || self.is_within_limit(total)
+        let total = self.budget.held.load(Relaxed).saturating_add(bytes as u64);
+        self.counted || total <= self.budget.safe || self.is_within_limit(total)
     }
 
     fn is_within_limit(self, total: u64) -> bool {
-        let unknown = self.call.memory_limit.get().is_none();
-        (unknown && total <= *self.call.modest.get_or_init(system::surely_available)) || total <= self.memory_limit()
+        let unknown = self.budget.limit.get().is_none();
+        (unknown && total <= *self.budget.modest.get_or_init(system::surely_available)) || total <= self.memory_limit()
     }
 
     /// Fails unless `bytes` more would stay within the memory limit.
@@ -190,7 +232,7 @@ impl<'a> Context<'a> {
 
     #[cold]
     pub fn past_limit(self, bytes: f64) -> Error {
-        let need = self.call.held.load(Relaxed) as f64 + bytes;
+        let need = self.budget.held.load(Relaxed) as f64 + bytes;
         error!(Limit, "the call needs {need:.3e} bytes or more, and the memory limit is {}", self.memory_limit())
     }
 
@@ -208,8 +250,8 @@ impl<'a> Context<'a> {
     pub fn reserve(self, bytes: f64) -> Result<Reservation<'a>> {
         self.check_memory(bytes)?;
         let bytes = if self.counted { 0 } else { bytes as u64 };
-        self.call.held.fetch_add(bytes, Relaxed);
-        Ok(Reservation(self.call, bytes))
+        self.budget.held.fetch_add(bytes, Relaxed);
+        Ok(Reservation(self.budget, bytes))
     }
 
     /// Reserves memory until the call ends.
@@ -219,8 +261,7 @@ impl<'a> Context<'a> {
 
     /// Runs `work` with `bytes` of the room to itself, so that jobs side by side cannot each count on all of it.
     pub fn with_own_limit<R>(self, bytes: f64, work: impl FnOnce(Context) -> Result<R>) -> Result<R> {
-        let call = Call { memory_limit: (bytes as u64).into(), safe: 0, ..Call::new(self.all_threads())? };
-        work(Context { call: &call, ..self })
+        work(Context { budget: &Budget::of(bytes as u64), ..self })
     }
 
     /// Runs `work` as `share` of the present stage, for the progress callback.

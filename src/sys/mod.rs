@@ -8,6 +8,7 @@ pub mod float_env;
 pub mod floats;
 pub mod memory;
 pub mod network;
+mod ordered;
 pub mod pages;
 pub mod parallel;
 pub mod pool;

@@ -9,9 +9,11 @@ use std::ptr::{null_mut, with_exposed_provenance_mut as pointer};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
-/// The cache holds at most this many bytes, this share of the machine's or the cgroup's memory, and this many runs.
+/// The cache holds at most this many bytes, this share of the machine's or the cgroup's memory, this share of
+/// `ulimit -v`, and this many runs.
 const MAX_CACHED_BYTES: u64 = 64 << 20;
 const CACHED_SHARE: u64 = 64;
+const CONFINED_SHARE: u64 = 16;
 const MAX_RUNS: usize = 64;
 /// From this size on, we ask for huge pages.
 pub const HUGE_PAGE_BYTES: usize = 4 << 20;
@@ -145,8 +147,13 @@ pub unsafe fn remap(run: Run, bytes: usize) -> Option<usize> {
 }
 
 fn from_system(bytes: usize, request: impl FnOnce() -> *mut libc::c_void) -> Option<usize> {
-    // Under `ulimit -v`, what the cache keeps is missing elsewhere.
-    let capacity = if system::is_confined() { 0 } else { MAX_CACHED_BYTES.min(system::ceiling() / CACHED_SHARE) };
+    // Under `ulimit -v`, what the cache keeps is missing elsewhere. So it keeps nothing once that is nearly used up.
+    let mut capacity = MAX_CACHED_BYTES.min(system::ceiling() / CACHED_SHARE);
+    if let Some(limit) = system::address_limit() {
+        capacity = Some(capacity.min(limit / CONFINED_SHARE))
+            .filter(|own| system::can_map(4 * own + bytes as u64))
+            .unwrap_or(0);
+    }
     CAPACITY.store(capacity as usize, Relaxed);
     trim(if is_frugal() { 0 } else { capacity as usize });
     let start = Some(request()).filter(|&start| start != libc::MAP_FAILED)?;

@@ -1,24 +1,12 @@
 //! Parallel loops. Each item starts at a checkpoint, and counts as progress if the loop is measured.
 
 use super::context::Context;
-use super::memory::{self, Column};
+use super::memory;
 use super::pool;
 use super::progress::checkpoint;
 use super::sync::lock;
 use crate::error::{Error, ErrorKind, Result};
-use std::collections::VecDeque;
-use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
-
-/// A job of this many nanoseconds has phases long enough to be shared out.
-const DIVISIBLE_WORK: f64 = 4e6;
-/// Tasks for each thread that may wait for their place in an ordered result.
-const BACKLOG_PER_THREAD: usize = 8;
-/// With at most this many threads, one of them appends while the others compute. If it falls behind, or there are more,
-/// they fill the backlog and then append it together.
-const OVERLAPPING_THREADS: usize = 3;
-/// An ordered result of this size is extrapolated at once, however few of its tasks are done.
-const EARLY_BYTES: usize = 1 << 20;
 
 impl Context<'_> {
     /// Runs `task` on each item, on all threads, and stops at the first error.
@@ -63,13 +51,12 @@ impl Context<'_> {
         failure.into_inner().map_or(Ok(()), Err)
     }
 
-    fn share_of_one(self, items: usize) -> f64 {
+    pub(super) fn share_of_one(self, items: usize) -> f64 {
         if self.share == 0.0 { 0.0 } else { f64::from(self.share) / items.max(1) as f64 }
     }
 
-    /// Runs jobs of about `nanoseconds` each that can use threads themselves: side by side if they
-    /// are short, many or go evenly round the threads, and else in turn, which balances better. A single job
-    /// that is left over has all threads to itself.
+    /// Runs jobs of about `nanoseconds` each that can use threads themselves. They go side by side, and share the threads
+    /// out among them. A few that are left over after whole rounds get more threads each.
     pub fn spread<I>(
         self,
         nanoseconds: f64,
@@ -80,16 +67,15 @@ impl Context<'_> {
         I: ExactSizeIterator + Send,
     {
         let (share, ctx, count) = (self.share_of_one(jobs.len()), self.measured(0.0), jobs.len());
-        let beside = match self.side_by_side(nanoseconds, count) {
-            1 => 0,
-            threads => count - usize::from(count % threads == 1 && ctx.for_work(nanoseconds).threads() > 1),
-        };
-        let run = |item, ctx: Self| ctx.stage(share, |ctx| job(item, ctx));
-        if beside > 0 {
-            ctx.for_work(nanoseconds * beside as f64)
-                .each(jobs.by_ref().take(beside), |item| run(item, ctx.serial()))?;
+        let beside = self.side_by_side(nanoseconds, count);
+        let is_divisible = beside > 1 && ctx.for_work(nanoseconds).threads() > 1;
+        let left_over = if is_divisible && 2 * (count % beside) <= beside { count % beside } else { 0 };
+        for count in [count - left_over, left_over].into_iter().filter(|&count| count > 0) {
+            let beside = beside.min(count);
+            let own = if beside == 1 { ctx } else { ctx.with_threads(ctx.threads() / beside) };
+            ctx.with_threads(beside).each(jobs.by_ref().take(count), |item| own.stage(share, |ctx| job(item, ctx)))?;
         }
-        jobs.try_for_each(|item| checkpoint().and_then(|()| run(item, ctx)))
+        Ok(())
     }
 
     /// Like [`Self::spread`], with a result for each job.
@@ -118,7 +104,7 @@ impl Context<'_> {
         job: impl Fn(T, Context) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let (jobs, held) = (jobs.into_iter(), Mutex::new(Vec::new()));
-        let beside = self.for_work(nanoseconds * jobs.len() as f64).side_by_side(nanoseconds, jobs.len());
+        let beside = self.side_by_side(nanoseconds, jobs.len());
         let kept = |result: R| memory::push(&mut lock(&held), self.reserve(bytes(&result))?).map(|()| result);
         let outcomes = self.map(nanoseconds, jobs, |item, ctx| {
             if beside == 1 {
@@ -136,126 +122,6 @@ impl Context<'_> {
 
     /// How many of `jobs` [`Self::spread`] runs at once.
     pub fn side_by_side(self, nanoseconds: f64, jobs: usize) -> usize {
-        let in_turn = nanoseconds > DIVISIBLE_WORK && jobs < 8 * self.threads() && jobs % self.threads() > 1;
-        if in_turn { 1 } else { self.threads().min(jobs).max(1) }
-    }
-
-    /// Appends to `out`, in order, what `task` appends for each index below `tasks`. Each thread has
-    /// its own scratch `S`. Threads fill reusable pieces, so the result is never held twice.
-    pub fn collect<S: Default + Send, C: Column>(
-        self,
-        out: &mut C,
-        tasks: usize,
-        task: impl Fn(&mut S, usize, &mut C) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let (share, ctx) = (self.share_of_one(tasks), self.measured(0.0));
-        let task = |scratch: &mut S, index: usize, out: &mut C| ctx.stage(share, |_| task(scratch, index, out));
-        // Growing copies, so the size is extrapolated from the first tasks, unless it was foreseen.
-        let extrapolate = |out: &mut C, bytes_before: usize, new: Range<usize>| {
-            let factor = 1.15 * tasks as f64 / new.end as f64;
-            let early = new.end <= tasks / 16 && (bytes_before..out.bytes()).contains(&EARLY_BYTES);
-            let is_due = (early || new.contains(&(tasks / 16))) && new.end < tasks && !ctx.counted;
-            if is_due && ctx.fits(2.0 * factor * out.bytes() as f64) {
-                out.expect(factor);
-            }
-        };
-        if ctx.threads().min(tasks) <= 1 {
-            let mut scratch = S::default();
-            return (0..tasks).try_for_each(|index| {
-                checkpoint()?;
-                let bytes = out.bytes();
-                task(&mut scratch, index, out)?;
-                extrapolate(out, bytes, index..index + 1);
-                ctx.check_memory(out.footprint() as f64)
-            });
-        }
-        let mut scratch: Vec<S> = (0..ctx.threads()).map(|_| S::default()).collect();
-        let queue = Mutex::new(Queue::new(out));
-        let append = |most: usize, ctx: Self| {
-            let mut state = lock(&queue);
-            while let Some((out, mut pieces)) = state.take_ready(most) {
-                let (before, done) = (state.appended, state.appended + pieces.len());
-                drop(state);
-                let bytes = out.bytes();
-                out.drain_from(pieces.iter_mut().map(|piece| &mut piece.items).collect(), ctx)?;
-                extrapolate(out, bytes, before..done);
-                state = lock(&queue);
-                state.give_back(out, pieces);
-            }
-            Ok(())
-        };
-        while lock(&queue).appended < tasks {
-            let steps = std::iter::from_fn(|| lock(&queue).start(tasks, BACKLOG_PER_THREAD * ctx.threads())).fuse();
-            ctx.each_with(&mut scratch, steps, |scratch, (index, mut piece)| {
-                task(scratch, index, &mut piece.items)?;
-                let held = lock(&queue).finish(index, piece);
-                ctx.check_memory(held as f64)?;
-                if ctx.threads() <= OVERLAPPING_THREADS { append(BACKLOG_PER_THREAD, ctx.serial()) } else { Ok(()) }
-            })?;
-            append(usize::MAX, ctx)?;
-        }
-        Ok(())
-    }
-}
-
-/// One task's output, and the most memory that its buffers have held.
-#[derive(Default)]
-struct Piece<C> {
-    items: C,
-    footprint: usize,
-}
-
-/// The tasks of [`Context::collect`] between their start and their place in the result.
-struct Queue<'a, C> {
-    /// Away while a thread appends to it.
-    out: Option<&'a mut C>,
-    appended: usize,
-    started: usize,
-    /// The last tasks that were started, with their pieces once they are finished.
-    pending: VecDeque<Option<Piece<C>>>,
-    /// The last is the likeliest to be in a cache.
-    spares: Vec<Piece<C>>,
-    /// The bytes of the result and of all pieces, and those of finished pieces once more, for their copies.
-    held: usize,
-    out_footprint: usize,
-}
-
-impl<'a, C: Column> Queue<'a, C> {
-    fn new(out: &'a mut C) -> Self {
-        let (held, pending) = (out.footprint(), VecDeque::new());
-        Self { out: Some(out), appended: 0, started: 0, pending, spares: Vec::new(), held, out_footprint: held }
-    }
-
-    fn start(&mut self, tasks: usize, backlog: usize) -> Option<(usize, Piece<C>)> {
-        (self.started < tasks.min(self.appended + backlog)).then(|| {
-            self.pending.push_back(None);
-            self.started += 1;
-            (self.started - 1, self.spares.pop().unwrap_or_default())
-        })
-    }
-
-    /// Returns the bytes that are held.
-    fn finish(&mut self, index: usize, Piece { items, footprint }: Piece<C>) -> usize {
-        self.held += items.footprint().saturating_sub(footprint) + items.bytes();
-        let place = self.pending.len() - (self.started - index);
-        self.pending[place] = Some(Piece { footprint: footprint.max(items.footprint()), items });
-        self.held
-    }
-
-    /// The result and the pieces that come next, if there are some but at `most` so many, and no other thread is
-    /// appending.
-    fn take_ready(&mut self, most: usize) -> Option<(&'a mut C, Vec<Piece<C>>)> {
-        let ready = self.pending.iter().take_while(|piece| piece.is_some()).count();
-        let out = self.out.take_if(|_| (1..=most).contains(&ready))?;
-        let pieces: Vec<_> = self.pending.drain(..ready).flatten().collect();
-        self.out_footprint += pieces.iter().map(|piece| piece.items.bytes()).sum::<usize>();
-        Some((out, pieces))
-    }
-
-    fn give_back(&mut self, out: &'a mut C, pieces: Vec<Piece<C>>) {
-        self.held = self.held - self.out_footprint + out.footprint();
-        (self.out_footprint, self.appended) = (out.footprint(), self.appended + pieces.len());
-        self.spares.extend(pieces);
-        self.out = Some(out);
+        self.for_work(nanoseconds * jobs as f64).threads().min(jobs).min(self.beside.into()).max(1)
     }
 }

@@ -18,8 +18,10 @@ use std::time::{Duration, Instant};
 /// More threads than this are never started, whatever was asked.
 pub const MAX_THREADS: usize = 1024;
 
-/// The address space that a worker must have to spare: glibc gives each thread a heap of 64 MiB.
-const ADDRESS_SPACE_PER_THREAD: u64 = 512 << 20;
+/// The address space of a worker: glibc gives each thread a heap of 64 MiB.
+const ADDRESS_SPACE_PER_THREAD: u64 = 67 << 20;
+/// Under `ulimit -v`, the workers take at most one part in so many of what is left.
+const WORKERS_PARTS: u64 = 3;
 /// Twice what a host's thread must have, whatever `RUST_MIN_STACK` says.
 const STACK_BYTES: usize = 2 << 20;
 /// Waking a thread takes about this long, so a shorter wait is spent awake (dense series, n = 6, d = 12).
@@ -116,9 +118,12 @@ fn with_at_least(helpers: usize) -> Option<&'static ThreadPool> {
         return current;
     }
     // Doubling bounds the threads left idle in outgrown pools.
-    let Some(workers) = start(helpers.max(2 * size).min(MAX_THREADS)) else {
-        return current;
-    };
+    let fitting =
+        system::address_room().map_or(MAX_THREADS, |room| (room / WORKERS_PARTS / ADDRESS_SPACE_PER_THREAD) as usize);
+    let wanted = Some(helpers.max(2 * size).min(fitting).min(MAX_THREADS))
+        .filter(|&wanted| wanted > size && wanted >= helpers.min(2 * size));
+    let Some(workers) = wanted.and_then(start) else { return current };
+    system::set_workers(workers.current_num_threads());
     let fresh = Box::into_raw(Box::new(Pool { process: std::process::id(), workers, _replaced: seen }));
     if POOL.compare_exchange(seen, fresh, Ordering::AcqRel, Ordering::Acquire).is_err() {
         // SAFETY: the box was made just above and was not published.
@@ -130,9 +135,6 @@ fn with_at_least(helpers: usize) -> Option<&'static ThreadPool> {
 }
 
 fn start(threads: usize) -> Option<ThreadPool> {
-    if system::address_room().is_some_and(|room| room < threads as u64 * ADDRESS_SPACE_PER_THREAD) {
-        return None;
-    }
     let builder = ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(STACK_BYTES)

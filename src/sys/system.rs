@@ -6,7 +6,19 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 /// Address space that large allocations leave free, because small ones cannot fail cleanly.
-pub const HEADROOM: u64 = 4 << 20;
+const HEADROOM: u64 = 4 << 20;
+/// Each worker thread may make about a mebibyte of numbers between two looks.
+const HEADROOM_PER_WORKER: u64 = 2 << 20;
+
+static WORKERS: AtomicU64 = AtomicU64::new(0);
+
+pub fn set_workers(count: usize) {
+    WORKERS.store(count as u64, Relaxed);
+}
+
+fn headroom() -> u64 {
+    HEADROOM + HEADROOM_PER_WORKER * WORKERS.load(Relaxed)
+}
 
 pub fn page_size() -> u64 {
     // SAFETY: sysconf only reads its argument.
@@ -51,7 +63,7 @@ pub fn address_room() -> Option<u64> {
     limits
         .into_iter()
         .zip([mapped, data])
-        .filter_map(|(limit, used)| Some(limit?.saturating_sub(used + HEADROOM)))
+        .filter_map(|(limit, used)| Some(limit?.saturating_sub(used + headroom())))
         .min()
 }
 
@@ -108,13 +120,18 @@ fn cgroup_limit(root: &Path) -> Option<u64> {
 
 /// Whether the system would map `bytes` more right now, and the headroom. No page is touched.
 pub fn can_map(bytes: u64) -> bool {
-    let len = bytes.saturating_add(HEADROOM) as usize;
+    let len = bytes.saturating_add(headroom()) as usize;
     // SAFETY: a fresh private mapping, which nothing else sees, is unmapped at once.
     unsafe {
         let (access, flags) = (libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
         let start = libc::mmap(std::ptr::null_mut(), len, access, flags, -1, 0);
         start != libc::MAP_FAILED && libc::munmap(start, len) == 0
     }
+}
+
+/// The lesser of `ulimit -v` and `ulimit -d`. It allocates nothing.
+pub fn address_limit() -> Option<u64> {
+    resource_limits().into_iter().flatten().min()
 }
 
 /// Whether allocations can fail while physical memory is left.

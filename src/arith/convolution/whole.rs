@@ -36,7 +36,7 @@ impl Whole<'_> {
     #[inline(always)]
     pub fn multiply(&self, reducer: &Reducer, isa: Isa, out: (&mut Vec<u64>, &mut Integers)) -> Result<()> {
         let (keys, values) = out;
-        values.fill_words(
+        values.append_words(
             #[inline(always)]
             |words| with_lanes!(isa, |lanes| self.multiply_on(lanes, reducer, keys, words)),
         )

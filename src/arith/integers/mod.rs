@@ -2,6 +2,7 @@
 
 mod columns;
 mod norms;
+pub mod scaling;
 
 use super::limbs;
 use crate::error::Result;
@@ -300,11 +301,11 @@ impl Integers {
         Ok(())
     }
 
-    /// Lets `fill` write an empty list as words, which must be at least −2^62 when it is done.
+    /// Lets `append` add words, which must be at least −2^62 when it is done.
     #[inline(always)]
-    pub fn fill_words<R>(&mut self, fill: impl FnOnce(&mut Vec<i64>) -> R) -> R {
-        let result = fill(&mut self.words);
-        debug_assert!(self.arena.is_empty() && self.words.iter().all(|&word| word >= LEAST_INLINE));
+    pub fn append_words<R>(&mut self, append: impl FnOnce(&mut Vec<i64>) -> R) -> R {
+        let (start, result) = (self.len(), append(&mut self.words));
+        debug_assert!(self.words[start..].iter().all(|&word| word >= LEAST_INLINE));
         result
     }
 
@@ -348,7 +349,7 @@ impl Integers {
     pub fn push_from(&mut self, other: &Self, index: usize) -> Result<()> {
         match other.inline(index) {
             Some(word) => memory::push(&mut self.words, word),
-            None => self.push(other.get(index)),
+            None => self.push_large(other.get(index).negative, other.get(index).large),
         }
     }
 
@@ -406,8 +407,8 @@ impl Integers {
 
     /// A copy of a range.
     pub fn slice(&self, range: std::ops::Range<usize>) -> Result<Self> {
-        if self.arena.is_empty() {
-            return Ok(Self { words: memory::collect(self.words[range].iter().copied())?, arena: Vec::new() });
+        if self.arena.is_empty() || range.len() == self.len() {
+            return Ok(Self { words: memory::copy(&self.words[range])?, arena: memory::copy(&self.arena)? });
         }
         self.select(range)
     }
@@ -420,6 +421,45 @@ impl Integers {
             list.push_from(self, index)?;
         }
         Ok(list)
+    }
+
+    /// Like [`Self::select`], on all threads.
+    pub fn gather(&self, indices: &[usize], ctx: Context) -> Result<Self> {
+        const STRETCH: usize = 1 << 12;
+        if let Some(words) = self.all_inline() {
+            return Ok(Self { words: memory::map(indices, 1.0, ctx, move |index| words[index])?, arena: Vec::new() });
+        }
+        let mut list = Self::default();
+        list.reserve(indices.len(), (self.mean_limbs() * indices.len() as f64) as usize + 4)?;
+        let shared = ctx.already_counted().for_work(4.0 * indices.len() as f64);
+        shared.collect(&mut list, indices.len().div_ceil(STRETCH), |(): &mut (), task, out| {
+            indices[task * STRETCH..].iter().take(STRETCH).try_for_each(|&index| out.push_from(self, index))
+        })?;
+        list.shrink();
+        Ok(list)
+    }
+
+    /// Whether two lists agree in a range.
+    pub fn agrees_with(&self, other: &Self, range: std::ops::Range<usize>) -> bool {
+        let same = |(index, (&a, &b)): (usize, (&i64, &i64))| {
+            if a >= LEAST_INLINE { a == b } else { self.get(index) == other.get(index) }
+        };
+        match (self.all_inline(), other.all_inline()) {
+            (Some(a), Some(b)) => a[range.clone()] == b[range],
+            _ => range.clone().zip(self.words[range.clone()].iter().zip(&other.words[range])).all(same),
+        }
+    }
+
+    /// Whether one of those from `first` on is 0.
+    #[inline(always)]
+    pub fn has_zero_from(&self, first: usize) -> bool {
+        self.words[first..].iter().fold(false, |any, &word| any | (word == 0))
+    }
+
+    /// Moves an integer to an earlier place.
+    #[inline(always)]
+    pub fn move_back(&mut self, from: usize, to: usize) {
+        self.words[to] = self.words[from];
     }
 
     /// Appends a range of `other`.
@@ -461,6 +501,9 @@ fn moved(word: i64, shift: usize) -> i64 {
 }
 
 impl Column for Integers {
+    /// With the limbs that come before.
+    type Place = (*mut i64, *mut u64, usize);
+
     #[inline(always)]
     fn renew(&mut self, len: usize) -> Result<()> {
         memory::renew(&mut self.words, len)
@@ -470,31 +513,29 @@ impl Column for Integers {
         self.words.bytes() + self.arena.bytes()
     }
 
-    fn expect(&mut self, factor: f64) {
-        self.words.expect(factor);
-        self.arena.expect(factor);
+    fn make_room(&mut self, pieces: &[&Self], factor: f64) -> Result<()> {
+        let (words, arenas): (Vec<_>, Vec<_>) = pieces.iter().map(|piece| (&piece.words, &piece.arena)).unzip();
+        self.words.make_room(&words, factor).and_then(|()| self.arena.make_room(&arenas, factor))
     }
 
-    fn drain_from(&mut self, mut pieces: Vec<&mut Self>, ctx: Context) -> Result<()> {
-        let mut end = self.arena.len();
-        let shifts: Vec<usize> = pieces
-            .iter()
-            .map(|piece| {
-                end += piece.arena.len();
-                end - piece.arena.len()
-            })
-            .collect();
-        let words: Vec<&[i64]> = pieces.iter().map(|piece| piece.words.as_slice()).collect();
-        memory::concatenate_with(&mut self.words, &words, ctx, |k, words| {
-            if !pieces[k].arena.is_empty() {
-                let shift = shifts[k];
-                ctx.isa.vectorize(
-                    #[inline(always)]
-                    || words.iter_mut().for_each(|word| *word = moved(*word, shift)),
-                );
-            }
-        })?;
-        pieces.iter_mut().for_each(|piece| piece.words.clear());
-        self.arena.drain_from(pieces.into_iter().map(|piece| &mut piece.arena).collect(), ctx)
+    fn has_room(&self, piece: &Self) -> bool {
+        self.words.has_room(&piece.words) && self.arena.has_room(&piece.arena)
+    }
+
+    unsafe fn claim(&mut self, piece: &mut Self) -> Self::Place {
+        let shift = self.arena.len();
+        // SAFETY: the caller's promises hold for both lists.
+        unsafe { (self.words.claim(&mut piece.words), self.arena.claim(&mut piece.arena), shift) }
+    }
+
+    unsafe fn fill((words, arena, shift): Self::Place, piece: &mut Self) {
+        if !piece.arena.is_empty() {
+            piece.words.iter_mut().for_each(|word| *word = moved(*word, shift));
+        }
+        // SAFETY: as above.
+        unsafe {
+            Column::fill(words, &mut piece.words);
+            Column::fill(arena, &mut piece.arena);
+        }
     }
 }

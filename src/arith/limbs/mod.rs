@@ -123,6 +123,53 @@ fn add_product_by_gmp(
     Ok(())
 }
 
+/// `out = long − short`, which is as long as the first and not negative.
+#[inline(always)]
+pub fn subtract(out: &mut [u64], long: &[u64], short: &[u64]) {
+    let mut borrow = false;
+    for (index, (limb, &own)) in out.iter_mut().zip(long).enumerate() {
+        let (partial, first) = own.overflowing_sub(short.get(index).copied().unwrap_or(0));
+        let (difference, second) = partial.overflowing_sub(borrow.into());
+        (*limb, borrow) = (difference, first | second);
+    }
+}
+
+/// Writes the magnitude of a sum of two signed, trimmed ones, and tells whether it is negative.
+#[inline(always)]
+pub fn signed_sum(out: &mut Vec<u64>, a: (bool, &[u64]), b: (bool, &[u64])) -> Result<bool> {
+    let is_first = if a.0 == b.0 { a.1.len() >= b.1.len() } else { compare(a.1, b.1).is_ge() };
+    let ((negative, long), (_, short)) = if is_first { (a, b) } else { (b, a) };
+    memory::resize(out, long.len() + 1, 0)?;
+    let mut carry = 0;
+    if a.0 == b.0 {
+        for (index, (limb, &own)) in out.iter_mut().zip(long).enumerate() {
+            let sum = u128::from(own) + u128::from(short.get(index).copied().unwrap_or(0)) + u128::from(carry);
+            (*limb, carry) = (sum as u64, (sum >> 64) as u64);
+        }
+    } else {
+        subtract(out, long, short);
+    }
+    out[long.len()] = carry;
+    Ok(negative)
+}
+
+/// Writes a trimmed magnitude modulo a trimmed modulus over zeros, which are as many as that has limbs. `scratch` is as
+/// long as the magnitude.
+#[inline]
+pub fn remainder(out: &mut [u64], magnitude: &[u64], modulus: &[u64], scratch: &mut [u64]) {
+    if compare(magnitude, modulus).is_lt() {
+        return out[..magnitude.len()].copy_from_slice(magnitude);
+    }
+    assert!(
+        out.len() == modulus.len() && scratch.len() >= magnitude.len() && modulus.last().is_some_and(|&top| top > 0)
+    );
+    // SAFETY: the dividend is at least as long as the divisor, whose top limb is not 0, and both results have room.
+    unsafe {
+        let (above, below) = (magnitude.len() as _, modulus.len() as _);
+        gmp::mpn_tdiv_qr(scratch.as_mut_ptr(), out.as_mut_ptr(), 0, magnitude.as_ptr(), above, modulus.as_ptr(), below);
+    }
+}
+
 /// Extends a number in two's complement to at least `len` limbs.
 #[inline(always)]
 pub fn widen(limbs: &mut Vec<u64>, len: usize) -> Result<()> {

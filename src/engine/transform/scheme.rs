@@ -168,6 +168,8 @@ impl Transform {
         ctx: Context,
     ) -> Result<OnSupport> {
         let terms_in = (operands[0].len() + operands[1].len()) as f64;
+        let ctx = ctx
+            .beside_within(self.estimate.peak_bytes(bounds, terms_in, self.words, ctx.serial()), self.estimate.bytes);
         let _held = ctx.reserve(self.estimate.peak_bytes(bounds, terms_in, self.words, ctx))?;
         let (basis, ctx) = (self.estimate.basis(bounds, ctx)?, ctx.already_counted());
         let sides = if bounds.square { 1 } else { 2 };

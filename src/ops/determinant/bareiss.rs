@@ -28,11 +28,10 @@ pub fn eliminate(size: usize, entries: &[&Poly], settings: &Settings, ctx: Conte
         let factors = memory::try_collect(rest.chunks(len).map(|row| row[0].negated(ctx)))?;
         let mean = rest.iter().map(|entry| entry.len() as f64 + 8.0).sum::<f64>() / (len * len) as f64;
         let work = PAIR_COST * mean * (pivot[0].len() as f64 + 8.0);
-        rest = ctx.measured(1.0 / size as f64).map_within_limit(
-            work,
-            0..(len - 1) * (len - 1),
-            Poly::bytes,
-            |index, ctx| {
+        rest = ctx
+            .for_numbers(4.0 * pivot[0].coefficients.widest_bytes())
+            .measured(1.0 / size as f64)
+            .map_within_limit(work, 0..(len - 1) * (len - 1), Poly::bytes, |index, ctx| {
                 let (row, column) = (index / (len - 1), index % (len - 1) + 1);
                 let minor = dot(
                     ring,
@@ -42,8 +41,7 @@ pub fn eliminate(size: usize, entries: &[&Poly], settings: &Settings, ctx: Conte
                     ctx,
                 )?;
                 divide_known(minor, &previous, settings, ctx)
-            },
-        )?;
+            })?;
         previous = pivot.swap_remove(0);
     }
     if is_negative { previous.negated(ctx) } else { Ok(previous) }

@@ -83,7 +83,13 @@ pub fn expand(
         let expand = |(columns, [left, right]): (Vec<usize>, [Vec<&Poly>; 2]), ctx: Context| {
             Ok((columns, dot(ring, &left, &right, settings, ctx)?))
         };
-        minors = ctx.measured(share).map_within_limit(each, sums, |(_, minor): &(_, Poly)| minor.bytes(), expand)?;
+        let widest = minors.iter().map(|(_, minor)| minor.coefficients.widest_bytes()).fold(0.0, f64::max);
+        minors = ctx.for_numbers(2.0 * widest).measured(share).map_within_limit(
+            each,
+            sums,
+            |(_, minor): &(_, Poly)| minor.bytes(),
+            expand,
+        )?;
         minors.retain(|(_, minor)| !minor.is_empty());
     }
     settings.routing.report(Route::DeterminantByMinors);

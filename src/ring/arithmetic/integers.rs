@@ -85,6 +85,7 @@ impl<'a> OnIntegers<'a> {
                 self.ring.reducer().store(negative != self.lead.is_negative(), sum, out).map(|()| true)
             }
             Some(_) => Ok(false),
+            None if limbs::trimmed(sum).is_empty() && divisor == 1 => out.push_i64(0).map(|()| true),
             None => self.store_by_gmp(negative, sum, divisor, out),
         }
     }

@@ -36,8 +36,11 @@ impl Arithmetic for OnWords {
 
     #[inline(always)]
     fn add(&mut self, multiple: i64, (a, i): (&Vec<i64>, usize), (b, j): (&Vec<i64>, usize)) -> Result<()> {
-        let factor = if multiple == 1 { a[i] } else { self.modulus.centred_product(a[i], multiple) };
-        self.sum += i128::from(factor) * i128::from(b[j]);
+        match multiple {
+            1 => self.sum += i128::from(a[i]) * i128::from(b[j]),
+            -1 => self.sum -= i128::from(a[i]) * i128::from(b[j]),
+            _ => self.sum += i128::from(self.modulus.centred_product(a[i], multiple)) * i128::from(b[j]),
+        }
         if self.sum.unsigned_abs() >> 126 != 0 {
             self.sum = self.modulus.centred_i128(self.sum).into();
         }

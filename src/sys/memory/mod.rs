@@ -8,9 +8,9 @@ mod threaded;
 use super::{progress, reserve, system};
 use crate::error::{Error, Result, error};
 use bytemuck::Pod;
-pub use column::Column;
+pub use column::{Column, Numbers};
 pub use scratch::{Aligned, Padded, Short};
-pub use threaded::{Targets, concatenate, concatenate_with, extend_mapped, map, resize_shared, scatter, zeros};
+pub use threaded::{Targets, concatenate, extend_mapped, map, resize_shared, scatter, zeros};
 
 /// From this size on, a block can use up what a `ulimit` leaves for small ones.
 const LARGE_BYTES: usize = 128 << 10;
@@ -43,7 +43,9 @@ fn reallocate<T>(vec: &mut Vec<T>, more: usize) -> Result<()> {
             if is_short { vec.try_reserve_exact(more) } else { reserve::without(|| vec.try_reserve_exact(more)) };
         outcome.is_ok() && (!confined || system::can_map(0))
     };
-    if (!confined && grows(ample)) || grows(lean) { Ok(()) } else { Err(exhausted(len.saturating_add(lean), size)) }
+    // Where address space is short, a list leaves it to the others.
+    let is_roomy = !confined || system::can_map(4 * bytes as u64);
+    if (is_roomy && grows(ample)) || grows(lean) { Ok(()) } else { Err(exhausted(len.saturating_add(lean), size)) }
 }
 
 #[inline]

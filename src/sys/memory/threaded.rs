@@ -10,8 +10,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The most bytes that one task fills.
 const BYTES_PER_TASK: usize = 8 << 20;
-/// Longer copies make glibc take `rep movsb`, which is slower between cores (Pearce 12).
-const COPY_BYTES: usize = 1 << 10;
 /// Nanoseconds to write one byte of fresh memory.
 const WRITE_COST: f64 = 0.1;
 
@@ -146,35 +144,17 @@ pub fn scatter<P: Copy + Sync, V: Copy + Sync>(
 
 /// Appends the `pieces`, on all threads.
 pub fn concatenate<T: Copy + Send + Sync>(out: &mut Vec<T>, pieces: &[&[T]], ctx: Context) -> Result<()> {
-    concatenate_with(out, pieces, ctx, |_, _| {})
-}
-
-/// Like [`concatenate`], and calls `adjust(k, copy)` on the copies of piece `k` while they are in the cache.
-pub fn concatenate_with<T: Copy + Send + Sync>(
-    out: &mut Vec<T>,
-    pieces: &[&[T]],
-    ctx: Context,
-    adjust: impl Fn(usize, &mut [T]) + Sync,
-) -> Result<()> {
     let total: usize = pieces.iter().map(|piece| piece.len()).sum();
     grow(out, total)?;
     let ctx = ctx.for_work((total * size_of::<T>()) as f64 * WRITE_COST);
     let stretch = stretch::<T>(total, ctx);
     ctx.each(out.spare_capacity_mut()[..total].chunks_mut(stretch).enumerate(), |(index, mut target)| {
         let mut skip = index * stretch;
-        for (k, piece) in pieces.iter().enumerate() {
+        for piece in pieces {
             let source = &piece[skip.min(piece.len())..];
             skip -= piece.len() - source.len();
             let (head, rest) = target.split_at_mut(source.len().min(target.len()));
-            let step = COPY_BYTES.div_ceil(size_of::<T>());
-            for (head, source) in head.chunks_mut(step).zip(source.chunks(step)) {
-                // SAFETY: the target is no longer than the source, and is spare room that no piece can borrow.
-                adjust(k, unsafe {
-                    let start = head.as_mut_ptr().cast::<T>();
-                    start.copy_from_nonoverlapping(source.as_ptr(), head.len());
-                    std::slice::from_raw_parts_mut(start, head.len())
-                });
-            }
+            head.iter_mut().zip(source).for_each(|(slot, &value)| _ = slot.write(value));
             target = rest;
         }
         Ok(())

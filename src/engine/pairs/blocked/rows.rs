@@ -47,7 +47,7 @@ pub struct Rows<'a> {
 
 /// For each left term, the right terms of its own summand that the truncation leaves it.
 pub struct Partners {
-    /// The right terms of each list, starting with a list of all. Empty if each term is in its own place.
+    /// The right terms of each list, starting with each term in its own place. Empty if each term is in its own place.
     pub terms: Vec<u32>,
     pub lists: Vec<Range<usize>>,
     /// Each left term's list; empty if there is just one.
@@ -70,28 +70,42 @@ impl Partners {
             }
             return Ok(Self { terms: Vec::new(), lists, classes, exact: matches!(shape.cutoff, Cutoff::None) });
         };
-        let histogram = Histogram::new(shape, right, bound, 1);
+        let terms = memory::collect(0..len as u32)?;
+        let lists = memory::try_collect(shape.summands().map(|terms| Ok(terms[right].clone())))?;
+        let mut partners = Self { terms, lists, classes: memory::with_capacity(shape.len(left))?, exact: true };
+        for (whole, terms) in shape.summands().enumerate() {
+            let histogram = Histogram::new(shape, right, terms[right].clone(), bound, 1);
+            let class_of = partners.add_lists(whole, &histogram, &shape.factors[right].degrees)?;
+            let degrees = &shape.factors[left].degrees[terms[left].clone()];
+            partners.classes.extend(degrees.iter().map(|&degree| class_of[histogram.reach(degree)]));
+        }
+        Ok(partners)
+    }
+
+    /// Appends ever shorter parts of the list `whole`, and gives the list for each bucket of degrees.
+    fn add_lists(&mut self, whole: usize, histogram: &Histogram, degrees: &[u64]) -> Result<Vec<u32>> {
+        let Self { terms, lists, exact, .. } = self;
         let mut sizes = histogram.up_to.clone();
         sizes.dedup();
-        let every_degree = sizes.iter().sum::<usize>() <= LIST_BUDGET * len + DEGREE_BUCKETS as usize;
-        let mut terms = memory::collect(0..len as u32)?;
-        let (mut lists, mut class_of) = (Vec::from_iter(std::iter::once(0..len)), vec![0; histogram.up_to.len()]);
+        let every_degree = sizes.iter().sum::<usize>() <= LIST_BUDGET * lists[whole].len() + DEGREE_BUCKETS as usize;
+        let (mut last, mut class_of) = (whole, vec![0; histogram.up_to.len()]);
         for (bucket, &size) in histogram.up_to.iter().enumerate().rev() {
-            let longer = lists[lists.len() - 1].clone();
+            let longer = lists[last].clone();
             if size < longer.len() && (every_degree || 5 * size <= 4 * longer.len()) {
-                memory::grow(&mut terms, size)?;
-                for place in longer.clone() {
-                    if histogram.bucket(shape.factors[right].degrees[terms[place] as usize]) <= bucket {
+                let start = terms.len();
+                memory::grow(terms, size)?;
+                for place in longer {
+                    if histogram.bucket(degrees[terms[place] as usize]) <= bucket {
                         terms.push(terms[place]);
                     }
                 }
-                lists.push(longer.end..terms.len());
+                last = lists.len();
+                memory::push(lists, start..terms.len())?;
             }
-            class_of[bucket] = lists.len() as u32 - 1;
+            class_of[bucket] = last as u32;
         }
-        let classes =
-            memory::collect(shape.factors[left].degrees.iter().map(|&degree| class_of[histogram.reach(degree)]))?;
-        Ok(Self { terms, lists, classes, exact: every_degree && histogram.shift == 0 })
+        *exact &= every_degree && histogram.shift == 0;
+        Ok(class_of)
     }
 
     /// The left terms and the places in the lists, together.

@@ -14,7 +14,7 @@ use crate::engine::terms::collect;
 use crate::error::Result;
 use crate::poly::layout::BitField;
 use crate::poly::monomials::Keys;
-use crate::shape::Shape;
+use crate::shape::{Cutoff, Shape};
 use crate::sys::context::Context;
 use crate::sys::sort::Entry;
 use crate::sys::{memory, progress};
@@ -106,7 +106,11 @@ impl Window {
 
     /// Whether the shape is a sum that fits the array whole, and so needs no chunks.
     pub fn holds_sum(&self, shape: &Shape) -> bool {
-        shape.is_sum() && shape.layout.words == 1 && self.fields.len() == shape.layout.fields.len() && !self.carries
+        shape.is_sum()
+            && matches!(shape.cutoff, Cutoff::None)
+            && shape.layout.words == 1
+            && self.fields.len() == shape.layout.fields.len()
+            && !self.carries
     }
 
     fn add_summands<A: Accumulator>(&self, engine: &Blocked, fixed: &Fixed<A>, ctx: Context) -> Result<Terms<A::Out>> {

@@ -22,7 +22,7 @@ const TASK_VALUES: usize = 512;
 pub fn price(shape: &Shape) -> Option<(usize, f64)> {
     let (Cutoff::Degree { weights, bound }, nvars) = (&shape.cutoff, shape.layout.fields.len()) else { return None };
     let terms = Simplex::size(nvars.next_multiple_of(2), bound - 1);
-    let possible = nvars >= 2 && weights.iter().all(|&weight| weight == 1) && terms <= MAX_TERMS;
+    let possible = nvars >= 2 && !shape.is_sum() && weights.iter().all(|&weight| weight == 1) && terms <= MAX_TERMS;
     let places = shape.terms_in() + Simplex::size(nvars, bound - 1);
     possible.then(|| (*bound as usize - 1, DenseSeries::cost(nvars, bound - 1) + PLACE_COST * nvars as f64 * places))
 }

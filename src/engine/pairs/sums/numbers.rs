@@ -7,45 +7,10 @@ use crate::ring::extension::Extension;
 use crate::ring::limits::check_integer_memory;
 use crate::sys::context::Context;
 use crate::sys::floats;
-use crate::sys::memory::{self, Column, Meter};
+use crate::sys::memory::{self, Numbers};
 use crate::sys::progress;
 use crate::sys::sort::Entry;
 use rug::{Float, Rational};
-
-/// GMP or MPFR numbers, with the memory that they hold.
-pub struct Numbers<T> {
-    pub values: Vec<T>,
-    bytes: usize,
-    meter: Meter,
-}
-
-impl<T> Numbers<T> {
-    fn push(&mut self, value: T, bytes: f64, ctx: Context) -> Result<()> {
-        self.bytes += bytes as usize;
-        self.meter.admit(bytes)?;
-        ctx.check_memory(self.bytes as f64)?;
-        memory::push(&mut self.values, value)
-    }
-}
-
-impl<T> Default for Numbers<T> {
-    fn default() -> Self {
-        Self { values: Vec::new(), bytes: 0, meter: Meter::default() }
-    }
-}
-
-impl<T: Send + Sync> Column for Numbers<T> {
-    fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    fn drain_from(&mut self, pieces: Vec<&mut Self>, _: Context) -> Result<()> {
-        pieces.into_iter().try_for_each(|piece| {
-            self.bytes += std::mem::take(&mut piece.bytes);
-            memory::append(&mut self.values, &mut piece.values)
-        })
-    }
-}
 
 /// MPFR floats. Each sum is exact, and rounded once.
 pub struct FloatSums<'a> {
