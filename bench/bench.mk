@@ -8,7 +8,7 @@ WITH_FLINT3 = flint=$$(ls -td bench/target/release/build/flint3-sys-*/out | head
 
 GTPSA = build/gtpsa/madng_tpsa/lib/libmadng_tpsa.so
 
-.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra bench-cores test-flint3
+.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra bench-sweep bench-cores test-flint3
 
 $(GTPSA):
 	@tools/need python3-pip
@@ -30,7 +30,7 @@ bench: $(LIBRARY) $(if $(findstring doubles,$(FILTER)),$(DACE)) | flint-tools
 build/flint3/test: tests/flint/bridge.c $(HEADERS) $(LIBRARY) | lint-bench
 	$(WITH_FLINT3)
 
-build/flint3/%: bench/%.c bench/measure.h $(HEADERS) $(LIBRARY) | lint-bench
+build/flint3/%: bench/%.c $(wildcard bench/*.h) $(HEADERS) $(LIBRARY) | lint-bench
 	$(WITH_FLINT3)
 
 build/bench/maps: bench/maps.c bench/measure.h $(HEADERS) $(LIBRARY) $(DACE) $(GTPSA) | c-tools
@@ -51,10 +51,10 @@ build/bench/cores: bench/cores.c bench/measure.h $(HEADERS) $(LIBRARY) | c-tools
 bench-cores: build/bench/cores build/replay/libpolymix.so.0
 	@$< $(FILTER) && LD_LIBRARY_PATH=build/replay $< $(FILTER)
 
-test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra) build/bench/cores
+test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra sweep) build/bench/cores
 	@tests/run $<
 
-bench-bridge bench-series bench-algebra: bench-%: build/flint3/%
+bench-bridge bench-series bench-algebra bench-sweep: bench-%: build/flint3/%
 	@$< $(FILTER)
 
 bench-python-maps: installed-wheel $(DACE) $(GTPSA)

@@ -4,13 +4,15 @@
 
 #include "../c-examples/example.h"
 
-/* The least seconds of a statement, over three batches or more, or two if they are long. */
+static double patience = 0.25;
+
+/* The least seconds of a statement, over three batches or more within about `patience`, or two if they are long. */
 #define BEST(least, ...)                                                                                               \
     do {                                                                                                               \
         double first_ = seconds();                                                                                     \
         long batch_ = 1;                                                                                               \
         least = 1e9;                                                                                                   \
-        for (int run_ = 0; run_ < 2 || seconds() - first_ < (run_ < 3 ? 2.0 : 0.25); run_++) {                         \
+        for (int run_ = 0; run_ < 2 || seconds() - first_ < (run_ < 3 ? 8 : 1) * patience; run_++) {                   \
             double start_ = seconds(), once_;                                                                          \
             for (long call_ = 0; call_ < batch_; call_++) {                                                            \
                 __VA_ARGS__;                                                                                           \
@@ -51,10 +53,11 @@ static inline void row(const char *name, double ours, double theirs) {
     fflush(stdout);
 }
 
+static uint64_t random_state = 0x9e3779b97f4a7c15;
+
 static inline uint64_t random_word(void) {
-    static uint64_t state = 0x9e3779b97f4a7c15;
-    state ^= state << 13, state ^= state >> 7, state ^= state << 17;
-    return state;
+    random_state ^= random_state << 13, random_state ^= random_state >> 7, random_state ^= random_state << 17;
+    return random_state;
 }
 
 #endif
