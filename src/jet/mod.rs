@@ -22,6 +22,7 @@ pub mod region;
 mod relaxed;
 mod short;
 mod simplex;
+mod solving;
 pub mod space;
 mod tables;
 pub mod terms;

@@ -4,7 +4,6 @@
 use super::algebra::Recurrence;
 use super::constants::Terms;
 use super::line::Line;
-use super::short;
 use super::words::WordLine;
 use crate::arith::univariate::newton::half;
 use crate::error::Result;
@@ -24,17 +23,14 @@ pub fn only_variable(inputs: &[&Poly]) -> Option<usize> {
     variables.next().filter(|&first| variables.all(|other| other == first))
 }
 
-/// `None` unless it is the faster way, which it is for series in one variable. In more, a product of half the degree
-/// costs so little that the relaxed route wins.
-pub fn try_solve<'a>(terms: &Terms<'a>, recurrence: &Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Option<Poly>> {
-    let is_long = inputs[0].len() > short::MAX_TERMS;
-    match recurrence {
-        _ if !terms.ring.domain().is_exact() || only_variable(inputs).is_none() => Ok(None),
-        Recurrence::Pair { .. } => Ok(None),
-        _ if is_long => solve(terms, recurrence, inputs).map(Some),
-        Recurrence::Power { .. } => Ok(None),
-        _ => on_words(terms, recurrence, inputs),
-    }
+/// Whether the inputs are dense in one variable, with residues for coefficients.
+pub fn is_on_words(terms: &Terms, inputs: &[&Poly]) -> bool {
+    let is_dense = |variable: usize| inputs[0].layout().fields[variable].top() < DENSITY * inputs[0].len() as i64;
+    terms.ring.degree() == 1
+        && terms.ring.reducer().word().is_some()
+        && terms.quotient.settings.algorithm == Algorithm::Auto
+        && only_variable(inputs)
+            .is_some_and(|variable| terms.quotient.len_along(variable).is_some() && is_dense(variable))
 }
 
 /// For any recurrence but a pair.
@@ -47,13 +43,8 @@ pub fn solve<'a>(terms: &Terms<'a>, recurrence: &Recurrence<Terms<'a>>, inputs: 
 }
 
 fn on_words<'a>(terms: &Terms<'a>, recurrence: &Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Option<Poly>> {
-    let Some((variable, len)) = only_variable(inputs).and_then(|v| Some((v, terms.quotient.len_along(v)?))) else {
-        return Ok(None);
-    };
-    let is_dense = inputs[0].layout().fields[variable].top() < DENSITY * inputs[0].len() as i64;
-    if !is_dense || terms.quotient.settings.algorithm != Algorithm::Auto {
-        return Ok(None);
-    }
+    let variable = only_variable(inputs).filter(|_| is_on_words(terms, inputs));
+    let Some((variable, len)) = variable.and_then(|v| Some((v, terms.quotient.len_along(v)?))) else { return Ok(None) };
     let line = WordLine::new(terms.ring, variable, 2.0 * len as f64, terms.ctx)?;
     line.map(|line| Newton::new(&line, terms, len)?.solve(recurrence, inputs)).transpose()
 }

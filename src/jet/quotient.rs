@@ -7,6 +7,7 @@ use crate::ops::power::foresee;
 use crate::poly::Poly;
 use crate::poly::truncation::Truncation;
 use crate::select::settings::Settings;
+use crate::shape::problem::Problem;
 use crate::sys::context::Context;
 use std::borrow::Cow;
 
@@ -31,7 +32,7 @@ impl<'a> Quotient<'a> {
         &self.region.grading.weights
     }
 
-    fn grading(self) -> Truncation<'a> {
+    pub fn grading(self) -> Truncation<'a> {
         if self.weights().iter().all(|&weight| weight == 1) {
             Truncation::Degree(self.bound)
         } else {
@@ -52,8 +53,15 @@ impl<'a> Quotient<'a> {
         self.truncations().try_fold(poly, |poly, truncation| Poly::cut(poly, truncation, ctx))
     }
 
-    /// A product takes one truncation, which is the one that leaves the fewest monomials, and the others filter.
     pub fn mul(self, a: &Poly, b: &Poly, ctx: Context) -> Result<Poly> {
+        self.dot(&[a], &[b], None, ctx)
+    }
+
+    /// Σ left\[k\]·right\[k\] from the `least` degree on, for at least one summand. The products take the truncation
+    /// that leaves the fewest monomials of the first, and the others filter.
+    pub fn dot(self, left: &[&Poly], right: &[&Poly], least: Option<i64>, ctx: Context) -> Result<Poly> {
+        let (a, b) = (left[0], right[0]);
+        a.ring.check_same(&b.ring)?;
         let log_size = |truncation: &Truncation| {
             let each = a
                 .layout()
@@ -75,9 +83,14 @@ impl<'a> Quotient<'a> {
             sum
         };
         let first = self.truncations().min_by(|a, b| log_size(a).total_cmp(&log_size(b))).unwrap_or(Truncation::None);
-        let product = Cow::Owned(mul::multiply(a, b, first, self.settings, ctx)?);
+        let least_degree = least.filter(|_| first == self.grading());
+        let problem = Problem { ring: &a.ring, left, right, truncation: first, least_degree };
+        let mut sum = mul::solve(problem, self.settings, ctx)?;
+        if let Some(least) = least.filter(|_| least_degree.is_none()) {
+            sum = self.part(&sum, least, ctx)?;
+        }
         let mut others = self.truncations().filter(|truncation| *truncation != first);
-        others.try_fold(product, |poly, truncation| Poly::cut(poly, truncation, ctx)).map(Cow::into_owned)
+        others.try_fold(Cow::Owned(sum), |poly, truncation| Poly::cut(poly, truncation, ctx)).map(Cow::into_owned)
     }
 
     pub fn degrees(self, poly: &Poly, ctx: Context) -> Result<Vec<i64>> {
@@ -96,7 +109,7 @@ impl<'a> Quotient<'a> {
 
     /// The least degree of a term; the bound if there is none.
     pub fn valuation(self, poly: &Poly, ctx: Context) -> Result<i64> {
-        Ok(self.degrees(poly, ctx)?.into_iter().fold(self.bound, i64::min))
+        Ok(poly.degree_ends(self.grading(), ctx)?.map_or(self.bound, |(least, _)| least.min(self.bound)))
     }
 
     /// How many powers of a variable are kept, from 1 on. `None` if nothing cuts it.

@@ -5,7 +5,8 @@ use crate::arith::integers::Integers;
 use crate::dense::recurrence::Equation;
 use crate::error::Result;
 use crate::ops::constant::times;
-use crate::ops::recurrence::{Outcome, Recurrence, Relation, Summand};
+use crate::ops::outcome::Outcome;
+use crate::ops::recurrence::{Recurrence, Relation, Summand};
 use crate::poly::Poly;
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;
@@ -21,7 +22,7 @@ pub const MAX_TERMS: usize = 40;
 /// Past this many bits in a common denominator, fractions go one by one.
 const MAX_DENOMINATOR_BITS: f64 = (1 << 22) as f64;
 
-/// `None` if the input is long, or too wide. `root` is the denominator of the exponent, for a power.
+/// `None` if the exponents are too wide. `root` is the denominator of the exponent, for a power.
 pub fn solve(
     quotient: Quotient,
     inputs: &[&Poly],
@@ -30,10 +31,7 @@ pub fn solve(
     ctx: Context,
 ) -> Result<Option<Poly>> {
     // Where MPFR stands in for doubles, only the relaxed route drops the negligible tail.
-    if inputs[0].len() > MAX_TERMS
-        || quotient.settings.algorithm != Algorithm::Auto
-        || ctx.floats().negligible_exponent().is_some()
-    {
+    if quotient.settings.algorithm != Algorithm::Auto || ctx.floats().negligible_exponent().is_some() {
         return Ok(None);
     }
     let (ring, mut sources, mut factors) = (&inputs[0].ring, Vec::new(), Vec::new());
@@ -48,7 +46,7 @@ pub fn solve(
         let variable = quotient.part(inputs[0], 1, ctx)?;
         factors.push(memory::try_collect(equation.terms.iter().map(|((scale, _), _)| times(&variable, scale, ctx)))?);
     }
-    let problem = Problem { quotient, system, sources, factors };
+    let problem = ShortSystem { quotient, system, sources, factors };
     if *ring.base() == Base::Rationals
         && ring.degree() == 1
         && let Some(denominator) = problem.denominator(root, ctx)?
@@ -59,7 +57,7 @@ pub fn solve(
 }
 
 /// For each equation: the start and the source in one, and each term's input with its constant.
-struct Problem<'a> {
+struct ShortSystem<'a> {
     quotient: Quotient<'a>,
     system: &'a [Equation<Poly>],
     sources: Vec<Poly>,
@@ -73,18 +71,20 @@ fn common_denominator<'a>(polys: impl Iterator<Item = &'a Poly>) -> Option<Integ
     })
 }
 
-impl Problem<'_> {
+impl ShortSystem<'_> {
     fn solve(&self, lead: &Integer, ctx: Context) -> Result<Option<Poly>> {
         let (quotient, ring) = (self.quotient, &self.sources[0].ring);
         let signed =
             |weights: &[u64]| memory::collect(weights.iter().map(|&weight| weight.try_into().unwrap_or(i64::MAX)));
         let (weights, other) = (signed(quotient.weights())?, quotient.region.other_degree());
         let other = other.map(|degree| signed(&degree.weights).map(|weights| (weights, degree.bound))).transpose()?;
-        let all = || self.sources.iter().chain(self.factors.iter().flatten());
-        // A variable that nothing cuts only occurs in terms of positive degree.
-        let top = |v: usize| match all().map(|poly| poly.layout().fields[v].top()).max().unwrap_or(0) {
-            0 => 0,
-            own => quotient.region.top(v).unwrap_or(own.saturating_mul(quotient.bound)),
+        let greatest =
+            |polys: &[Poly], v: usize| polys.iter().map(|poly| poly.layout().fields[v].top()).max().unwrap_or(0);
+        // A variable that nothing cuts only occurs in a source, and in the factors' terms of positive degree.
+        let top = |v: usize| {
+            let step = self.factors.iter().map(|factors| greatest(factors, v)).max().unwrap_or(0);
+            let reach = step.saturating_mul(quotient.bound).saturating_add(greatest(&self.sources, v));
+            quotient.region.top(v).map_or(reach, |top| top.min(reach))
         };
         let (ranges, one) = (memory::collect((0..ring.nvars()).map(|v| (0, top(v))))?, Poly::one(ring, ctx)?);
         let relations =
@@ -156,7 +156,8 @@ impl Problem<'_> {
         };
         let all = |polys: &[Poly], factor: &Integer| memory::try_collect(polys.iter().map(|poly| scaled(poly, factor)));
         let factors = memory::try_collect(self.factors.iter().map(|factors| all(factors, &lead)))?;
-        let problem = Problem { sources: all(&self.sources, &Integer::from(&denominator * &lead))?, factors, ..*self };
+        let problem =
+            ShortSystem { sources: all(&self.sources, &Integer::from(&denominator * &lead))?, factors, ..*self };
         let Some(Poly { monomials, coefficients: Exact(numerators, _), .. }) = problem.solve(&lead, ctx)? else {
             return Ok(None);
         };

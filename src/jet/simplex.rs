@@ -28,32 +28,39 @@ const DENSITY: f64 = 16.0;
 /// With all linear terms, the output is dense, and this many terms for each degree cost as much as the grid.
 const TERMS_PER_DEGREE: f64 = 4.0;
 
-/// `None` if the inputs are sparse, or the ring or the grading has no such route.
+/// Whether a function of this series fills its simplex, and has enough work for each term to repay the grid.
+pub fn is_dense(quotient: Quotient, factor: &Poly) -> bool {
+    let (degree, terms) = (quotient.bound as u64 - 1, factor.len() as f64);
+    let is_linear = |v: usize| {
+        factor.monomials.find(&(0..factor.ring.nvars()).map(|other| (other == v).into()).collect::<Vec<_>>()).is_some()
+    };
+    DENSITY * terms >= Simplex::size(factor.variables().count(), degree)
+        || (terms >= TERMS_PER_DEGREE * degree as f64 && factor.variables().all(is_linear))
+}
+
+/// `None` if the ring or the grading has no such route.
 pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ctx: Context) -> Result<Option<Poly>> {
     let (ring, degree) = (&inputs[0].ring, quotient.bound as u64 - 1);
     let used = |v: usize| inputs.iter().any(|input| input.layout().fields[v].top() > 0);
     let variables: Vec<usize> = (0..ring.nvars()).filter(|&v| used(v)).collect();
-    let (count, factor) = (variables.len(), inputs[system[0].terms[0].0.1.index]);
-    let (size, terms) = (Simplex::size(count, degree), factor.len() as f64);
-    let is_linear = |&v: &usize| {
-        factor.monomials.find(&(0..ring.nvars()).map(|other| (other == v).into()).collect::<Vec<_>>()).is_some()
-    };
+    let count = variables.len();
+    let size = Simplex::size(count, degree);
     let possible = ring.degree() == 1
         && quotient.region.other_degree().is_none()
         && count > 0
         && degree <= MAX_DEGREE
         && size <= MAX_TERMS
         && variables.iter().all(|&v| quotient.weights()[v] == 1 && quotient.region.bound_of(v) >= quotient.bound);
-    if !possible
-        || !(DENSITY * terms >= size || (terms >= TERMS_PER_DEGREE * degree as f64 && variables.iter().all(is_linear)))
-    {
+    // A numerator in more variables may leave most of the simplex empty.
+    let terms = inputs.iter().map(|input| input.len() as f64).sum::<f64>();
+    if !possible || (count > inputs[0].variables().count() && DENSITY * terms < size) {
         return Ok(None);
     }
     let layout = Layout::roomy(
         (0..ring.nvars()).map(|v| BitField::covering(0, if used(v) { degree as i64 } else { 0 }, 1)).collect(),
     );
     let (problem, forced) =
-        (Problem { inputs, system, layout, count, degree: degree as usize }, quotient.settings.algorithm);
+        (DenseSystem { inputs, system, layout, count, degree: degree as usize }, quotient.settings.algorithm);
     let prime = ring.domain().prime().and(ring.reducer().word()).and_then(Prime::checked);
     let sorted = size * (32 + 16 * problem.layout.words) as f64;
     match (ring.base(), prime) {
@@ -76,7 +83,7 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
     }
 }
 
-struct Problem<'a> {
+struct DenseSystem<'a> {
     inputs: &'a [&'a Poly],
     system: &'a [Equation<Poly>],
     layout: Layout,
@@ -85,7 +92,7 @@ struct Problem<'a> {
     degree: usize,
 }
 
-impl Problem<'_> {
+impl DenseSystem<'_> {
     /// Calls `put` with the index among all monomials, and the value, of each term of an input.
     fn place(
         &self,

@@ -4,7 +4,7 @@ use super::algebra::{Algebra, Numbers, Operation, Recurrence};
 pub use super::constants::Terms;
 use super::quotient::{Quotient, check_exponents, natural_power, plus};
 use super::region::Region;
-use super::{calculus, composition, foresight, formulas, linear, newton, relaxed, short, simplex};
+use super::{calculus, composition, foresight, formulas, linear, newton, solving};
 use crate::arith::function::Function;
 use crate::error::{Result, error};
 use crate::ops::conjugation::{ComplexPart, complex_part};
@@ -15,9 +15,13 @@ use crate::ring::Ring;
 use crate::ring::base::Base;
 use crate::ring::lift::BitRange;
 use crate::ring::limits::MAX_PRECISION;
+use crate::sys::context::Context;
 use crate::sys::memory;
 use rug::{Integer, Rational};
 use std::borrow::Cow;
+
+/// Nanoseconds for a term of an outer series and one of an inner, as far as the number of threads depends on it.
+const COMPOSITION_COST: f64 = 2.0;
 
 impl Algebra for Terms<'_> {
     type Series = Poly;
@@ -87,36 +91,19 @@ impl Algebra for Terms<'_> {
     }
 
     fn solve(&self, recurrence: Recurrence<Self>, inputs: &[&Poly]) -> Result<Poly> {
-        let (quotient, ctx, a) = (self.quotient, self.ctx, inputs[0]);
-        if let (Recurrence::Quotient { .. }, [_, b]) = (&recurrence, inputs) {
-            if a.len() == 1 {
-                return self.over(b, a, formulas::DIVISOR);
-            } else if b.is_constant() {
-                return self.solve(recurrence, &inputs[..1]);
-            } else if b.variables().any(|variable| quotient.is_free(variable)) {
-                return self.mul(b, &formulas::number_over(self, &self.integer(1)?, a)?);
-            }
-        }
-        if let Some(solution) = newton::try_solve(self, &recurrence, inputs)? {
-            return Ok(solution);
-        }
-        let root = if let Recurrence::Power { exponent, .. } = &recurrence { Some(exponent.denom()) } else { None };
-        let system = recurrence.equations(self, inputs.len())?;
-        ctx.stage(0.7, |ctx| {
-            if let Some(solution) = simplex::solve(quotient, inputs, &system, ctx)? {
-                return Ok(solution);
-            }
-            short::solve(quotient, inputs, &system, root, ctx)?
-                .map_or_else(|| relaxed::solve(quotient, inputs, &system, ctx), Ok)
-        })
+        solving::solve(self, recurrence, inputs)
     }
 
     fn compose(&self, outer: &[&Poly], inner: &[&Poly]) -> Result<Vec<Poly>> {
         let share = 0.35 * (self.quotient.bound as f64 / self.quotient.region.grading.bound as f64).powi(2);
-        self.ctx.serial().measured(share).map(0.0, outer, |series, _| {
-            self.ctx
-                .stage(0.0, |ctx| composition::compose(self.quotient, &*self.quotient.head(series, ctx)?, inner, ctx))
-        })
+        let pairs = |polys: &[&Poly]| polys.iter().map(|poly| poly.len() as f64).sum::<f64>();
+        let work = COMPOSITION_COST * pairs(outer) * pairs(inner) / outer.len().max(1) as f64;
+        let widest = inner.iter().map(|poly| poly.coefficients.widest_bytes()).fold(0.0, f64::max);
+        let component = |series: &&Poly, ctx: Context| {
+            ctx.stage(0.0, |ctx| composition::compose(self.quotient, &*self.quotient.head(series, ctx)?, inner, ctx))
+        };
+        let shared = self.ctx.for_numbers(widest * self.quotient.bound as f64).measured(share);
+        shared.map_within_limit(work, outer, Poly::bytes, component)
     }
 }
 

@@ -46,8 +46,6 @@ pub enum Points {
 }
 
 impl Points {
-    pub const ROUTES: [Route; 3] = [Route::OnGrid, Route::OnProgression, Route::BySearch];
-
     pub fn route(self) -> Route {
         match self {
             Self::Grid => Route::OnGrid,

@@ -7,6 +7,8 @@ pub mod determinant;
 pub mod division;
 pub mod evaluation;
 pub mod interpolation;
+pub mod outcome;
 pub mod power;
 pub mod recurrence;
 pub mod substitution;
+pub mod triangular;

@@ -222,7 +222,7 @@ impl<'a, 'k> Planner<'a, 'k> {
             );
             let searched = if given { terms } else { cyclic::discover::searched_terms(shape, terms) };
             let search = if given {
-                check::cost(shape, terms + shape.terms_in(), bounds.bits())
+                check::cost(&shape.layout, terms + shape.terms_in(), bounds.bits())
             } else {
                 cyclic::discover::cost(shape, searched)
             };

@@ -11,9 +11,13 @@ pub enum Route {
     PowerOnLine,
     PowerByProducts,
 
-    DivisionByRecurrence,
+    DivisionOnLine,
     DivisionByBlocks,
     DivisionByTerms,
+
+    SubstitutionByAxes,
+    SubstitutionNested,
+    SubstitutionByHorner,
 
     DeterminantByMinors,
     DeterminantByElimination,
@@ -41,13 +45,6 @@ impl Routing {
     pub fn cheapest<T>(&self, priced: impl IntoIterator<Item = (Route, f64, T)>) -> Option<(Route, f64, T)> {
         let price = |own: &(Route, f64, T)| if self.forced == Some(own.0) { f64::NEG_INFINITY } else { own.1 };
         priced.into_iter().min_by(|a, b| price(a).total_cmp(&price(b)))
-    }
-
-    /// Whether a route that is able is taken: if it is forced, or if it is `wanted` and none of its `rivals` is forced.
-    pub fn takes(&self, route: Route, rivals: &[Route], wanted: bool) -> bool {
-        self.forced
-            .filter(|forced| *forced == route || rivals.contains(forced))
-            .map_or(wanted, |forced| forced == route)
     }
 
     /// Tells the observer that a route has given a result.

@@ -51,7 +51,7 @@ static const long_call LONG_CALLS[] = {
     {"ZZ", "auto", "(1+x+y+z+t)^14", "/(2+x-y+z+t)^14", 0},
     {"QQ", "auto", "(1/2+x+y+z+t)^26", "/3*x-2*y*z+5", 0},
     {"GF(5^2)", "auto", "(a+x+y+2*z^2+3*t^3+x^5)^9", "/(1+t+z+2*y^2+3*x^3+y^7)^4", 0},
-    {"ZZ", "auto", "(1+x+y+z+t)^2", "@determinant", 9},
+    {"ZZ", "auto", "(1+x+y+z+t)^4", "@determinant", 9},
     {"GF(7)", "auto", "x^100+y^33*z+t^71", "@determinant", 6},
     {"ZZ", "auto", "(3*x^2-x+2)^500", "=x+1", 0},
     {"GF(65521)", "auto", "(1+x+y+z+t)^25", "=x+2*y-z", 0},

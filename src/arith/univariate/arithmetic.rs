@@ -9,9 +9,12 @@ use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
 
-/// A division by Newton's inverse takes about this many spectra of the dividend's size, and a half-gcd this many.
-const DIVISION_SPECTRA: f64 = 12.0;
+/// A product takes this many spectra of its size, and a half-gcd this many.
+const PRODUCT_SPECTRA: f64 = 3.0;
 const HALF_GCD_SPECTRA: f64 = 150.0;
+/// Nanoseconds for a term of a quotient pair by pair, apart from its pairs, and the terms between two checkpoints.
+const QUOTIENT_TERM_COST: f64 = 25.0;
+const WATCHED_TERMS: usize = 1 << 10;
 /// Up to this length, a half-gcd takes Euclid's steps one by one.
 const PLAIN_EUCLID: usize = 128;
 
@@ -60,20 +63,47 @@ impl<F: Field> Arithmetic<'_, F> {
             || self.field.product_cost() * pairs as f64 <= spectra * self.field.spectrum_cost(values_for(len))
     }
 
+    /// Nanoseconds for a quotient of `len` terms by a polynomial of this degree: pair by pair, and by Newton's inverse.
+    fn division_costs(&self, len: usize, degree: usize) -> [f64; 2] {
+        let (field, block) = (self.field, Self::block_len(len, degree));
+        let each = field.spectrum_cost(values_for(2 * block)) + field.spectrum_cost(values_for(degree + block));
+        let by_blocks = PRODUCT_SPECTRA * each * (len.div_ceil(block) + 1) as f64;
+        let by_pairs = field.product_cost() * len as f64 * (degree + 1) as f64 + QUOTIENT_TERM_COST * len as f64;
+        [by_pairs, if len + degree <= PLAIN_EUCLID { f64::INFINITY } else { by_blocks }]
+    }
+
+    pub fn division_cost(&self, len: usize, degree: usize) -> f64 {
+        self.division_costs(len, degree).into_iter().fold(f64::INFINITY, f64::min)
+    }
+
+    /// The terms of a quotient that come from one product with the inverse.
+    fn block_len(len: usize, degree: usize) -> usize {
+        len.div_ceil(len.div_ceil(degree.max(PLAIN_EUCLID)).max(2)).max(1)
+    }
+
     /// The quotient. `a` becomes the remainder.
     pub fn divide(&self, a: &mut Dense<F>, b: &[F::Element]) -> Result<Dense<F>> {
         let (field, degree) = (self.field, b.len() - 1);
         let len = a.len().saturating_sub(degree);
-        let quotient = if self.is_plain_faster(len * degree, DIVISION_SPECTRA, a.len()) {
+        let [by_pairs, by_blocks] = self.division_costs(len, degree);
+        let quotient = if by_pairs <= by_blocks {
             let mut inverses = Vec::new();
             negated_inverses(field, &b[degree..], &mut inverses);
-            euclid::divide(field, a, b, &inverses);
+            for start in (0..len).step_by(WATCHED_TERMS).rev() {
+                progress::checkpoint()?;
+                euclid::divide(field, &mut a[start..degree + len.min(start + WATCHED_TERMS)], b, &inverses);
+            }
             memory::collect(a.iter().skip(degree).map(|x| field.negative(x)))?
         } else {
-            let top = memory::collect(a[degree..].iter().rev().cloned())?;
-            let mut quotient = field.product(&top, &self.reversed_inverse(b, len)?, 0..len, self.ctx)?;
-            quotient.reverse();
-            field.add_all(a, true, &field.product(&quotient, b, 0..degree, self.ctx)?);
+            let block = Self::block_len(len, degree);
+            let (inverse, mut quotient) = (self.reversed_inverse(b, block)?, self.zeros(len)?);
+            for (index, own) in quotient.chunks_mut(block).enumerate().rev() {
+                let (rest, top) = a[index * block..][..degree + own.len()].split_at_mut(degree);
+                top.reverse();
+                let found = field.product(top, &inverse, 0..own.len(), self.ctx)?;
+                own.iter_mut().rev().zip(found).for_each(|(term, value)| *term = value);
+                field.add_all(rest, true, &field.product(own, b, 0..degree, self.ctx)?);
+            }
             quotient
         };
         a.truncate(degree);

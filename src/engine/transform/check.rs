@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::poly::evaluate::{PowerTables, VALUES_TILE, products_per_key};
 use crate::poly::layout::Layout;
 use crate::poly::monomials::Keys;
-use crate::shape::Shape;
 use crate::sys::context::Context;
 use crate::sys::sync::lock;
 use std::sync::Mutex;
@@ -30,11 +29,11 @@ fn fits_words(layout: &Layout, bits: u64) -> bool {
 }
 
 /// Nanoseconds for [`is_product`] on `terms` terms in all, if the product's coefficients have `bits` bits.
-pub fn cost(shape: &Shape, terms: f64, bits: u64) -> f64 {
-    if fits_words(&shape.layout, bits) {
-        return WORD_PRODUCT_COST * terms * products_per_key::<<WordPoints as Trial>::Value>(&shape.layout, terms);
+pub fn cost(layout: &Layout, terms: f64, bits: u64) -> f64 {
+    if fits_words(layout, bits) {
+        return WORD_PRODUCT_COST * terms * products_per_key::<<WordPoints as Trial>::Value>(layout, terms);
     }
-    PRIME_COST + LARGE_PRODUCT_COST * terms * products_per_key::<<LargePrime as Trial>::Value>(&shape.layout, terms)
+    PRIME_COST + LARGE_PRODUCT_COST * terms * products_per_key::<<LargePrime as Trial>::Value>(layout, terms)
 }
 
 /// Whether the third polynomial is the product of the first two, all over the integers. A wrong

@@ -1,21 +1,27 @@
 //! The quotient from one corner of the divisor, by divide and conquer on a weighted degree.
 //!
 //! The weights give one term of the divisor a lower degree than all others, so the quotient is a power series in that
-//! degree, and only the dividend's terms near the corner take part. The lower half of a range of degrees comes first, and
-//! one truncated product takes all that it gives from the upper half.
+//! degree. It solves a [`triangular`](crate::ops::triangular) system, in which only the dividend's terms near the corner
+//! take part.
 
 use super::{Division, Pivot, Ranges, has_unit_at, is_regular_at};
 use crate::error::Result;
-use crate::mul::multiply;
-use crate::ops::recurrence::{Outcome, Recurrence};
+use crate::mul;
+use crate::ops::constant::times;
+use crate::ops::outcome::Outcome;
+use crate::ops::recurrence::{Recurrence, Relation, Summand};
+use crate::ops::triangular::{Block, Coupling, Parts, Solver, System};
 use crate::poly::Poly;
 use crate::poly::truncation::Truncation;
 use crate::ring::base::Base;
 use crate::select::settings::Settings;
+use crate::shape::problem::Problem;
 use crate::sys::context::Context;
+use crate::sys::memory;
 use crate::sys::random::Random;
-use crate::sys::{memory, progress};
-use std::collections::BTreeMap;
+use rug::Integer;
+use std::borrow::Cow;
+use std::ops::Range;
 
 /// Terms of the dividend that show how much of it a corner needs.
 const SAMPLE: usize = 512;
@@ -77,11 +83,15 @@ impl Corner {
 
 /// The only polynomial that can be the quotient.
 pub fn find(division: &Division, budget: f64, ctx: Context) -> Result<Outcome> {
+    if !division.is_exact {
+        // A remainder depends on the divisor's first term.
+        let Some(weights) = division.b.corner_weights(0)? else { return Ok(Outcome::TooWide) };
+        return from_corner(division, (&weights, 0), None, budget, ctx);
+    }
     let Some(Corner { weights, term, width, .. }) = Corner::choose(division, ctx)? else { return Ok(Outcome::TooWide) };
-    let Some(degrees) = division.a.degrees_by(&weights, ctx)? else { return Ok(Outcome::TooWide) };
-    let top = width.and_then(|width| Some(degrees.iter().max()? - width));
-    drop(degrees);
-    from_corner(division, (&weights, term), top, budget, ctx)
+    let Some(degrees) = division.a.grading(&weights) else { return Ok(Outcome::TooWide) };
+    let greatest = degrees.ends(ctx)?.1;
+    from_corner(division, (&weights, term), width.map(|width| greatest - width), budget, ctx)
 }
 
 /// The quotient's products with the corner have degrees up to `top`, if that is known.
@@ -109,6 +119,9 @@ pub fn from_corner(
     let at_corner: i64 = corner.iter().zip(weights).map(|(e, w)| e * w).sum();
     let end = top.map_or(in_box, |top| in_box.min(top - at_corner)) + 1;
 
+    let Some(degrees) = a.grading(weights) else { return Ok(Outcome::TooWide) };
+    let near_corner = degrees.within(i64::MIN..end + at_corner, ctx)?;
+
     // Products take only weights of one sign, so the variables with the other are turned round.
     let turned = |poly: Poly| {
         if weights.iter().all(|&w| w >= 0) {
@@ -129,29 +142,55 @@ pub fn from_corner(
     )?;
     let weights = memory::collect(weights.iter().map(|weight| weight.abs()))?;
     let grading = Truncation::Weighted(end, bytemuck::cast_slice(&weights));
-    let divisor = Poly::owned(placed(b, &near)?.with_degrees(1..i64::MAX, grading, ctx)?, ctx)?;
-    let pending = Poly::owned(placed(a, &division.ranges_at(&corner)?)?.truncated(grading, ctx)?, ctx)?;
-    let gap = divisor.weighted_degrees(grading, ctx)?.into_iter().min().unwrap_or(i64::MAX);
-    let _held = ctx.reserve(2.0 * (divisor.bytes() + pending.bytes()))?;
-    let cuts = BTreeMap::from([(u32::MAX, divisor)]);
-    let mut blocks =
-        Blocks { cuts, pivot: Pivot::new(b, term, ctx)?, weights: &weights, ranges, gap, budget, settings };
-    match blocks.solve(pending, end, ctx)? {
-        Outcome::Solved(quotient) => turned(quotient).map(Outcome::Solved),
-        outcome => Ok(outcome),
+    let factor = placed(b, &near)?.with_degrees(1..i64::MAX, grading, ctx)?.negated(ctx)?;
+    let pending = placed(&near_corner, &division.ranges_at(&corner)?)?;
+    drop(near_corner);
+    let _held = ctx.reserve(2.0 * factor.bytes() + pending.bytes())?;
+    let blocks = Blocks { pivot: Pivot::new(b, term, ctx)?, weights: &weights, ranges, budget, settings };
+    let mut solver = Solver::new(blocks, grading, 1, vec![Coupling { equation: 0, unknown: 0, factor }], ctx)?;
+    match solver.solve(vec![pending], end, ctx)? {
+        Ok(mut quotient) => turned(quotient.swap_remove(0)).map(Outcome::Solved),
+        Err(outcome) => Ok(outcome),
     }
 }
 
+/// The factor of its one coupling is minus the divisor over the monomial of its corner, without that term.
 struct Blocks<'a> {
-    /// The divisor over the monomial of its corner, without that term. By k, its terms below the degree 2^k.
-    cuts: BTreeMap<u32, Poly>,
     pivot: Pivot,
     weights: &'a [i64],
     ranges: Ranges,
-    /// The least degree of those terms.
-    gap: i64,
+    /// The bytes that the quotient may still take.
     budget: f64,
     settings: &'a Settings,
+}
+
+impl System for Blocks<'_> {
+    fn solve(&mut self, block: Block, ctx: Context) -> Result<Option<Parts>> {
+        let (pending, Range { start, end }) = (&block.pending[0], block.degrees);
+        let outcome = if block.is_uncoupled {
+            self.pivot.divide(pending, ctx)?.map_or(Outcome::Unsolvable, Outcome::Solved)
+        } else if block.factors[0].len() <= 4 * SHORT_TERMS {
+            self.by_recurrence(pending, &*block.factors[0].truncated(self.below(end - start), ctx)?, end, ctx)?
+        } else {
+            Outcome::TooWide
+        };
+        Ok(match outcome {
+            Outcome::TooWide => None,
+            Outcome::Solved(part) => {
+                self.budget -= part.bytes();
+                Some(if self.budget < 0.0 { Err(Outcome::OverBudget) } else { Ok(vec![part]) })
+            }
+            outcome => Some(Err(outcome)),
+        })
+    }
+
+    fn products(&self, left: &[&Poly], right: &[&Poly], degrees: Range<i64>, ctx: Context) -> Result<Poly> {
+        let (truncation, least_degree) = (self.below(degrees.end), Some(degrees.start));
+        let sum =
+            mul::solve(Problem { ring: &left[0].ring, left, right, truncation, least_degree }, self.settings, ctx)?;
+        let inside = if let Cow::Owned(inside) = sum.within(&self.ranges, ctx)? { Some(inside) } else { None };
+        Ok(inside.unwrap_or(sum))
+    }
 }
 
 impl<'a> Blocks<'a> {
@@ -159,68 +198,21 @@ impl<'a> Blocks<'a> {
         Truncation::Weighted(bound, bytemuck::cast_slice(self.weights))
     }
 
-    /// The terms of the quotient below `end`, from what the lower ones leave of the dividend there.
-    fn solve(&mut self, pending: Poly, end: i64, ctx: Context) -> Result<Outcome> {
-        progress::checkpoint()?;
-        let degrees = pending.weighted_degrees(self.below(end), ctx)?;
-        let Some(start) = degrees.iter().copied().min() else { return Ok(Outcome::Solved(pending)) };
-        let bits = i64::BITS - (end - start - 1).leading_zeros();
-        if end - start <= self.gap {
-            return Ok(self.counted(self.pivot.divide(&pending, ctx)?.map_or(Outcome::Unsolvable, Outcome::Solved)));
-        } else if !self.cuts.contains_key(&bits) {
-            let (_, longer) = self.cuts.range(bits..).next().expect("the whole is last");
-            self.cuts.insert(bits, Poly::owned(longer.truncated(self.below(1 << bits), ctx)?, ctx)?);
-        }
-        if self.cuts[&bits].len() <= 4 * SHORT_TERMS {
-            match self.by_recurrence(&pending, &*self.cuts[&bits].truncated(self.below(end - start), ctx)?, end, ctx)? {
-                Outcome::TooWide => {}
-                outcome => return Ok(self.counted(outcome)),
-            }
-        }
-
-        let middle = start + (end - start) / 2;
-        let half = |upper: bool| Poly::owned(pending.filter(|term| (degrees[term] >= middle) == upper, ctx)?, ctx);
-        let (lower, upper) = (half(false)?, half(true)?);
-        drop((pending, degrees));
-        let _upper = ctx.reserve(upper.bytes())?;
-        let lower = match ctx.stage(0.2, |ctx| self.solve(lower, middle, ctx))? {
-            Outcome::Solved(lower) => lower,
-            outcome => return Ok(outcome),
-        };
-        let _lower = ctx.reserve(lower.bytes())?;
-        let product = ctx.stage(0.3, |ctx| multiply(&lower, &self.cuts[&bits], self.below(end), self.settings, ctx))?;
-        let rest = Poly::difference(
-            &upper,
-            &*product.within(&self.ranges, ctx)?.with_degrees(middle..end, self.below(end), ctx)?,
-            ctx,
-        )?;
-        drop((product, upper));
-        match ctx.stage(0.5, |ctx| self.solve(rest, end, ctx))? {
-            Outcome::Solved(upper) => Poly::sum(&lower.ring, &[&upper, &lower], ctx).map(Outcome::Solved),
-            outcome => Ok(outcome),
-        }
-    }
-
-    fn counted(&mut self, outcome: Outcome) -> Outcome {
-        if let Outcome::Solved(part) = &outcome {
-            self.budget -= part.bytes();
-        }
-        if self.budget < 0.0 { Outcome::OverBudget } else { outcome }
-    }
-
     /// It goes in the order of terms, so the corner must be at one end of that too.
-    fn by_recurrence(&self, pending: &Poly, divisor: &Poly, end: i64, ctx: Context) -> Result<Outcome> {
-        let is_before_one = |term: usize| divisor.monomials.exponents(term).find(|&e| e != 0).is_some_and(|e| e > 0);
-        let descends = !divisor.is_empty() && !is_before_one(0);
-        if !(1..=SHORT_TERMS).contains(&divisor.len()) || descends == is_before_one(divisor.len() - 1) {
+    fn by_recurrence(&self, source: &Poly, factor: &Poly, end: i64, ctx: Context) -> Result<Outcome> {
+        let is_before_one = |term: usize| factor.monomials.exponents(term).find(|&e| e != 0).is_some_and(|e| e > 0);
+        let descends = !factor.is_empty() && !is_before_one(0);
+        if !(1..=SHORT_TERMS).contains(&factor.len()) || descends == is_before_one(factor.len() - 1) {
             return Ok(Outcome::TooWide);
         }
-        let (corner, gradings) = (&vec![0; self.ranges.len()], [Some((self.weights, end)), None]);
-        self.pivot.solve(
-            pending,
-            divisor,
-            Recurrence { gradings, descends, budget: self.budget, ..Recurrence::on(&self.ranges, corner) },
-            ctx,
-        )
+        let (lead, scale, factor) = match &self.pivot {
+            Pivot::Integer(lead) => (lead, &Poly::one(&source.ring, ctx)?, factor),
+            Pivot::Inverse(inverse) => (Integer::ONE, inverse, &times(factor, inverse, ctx)?),
+        };
+        let summands = vec![Summand { factor, unknown: 0, multiple: [1, 0, 0] }];
+        let (relations, corner) = (&[Relation { source, scale, summands }], &vec![0; self.ranges.len()]);
+        let gradings = [Some((self.weights, end)), None];
+        Recurrence { relations, lead, gradings, descends, budget: self.budget, ..Recurrence::on(&self.ranges, corner) }
+            .solve(ctx)
     }
 }

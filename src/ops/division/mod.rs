@@ -1,30 +1,26 @@
-//! Exact division. A divisor of a few terms needs only a recurrence, which also shows that nothing is left. Otherwise
-//! [`blocks`] finds the one quotient that there can be, and a product checks it. So both answers are certain.
+//! Division. [`long`] division takes one term at a time, and can show by itself that nothing is left. The other routes
+//! find the one quotient that there can be, which is then checked. A [`refusal`] is always right.
 
 mod blocks;
-mod refusal;
+mod cells;
+mod choice;
+mod line;
+mod long;
+pub mod refusal;
+pub mod remainder;
 
 use super::constant::{self, times};
-use super::recurrence::{Outcome, Recurrence, Relation, Summand};
-use crate::arith::integers::Integers;
+use super::outcome::Outcome;
 use crate::error::{ErrorKind, Result, error};
-use crate::mul::multiply;
-use crate::poly::layout::Layout;
-use crate::poly::truncation::Truncation;
+use crate::poly::layout::{BitField, Layout, gcd};
 use crate::poly::{Poly, exponent_overflow};
 use crate::ring::Ring;
-use crate::ring::arithmetic::{Arithmetic, OnIntegers, Stored};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;
-use crate::ring::limits::check_integer_memory;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::{memory, progress};
+use crate::sys::memory;
 use rug::Integer;
-
-/// The recurrence takes divisors of up to this many terms, and any for which it makes no more steps than the second.
-const SHORT_TERMS: usize = 10;
-const SHORT_STEPS: f64 = 40_000.0;
 
 /// A sparse product seldom has more pairs than this for each term, and a pair takes about so many nanoseconds.
 const USUAL_PAIRS: f64 = 16.0;
@@ -45,6 +41,12 @@ pub fn divide(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<O
         return super::constant::over(a, b, "the divisor", ctx).map(Some);
     } else if ring.precision().is_some() {
         return unsupported("its products are rounded");
+    } else if ring.degree() > 1 && *ring.base() == Base::Integers {
+        // The quotient over the rationals is the only one that there can be.
+        let quotient = divide(&constant::ascend(a, ctx)?, &constant::ascend(b, ctx)?, settings, ctx)?;
+        return Ok(quotient
+            .filter(|own| matches!(own.coefficients, Exact(_, None)))
+            .map(|own| Poly { ring: ring.clone(), ..own }));
     } else if ring.degree() > 1 && !ring.domain().is_over_field() {
         return unsupported("it is an extension of a ring that is no field");
     } else if *ring.base() != Base::Integers && !has_unit_at(b, 0, ctx)? {
@@ -56,10 +58,7 @@ pub fn divide(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<O
         (ring.base(), ring.degree(), &a.coefficients, &b.coefficients)
     {
         // By Gauss's lemma, the quotient by a primitive divisor has no fractions.
-        let content = values.iter().try_fold(Integer::new(), |gcd, int| {
-            check_integer_memory(int.bits() as f64, ctx).and_then(|()| progress::checkpoint())?;
-            Ok(if gcd == 1 { gcd } else { gcd.gcd(&int.as_integer()) })
-        })?;
+        let content = values.content(Integer::new(), ctx)?;
         let primitive = over_integer(&constant::numerators(b, ctx)?, &content, ctx)?.expect("the content divides");
         let Some(quotient) = divide(&constant::numerators(a, ctx)?, &primitive, settings, ctx)? else {
             return Ok(None);
@@ -69,9 +68,9 @@ pub fn divide(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result<O
             .map(Some);
     }
     let Some(division) = Division::new(a, b, settings, ctx)? else { return Ok(None) };
-    let outcome = match ctx.stage(0.9, |ctx| division.attempt(division.budget(), ctx))? {
+    let outcome = match ctx.stage(0.9, |ctx| choice::attempt(&division, division.budget(), ctx))? {
         Outcome::OverBudget if refusal::refutes(a, b, settings, ctx)? => Outcome::Unsolvable,
-        Outcome::OverBudget => division.attempt(f64::INFINITY, ctx)?,
+        Outcome::OverBudget => choice::attempt(&division, f64::INFINITY, ctx)?,
         outcome => outcome,
     };
     Ok(if let Outcome::Solved(quotient) = outcome { Some(quotient) } else { None })
@@ -85,7 +84,7 @@ pub fn divide_known(a: Poly, b: &Poly, settings: &Settings, ctx: Context) -> Res
     quotient.ok_or_else(|| error!(Internal, "a known divisor did not divide"))?.stretched(1, |v| -lift[v])
 }
 
-fn has_unit_at(poly: &Poly, term: usize, ctx: Context) -> Result<bool> {
+pub fn has_unit_at(poly: &Poly, term: usize, ctx: Context) -> Result<bool> {
     if poly.ring.domain().is_integral() && *poly.ring.base() != Base::Integers {
         return Ok(true);
     }
@@ -101,18 +100,11 @@ fn nilpotent_depth(ring: &Ring) -> i64 {
 }
 
 /// Over ZZ. `None` unless it divides each coefficient.
-fn over_integer(poly: &Poly, divisor: &Integer, ctx: Context) -> Result<Option<Poly>> {
-    let _held = ctx.reserve(poly.bytes())?;
-    let (mut arithmetic, one, mut out) =
-        (OnIntegers::new(&poly.ring, divisor, ctx), Integers::from_words(&[1])?, Integers::default());
-    let values = arithmetic.list(&poly.coefficients)?;
-    for term in 0..poly.len() {
-        progress::poll(term).and_then(|()| arithmetic.add(1, (&one, 0), (&values, term)))?;
-        if arithmetic.store(1, &mut out)? == Stored::Inexact {
-            return Ok(None);
-        }
-    }
-    Ok(Some(Poly::new(&poly.ring, poly.monomials.duplicate()?, Exact(out, None))))
+pub fn over_integer(poly: &Poly, divisor: &Integer, ctx: Context) -> Result<Option<Poly>> {
+    let Exact(values, None) = &poly.coefficients else { unreachable!("the ring is ZZ") };
+    let _held = ctx.reserve(8.0 * poly.monomials.keys.len() as f64)?;
+    let quotients = values.over(divisor, ctx)?;
+    quotients.map(|values| Ok(Poly::new(&poly.ring, poly.monomials.duplicate()?, Exact(values, None)))).transpose()
 }
 
 /// The coefficient of the divisor's first term in some order.
@@ -140,17 +132,6 @@ impl Pivot {
             Self::Inverse(inverse) => times(poly, inverse, ctx).map(Some),
         }
     }
-
-    /// Solves pivot·u = `source` − (the other terms of `divisor`)·u. `frame` has all but that equation.
-    fn solve(&self, source: &Poly, divisor: &Poly, frame: Recurrence, ctx: Context) -> Result<Outcome> {
-        let (lead, scale, factor) = match self {
-            Self::Integer(lead) => (lead, &Poly::one(&source.ring, ctx)?, divisor),
-            Self::Inverse(inverse) => (Integer::ONE, inverse, &times(divisor, inverse, ctx)?),
-        };
-        let relations =
-            &[Relation { source, scale, summands: vec![Summand { factor, unknown: 0, multiple: [-1, 0, 0] }] }];
-        Recurrence { relations, lead, ..frame }.solve(ctx)
-    }
 }
 
 struct Division<'a> {
@@ -158,6 +139,8 @@ struct Division<'a> {
     b: &'a Poly,
     /// Those of any quotient.
     ranges: Ranges,
+    /// No remainder is allowed. Otherwise it takes the terms that are below the ranges.
+    is_exact: bool,
     settings: &'a Settings,
 }
 
@@ -194,19 +177,51 @@ impl<'a> Division<'a> {
             };
             memory::push(&mut ranges, (fitted(low.max(least), is_low_exact)?, fitted(high, is_high_exact)?))?;
         }
-        let division = Self { a, b, ranges, settings };
-        let has_last = !ring.domain().is_integral() || division.term(a, [a.len() - 1, b.len() - 1], ctx)?.is_some();
-        Ok((has_last && division.term(a, [0, 0], ctx)?.is_some()).then_some(division))
+        let division = Self { a, b, ranges, is_exact: true, settings };
+        let has_last = !ring.domain().is_integral() || division.has_term([a.len() - 1, b.len() - 1]);
+        Ok((has_last && division.has_term([0, 0])).then_some(division))
     }
 
-    /// The quotient of a term of `rest` by one of the divisor, if it is within the ranges.
-    fn term(&self, rest: &Poly, [above, below]: [usize; 2], ctx: Context) -> Result<Option<Poly>> {
-        let exponents = rest.monomials.exponents(above).zip(self.b.monomials.exponents(below)).zip(&self.ranges);
-        let exponents = exponents
-            .map(|((above, below), &(low, high))| above.checked_sub(below).filter(|e| (low..=high).contains(e)));
-        let Some(exponents) = exponents.collect::<Option<Vec<i64>>>() else { return Ok(None) };
-        let coefficient = Pivot::new(self.b, below, ctx)?.divide(&rest.coefficient_at(above, &rest.ring, ctx)?, ctx)?;
-        coefficient.map(|coefficient| coefficient.stretched(1, |v| exponents[v])).transpose()
+    /// Whether a term of the dividend over one of the divisor can be one of the quotient.
+    fn has_term(&self, [above, below]: [usize; 2]) -> bool {
+        let mut exponents = self.a.monomials.exponents(above).zip(self.b.monomials.exponents(below)).zip(&self.ranges);
+        let is_within = exponents
+            .all(|((above, below), (low, high))| above.checked_sub(below).is_some_and(|e| (low..=high).contains(&&e)));
+        is_within
+            && match (&self.a.coefficients, &self.b.coefficients, self.a.ring.base()) {
+                (Exact(a, _), Exact(b, _), Base::Integers) => {
+                    a.get(above).as_integer().is_divisible(&b.get(below).as_integer())
+                }
+                _ => true,
+            }
+    }
+
+    /// It covers the dividend, and the divisor times any quotient.
+    fn layout(&self) -> Result<Layout> {
+        let (above, below) = (self.a.layout(), self.b.layout());
+        let fields = above.fields.iter().zip(&below.fields).zip(&self.ranges).map(|((own, other), &(low, high))| {
+            let step = gcd(own.stride(), other.stride());
+            // The ends move out from the dividend's by whole steps.
+            let beyond = |distance: i128| (distance.max(0) as u128).next_multiple_of(step.max(1).into()) as i128;
+            let [base, top] = [own.base, own.top()].map(i128::from);
+            let base = base - beyond(base - i128::from(low) - i128::from(other.base));
+            let top = top + beyond(i128::from(high) + i128::from(other.top()) - top);
+            let [base, top] = [base, top].map(|end| i64::try_from(end).ok());
+            base.zip(top).map(|(base, top)| BitField::covering(base, top, step))
+        });
+        let fields = fields.enumerate().map(|(v, field)| field.ok_or_else(|| exponent_overflow(&self.a.ring, v)));
+        let tight = Layout::new(memory::try_collect(fields)?);
+        let wide = tight.widened_to(above);
+        Ok(if wide.words <= tight.words.max(above.words) { wide } else { tight })
+    }
+
+    /// The ranges fit a word, though the negatives of those exponents may not.
+    fn over_first_monomial(&self, mut poly: Poly) -> Poly {
+        if !poly.is_empty() {
+            let fields = poly.monomials.layout.fields.iter_mut().zip(self.b.monomials.exponents(0));
+            fields.for_each(|(field, exponent)| field.base = field.base.wrapping_sub(exponent));
+        }
+        poly
     }
 
     /// The ranges of the quotient's products with a monomial.
@@ -224,61 +239,5 @@ impl<'a> Division<'a> {
         let room: f64 = self.ranges.iter().map(|&(low, high)| high as f64 - low as f64 + 1.0).product();
         let terms = (USUAL_PAIRS * len + test / PAIR_COST) / b.len() as f64;
         if room > USUAL_PAIRS * len { by_size.min(terms * a.bytes() / len) } else { by_size }
-    }
-
-    fn attempt(&self, budget: f64, ctx: Context) -> Result<Outcome> {
-        let (a, b, corner) = (self.a, self.b, memory::collect(self.b.monomials.exponents(0))?);
-        // The ranges fit a word, though the negative of the corner may not.
-        let lowered = |mut poly: Poly| {
-            poly.monomials
-                .layout
-                .fields
-                .iter_mut()
-                .zip(&corner)
-                .for_each(|(field, &e)| field.base = field.base.wrapping_sub(e));
-            Outcome::Solved(poly)
-        };
-        if b.len() == 1 {
-            return Ok(Pivot::new(b, 0, ctx)?.divide(a, ctx)?.map_or(Outcome::Unsolvable, lowered));
-        } else if b.len() <= SHORT_TERMS || a.len() as f64 * b.len() as f64 <= SHORT_STEPS {
-            let (ranges, corner) = (&self.ranges_at(&corner)?, &corner);
-            let frame = Recurrence { is_closed: true, descends: true, budget, ..Recurrence::on(ranges, corner) };
-            match Pivot::new(b, 0, ctx)?.solve(a, b, frame, ctx)? {
-                Outcome::TooWide => {}
-                Outcome::Solved(product) => return Ok(lowered(product)),
-                outcome => return Ok(outcome),
-            }
-        }
-        match ctx.stage(0.6, |ctx| blocks::find(self, budget, ctx))? {
-            Outcome::Solved(quotient) => {
-                let _held = ctx.reserve(quotient.bytes())?;
-                let is_right = ctx.stage(0.4, |ctx| self.is_quotient(&quotient, ctx))?;
-                Ok(if is_right { Outcome::Solved(quotient) } else { Outcome::Unsolvable })
-            }
-            Outcome::TooWide => self.term_by_term(budget, ctx),
-            outcome => Ok(outcome),
-        }
-    }
-
-    fn is_quotient(&self, quotient: &Poly, ctx: Context) -> Result<bool> {
-        let product = multiply(quotient, self.b, Truncation::None, self.settings, ctx)?;
-        let layout = Layout::of_union(&[product.layout(), self.a.layout()])?.widened_to(self.a.layout());
-        Ok(product.coefficients == self.a.coefficients
-            && product.monomials.keys_in(&layout, ctx)? == self.a.monomials.keys_in(&layout, ctx)?)
-    }
-
-    /// For exponents so large that no degree fits a word.
-    fn term_by_term(&self, budget: f64, ctx: Context) -> Result<Outcome> {
-        let (mut rest, mut terms) = (self.a.duplicate(ctx)?, Vec::new());
-        while !rest.is_empty() {
-            progress::checkpoint()?;
-            let Some(term) = self.term(&rest, [0, 0], ctx)? else { return Ok(Outcome::Unsolvable) };
-            rest = Poly::difference(&rest, &times(&term, self.b, ctx)?, ctx)?;
-            ctx.hold(term.bytes() + 2.0 * size_of::<Poly>() as f64).and_then(|()| memory::push(&mut terms, term))?;
-            if (terms.len() * size_of::<Poly>()) as f64 > budget {
-                return Ok(Outcome::OverBudget);
-            }
-        }
-        Poly::sum(&rest.ring, &memory::collect(terms.iter())?, ctx).map(Outcome::Solved)
     }
 }

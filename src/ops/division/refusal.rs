@@ -1,13 +1,13 @@
 //! Shows that a division fails without its quotient. If b divides a, so do their images in one variable and modulo a
 //! prime. The remainder there crosses each long gap between the terms of a by one power.
 
-use super::{Division, blocks, has_unit_at, nilpotent_depth};
+use super::remainder::divide_with_remainder;
+use super::{has_unit_at, nilpotent_depth};
 use crate::arith::power::by_squaring;
 use crate::arith::primes::{is_prime, next_prime};
 use crate::error::{ErrorKind, Result};
 use crate::ops::constant::{self, times};
 use crate::ops::conversion::convert;
-use crate::ops::recurrence::Outcome;
 use crate::ops::substitution::substitute;
 use crate::poly::Poly;
 use crate::ring::Ring;
@@ -61,7 +61,7 @@ pub fn cost(a: &Poly, b: &Poly) -> f64 {
     SETUP_COST + each.fold(f64::INFINITY, f64::min).min(1e9)
 }
 
-fn reduced(ring: &Ring, prime: u64) -> Result<Ring> {
+pub fn reduced(ring: &Ring, prime: u64) -> Result<Ring> {
     let base = Base::Modular { n: prime.into(), field: true };
     let extension = ring.extension().map(|own| {
         let modulus: Vec<Rational> = own.modulus().into_iter().map(Rational::from).collect();
@@ -178,11 +178,7 @@ impl Modulus<'_> {
         if top(&a) < top(b) {
             return Ok(a);
         }
-        let division = Division { a: &a, b, ranges: vec![(0, top(&a) - top(b))], settings };
-        let Outcome::Solved(quotient) = blocks::from_corner(&division, (&[-1], 0), None, f64::INFINITY, ctx)? else {
-            unreachable!("the leading coefficient is a unit, and the degrees are small")
-        };
-        Poly::difference(&a, &times(&quotient, b, ctx)?, ctx)
+        Ok(divide_with_remainder(&a, b, settings, ctx)?.1)
     }
 
     /// `rest` times x^`distance`, modulo b.

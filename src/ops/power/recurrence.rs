@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::ops::constant::{self, times};
-use crate::ops::recurrence::{Outcome, Recurrence, Relation, Summand};
+use crate::ops::outcome::Outcome;
+use crate::ops::recurrence::{Recurrence, Relation, Summand};
 use crate::poly::Poly;
 use crate::poly::layout::BitField;
 use crate::sys::context::Context;

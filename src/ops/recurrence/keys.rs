@@ -4,7 +4,7 @@ use super::Recurrence;
 use crate::poly::layout::{BitField, Layout};
 
 /// Keys as numbers that ascend in the order of the solution.
-pub struct Keys {
+pub struct LongKeys {
     pub layout: Layout,
     /// The bits that are flipped for a descending order.
     pub flipped: u128,
@@ -14,7 +14,7 @@ pub struct Keys {
     high: u128,
 }
 
-impl Keys {
+impl LongKeys {
     pub fn new(recurrence: &Recurrence) -> Option<Self> {
         let relations = recurrence.relations;
         let field = |v: usize| {

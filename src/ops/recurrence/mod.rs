@@ -1,6 +1,6 @@
 //! Linear recurrences with few terms, solved one monomial at a time in lexicographic order.
 //!
-//! A function of a short series, a power of a short polynomial and a quotient by one all satisfy
+//! A function of a short series, a power of a short polynomial and a quotient of series by one all satisfy
 //!
 //! ```text
 //! lead · (degree of m, or 1) · u[m] = scale · source[m] + Σ multiple · factor[t] · u[m − t + corner]
@@ -12,13 +12,14 @@
 
 mod keys;
 
+use super::outcome::Outcome;
 use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::monomials::Monomials;
 use crate::ring::arithmetic::{Arithmetic, Stored, with_arithmetic};
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
-use keys::Keys;
+use keys::LongKeys;
 use rug::Integer;
 use std::borrow::Cow;
 
@@ -55,26 +56,14 @@ pub struct Recurrence<'a> {
     pub gradings: [Option<Grading<'a>>; 2],
     /// The least and the greatest exponent of each variable in an unknown.
     pub ranges: &'a [(i64, i64)],
-    /// The equation must also hold outside the ranges, with zeros there.
-    pub is_closed: bool,
     pub corner: &'a [i64],
     pub descends: bool,
     /// The most bytes of the result.
     pub budget: f64,
 }
 
-pub enum Outcome {
-    /// The first unknown.
-    Solved(Poly),
-    /// The ring lacks a quotient, or a term lies outside closed ranges.
-    Unsolvable,
-    OverBudget,
-    /// The exponents do not fit two words, or the degrees one.
-    TooWide,
-}
-
 /// One t of one summand.
-struct Step {
+struct Finger {
     relation: usize,
     unknown: usize,
     /// The list of its factor, and its place there.
@@ -88,7 +77,7 @@ struct Step {
     head: u128,
 }
 
-impl Step {
+impl Finger {
     /// Adds its part of the monomial at its head, which has this degree, and moves on.
     #[inline(always)]
     fn take<A: Arithmetic>(
@@ -106,21 +95,21 @@ impl Step {
 
 /// The monomials of the solution so far.
 #[derive(Default)]
-struct Found {
+struct Solution {
     keys: Vec<u128>,
     degrees: [Vec<i64>; 2],
     is_graded: [bool; 2],
 }
 
-impl Found {
+impl Solution {
     #[inline(always)]
-    fn head(&self, step: &Step) -> u128 {
+    fn head(&self, step: &Finger) -> u128 {
         self.keys.get(step.finger).map_or(NONE, |key| key.wrapping_add(step.shift))
     }
 
     /// Those of the head.
     #[inline(always)]
-    fn degrees(&self, step: &Step) -> [i64; 2] {
+    fn degrees(&self, step: &Finger) -> [i64; 2] {
         let degree = |k: usize| self.degrees[k].get(step.finger).map_or(0, |own| own.wrapping_add(step.degrees[k]));
         [degree(0), degree(1)]
     }
@@ -135,7 +124,7 @@ impl Found {
 }
 
 /// The terms of a source, in the order of the solution.
-struct Source<'a, L: Clone> {
+struct SourceTerms<'a, L: Clone> {
     keys: Cow<'a, [u64]>,
     degrees: [Vec<i64>; 2],
     values: Cow<'a, L>,
@@ -148,12 +137,13 @@ impl<'a> Recurrence<'a> {
     /// One with no equation yet, which ascends, and has neither degrees nor a budget.
     pub fn on(ranges: &'a [(i64, i64)], corner: &'a [i64]) -> Self {
         let (relations, lead, gradings, budget) = (&[], Integer::ONE, [None; 2], f64::INFINITY);
-        Self { relations, lead, by_degree: false, gradings, ranges, is_closed: false, corner, descends: false, budget }
+        Self { relations, lead, by_degree: false, gradings, ranges, corner, descends: false, budget }
     }
 
+    /// The first unknown. Exponents must fit two words, and degrees one.
     pub fn solve(&self, ctx: Context) -> Result<Outcome> {
         let ring = &self.relations[0].source.ring;
-        let Some(keys) = Keys::new(self) else { return Ok(Outcome::TooWide) };
+        let Some(keys) = LongKeys::new(self) else { return Ok(Outcome::TooWide) };
         with_arithmetic!(ring, self.lead, ctx, |arithmetic| self.run(arithmetic, &keys, ctx))
     }
 
@@ -165,7 +155,7 @@ impl<'a> Recurrence<'a> {
         Ok(first?.zip(second?).map(Into::into))
     }
 
-    fn steps(&self, keys: &Keys, ctx: Context) -> Result<Option<Vec<Step>>> {
+    fn steps(&self, keys: &LongKeys, ctx: Context) -> Result<Option<Vec<Finger>>> {
         let summands = self.relations.iter().enumerate().flat_map(|(k, own)| own.summands.iter().map(move |s| (k, s)));
         let (mut steps, top) = (Vec::new(), self.gradings[0].map_or(0, |(_, bound)| bound));
         for (list, (relation, &Summand { factor, unknown, multiple: [constant, rate, slope] })) in summands.enumerate()
@@ -179,7 +169,7 @@ impl<'a> Recurrence<'a> {
                     return Ok(None);
                 } else if shift != 0 {
                     let (factor, multiple) = ((list, term), multiple as i64);
-                    steps.push(Step {
+                    steps.push(Finger {
                         relation,
                         unknown,
                         factor,
@@ -196,7 +186,7 @@ impl<'a> Recurrence<'a> {
         Ok(Some(steps))
     }
 
-    fn run<A: Arithmetic>(&self, mut arithmetic: A, keys: &Keys, ctx: Context) -> Result<Outcome> {
+    fn run<A: Arithmetic>(&self, mut arithmetic: A, keys: &LongKeys, ctx: Context) -> Result<Outcome> {
         let Some(mut steps) = self.steps(keys, ctx)? else { return Ok(Outcome::TooWide) };
         let summands = self.relations.iter().flat_map(|relation| &relation.summands);
         let factors = memory::try_collect(summands.map(|summand| arithmetic.list(&summand.factor.coefficients)))?;
@@ -205,10 +195,10 @@ impl<'a> Recurrence<'a> {
             let Some(degrees) = self.degrees(source, ctx)? else { return Ok(Outcome::TooWide) };
             let (values, scale) = (arithmetic.list(&source.coefficients)?, arithmetic.list(&scale.coefficients)?);
             let keys = if source.is_empty() { Cow::default() } else { source.monomials.keys_in(&keys.layout, ctx)? };
-            sources.push(Source { keys, degrees, values, scale, len: source.len(), taken: 0 });
+            sources.push(SourceTerms { keys, degrees, values, scale, len: source.len(), taken: 0 });
         }
         let words = keys.layout.words;
-        let next_term = |source: &Source<A::List>| {
+        let next_term = |source: &SourceTerms<A::List>| {
             let term = if self.descends { source.taken } else { source.len.wrapping_sub(source.taken + 1) };
             let number = |term: usize| {
                 source.keys[term * words..][..words].iter().fold(0, |high, &low| high << 64 | u128::from(low))
@@ -217,7 +207,7 @@ impl<'a> Recurrence<'a> {
         };
         let mut pending: Vec<(usize, u128)> = sources.iter().map(next_term).collect();
         let bounds = self.gradings.map(|grading| grading.map_or(1, |own| own.1));
-        let mut found = Found { is_graded: self.gradings.map(|grading| grading.is_some()), ..Found::default() };
+        let mut found = Solution { is_graded: self.gradings.map(|grading| grading.is_some()), ..Solution::default() };
         let mut unknowns = vec![A::List::default(); self.relations.len()];
         let divisor = |degree: i64| if self.by_degree { degree.max(1) as u64 } else { 1 };
         let is_kept = |degrees: [i64; 2]| degrees[0] < bounds[0] && degrees[1] < bounds[1];
@@ -246,7 +236,7 @@ impl<'a> Recurrence<'a> {
             for step in &mut steps {
                 while is_none(step.head) && step.finger < found.keys.len() {
                     let candidate = found.head(step);
-                    if is_kept(found.degrees(step)) && (self.is_closed || keys.is_in_range(candidate)) {
+                    if is_kept(found.degrees(step)) && keys.is_in_range(candidate) {
                         step.head = candidate;
                     } else {
                         step.finger += 1;
@@ -278,8 +268,6 @@ impl<'a> Recurrence<'a> {
             }
             if !is_term {
                 unknowns.iter_mut().for_each(|list| arithmetic.pop(list));
-            } else if self.is_closed && !keys.is_in_range(key) {
-                return Ok(Outcome::Unsolvable);
             } else {
                 found.push(key, degrees)?;
             }
@@ -301,7 +289,7 @@ impl<'a> Recurrence<'a> {
         &self,
         mut found: Vec<u128>,
         mut coefficients: crate::ring::coefficients::Coefficients,
-        keys: &Keys,
+        keys: &LongKeys,
         ctx: Context,
     ) -> Result<Poly> {
         let ring = &self.relations[0].source.ring;

@@ -81,6 +81,14 @@ impl Arithmetic for OnCoordinates<'_> {
         Ok(())
     }
 
+    fn add_element(&mut self, list: &Scalars, index: usize) -> Result<()> {
+        let (base, width) = (self.ring.base(), self.ring.degree());
+        for (sum, x) in self.sum.iter_mut().zip(&list.0[index * width..][..width]) {
+            *sum = Some(sum.take().map_or(Ok(x.clone()), |sum| sum.plus(x.clone(), base, self.ctx))?);
+        }
+        Ok(())
+    }
+
     fn store(&mut self, divisor: u64, out: &mut Scalars) -> Result<Stored> {
         let (base, width, mut is_zero) = (self.ring.base(), self.ring.degree(), true);
         for top in (width..self.sum.len()).rev() {

@@ -44,6 +44,11 @@ impl Arithmetic for OnDoubles<'_> {
         Ok(())
     }
 
+    fn add_element(&mut self, list: &Vec<f64>, index: usize) -> Result<()> {
+        self.sum += list[index];
+        Ok(())
+    }
+
     #[inline(always)]
     fn store(&mut self, divisor: u64, out: &mut Vec<f64>) -> Result<Stored> {
         let sum = std::mem::take(&mut self.sum);

@@ -78,6 +78,9 @@ impl<'a> OnIntegers<'a> {
     /// Stores a sum in two's complement over the lead and the divisor, and tells whether that was exact.
     #[inline(always)]
     fn store_quotient(&mut self, sum: &mut [u64], divisor: u64, out: &mut Integers) -> Result<bool> {
+        if sum.iter().all(|&limb| limb == 0) && divisor == 1 {
+            return out.push_i64(0).map(|()| true);
+        }
         let negative = limbs::to_magnitude(sum);
         let word = if let [lead] = self.lead.as_limbs() { lead.checked_mul(divisor) } else { None };
         match word.filter(|&word| word == 1 || self.ring.base().modulus().is_none()) {
@@ -85,20 +88,38 @@ impl<'a> OnIntegers<'a> {
                 self.ring.reducer().store(negative != self.lead.is_negative(), sum, out).map(|()| true)
             }
             Some(_) => Ok(false),
-            None if limbs::trimmed(sum).is_empty() && divisor == 1 => out.push_i64(0).map(|()| true),
             None => self.store_by_gmp(negative, sum, divisor, out),
         }
     }
 
     #[inline(never)]
-    fn store_long(&mut self, short: &mut [u64], divisor: u64, out: &mut Integers) -> Result<bool> {
-        let (mut sum, negative) = (std::mem::take(&mut self.sum), limbs::to_magnitude(short));
-        limbs::widen(&mut sum, short.len() + 2)?;
-        limbs::add_product(&mut sum, &[1], short, negative, &mut self.scratch)?;
+    fn store_long(&mut self, short: &[u64], divisor: u64, out: &mut Integers) -> Result<bool> {
+        let mut sum = std::mem::take(&mut self.sum);
+        limbs::widen(&mut sum, short.len() + 1)?;
+        let (extension, mut carry) = (limbs::sign_mask(short), 0);
+        for (limb, &own) in sum.iter_mut().zip(short.iter().chain(std::iter::repeat(&extension))) {
+            let total = u128::from(*limb) + u128::from(own) + carry;
+            (*limb, carry) = (total as u64, total >> 64);
+        }
         let is_exact = self.store_quotient(&mut sum, divisor, out);
         sum.clear();
         self.sum = sum;
         is_exact
+    }
+
+    /// Adds `factor` times b. If the factor is not small, it is the product of the `parts`.
+    #[inline(always)]
+    fn add_multiple<'b>(&mut self, factor: i128, b: Int, parts: impl FnOnce() -> (i64, Int<'b>)) -> Result<()> {
+        if factor.unsigned_abs() >= SMALL_FACTOR || b.limbs().len() > COLUMNS || self.products == COLUMN_PRODUCTS {
+            let (multiple, a) = parts();
+            return self.add_long(multiple, a, b);
+        }
+        let factor = if b.negative { -factor } else { factor } as i64;
+        for (column, &limb) in self.columns.iter_mut().zip(b.limbs()) {
+            *column += i128::from(factor) * i128::from(limb);
+        }
+        (self.width, self.products) = (self.width.max(b.limbs().len()), self.products + 1);
+        Ok(())
     }
 
     #[inline(never)]
@@ -152,16 +173,12 @@ impl Arithmetic for OnIntegers<'_> {
     #[inline(always)]
     fn add(&mut self, multiple: i64, (a, i): (&Integers, usize), (b, j): (&Integers, usize)) -> Result<()> {
         let factor = i128::from(a.inline(i).unwrap_or(i64::MAX)) * i128::from(multiple);
-        let b = b.get(j);
-        if factor.unsigned_abs() >= SMALL_FACTOR || b.limbs().len() > COLUMNS || self.products == COLUMN_PRODUCTS {
-            return self.add_long(multiple, a.get(i), b);
-        }
-        let factor = if b.negative { -factor } else { factor } as i64;
-        for (column, &limb) in self.columns.iter_mut().zip(b.limbs()) {
-            *column += i128::from(factor) * i128::from(limb);
-        }
-        (self.width, self.products) = (self.width.max(b.limbs().len()), self.products + 1);
-        Ok(())
+        self.add_multiple(factor, b.get(j), || (multiple, a.get(i)))
+    }
+
+    #[inline(always)]
+    fn add_element(&mut self, list: &Integers, index: usize) -> Result<()> {
+        self.add_multiple(1, list.get(index), || (1, Int::of_word(1)))
     }
 
     #[inline(always)]

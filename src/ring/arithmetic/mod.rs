@@ -38,6 +38,8 @@ pub trait Arithmetic {
     /// Adds `multiple` times the product of two elements.
     fn add(&mut self, multiple: i64, a: (&Self::List, usize), b: (&Self::List, usize)) -> Result<()>;
 
+    fn add_element(&mut self, list: &Self::List, index: usize) -> Result<()>;
+
     /// Appends the sum over `divisor`, even if that is zero, and starts a new sum.
     fn store(&mut self, divisor: u64, out: &mut Self::List) -> Result<Stored>;
 

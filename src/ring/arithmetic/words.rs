@@ -47,6 +47,11 @@ impl Arithmetic for OnWords {
         Ok(())
     }
 
+    fn add_element(&mut self, list: &Vec<i64>, index: usize) -> Result<()> {
+        self.sum = self.modulus.centred_i128(self.sum + i128::from(list[index])).into();
+        Ok(())
+    }
+
     #[inline(always)]
     fn store(&mut self, divisor: u64, out: &mut Vec<i64>) -> Result<Stored> {
         let mut value = self.modulus.centred_i128(std::mem::take(&mut self.sum));

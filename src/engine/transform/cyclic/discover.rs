@@ -46,7 +46,7 @@ pub fn cost(shape: &Shape, terms: f64) -> f64 {
     let per_map = (1.0 + digits) * (3.0 * ntt::cost(values) + 3.0 * values + 4.0 * shape.terms_in());
     (FIRST_MAPS as f64 + 0.3) * per_map
         + terms * (TERM_COST + DIGIT_COST * digits + 1.0 * shape.layout.fields.len() as f64)
-        + check::cost(shape, terms + shape.terms_in(), COEFFICIENT_BITS.into())
+        + check::cost(&shape.layout, terms + shape.terms_in(), COEFFICIENT_BITS.into())
 }
 
 /// The peak memory for that.
