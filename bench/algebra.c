@@ -1,64 +1,26 @@
 /* Exact division, determinants, powers, substitution and evaluation, against FLINT. */
-#include "measure.h"
+#include "integers.h"
 #include <flint/fmpz_poly.h>
 #include <flint/nmod_poly.h>
-#include <polymix_flint.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
 #define PRIME 1000000007
-static const char *NAMES[] = {"x", "y", "z", "t", "u", "v", "w", "r", "s"};
-static fmpz_mpoly_ctx_t ctx;
-static pmx_ring *ring;
-typedef fmpz_mpoly_struct Flint;
-
-static int begin(const char *name, slong nvars) {
-    fmpz_mpoly_ctx_init(ctx, nvars, ORD_LEX);
-    pmx_ring_free(ring), must(pmx_ring_new("ZZ", (size_t)nvars, NULL, &ring));
-    return wanted(name);
-}
-
-static Flint *flints(size_t count) {
-    Flint *polys = array(count, sizeof *polys);
-    for (size_t i = 0; i < count; i++) {
-        fmpz_mpoly_init(polys + i, ctx);
-    }
-    return polys;
-}
-
-static Flint *parsed(const char *text) {
-    Flint *f = flints(1);
-    require(!fmpz_mpoly_set_str_pretty(f, text, NAMES, ctx), text);
-    return f;
-}
-
-/* Its first power is the polynomial itself. */
-static pmx_poly *converted(const Flint *f) {
-    pmx_poly *poly;
-    uint64_t bits;
-    must(pmx_flint_compute(PMX_FLINT_POW, (size_t)ctx->minfo->nvars, 0, 0, (size_t)f->length, f->bits, f->exps,
-                           f->coeffs, 0, 0, NULL, NULL, 1, NULL, &poly, &bits));
-    return poly;
-}
-
-static void finish(const char *name, pmx_poly *ours, double time, Flint *theirs, double other) {
-    pmx_poly *expected = converted(theirs);
-    int32_t same;
-    must(pmx_poly_equal(ours, expected, &same)), require(same, "the results differ"), row(name, time, other);
-    pmx_poly_free(ours), pmx_poly_free(expected), fmpz_mpoly_clear(theirs, ctx);
-}
 
 /* `spoilt` doubles a late coefficient of the product. */
 static void division(const char *name, slong nvars, const char *quotient, const char *divisor, int spoilt) {
     if (begin(name, nvars)) {
-        Flint *b = parsed(divisor), *a = parsed(quotient), *q = flints(1);
-        double time, other;
+        Flint *b = parsed(divisor), *a = parsed(quotient), *q = flints(1), *product = flints(1);
+        double time, other, checked;
         pmx_fmpz_mpoly_mul(a, a, b, ctx);
         fmpz_mul_ui(a->coeffs + a->length - 10, a->coeffs + a->length - 10, spoilt ? 2 : 1);
         pmx_poly *above = converted(a), *below = converted(b), *out = NULL;
         BEST(time, pmx_poly_free(out),
              require(pmx_divide_exact(above, below, one_thread, &out) == (spoilt ? PMX_ERROR_DOMAIN : PMX_OK), name));
         BEST(other, require(fmpz_mpoly_divides(q, a, b, ctx) == !spoilt, name));
+        BEST(checked, fmpz_mpoly_div(q, a, b, ctx), fmpz_mpoly_mul(product, q, b, ctx),
+             require(fmpz_mpoly_equal(product, a, ctx) == !spoilt, name));
+        other = FLINT_MIN(other, checked);
         spoilt ? row(name, time, other) : finish(name, out, time, q, other);
         pmx_poly_free(above), fmpz_mpoly_clear(a, ctx);
     }
@@ -93,20 +55,13 @@ static void by_bareiss(Flint *out, const Flint *given, int n) {
                 fmpz_mpoly_mul(s, m + at, m + k * n + k, ctx),
                     fmpz_mpoly_mul(s + 1, m + at - at % n + k, m + k * n + at % n, ctx);
                 fmpz_mpoly_sub(k ? s : m + at, s, s + 1, ctx);
-                require(!k || fmpz_mpoly_divides(m + at, s, m + (k - 1) * (n + 1), ctx), "a minor is not divisible");
+                if (k) {
+                    fmpz_mpoly_div(m + at, s, m + (k - 1) * (n + 1), ctx);
+                }
             }
         }
     }
     fmpz_mpoly_swap(out, m + n * n - 1, ctx);
-}
-
-static void fill_densely(Flint *f, int64_t degree, int bits) {
-    size_t len, nvars = (size_t)ctx->minfo->nvars;
-    int64_t *rows = all_monomials(nvars, degree, &len);
-    while (len-- > 0) {
-        fmpz_mpoly_push_term_si_ui(f, ((slong)random_word() >> (63 - bits)) | 1, (ulong *)(rows + len * nvars), ctx);
-    }
-    fmpz_mpoly_sort_terms(f, ctx), free(rows);
 }
 
 /* With the degree 0, it is Vandermonde's matrix. */

@@ -8,7 +8,7 @@ WITH_FLINT3 = flint=$$(ls -td bench/target/release/build/flint3-sys-*/out | head
 
 GTPSA = build/gtpsa/madng_tpsa/lib/libmadng_tpsa.so
 
-.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra bench-sweep bench-cores test-flint3
+.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra bench-gcds bench-sweep bench-cores test-flint3
 
 $(GTPSA):
 	@tools/need python3-pip
@@ -51,10 +51,10 @@ build/bench/cores: bench/cores.c bench/measure.h $(HEADERS) $(LIBRARY) | c-tools
 bench-cores: build/bench/cores build/replay/libpolymix.so.0
 	@$< $(FILTER) && LD_LIBRARY_PATH=build/replay $< $(FILTER)
 
-test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra sweep) build/bench/cores
+test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra gcds sweep) build/bench/cores
 	@tests/run $<
 
-bench-bridge bench-series bench-algebra bench-sweep: bench-%: build/flint3/%
+bench-bridge bench-series bench-algebra bench-gcds bench-sweep: bench-%: build/flint3/%
 	@$< $(FILTER)
 
 bench-python-maps: installed-wheel $(DACE) $(GTPSA)

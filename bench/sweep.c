@@ -11,7 +11,7 @@
 
 /* A shape is left out if FLINT takes less than the first, or if all its runs take more than the second. */
 #define LEAST_SECONDS 20e-6
-#define MOST_SECONDS 4
+#define MOST_SECONDS 2
 /* Pairs of terms times their cost, for a product that FLINT makes in about 0.1 s. */
 #define MAX_WORK 1e7
 
@@ -68,7 +68,41 @@ static void draw_factors(Shape *shape) {
 
 static void draw_division(Shape *shape) {
     draw_within(shape, 0.5);
+    /* Modulo 2 all terms may cancel. */
+    while (pmx_poly_len(shape->polys[1]) == 0) {
+        shape->polys[1] = random_poly(&shape->family, SPARSE, 3);
+    }
     shape->polys[0] = product_of(shape->polys[0], shape->polys[1]);
+}
+
+/* The cofactors are as in a product, and there may be no common factor. */
+static void draw_gcd(Shape *shape) {
+    double most = 0.02 * MAX_WORK / pow(limbs_of(&shape->family), 1.3), first = between(2, 3000);
+    pmx_poly *common = random_poly(&shape->family, shape->supports[0], first);
+    int is_planted = below(4) > 0;
+    for (int side = 0; side < 2; side++) {
+        pmx_poly *own = random_poly(&shape->family, shape->supports[1], between(2, fmin(3000, most / first + 2)));
+        add_operand(shape, is_planted ? product_of(common, own) : own);
+    }
+}
+
+static void draw_resultant(Shape *shape) {
+    for (int side = 0; side < 2; side++) {
+        add_operand(shape, random_poly(&shape->family, shape->supports[side], between(3, 150)));
+    }
+}
+
+/* A product and some further terms. Over ZZ the divisor gets a leading coefficient of 1. */
+static void draw_remainder(Shape *shape) {
+    pmx_poly *lead, *monic, *rest = random_poly(&shape->family, shape->supports[1], between(2, 30));
+    int64_t row[MAX_VARIABLES];
+    draw_within(shape, 0.2);
+    if (shape->family.coefficients[0] == 'Z' || pmx_poly_len(shape->polys[1]) == 0) {
+        must(pmx_leading_term(shape->polys[1], &lead)), must(pmx_sub(shape->polys[1], lead, &monic));
+        must(pmx_poly_get_exponents(pmx_poly_len(lead) ? lead : shape->polys[0], 0, 1, row));
+        must(pmx_poly_from_i64(shape->family.ring, 1, row, &(int64_t){1}, &lead)), must(pmx_add(monic, lead, shape->polys + 1));
+    }
+    must(pmx_add(product_of(shape->polys[0], shape->polys[1]), rest, shape->polys));
 }
 
 static void draw_power(Shape *shape) {
@@ -150,6 +184,12 @@ OURS(our_multiple, pmx_scale_i64(s->polys[0], (int64_t)s->number, out))
 THEIRS(their_multiple, peer_scale(out, s->flints[0], s->number), 1)
 OURS(our_derivative, pmx_derivative(s->polys[0], s->variable, out))
 THEIRS(their_derivative, PEER(derivative, out, s->flints[0], (slong)s->variable), 1)
+OURS(our_gcd, pmx_gcd(s->polys[0], s->polys[1], one_thread, out, NULL, NULL))
+THEIRS(their_gcd, PEER(gcd, out, s->flints[0], s->flints[1]))
+OURS(our_resultant, pmx_resultant(s->polys[0], s->polys[1], s->variable, one_thread, out))
+THEIRS(their_resultant, PEER(resultant, out, s->flints[0], s->flints[1], (slong)s->variable))
+OURS(our_remainder, pmx_divrem(s->polys[0], s->polys[1], one_thread, NULL, out))
+THEIRS(their_remainder, PEER(divrem, spare, out, s->flints[0], s->flints[1]), 1)
 
 static const Operation OPERATIONS[] = {
     {"product", draw_factors, our_product, {their_product}},
@@ -160,6 +200,9 @@ static const Operation OPERATIONS[] = {
     {"sum", draw_summands, our_sum, {their_sum}},
     {"multiple", draw_one, our_multiple, {their_multiple}},
     {"derivative", draw_one, our_derivative, {their_derivative}},
+    {"gcd", draw_gcd, our_gcd, {their_gcd}},
+    {"resultant", draw_resultant, our_resultant, {their_resultant}},
+    {"remainder", draw_remainder, our_remainder, {their_remainder}},
 };
 
 typedef struct {
@@ -216,7 +259,7 @@ static void measure(const Operation *operation, long seed, Outcome *outcome) {
              pmx_poly_len(shape.polys[0]), SUPPORT_NAMES[shape.supports[1]], pmx_poly_len(shape.polys[1]), shape.number,
              PEER(length, expected));
     outcome->theirs = least, outcome->is_drawn = 1;
-    alarm(20 * MOST_SECONDS);
+    alarm(10 * MOST_SECONDS);
     if (setting("PRINT", 0)) {
         print_operands(operation, &shape, outcome->name);
         return;
@@ -232,7 +275,8 @@ static int by_ratio(const void *a, const void *b) {
     return (x->theirs / x->ours > y->theirs / y->ours) - (x->theirs / x->ours < y->theirs / y->ours);
 }
 
-/* Each shape has a process of its own, which a signal ends if FLINT takes too long or too much memory. */
+/* Each shape has a process of its own, which a signal ends if FLINT takes too long or too much memory. If we take too
+ * long, the time so far counts. */
 static void sweep(const Operation *operation, long count, char *summary) {
     Outcome *outcomes =
         mmap(NULL, (size_t)count * sizeof *outcomes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -243,7 +287,11 @@ static void sweep(const Operation *operation, long count, char *summary) {
             measure(operation, seed, outcomes + done), exit(0);
         }
         wait(&status);
-        require(status == 0 || (!outcomes[done].is_drawn && WIFSIGNALED(status)), outcomes[done].name);
+        if (outcomes[done].is_drawn && WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM) {
+            outcomes[done].ours = 10 * MOST_SECONDS;
+        } else {
+            require(status == 0 || (!outcomes[done].is_drawn && WIFSIGNALED(status)), outcomes[done].name);
+        }
         done += outcomes[done].is_drawn;
     }
     qsort(outcomes, (size_t)count, sizeof *outcomes, by_ratio);

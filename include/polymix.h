@@ -29,9 +29,39 @@
 #define PMX_FLINT_POW 2
 
 /*
- Added to one of the above: a call that FLINT would likely finish first gives PMX_ERROR_UNSUPPORTED.
+ Added to an operation: a call that FLINT would likely finish first gives PMX_ERROR_UNSUPPORTED.
  */
 #define PMX_FLINT_IF_FASTER 4
+
+/*
+ The gcd of a and b.
+ */
+#define PMX_FLINT_GCD 8
+
+/*
+ The gcd, and a and b over it: three results.
+ */
+#define PMX_FLINT_GCD_COFACTORS 9
+
+/*
+ The resultant of a and b.
+ */
+#define PMX_FLINT_RESULTANT 10
+
+/*
+ The discriminant of a.
+ */
+#define PMX_FLINT_DISCRIMINANT 11
+
+/*
+ The quotient of a by b. Unless it is exact, the ordering must be lex, and a unit must lead b.
+ */
+#define PMX_FLINT_DIV 16
+
+/*
+ That quotient, and the remainder: two results.
+ */
+#define PMX_FLINT_DIVREM 17
 
 /*
  What `pmx_jet_compare` gives if a constant term is NaN.
@@ -253,6 +283,31 @@ enum pmx_status pmx_sum(const struct pmx_ring *ring,
 enum pmx_status pmx_sub(const struct pmx_poly *a, const struct pmx_poly *b, struct pmx_poly **out);
 
 /*
+ a + b, with the threads and the memory limit of `options`.
+ */
+enum pmx_status pmx_add_with(const struct pmx_poly *a,
+                             const struct pmx_poly *b,
+                             const struct pmx_options *options,
+                             struct pmx_poly **out);
+
+/*
+ a - b, with the threads and the memory limit of `options`.
+ */
+enum pmx_status pmx_sub_with(const struct pmx_poly *a,
+                             const struct pmx_poly *b,
+                             const struct pmx_options *options,
+                             struct pmx_poly **out);
+
+/*
+ As `pmx_sum`, with the threads and the memory limit of `options`.
+ */
+enum pmx_status pmx_sum_with(const struct pmx_ring *ring,
+                             size_t len,
+                             const struct pmx_poly *const *summands,
+                             const struct pmx_options *options,
+                             struct pmx_poly **out);
+
+/*
  -a.
  */
 enum pmx_status pmx_neg(const struct pmx_poly *a, struct pmx_poly **out);
@@ -361,6 +416,75 @@ enum pmx_status pmx_mul_trunc_each_algorithm(const struct pmx_poly *a,
                                              const char **out);
 
 /*
+ The q with q b = a. It is PMX_ERROR_DOMAIN if there is none, or if b is 0. q has a negative exponent only in
+ a variable in which a or b has one. The ring is ZZ, an extension of it or a field, or Z/n where the leading
+ coefficient of b is a unit. Any other is PMX_ERROR_UNSUPPORTED.
+ */
+enum pmx_status pmx_divide_exact(const struct pmx_poly *a,
+                                 const struct pmx_poly *b,
+                                 const struct pmx_options *options,
+                                 struct pmx_poly **out);
+
+/*
+ a = q b + r, where the leading monomial of b divides no term of r. It is PMX_ERROR_DOMAIN unless the leading
+ coefficient of b is a unit and no exponent is negative. Either output may be NULL.
+ */
+enum pmx_status pmx_divrem(const struct pmx_poly *a,
+                           const struct pmx_poly *b,
+                           const struct pmx_options *options,
+                           struct pmx_poly **q,
+                           struct pmx_poly **r);
+
+/*
+ The inverse of one term whose coefficient is a unit. Any other polynomial is PMX_ERROR_DOMAIN.
+ */
+enum pmx_status pmx_inverse(const struct pmx_poly *a, struct pmx_poly **out);
+
+/*
+ The first term, or 0.
+ */
+enum pmx_status pmx_leading_term(const struct pmx_poly *a, struct pmx_poly **out);
+
+/*
+ The content, as a constant, and a over it. Over ZZ and QQ the content is positive, and leaves integers without a
+ common factor. Over other fields it is 1. Both are 0 for 0. Either output may be NULL.
+ */
+enum pmx_status pmx_content(const struct pmx_poly *a,
+                            const struct pmx_options *options,
+                            struct pmx_poly **content,
+                            struct pmx_poly **primitive_part);
+
+/*
+ The gcd over ZZ or a field, and a and b over it. `a_over` and `b_over` may be NULL. Its leading coefficient is
+ positive over ZZ and 1 over a field, and that of two zeros is 0. With negative exponents, its monomial factor has
+ the lower valuation in each variable.
+ */
+enum pmx_status pmx_gcd(const struct pmx_poly *a,
+                        const struct pmx_poly *b,
+                        const struct pmx_options *options,
+                        struct pmx_poly **out,
+                        struct pmx_poly **a_over,
+                        struct pmx_poly **b_over);
+
+/*
+ The determinant of Sylvester's matrix in one variable, in an exact ring. It is 0 if a or b is.
+ */
+enum pmx_status pmx_resultant(const struct pmx_poly *a,
+                              const struct pmx_poly *b,
+                              size_t variable,
+                              const struct pmx_options *options,
+                              struct pmx_poly **out);
+
+/*
+ The discriminant in one variable, in an exact ring, with FLINT's sign. That of 0 is 0. That of a polynomial c without
+ the variable is 1/c^2, or else PMX_ERROR_DOMAIN.
+ */
+enum pmx_status pmx_discriminant(const struct pmx_poly *a,
+                                 size_t variable,
+                                 const struct pmx_options *options,
+                                 struct pmx_poly **out);
+
+/*
  0 if `pmx_flint_compute` with PMX_FLINT_IF_FASTER would refuse these arguments at first sight. It reads each exponent
  once. It takes no lock and no memory, and little stack, so a signal's handler may jump out of it.
  */
@@ -380,7 +504,8 @@ int32_t pmx_flint_may_gain(uint32_t operation,
 
 /*
  An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
- struct. A power ignores b. `out` is only good for `pmx_flint_write`, with `bits` bits for an exponent.
+ struct. A power and a discriminant ignore b. For a resultant or a discriminant, `exponent` is the variable. `out` and
+ `bits` get an element for each result. That is only good for `pmx_flint_write`, with so many bits for an exponent.
  */
 enum pmx_status pmx_flint_compute(uint32_t operation,
                                   size_t nvars,
@@ -1478,6 +1603,11 @@ enum pmx_status pmx_poly_valuations(const struct pmx_poly *poly, int64_t *out);
 enum pmx_status pmx_poly_total_degree(const struct pmx_poly *poly, int64_t *out);
 
 /*
+ One of the variables of a ring, as a polynomial.
+ */
+enum pmx_status pmx_poly_variable(const struct pmx_ring *ring, size_t variable, struct pmx_poly **out);
+
+/*
  Polynomials in `nvars` variables over `coefficients`: "ZZ", "QQ", "GF(q)", "Z/n", "f64",
  "complex", "RR(bits)", or an extension such as "QQ[i]/(i^2+1)". `names` may be NULL: x1, x2, ...
  Rings made from equal arguments are the same ring.
@@ -1766,7 +1896,8 @@ enum pmx_status pmx_matrix_mul(const struct pmx_ring *ring,
                                struct pmx_poly **out);
 
 /*
- The determinant of `size` rows of as many entries, in an exact ring. That of size 0 is 1.
+ The determinant of `size` rows of as many entries, where that of size 0 is 1. Over floats it is exact, and
+ is then rounded once.
  */
 enum pmx_status pmx_determinant(const struct pmx_ring *ring,
                                 size_t size,
@@ -1775,14 +1906,17 @@ enum pmx_status pmx_determinant(const struct pmx_ring *ring,
                                 struct pmx_poly **out);
 
 /*
- The q with q b = a. It is PMX_ERROR_DOMAIN if there is none, or if b is 0. q has a negative exponent only in
- a variable in which a or b has one. The ring is ZZ or a field, or Z/n where the leading coefficient of b is a
- unit. Any other is PMX_ERROR_UNSUPPORTED.
+ Solves a x = `determinant` b, by rows. `a` is `size` x `size`, and `b` and `x` are `size` x `columns`. It is
+ PMX_ERROR_DOMAIN if `a` is singular.
  */
-enum pmx_status pmx_divide_exact(const struct pmx_poly *a,
-                                 const struct pmx_poly *b,
-                                 const struct pmx_options *options,
-                                 struct pmx_poly **out);
+enum pmx_status pmx_cramer(const struct pmx_ring *ring,
+                           size_t size,
+                           size_t columns,
+                           const struct pmx_poly *const *a,
+                           const struct pmx_poly *const *b,
+                           const struct pmx_options *options,
+                           struct pmx_poly **x,
+                           struct pmx_poly **determinant);
 
 /*
  `len` polynomials at `count` points of nvars values each. `out` gets `len` values a point. Coefficients of ZZ,

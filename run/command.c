@@ -103,12 +103,12 @@ static struct report *shared_report(int *descriptor) {
 }
 
 static void print(const struct report *report) {
-    const char *names[] = {"products", "divisions", "powers"};
+    const char *names[KINDS] = {"products", "divisions", "powers", "gcds", "resultants"};
     uint64_t calls = 0;
-    for (int operation = 0; operation < 3; operation++) {
-        const struct tally *left = &report->tallies[operation][0], *taken = left + 1;
+    for (int kind = 0; kind < KINDS; kind++) {
+        const struct tally *left = &report->tallies[kind][0], *taken = left + 1;
         if (left->calls + taken->calls) {
-            warnx("%s: took %" PRIu64 " in %.3f s, left %" PRIu64 " to FLINT in %.3f s", names[operation],
+            warnx("%s: took %" PRIu64 " in %.3f s, left %" PRIu64 " to FLINT in %.3f s", names[kind],
                   (uint64_t)taken->calls, (double)taken->nanoseconds / 1e9, (uint64_t)left->calls,
                   (double)left->nanoseconds / 1e9);
         }

@@ -23,7 +23,8 @@ struct target target_in(void *flint, void *original, enum type type) {
                      LOOK_UP(found.threads, flint, "flint_get_num_threads") &&
                      LOOK_UP(found.set_limbs, flint, "fmpz_set_ui_array") && LOOK_UP(found.negate, flint, "fmpz_neg") &&
                      LOOK_UP(found.set_content, flint, "fmpq_set_si") && LOOK_UP(found.mul_contents, flint, "fmpq_mul") &&
-                     LOOK_UP(found.div_contents, flint, "fmpq_div") && LOOK_UP(found.pow_content, flint, "fmpq_pow_si");
+                     LOOK_UP(found.div_contents, flint, "fmpq_div") && LOOK_UP(found.pow_content, flint, "fmpq_pow_si") &&
+                     LOOK_UP(found.degree, flint, "fmpq_mpoly_degree_si") && LOOK_UP(found.reduce, flint, "fmpq_mpoly_reduce");
     return found;
 }
 

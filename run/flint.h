@@ -57,6 +57,9 @@ struct target {
     void (*mul_contents)(struct content *, const struct content *, const struct content *);
     void (*div_contents)(struct content *, const struct content *, const struct content *);
     void (*pow_content)(struct content *, const struct content *, int64_t);
+    /* Of an `fmpq_mpoly`. */
+    int64_t (*degree)(const void *, int64_t variable, const struct context *);
+    void (*reduce)(void *, const struct context *);
 };
 
 /* `flint` is a handle of the library that defines `original`, or NULL. */

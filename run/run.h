@@ -11,13 +11,15 @@
 /* Names a file that holds a `struct report`, which every process of the job maps. */
 #define REPORT_VARIABLE "POLYMIX_RUN_REPORT"
 
+enum kind { PRODUCTS, DIVISIONS, POWERS, GCDS, RESULTANTS, KINDS };
+
 struct tally {
     _Atomic uint64_t calls, nanoseconds;
 };
 
 struct report {
-    /* By operation, and then left to FLINT or taken. */
-    struct tally tallies[3][2];
+    /* By kind, and then left to the host or taken. */
+    struct tally tallies[KINDS][2];
     _Atomic int met_unknown_flint, missed_polymix, lacked_address_space;
 };
 

@@ -68,7 +68,7 @@ struct worker {
     char *room;
     size_t room_bytes, result_bytes;
     struct answer answer;
-    pmx_poly *result;
+    pmx_poly *results[MOST_RESULTS];
 };
 
 static _Thread_local struct worker *own;
@@ -137,18 +137,21 @@ static void compute(struct worker *worker) {
         sched_setaffinity(0, sizeof cores, &cores);
     }
     worker->missed_ticks = 0;
-    *answer = (struct answer){.status = polymix.options_new(&options), .bits = call->a.bits};
+    *answer = (struct answer){.status = polymix.options_new(&options), .bits = {call->a.bits}};
     if (answer->status == PMX_OK) {
         polymix.options_set_threads(options, call->threads);
         polymix.options_set_progress(options, is_unwanted, worker);
         answer->status = polymix.flint_compute(call->operation, (size_t)worker->context.nvars, worker->context.ordering,
                                                call->modulus, call->a.len, call->a.bits, call->a.exps, call->a.coeffs,
                                                call->b.len, call->b.bits, call->b.exps, call->b.coeffs, call->exponent,
-                                               options, &worker->result, &answer->bits);
+                                               options, worker->results, answer->bits);
         polymix.options_free(options);
     }
-    answer->len = polymix.poly_len(worker->result);
-    worker->result_bytes = polymix.poly_memory(worker->result);
+    worker->result_bytes = 0;
+    for (int k = 0; k < MOST_RESULTS; k++) {
+        answer->lens[k] = polymix.poly_len(worker->results[k]);
+        worker->result_bytes += polymix.poly_memory(worker->results[k]);
+    }
     if (worker->room_bytes > SMALL_BYTES) {
         free_room(worker);
     }
@@ -162,8 +165,10 @@ static void offer(struct worker *worker) {
             sleep_in(worker, state, state == ANSWERED);
         }
     }
-    polymix.poly_free(worker->result);
-    worker->result = NULL;
+    for (int k = 0; k < MOST_RESULTS; k++) {
+        polymix.poly_free(worker->results[k]);
+        worker->results[k] = NULL;
+    }
 }
 
 static void *work(void *data) {
@@ -182,7 +187,7 @@ static void *work(void *data) {
             return NULL;
         }
         compute(worker);
-        if (worker->result) {
+        if (worker->results[0]) {
             offer(worker);
         }
     }
@@ -357,11 +362,14 @@ static void set_large(void *data, void *place, int32_t negative, const uint64_t 
     }
 }
 
-void fetch(const struct target *target, struct terms room) {
-    struct worker *worker = own;
+void fetch(const struct target *target, int result, struct terms room) {
     /* Without options it only copies, and the arguments are those of the result. So it cannot fail. */
-    polymix.flint_write(worker->result, worker->context.ordering, room.bits, set_large, (void *)target, NULL, room.exps,
+    polymix.flint_write(own->results[result], own->context.ordering, room.bits, set_large, (void *)target, NULL, room.exps,
                         room.coeffs);
+}
+
+void release(void) {
+    struct worker *worker = own;
     set_state(worker, READ);
     /* The host may need that memory next. */
     if (worker->result_bytes > SMALL_BYTES) {

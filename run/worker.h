@@ -6,7 +6,7 @@
 
 #include <polymix.h>
 
-/* The arguments of `pmx_flint_compute`. A power has its base for `b` too. */
+/* The arguments of `pmx_flint_compute`. An operation on one polynomial has that for `b` too. */
 struct request {
     uint32_t operation;
     enum type type;
@@ -17,10 +17,12 @@ struct request {
     size_t threads;
 };
 
+enum { MOST_RESULTS = 3 };
+
 struct answer {
     pmx_status status;
-    size_t len;
-    uint64_t bits;
+    size_t lens[MOST_RESULTS];
+    uint64_t bits[MOST_RESULTS];
 };
 
 enum obstacle { NO_OBSTACLE, NO_LIBRARY, NO_ADDRESS_SPACE };
@@ -28,10 +30,13 @@ enum obstacle { NO_OBSTACLE, NO_LIBRARY, NO_ADDRESS_SPACE };
 /* What keeps polymix from taking any call in this process, as far as is known. */
 enum obstacle obstacle(void);
 
-/* After PMX_OK, `fetch` must follow. */
+/* After PMX_OK, `release` must follow. */
 struct answer ask(const struct request *request);
 
-/* Writes the terms of this thread's answer to arrays that the target's FLINT has made. */
-void fetch(const struct target *target, struct terms room);
+/* Writes the terms of one result of this thread's answer to arrays that the target's FLINT has made. */
+void fetch(const struct target *target, int result, struct terms room);
+
+/* Lets the worker free the results. */
+void release(void);
 
 #endif

@@ -51,3 +51,9 @@ pub use select::settings::Algorithm;
 pub use sys::allocator::Allocator;
 pub use sys::workers::Workers;
 pub use {num_bigint, num_complex, rug};
+
+/// For tests: the primes that images are taken modulo first.
+#[doc(hidden)]
+pub fn first_primes(count: usize) -> Vec<u64> {
+    (0..count).map(|index| arith::primes::ntt_prime(index).value()).collect()
+}

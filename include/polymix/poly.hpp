@@ -274,7 +274,7 @@ template <class T> Poly Ring::constant(const T &value) const {
     return from_arrays(Exponents(nvars()), std::vector<detail::Stored<T>>(1, value));
 }
 
-inline Poly Ring::gen(size_t variable) const { return parse(detail::text(pmx_ring_name, get(), variable)); }
+inline Poly Ring::gen(size_t variable) const { return detail::poly(pmx_poly_variable, get(), variable); }
 
 inline std::vector<Poly> Ring::gens() const {
     std::vector<Poly> all;
@@ -285,11 +285,11 @@ inline std::vector<Poly> Ring::gens() const {
 }
 
 inline Poly Ring::sum(const std::vector<Poly> &summands) const {
-    return detail::poly(pmx_sum, get(), summands.size(), detail::handles(summands).data());
+    return detail::poly(pmx_sum_with, get(), summands.size(), detail::handles(summands).data(), nullptr);
 }
 
-inline Poly operator+(const Poly &a, const Poly &b) { return detail::poly(pmx_add, a.get(), b.get()); }
-inline Poly operator-(const Poly &a, const Poly &b) { return detail::poly(pmx_sub, a.get(), b.get()); }
+inline Poly operator+(const Poly &a, const Poly &b) { return detail::poly(pmx_add_with, a.get(), b.get(), nullptr); }
+inline Poly operator-(const Poly &a, const Poly &b) { return detail::poly(pmx_sub_with, a.get(), b.get(), nullptr); }
 inline Poly operator*(const Poly &a, const Poly &b) { return detail::poly(pmx_mul, a.get(), b.get(), nullptr); }
 inline Poly operator-(const Poly &a) { return detail::poly(pmx_neg, a.get()); }
 inline Poly operator+(const Poly &a) { return a; }

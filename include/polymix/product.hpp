@@ -40,11 +40,11 @@ inline Poly mul(const Poly &a, const Poly &b, const Options &options = {}) {
     return detail::poly_with(options, pmx_mul, a.get(), b.get());
 }
 
+// A negative power is that of one term whose coefficient is a unit.
 inline Poly pow(const Poly &a, int64_t exponent, const Options &options = {}) {
-    if (exponent < 0) {
-        throw Error(PMX_ERROR_DOMAIN, "a negative power is no polynomial; see series_pow");
-    }
-    return detail::poly_with(options, pmx_pow, a.get(), static_cast<uint64_t>(exponent));
+    uint64_t magnitude = exponent < 0 ? 0 - static_cast<uint64_t>(exponent) : static_cast<uint64_t>(exponent);
+    Poly base = exponent < 0 ? detail::poly(pmx_inverse, a.get()) : a;
+    return detail::poly_with(options, pmx_pow, base.get(), magnitude);
 }
 
 inline Poly mul_trunc(const Poly &a, const Poly &b, const Truncation &below, const Options &options = {}) {

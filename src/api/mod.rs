@@ -1,5 +1,6 @@
 //! The safe Rust interface. Each call sets up its [`Context`] here, and the C interface wraps these.
 
+mod division;
 mod jet;
 mod limbs;
 mod number;
@@ -242,6 +243,14 @@ impl Ring {
 
     pub(crate) fn named(coefficients: &str, names: Vec<String>, options: &Options) -> Result<Self> {
         options.run(|ctx| text::ring::parse_ring(coefficients, names, &Products::new(ctx), ctx))
+    }
+
+    /// One of the variables, as a polynomial.
+    pub fn variable(&self, index: usize) -> Result<Poly> {
+        if index >= self.nvars() {
+            return Err(error!(Argument, "variable {index} was asked of a ring with {}", self.nvars()));
+        }
+        run(|ctx| Poly::variable(self, index, ctx))
     }
 
     /// Reads a polynomial, such as `(1 + x + y)^20 - 3*x^-1`, on one thread.

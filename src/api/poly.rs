@@ -147,29 +147,36 @@ impl Poly {
 
     /// The sum.
     pub fn add(&self, other: &Self) -> Result<Self> {
-        self.ring.check_same(&other.ring)?;
-        run(|ctx| Self::sum(&self.ring, &[self, other], ctx))
+        self.add_with(other, &SERIAL)
     }
 
     /// The sum of any number of polynomials of `ring`. It takes linear time if they follow each other in
     /// descending order, as the parts of a product do.
     pub fn sum_of(ring: &Ring, summands: &[&Self]) -> Result<Self> {
+        Self::sum_with(ring, summands, &SERIAL)
+    }
+
+    /// Like [`Poly::sum_of`], with the threads and the memory limit of `options`.
+    pub fn sum_with(ring: &Ring, summands: &[&Self], options: &Options) -> Result<Self> {
         summands.iter().try_for_each(|poly| ring.check_same(&poly.ring))?;
-        run(|ctx| Self::sum(ring, summands, ctx))
+        options.run(|ctx| Self::sum(ring, summands, ctx))
     }
 
     /// The difference.
     pub fn sub(&self, other: &Self) -> Result<Self> {
-        self.ring.check_same(&other.ring)?;
-        run(|ctx| Self::difference(self, other, ctx))
+        self.sub_with(other, &SERIAL)
     }
 
-    /// The sum or the difference, which uses threads if it is large.
-    pub fn add_with(&self, other: &Self, is_difference: bool, options: &Options) -> Result<Self> {
+    /// Like [`Poly::add`], with the threads and the memory limit of `options`.
+    pub fn add_with(&self, other: &Self, options: &Options) -> Result<Self> {
         self.ring.check_same(&other.ring)?;
-        options.run(|ctx| {
-            if is_difference { Self::difference(self, other, ctx) } else { Self::sum(&self.ring, &[self, other], ctx) }
-        })
+        options.run(|ctx| Self::sum(&self.ring, &[self, other], ctx))
+    }
+
+    /// Like [`Poly::sub`], with the threads and the memory limit of `options`.
+    pub fn sub_with(&self, other: &Self, options: &Options) -> Result<Self> {
+        self.ring.check_same(&other.ring)?;
+        options.run(|ctx| Self::difference(self, other, ctx))
     }
 
     /// The negative.

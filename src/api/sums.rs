@@ -1,9 +1,9 @@
-//! Sums of products, exact quotients and determinants.
+//! Sums of products, determinants and linear systems.
 
 use super::Options;
 use crate::error::{Result, error};
 use crate::mul::sums::multiply_matrices;
-use crate::ops::{determinant::determinant, division::divide};
+use crate::ops::determinant::{cramer::cramer, determinant};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
 use crate::ring::Ring;
@@ -27,20 +27,25 @@ fn check_matrix(ring: &Ring, name: &str, entries: &[&Poly], sizes: [usize; 2]) -
 }
 
 impl Poly {
-    /// The q with q·`divisor` = `self`, or else [`crate::ErrorKind::Domain`]. It has a negative exponent only in a
-    /// variable in which an operand has one. The ring is ZZ or a field, or Z/n with a unit to lead the divisor.
-    /// Over floats the divisor is a constant, and each coefficient is rounded once.
-    pub fn divide_exact(&self, divisor: &Self, options: &Options) -> Result<Self> {
-        let quotient = options.run(|ctx| divide(self, divisor, &options.settings, ctx))?;
-        quotient.ok_or_else(|| {
-            error!(Domain, "the divisor does not divide the polynomial over {}", self.ring.coefficients())
-        })
-    }
-
-    /// The determinant of `size` rows of as many entries, in an exact ring.
+    /// The determinant of `size` rows of as many entries. Over floats it is exact, and is then rounded once.
     pub fn determinant(ring: &Ring, size: usize, entries: &[&Self], options: &Options) -> Result<Self> {
         check_matrix(ring, "entries", entries, [size, size])?;
         options.run(|ctx| determinant(ring, size, entries, &options.settings, ctx))
+    }
+
+    /// The x with a·x = det(a)·b, and that determinant. `a` has `size` rows of as many entries, and `b` and x have as
+    /// many of `columns`. A singular matrix is [`crate::ErrorKind::Domain`].
+    pub fn cramer(
+        ring: &Ring,
+        (size, columns): (usize, usize),
+        a: &[&Self],
+        b: &[&Self],
+        options: &Options,
+    ) -> Result<(Vec<Self>, Self)> {
+        check_matrix(ring, "a", a, [size, size]).and_then(|()| check_matrix(ring, "b", b, [size, columns]))?;
+        let mut found = options.run(|ctx| cramer(ring, [size, columns], a, b, &options.settings, ctx))?;
+        let determinant = found.remove(0);
+        Ok((found, determinant))
     }
 
     /// Σ `a[k]`·`b[k]`, for polynomials of `ring`. The products are never all in memory.

@@ -1,14 +1,14 @@
 //! Values for the variables: substitution, evaluation, and other rings.
 
 use super::{Number, Options, run};
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::numeric::Complex;
-use crate::arith::reducer::Reducer;
 use crate::error::{Result, error};
 use crate::jet::algebra::Operation;
-use crate::jet::composition::compose_laurent;
 use crate::jet::quotient::Quotient;
 use crate::jet::region::Region;
 use crate::jet::terms::Terms;
+use crate::jet::terms::composition::compose_laurent;
 use crate::ops::conjugation::{ComplexPart, complex_part};
 use crate::ops::{conversion, evaluation, substitution};
 use crate::poly::Poly;
@@ -76,27 +76,21 @@ fn values_in(
 ) -> Result<()> {
     let (nvars, width) = (ring.nvars(), ring.degree());
     let rounded = memory::try_collect(polys.iter().map(|poly| conversion::onto_coefficients_of(ring, poly, ctx)));
-    // A coefficient that no double holds may still give values that one does.
-    let doubtful = if ctx.floats().has_lost_double() {
-        memory::collect(0..out.len() / width)?
-    } else {
+    if out.is_empty() {
+        return if ctx.floats().has_lost_double() { Ok(()) } else { rounded.map(drop) };
+    } else if !ctx.floats().has_lost_double() {
         let rounded = rounded?;
         let rounded = memory::collect(rounded.iter().map(|poly| &**poly))?;
-        if out.is_empty() {
-            Vec::new()
-        } else if width == 1 {
-            evaluation::on_doubles(&rounded, points, out, ctx)?
-        } else {
-            let points = bytemuck::try_cast_slice::<_, Complex>(points).unwrap_or_default();
-            evaluation::on_doubles(&rounded, points, bytemuck::cast_slice_mut(out), ctx)?
+        if width == 1 {
+            return evaluation::on_doubles::<f64, 1>(&rounded, points, out, ctx);
         }
-    };
-    if doubtful.is_empty() {
-        return Ok(());
+        let points = bytemuck::try_cast_slice(points).unwrap_or_default();
+        return evaluation::on_doubles::<Complex, 2>(&rounded, points, bytemuck::cast_slice_mut(out), ctx);
     }
+    // A coefficient that no double holds may still give values that one does.
     let wide_ring = ring.with_floats(WIDE_BITS)?;
     let wide = memory::try_collect(polys.iter().map(|poly| conversion::onto_coefficients_of(&wide_ring, poly, ctx)))?;
-    for place in doubtful {
+    for place in 0..out.len() / width {
         let careful = |ctx: Context| {
             ctx.floats().stand_in_for_doubles(i64::MIN);
             let number = |parts: &[f64]| {

@@ -5,11 +5,11 @@
 
 use super::crt::Basis;
 use super::digits::{self, SignedSum};
+use super::integers::reducer::Reducer;
 use super::integers::{Int, Integers};
 use super::limbs::{self, bits_of};
 use super::ntt::{self, Ntt};
 use super::power::by_squaring;
-use super::reducer::Reducer;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::random::Random;

@@ -1,6 +1,6 @@
 //! The inverses of small integers modulo a word.
 
-use super::reducer::WordModulus;
+use super::integers::reducer::WordModulus;
 use crate::error::Result;
 use crate::sys::memory;
 use rug::Integer;

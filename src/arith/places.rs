@@ -1,9 +1,9 @@
 //! Tiles of integers in radix 2^48: a row for each place, least significant first, and a column for each integer.
 
 use super::integers::Integers;
+use super::integers::reducer::Reducer;
 use super::limbs;
 use super::modular::{ROUNDER, ROW_BLOCK};
-use super::reducer::Reducer;
 use crate::error::Result;
 use crate::sys::memory;
 

@@ -1,7 +1,7 @@
 //! Word primes: a primality test, and the sequence of primes that integer products are taken modulo.
 
+use super::integers::reducer::WordModulus;
 use super::modular::{MAX_PRIME_BITS, Prime};
-use super::reducer::WordModulus;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Each of our primes has roots of unity of order 2^32.

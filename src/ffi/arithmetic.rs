@@ -118,6 +118,48 @@ pub unsafe extern "C" fn pmx_sub(a: *const pmx_poly, b: *const pmx_poly, out: *m
     unsafe { binary(a, b, std::ptr::null(), out, |a, b, _| a.sub(b)) }
 }
 
+/// a + b, with the threads and the memory limit of `options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_add_with(
+    a: *const pmx_poly,
+    b: *const pmx_poly,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(a, b, options, out, Poly::add_with) }
+}
+
+/// a - b, with the threads and the memory limit of `options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_sub_with(
+    a: *const pmx_poly,
+    b: *const pmx_poly,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { binary(a, b, options, out, Poly::sub_with) }
+}
+
+/// As `pmx_sum`, with the threads and the memory limit of `options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_sum_with(
+    ring: *const pmx_ring,
+    len: usize,
+    summands: *const *const pmx_poly,
+    options: *const pmx_options,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe {
+        give_handle(out, || {
+            let summands = boundary::polys(summands, len, "summands")?;
+            Poly::sum_with(&handle(ring, "ring")?.0, &summands, boundary::options(options)).map(pmx_poly)
+        })
+    }
+}
+
 /// -a.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_neg(a: *const pmx_poly, out: *mut *mut pmx_poly) -> pmx_status {

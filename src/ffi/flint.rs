@@ -1,31 +1,27 @@
 //! FLINT's polynomials, read and written where they lie. `polymix_flint.h` and `polymix-run` are layers over these calls.
 
 use super::boundary::{self, array, extent, guard, handle, null};
+use super::flint_operations::{
+    PMX_FLINT_DISCRIMINANT, PMX_FLINT_DIV, PMX_FLINT_DIVIDES, PMX_FLINT_DIVREM, PMX_FLINT_GCD, PMX_FLINT_GCD_COFACTORS,
+    PMX_FLINT_IF_FASTER, PMX_FLINT_MUL, PMX_FLINT_POW, PMX_FLINT_RESULTANT, results,
+};
 use super::{pmx_options, pmx_poly, pmx_status};
 use crate::arith::integers::Integers;
 use crate::error::{Error, Result, error};
-use crate::ops::{division::divide, power::power};
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;
 use crate::ring::limits::check_coefficient_bits;
-use crate::select::flint::{Outline, gains_power, gains_product, gains_quotient, may_gain_product};
+use crate::select::flint::{
+    Outline, gains_gcd, gains_power, gains_product, gains_quotient, gains_resultant, may_gain_product,
+};
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
 use crate::sys::float_env::DefaultFloatEnv;
 use crate::sys::{memory, progress};
 use crate::text::flint::{Ordering, Packing};
-use crate::{Poly, Ring, Truncation, mul};
+use crate::{Poly, Ring};
 use gmp_mpfr_sys::gmp::mpz_t;
 use std::ffi::c_void;
-
-/// The product of a and b.
-pub const PMX_FLINT_MUL: u32 = 0;
-/// The exact quotient of a by b.
-pub const PMX_FLINT_DIVIDES: u32 = 1;
-/// The power of a.
-pub const PMX_FLINT_POW: u32 = 2;
-/// Added to one of the above: a call that FLINT would likely finish first gives PMX_ERROR_UNSUPPORTED.
-pub const PMX_FLINT_IF_FASTER: u32 = 4;
 
 /// An `fmpz` holds magnitudes below this itself. With these top bits, it is a pointer to a GMP integer, over four.
 const SMALL: i64 = 1 << 62;
@@ -94,7 +90,7 @@ impl Terms<'_> {
 /// The length, the bits of an exponent, the exponents and the coefficients.
 type Arrays = (usize, u64, *const u64, *const c_void);
 
-/// A power has its base for both.
+/// An operation on one polynomial has that for both.
 unsafe fn operands<'a>(
     operation: u32,
     nvars: usize,
@@ -106,7 +102,10 @@ unsafe fn operands<'a>(
     let terms = |(len, bits, exps, coeffs): Arrays| unsafe {
         Terms::new(packing(nvars, ordering, bits)?, modulus, len, exps, coeffs)
     };
-    Ok([terms(a)?, terms(if operation & !PMX_FLINT_IF_FASTER == PMX_FLINT_POW { a } else { b })?])
+    Ok([
+        terms(a)?,
+        terms(if matches!(operation & !PMX_FLINT_IF_FASTER, PMX_FLINT_POW | PMX_FLINT_DISCRIMINANT) { a } else { b })?,
+    ])
 }
 
 /// The operation without its flags. A square is a product.
@@ -123,7 +122,14 @@ fn promising<'t>(kind: u32, [a, b]: [&Terms; 2], exponent: u64, tops: &'t mut [f
     let outlines = [a.outline(tops_of_a)?, b.outline(tops_of_b)?];
     match kind {
         PMX_FLINT_MUL => may_gain_product(outlines.each_ref()),
-        PMX_FLINT_DIVIDES => gains_quotient(outlines.each_ref(), a.modulus.is_some()),
+        PMX_FLINT_DIVIDES | PMX_FLINT_DIV | PMX_FLINT_DIVREM => {
+            gains_quotient(outlines.each_ref(), a.modulus.is_some() && kind == PMX_FLINT_DIVIDES)
+        }
+        PMX_FLINT_GCD | PMX_FLINT_GCD_COFACTORS => gains_gcd(outlines.each_ref(), a.modulus),
+        PMX_FLINT_RESULTANT | PMX_FLINT_DISCRIMINANT => {
+            exponent < a.packing.nvars as u64
+                && gains_resultant(outlines.each_ref(), a.packing.variable(exponent).ok()?)
+        }
         _ => gains_power(&outlines[0], exponent, a.modulus.is_some()),
     }
     .then_some(outlines)
@@ -148,7 +154,7 @@ fn small_value(values: &Integers, term: usize) -> Option<i64> {
     values.inline(term).filter(|word| word.abs() < SMALL)
 }
 
-/// The result, arranged for FLINT, and its packing. With `outlines`, only if that is a gain.
+/// The results, arranged for FLINT, and their packings. With `outlines`, only if that is a gain.
 fn compute(
     operation: u32,
     [a, b]: [&Terms; 2],
@@ -156,17 +162,13 @@ fn compute(
     outlines: Option<[&Outline; 2]>,
     settings: &Settings,
     ctx: Context,
-) -> Result<(Poly, Packing)> {
+) -> Result<Vec<(Poly, Packing)>> {
     let base = match a.modulus {
         None => Base::Integers,
         Some(1) => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
         Some(n) => Base::Modular { n: n.into(), field: false },
     };
     let ring = &Ring::of_base(base, Ring::default_names(a.packing.nvars)?)?;
-    // With zero divisors, FLINT's answer depends on its ordering.
-    if operation == PMX_FLINT_DIVIDES && (b.words.is_empty() || !ring.domain().is_integral()) {
-        return Err(error!(Unsupported, "a division by zero, or modulo a composite, is left to FLINT"));
-    }
     let is_square = std::ptr::eq(a.exponents, b.exponents) && std::ptr::eq(a.words, b.words);
     let (f, own) = (&a.read(ring, ctx)?, (!is_square).then(|| b.read(ring, ctx)).transpose()?);
     let g = own.as_ref().unwrap_or(f);
@@ -175,23 +177,18 @@ fn compute(
     {
         return Err(no_gain());
     }
-    let mut result = match operation {
-        PMX_FLINT_MUL => mul::multiply(f, g, Truncation::None, settings, ctx)?,
-        PMX_FLINT_DIVIDES => {
-            divide(f, g, settings, ctx)?.ok_or_else(|| error!(Domain, "the divisor does not divide"))?
+    let (mut arranged, mut in_flint) = (Vec::new(), 0.0);
+    for mut result in results(operation, [f, g], exponent, a.packing, settings, ctx)? {
+        let packing = Packing { bits: a.packing.bits.max(b.packing.bits), ..a.packing }.widened_for(&result, ctx)?;
+        if u32::try_from(result.len()).is_err() {
+            return Err(error!(Limit, "only up to 2^32 terms can go to FLINT"));
         }
-        PMX_FLINT_POW => power(f, exponent, settings, ctx)?,
-        _ => return Err(error!(Argument, "{operation} is no operation on FLINT's polynomials")),
-    };
-    let packing = Packing { bits: a.packing.bits.max(b.packing.bits), ..a.packing }.widened_for(&result, ctx)?;
-    if u32::try_from(result.len()).is_err() {
-        return Err(error!(Limit, "only up to 2^32 terms can go to FLINT"));
+        packing.arrange(&mut result, ctx).and_then(|()| ctx.hold(result.bytes()))?;
+        in_flint += bytes_in_flint(&result);
+        arranged.push((result, packing));
     }
-    packing.arrange(&mut result, ctx)?;
     // FLINT aborts if it finds no memory for its copy.
-    let _held = ctx.reserve(result.bytes())?;
-    ctx.check_number_memory(bytes_in_flint(&result))?;
-    Ok((result, packing))
+    ctx.check_number_memory(in_flint).map(|()| arranged)
 }
 
 /// 0 if `pmx_flint_compute` with PMX_FLINT_IF_FASTER would refuse these arguments at first sight. It reads each exponent
@@ -224,7 +221,8 @@ pub unsafe extern "C" fn pmx_flint_may_gain(
 }
 
 /// An operation on `fmpz_mpoly`s, or with a nonzero `modulus` on `nmod_mpoly`s, each given by the fields of its
-/// struct. A power ignores b. `out` is only good for `pmx_flint_write`, with `bits` bits for an exponent.
+/// struct. A power and a discriminant ignore b. For a resultant or a discriminant, `exponent` is the variable. `out` and
+/// `bits` get an element for each result. That is only good for `pmx_flint_write`, with so many bits for an exponent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_flint_compute(
     operation: u32,
@@ -250,7 +248,7 @@ pub unsafe extern "C" fn pmx_flint_compute(
         let (kind, options) = (kind_of(operation, exponent), boundary::options(options));
         let arrays = [(a_len, a_bits, a_exps, a_coeffs), (b_len, b_bits, b_exps, b_coeffs)];
         let [a, b] = &operands(operation, nvars, ordering, modulus, arrays)?;
-        let (result, packing) = options.run(|ctx| {
+        let found = options.run(|ctx| {
             if operation & PMX_FLINT_IF_FASTER == 0 {
                 return compute(kind, [a, b], exponent, None, &options.settings, ctx);
             }
@@ -258,8 +256,10 @@ pub unsafe extern "C" fn pmx_flint_compute(
             let outlines = promising(kind, [a, b], exponent, &mut tops).ok_or_else(no_gain)?;
             compute(kind, [a, b], exponent, Some(outlines.each_ref()), &options.settings, ctx)
         })?;
-        bits.write(packing.bits);
-        out.write(Box::into_raw(Box::new(pmx_poly(result))));
+        for (index, (result, packing)) in found.into_iter().enumerate() {
+            bits.add(index).write(packing.bits);
+            out.add(index).write(Box::into_raw(Box::new(pmx_poly(result))));
+        }
         Ok(())
     })
 }

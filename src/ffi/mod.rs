@@ -8,7 +8,9 @@
 
 mod arithmetic;
 mod boundary;
+mod division;
 mod flint;
+mod flint_operations;
 /// cbindgen:ignore
 mod gmp;
 mod jet;

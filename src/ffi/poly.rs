@@ -376,3 +376,14 @@ pub unsafe extern "C" fn pmx_poly_total_degree(poly: *const pmx_poly, out: *mut 
     // SAFETY: the module's contract.
     unsafe { give(out, || handle(poly, "poly")?.0.total_degree()) }
 }
+
+/// One of the variables of a ring, as a polynomial.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_poly_variable(
+    ring: *const pmx_ring,
+    variable: usize,
+    out: *mut *mut pmx_poly,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { give_handle(out, || handle(ring, "ring")?.0.variable(variable).map(pmx_poly)) }
+}

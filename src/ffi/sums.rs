@@ -1,8 +1,9 @@
-//! Sums of products, exact quotients and determinants.
+//! Sums of products, determinants and linear systems.
 
-use super::boundary::{self, extent, give_handle, guard, handle, polys};
+use super::boundary::{self, extent, give, give_handle, guard, handle, polys};
 use super::{pmx_options, pmx_poly, pmx_ring, pmx_status};
 use crate::Poly;
+use crate::error::Result;
 use crate::sys::memory;
 
 /// `a[0] b[0] + ... + a[len-1] b[len-1]`, for polynomials of `ring`. The products are never all in memory.
@@ -39,16 +40,15 @@ pub unsafe extern "C" fn pmx_matrix_mul(
 ) -> pmx_status {
     // SAFETY: the module's contract. `out` is checked before any handle is made.
     guard(|| unsafe {
-        let (ring, len) = (&handle(ring, "ring")?.0, extent(out, rows, columns, "out")?);
+        let (ring, _) = (&handle(ring, "ring")?.0, extent(out, rows, columns, "out")?);
         let (a, b) = (polys(a, extent(a, rows, inner, "a")?, "a")?, polys(b, extent(b, inner, columns, "b")?, "b")?);
         let entries = Poly::matrix_mul(ring, (rows, inner, columns), &a, &b, boundary::options(options))?;
-        let mut handles = memory::with_capacity(len)?;
-        handles.extend(entries.into_iter().map(|entry| Box::into_raw(Box::new(pmx_poly(entry)))));
-        boundary::fill(out, &handles)
+        give_all(entries, out)
     })
 }
 
-/// The determinant of `size` rows of as many entries, in an exact ring. That of size 0 is 1.
+/// The determinant of `size` rows of as many entries, where that of size 0 is 1. Over floats it is exact, and
+/// is then rounded once.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_determinant(
     ring: *const pmx_ring,
@@ -67,16 +67,34 @@ pub unsafe extern "C" fn pmx_determinant(
     }
 }
 
-/// The q with q b = a. It is PMX_ERROR_DOMAIN if there is none, or if b is 0. q has a negative exponent only in
-/// a variable in which a or b has one. The ring is ZZ or a field, or Z/n where the leading coefficient of b is a
-/// unit. Any other is PMX_ERROR_UNSUPPORTED.
+/// Solves a x = `determinant` b, by rows. `a` is `size` x `size`, and `b` and `x` are `size` x `columns`. It is
+/// PMX_ERROR_DOMAIN if `a` is singular.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_divide_exact(
-    a: *const pmx_poly,
-    b: *const pmx_poly,
+pub unsafe extern "C" fn pmx_cramer(
+    ring: *const pmx_ring,
+    size: usize,
+    columns: usize,
+    a: *const *const pmx_poly,
+    b: *const *const pmx_poly,
     options: *const pmx_options,
-    out: *mut *mut pmx_poly,
+    x: *mut *mut pmx_poly,
+    determinant: *mut *mut pmx_poly,
 ) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { super::arithmetic::binary(a, b, options, out, Poly::divide_exact) }
+    // SAFETY: the module's contract. Both outputs are checked before any handle is made.
+    unsafe {
+        give(determinant, || {
+            let (ring, _) = (&handle(ring, "ring")?.0, extent(x, size, columns, "x")?);
+            let (a, b) = (polys(a, extent(a, size, size, "a")?, "a")?, polys(b, extent(b, size, columns, "b")?, "b")?);
+            let (entries, determinant) = Poly::cramer(ring, (size, columns), &a, &b, boundary::options(options))?;
+            give_all(entries, x).map(|()| Box::into_raw(Box::new(pmx_poly(determinant))))
+        })
+    }
+}
+
+/// `out` has room for a handle for each entry.
+unsafe fn give_all(entries: Vec<Poly>, out: *mut *mut pmx_poly) -> Result<()> {
+    let mut handles = memory::with_capacity(entries.len())?;
+    handles.extend(entries.into_iter().map(|entry| Box::into_raw(Box::new(pmx_poly(entry)))));
+    // SAFETY: the caller has checked it.
+    unsafe { boundary::fill(out, &handles) }
 }

@@ -46,7 +46,7 @@ pub fn weighted(poly: &Poly, factor: impl Fn(usize) -> i64, ctx: Context) -> Res
                 let indices = first..values.len().min(first + TILE);
                 factors.clear();
                 factors.extend(indices.clone().map(|index| factor(index / width)));
-                out.extend_scaled(values, indices, &factors, ring.reducer(), ctx)?;
+                out.extend_scaled(values, &values.handles()[indices], &factors, ring.reducer(), ctx)?;
             }
             Exact(out, denominator.clone()).compact(ctx)?
         }

@@ -3,7 +3,7 @@
 use super::region::{Region, UNBOUNDED};
 use crate::error::{Result, error};
 use crate::mul;
-use crate::ops::power::foresee;
+use crate::ops::power_size::foresee;
 use crate::poly::Poly;
 use crate::poly::truncation::Truncation;
 use crate::select::settings::Settings;

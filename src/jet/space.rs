@@ -1,16 +1,17 @@
 //! A space of jets, which holds each as an array or as terms, and tries arrays first.
 
 use super::algebra::Constant::{Double, Integer};
+use super::algebra::formulas;
+use super::algebra::inversion::{Map, invert_matrix};
+use super::algebra::linear;
 use super::algebra::{Algebra, Operation};
 use super::arrays::Arrays;
-use super::formulas;
-use super::inversion::{Map, invert_matrix};
-use super::numbering::Numbering;
+use super::arrays::tables::{self, Tables};
 use super::quotient::Quotient;
 use super::region::Region;
-use super::tables::{self, Tables};
+use super::region::numbering::Numbering;
 use super::terms::Terms;
-use super::{linear, maps};
+use super::terms::maps;
 use crate::arith::function::Function;
 use crate::arith::numeric::{Complex, are_finite};
 use crate::dense::direct;

@@ -8,10 +8,12 @@ use crate::error::Result;
 use crate::poly::Poly;
 use crate::poly::layout::{BitField, Layout, gcd};
 use crate::poly::monomials::{Keys, Monomials};
+use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::{self, Exact};
 use crate::sys::context::Context;
 use crate::sys::memory;
+use rug::Integer;
 use std::borrow::Cow;
 
 const MAX_REACH_BITS: u32 = 43;
@@ -39,6 +41,20 @@ pub fn axes_of(operands: &[Operand]) -> Result<Option<Vec<Axis>>> {
     Ok(Some(axes.map(|(variable, stride)| Axis { variable, stride }).collect()))
 }
 
+/// The total degree of all terms, if there are several and they have just one.
+pub fn homogeneous_degree(poly: &Poly, ctx: Context) -> Result<Option<i64>> {
+    let degree = |term: usize| poly.monomials.exponents(term).map(i128::from).sum::<i128>();
+    if poly.len() < 2 || degree(0) != degree(poly.len() - 1) || degree(0).unsigned_abs() >> MAX_REACH_BITS > 0 {
+        return Ok(None);
+    }
+    Ok(poly.degree_ends(Truncation::Degree(0), ctx)?.filter(|(low, high)| low == high).map(|ends| ends.0))
+}
+
+/// A homogeneous polynomial with 1 for a variable.
+pub fn dehomogenised(poly: &Poly, variable: usize, ctx: Context) -> Result<Poly> {
+    poly.moved(&poly.ring, |v| Vec::from_iter((v != variable).then_some((v, 1))), ctx)
+}
+
 /// Gives back the last variable of a homogeneous polynomial, which was set to 1.
 pub fn homogenised(poly: &Poly, last: usize, degree: i64, ctx: Context) -> Result<Poly> {
     let image = |v: usize| if v < last { vec![(v, 1), (last, -1)] } else { Vec::new() };
@@ -64,7 +80,13 @@ pub struct Operand<'a> {
     pub powers: Option<Powers>,
 }
 
-impl Operand<'_> {
+impl<'a> Operand<'a> {
+    /// With the denominator that its integers are over.
+    pub fn new(poly: &'a Poly, corner: &'a [i64], powers: Option<Powers>, ctx: Context) -> Result<(Self, Integer)> {
+        let (mut lists, denominator) = Coefficients::over_one_denominator(&[&poly.coefficients], ctx)?;
+        Ok((Self { poly, integers: lists.swap_remove(0), corner, powers }, denominator))
+    }
+
     /// The greatest on an axis.
     pub fn top(&self, Axis { variable, stride }: Axis) -> u64 {
         let top = self.poly.layout().fields[variable].top();
@@ -131,36 +153,32 @@ pub struct Inputs {
 impl Inputs {
     pub fn new(ring: &Ring, axes: &[Axis], operands: &[Operand], extent: &Extent, ctx: Context) -> Result<Self> {
         let layout = extent.reach.layout();
-        let units: Vec<_> = axes
-            .iter()
-            .zip(&layout.fields)
-            .map(|(&axis, field)| (axis, field.word as usize, 1 << field.shift))
-            .collect();
         let terms = extent.terms as usize;
         let bytes: f64 = operands.iter().map(|operand| operand.poly.coefficients.bytes()).sum();
         ctx.check_memory(bytes + (8 * terms * (2 * layout.words + 2)) as f64)?;
-        let keys = memory::with_capacity(terms * layout.words)?;
-        let (mut stack, mut integers) = (Stack { layout, keys, starts: vec![0] }, Integers::default());
-        integers.reserve(terms * ring.degree(), 0)?;
-        for operand in operands {
-            crate::sys::progress::checkpoint()?;
-            let keys = operand.sums(&units, stack.layout.words, ctx)?;
-            let Some(powers) = operand.powers else {
-                memory::extend(&mut stack.keys, &keys)?;
-                let end = stack.len() + operand.poly.len();
-                memory::push(&mut stack.starts, end)?;
-                integers.append(&operand.integers)?;
-                continue;
-            };
-            let order = sort_by_powers(operand, powers, &mut stack.starts, ctx)?;
-            memory::concatenate(
-                &mut stack.keys,
-                &[&Keys { keys: &keys, words: stack.layout.words }.gather(&order, ctx)?],
-                ctx,
-            )?;
-            integers.append_in_order(&operand.integers, &order, ring.degree(), ctx)?;
-        }
-        Ok(Self { ring: ring.clone(), axes: axes.to_vec(), extent: extent.clone(), stack, integers })
+        let stack = Stack { keys: memory::with_capacity(terms * layout.words)?, layout, starts: vec![0] };
+        let integers = Integers::with_capacity(terms * ring.degree())?;
+        let mut inputs = Self { ring: ring.clone(), axes: axes.to_vec(), extent: extent.clone(), stack, integers };
+        operands.iter().try_for_each(|operand| inputs.push(operand, ctx)).map(|()| inputs)
+    }
+
+    /// Appends the members of an operand that is within the extent's reach.
+    pub fn push(&mut self, operand: &Operand, ctx: Context) -> Result<()> {
+        let Self { ring, axes, stack, integers, .. } = self;
+        crate::sys::progress::checkpoint()?;
+        let units =
+            axes.iter().zip(&stack.layout.fields).map(|(&axis, field)| (axis, field.word as usize, 1 << field.shift));
+        let keys = operand.sums(&units.collect::<Vec<_>>(), stack.layout.words, ctx)?;
+        let Some(powers) = operand.powers else {
+            memory::extend(&mut stack.keys, &keys)?;
+            let end = stack.len() + operand.poly.len();
+            memory::push(&mut stack.starts, end)?;
+            return integers.append(&operand.integers);
+        };
+        let order = sort_by_powers(operand, powers, &mut stack.starts, ctx)?;
+        let sorted = Keys { keys: &keys, words: stack.layout.words }.gather(&order, ctx)?;
+        memory::concatenate(&mut stack.keys, &[&sorted], ctx)?;
+        integers.append_in_order(&operand.integers, &order, ring.degree(), ctx)
     }
 
     pub fn bytes(&self) -> f64 {
@@ -169,7 +187,7 @@ impl Inputs {
 
     /// The polynomial of some keys in a `layout` of the axes. Coefficients may be 0.
     fn poly(&self, layout: &Layout, keys: Vec<u64>, coefficients: Coefficients, ctx: Context) -> Result<Poly> {
-        let mut fields = Layout::constant(self.ring.nvars())?.fields;
+        let mut fields = memory::filled(self.ring.nvars(), BitField::default())?;
         for (axis, field) in self.axes.iter().zip(&layout.fields) {
             fields[axis.variable] = BitField { step: axis.stride, ..*field };
         }

@@ -10,6 +10,15 @@ use std::ops::Range;
 /// The most points that a kernel takes at once.
 pub const MAX_WIDTH: usize = LaneSet::BITS as usize;
 
+/// The values of a tile that stay in the L2 cache, with their copies.
+const TILE_VALUES: usize = 1 << 15;
+
+/// How many of some `points` are best taken together, by a kernel that holds so many `values` for each.
+pub fn width_for(values: usize, points: f64) -> usize {
+    let fitting = TILE_VALUES / values;
+    if fitting < 4 || points < 6.0 { 1 } else { fitting.next_power_of_two().clamp(8, MAX_WIDTH) }
+}
+
 /// The values of some polynomials at `width` points. That of polynomial k at the point in lane l is at k·`width` + l.
 pub struct Tile<'a, E> {
     pub width: usize,

@@ -3,9 +3,9 @@
 use super::stack::Stack;
 use crate::arith::crt::Basis;
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::modular::Prime;
 use crate::arith::primes::MAX_PRIMES;
-use crate::arith::reducer::Reducer;
 use crate::engine::terms::{OnSupport, with_zeros};
 use crate::engine::transform::scheme::recombine;
 use crate::error::Result;

@@ -1,7 +1,7 @@
 //! Runs a choice of engine on integer coefficients.
 
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::engine::pairs::blocked::{Blocked, Grouping};
 use crate::engine::pairs::sums;
 use crate::engine::terms::{self, Terms};

@@ -40,13 +40,13 @@ pub fn slice(poly: &Poly, terms: Range<usize>, ctx: Context) -> Result<Poly> {
 fn is_canonical(poly: &Poly) -> bool {
     let layout = poly.layout();
     poly.monomials.has_widest_strides()
-        && (layout.fields.len() < MANY_VARIABLES || *layout == Layout::new(layout.fields.clone()))
+        && (layout.fields.len() < MANY_VARIABLES || *layout == Layout::new(layout.fields.to_vec()))
 }
 
 fn canonical(poly: &Poly, ctx: Context) -> Result<Poly> {
     let Poly { monomials, coefficients, .. } = poly.duplicate(ctx)?;
     let (monomials, ring) = (monomials.with_widest_strides(), &poly.ring);
-    let layout = Layout::new(monomials.layout.fields.clone());
+    let layout = Layout::new(monomials.layout.fields.to_vec());
     let keys = monomials.view().rearranged(&monomials.layout.fields, &layout.fields, layout.words, ctx)?;
     Ok(Poly::new(ring, Monomials { layout, keys }, coefficients))
 }

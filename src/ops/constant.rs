@@ -1,6 +1,6 @@
 //! Constant polynomials: inverses and roots in each coefficient ring.
 
-use super::power::foresee;
+use super::power_size::foresee;
 use crate::arith::function::{complex_power, real_power};
 use crate::arith::integers::Integers;
 use crate::arith::power::by_squaring;

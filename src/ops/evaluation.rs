@@ -4,9 +4,10 @@
 //! product of powers, and shares its first factors with the one before. Exponents are cut into digits, so that few
 //! powers are held. After each tile of monomials, each polynomial adds its terms among them.
 
+use crate::arith::extended::Extended;
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::modular::{MIN_PRIME, Prime};
 use crate::arith::numeric::{Numeric, are_finite};
-use crate::arith::reducer::WordModulus;
 use crate::error::{Result, error};
 use crate::poly::Poly;
 use crate::poly::layout::Layout;
@@ -164,7 +165,7 @@ impl Program {
         sums: &mut [[L::Value; POINTS]],
     ) {
         let mut left = coefficients.to_vec();
-        sums.fill([bytemuck::Zeroable::zeroed(); POINTS]);
+        sums.fill([lane.zero(); POINTS]);
         for tile in &self.tiles {
             for &[a, b, target] in &tile.products {
                 let (mut product, b) = (registers[a as usize], &registers[b as usize]);
@@ -192,6 +193,9 @@ trait Lane: Copy + Sync {
     type Value: bytemuck::Pod + Sync;
     /// The caller's type of numbers.
     type Outer: Copy + Send + Sync;
+    fn zero(self) -> Self::Value {
+        bytemuck::Zeroable::zeroed()
+    }
     fn one(self) -> Self::Value;
     fn input(self, value: Self::Outer, is_inverse: bool) -> Option<Self::Value>;
     fn output(self, value: Self::Value) -> Self::Outer;
@@ -225,6 +229,52 @@ impl<T: Numeric> Lane for std::marker::PhantomData<T> {
     #[inline(always)]
     fn add_product(self, sum: T, a: T, b: T) -> T {
         sum + a * b
+    }
+}
+
+/// The real part, and with `N` = 2 the imaginary one, without a bound on their exponents.
+#[derive(Clone, Copy)]
+struct Unbounded<const N: usize>;
+
+impl<const N: usize> Lane for Unbounded<N> {
+    type Value = [Extended; N];
+    type Outer = [f64; N];
+
+    fn zero(self) -> Self::Value {
+        [Extended::new(0.0); N]
+    }
+
+    fn one(self) -> Self::Value {
+        std::array::from_fn(|part| Extended::new(f64::from(part == 0)))
+    }
+
+    fn input(self, value: [f64; N], is_inverse: bool) -> Option<Self::Value> {
+        let parts = value.map(Extended::new);
+        if !is_inverse || N == 1 {
+            return Some(parts.map(|own| if is_inverse { own.inverse() } else { own }));
+        }
+        let scale = (parts[0] * parts[0] + parts[N - 1] * parts[N - 1]).inverse();
+        Some(std::array::from_fn(|part| if part == 0 { parts[0] * scale } else { -parts[part] * scale }))
+    }
+
+    fn output(self, value: Self::Value) -> [f64; N] {
+        value.map(Extended::to_double)
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Self::Value, b: Self::Value) -> Self::Value {
+        let mut product = a;
+        product[0] = a[0] * b[0];
+        if N == 2 {
+            (product[0], product[N - 1]) = (product[0] + -(a[N - 1] * b[N - 1]), a[0] * b[N - 1] + a[N - 1] * b[0]);
+        }
+        product
+    }
+
+    #[inline(always)]
+    fn add_product(self, mut sum: Self::Value, a: Self::Value, b: Self::Value) -> Self::Value {
+        sum.iter_mut().zip(self.mul(a, b)).for_each(|(sum, part)| *sum = *sum + part);
+        sum
     }
 }
 
@@ -307,14 +357,20 @@ pub fn modulo_word(polys: &[&Poly], points: &[u64], out: &mut [u64], ctx: Contex
     }
 }
 
-/// The same over doubles or complex doubles. It returns the places in `out` where a value on the way may have left the
-/// range of doubles, though the result does not.
-pub fn on_doubles<T: Numeric>(polys: &[&Poly], points: &[T], out: &mut [T], ctx: Context) -> Result<Vec<usize>> {
+/// The same over doubles or complex doubles, which have `N` parts. Where a value on the way may have left the range of
+/// doubles, the point is taken again without bounds on the exponents.
+pub fn on_doubles<T: Numeric, const N: usize>(
+    polys: &[&Poly],
+    points: &[T],
+    out: &mut [T],
+    ctx: Context,
+) -> Result<()> {
     let lists = memory::collect(polys.iter().map(|poly| match &poly.coefficients {
         Doubles(values) => bytemuck::cast_slice::<f64, T>(values),
         _ => unreachable!("callers check the ring"),
     }))?;
-    Program::new(polys, ctx)?.run(std::marker::PhantomData, &lists, points, out, ctx)?;
+    let program = Program::new(polys, ctx)?;
+    ctx.stage(0.9, |ctx| program.run(std::marker::PhantomData, &lists, points, out, ctx))?;
 
     let degree = |poly: &&Poly| -> f64 {
         poly.layout().fields.iter().map(|field| (field.base as f64).abs().max(field.top() as f64)).sum()
@@ -328,7 +384,7 @@ pub fn on_doubles<T: Numeric>(polys: &[&Poly], points: &[T], out: &mut [T], ctx:
     };
     let (nvars, is_narrow) = (polys[0].ring.nvars(), spread(points) < 1000.0);
     if is_narrow && are_finite(bytemuck::cast_slice(out)) {
-        return Ok(Vec::new());
+        return Ok(());
     }
     let is_doubtful = |&place: &usize| {
         let (point, size) = (&points[place / polys.len() * nvars..][..nvars], out[place].magnitude());
@@ -336,5 +392,23 @@ pub fn on_doubles<T: Numeric>(polys: &[&Poly], points: &[T], out: &mut [T], ctx:
         let may_show = || spread(point) >= 1000.0 && size.log2() < norm.log2() + degree * largest.log2() - 960.0;
         are_finite(bytemuck::cast_slice(point)) && (!size.is_finite() || may_show())
     };
-    memory::try_collect((0..out.len()).filter(is_doubtful).map(Ok))
+    let (len, mut doubtful, mut own) = (polys.len(), Vec::new(), Vec::new());
+    for point in (0..out.len() / len).filter(|point| (point * len..(point + 1) * len).any(|place| is_doubtful(&place)))
+    {
+        memory::push(&mut doubtful, point)?;
+        memory::extend(&mut own, bytemuck::cast_slice::<T, [f64; N]>(&points[point * nvars..][..nvars]))?;
+    }
+    if doubtful.is_empty() {
+        return Ok(());
+    }
+    let unbounded =
+        |list: &&[T]| memory::collect(list.iter().map(|&c| bytemuck::cast::<T, [f64; N]>(c).map(Extended::new)));
+    let lists = memory::try_collect(lists.iter().map(unbounded))?;
+    let (lists, mut values) =
+        (memory::collect(lists.iter().map(Vec::as_slice))?, memory::filled(doubtful.len() * len, [0.0; N])?);
+    ctx.stage(0.1, |ctx| program.run(Unbounded::<N>, &lists, &own, &mut values, ctx))?;
+    for (point, row) in doubtful.into_iter().zip(values.chunks(len)) {
+        out[point * len..][..len].copy_from_slice(bytemuck::cast_slice(row));
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use super::Poly;
 use super::layout::Layout;
 use super::monomials::Monomials;
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients::Exact;
 
@@ -16,7 +16,7 @@ impl Poly {
     /// No terms, and no valid layout yet.
     #[inline(always)]
     pub(crate) fn blank(ring: &Ring) -> Self {
-        let monomials = Monomials { layout: Layout { fields: Vec::new(), words: 1 }, keys: Vec::new() };
+        let monomials = Monomials { layout: Layout { fields: Vec::new().into(), words: 1 }, keys: Vec::new() };
         Self::new(ring, monomials, Exact(Integers::default(), None))
     }
 
@@ -25,7 +25,7 @@ impl Poly {
     pub(crate) fn is_reusable(&self) -> bool {
         let Self { ring, monomials, coefficients: Exact(values, None) } = self else { return false };
         values.capacity().max(monomials.keys.capacity()) <= MAX_WORDS
-            && monomials.layout.fields.capacity() <= MAX_VARIABLES
+            && monomials.layout.fields.len() <= MAX_VARIABLES
             && ring.degree() == 1
             && !matches!(ring.reducer(), Reducer::Large(_))
     }

@@ -35,26 +35,26 @@ impl<T: Clone> PowerTables<T> {
     /// For about `keys` keys in a shape's layout.
     #[inline(always)]
     pub fn new(layout: &Layout, point: &[T], one: T, keys: usize, mul: impl Fn(&T, &T) -> T) -> Result<Self> {
-        let mut bits: Vec<Vec<T>> = vec![Vec::new(); layout.words];
-        for (field, value) in layout.fields.iter().zip(point).rev() {
+        // The value of each bit, unless no field has it.
+        let mut bits: Vec<Vec<Option<T>>> = vec![Vec::new(); layout.words];
+        for (field, value) in layout.fields.iter().zip(point).rev().filter(|(field, _)| field.span > 0) {
             let squares = std::iter::successors(Some(value.clone()), |power| Some(mul(power, power)));
-            if field.span > 0 {
-                // A layout may have gaps between its fields.
-                bits[field.word as usize].resize(field.shift as usize, one.clone());
-                bits[field.word as usize].extend(squares.take(field.bits() as usize));
-            }
+            bits[field.word as usize].resize(field.shift as usize, None);
+            bits[field.word as usize].extend(squares.take(field.bits() as usize).map(Some));
         }
-        let (width, mut pieces) = (piece_bits::<T>(keys as f64), Vec::new());
+        let (width, mut pieces) = (piece_bits::<T>(keys as f64) as usize, Vec::new());
         for (word, bits) in bits.iter().enumerate() {
-            for (piece, bits) in (0..).zip(bits.chunks(width as usize)) {
-                let mut table = memory::with_capacity(1 << bits.len())?;
+            let mut end = 0;
+            while let Some(start) = (end..bits.len()).find(|&bit| bits[bit].is_some()) {
+                end = bits.len().min(start + width);
+                let mut table = memory::with_capacity(1 << (end - start))?;
                 table.push(one.clone());
-                for bit in bits {
+                for bit in &bits[start..end] {
                     for pattern in 0..table.len() {
-                        table.push(mul(&table[pattern], bit));
+                        table.push(mul(&table[pattern], bit.as_ref().unwrap_or(&one)));
                     }
                 }
-                memory::push(&mut pieces, (word, piece * width, table))?;
+                memory::push(&mut pieces, (word, start as u32, table))?;
             }
         }
         Ok(Self { pieces, one })

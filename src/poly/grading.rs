@@ -73,7 +73,9 @@ impl Poly {
 
     /// The variables that occur.
     pub(crate) fn variables(&self) -> impl Iterator<Item = usize> + Clone {
-        let fields = self.layout().fields.iter().enumerate();
+        let known = self.layout().fields.known_variable();
+        let fields =
+            self.layout().fields.iter().enumerate().skip(known.unwrap_or(0)).take(known.map_or(usize::MAX, |_| 1));
         fields.filter(|(_, field)| field.base != 0 || field.span != 0).map(|(variable, _)| variable)
     }
 
@@ -202,6 +204,14 @@ impl Poly {
             kept.extend(terms.zip(outside).filter(|&(_, outside)| outside == 0).map(|(term, _)| term));
             Ok(())
         })
+    }
+
+    /// The coefficient of the highest power of a variable, or of the lowest.
+    pub(crate) fn face(&self, variable: usize, is_lowest: bool, ctx: Context) -> Result<Self> {
+        let field = self.layout().fields[variable];
+        let end = if is_lowest { field.base } else { field.top() };
+        let ranges = (0..self.ring.nvars()).map(|v| if v == variable { (end, end) } else { (i64::MIN, i64::MAX) });
+        Self::owned(self.within(&memory::collect(ranges)?, ctx)?, ctx)?.lowered(|v| if v == variable { end } else { 0 })
     }
 
     /// The terms that `truncation` keeps.

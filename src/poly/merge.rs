@@ -6,8 +6,8 @@
 use super::monomials::{Keys, partition_point};
 use super::repacking::Repacking;
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::limbs;
-use crate::arith::reducer::Reducer;
 use crate::error::Result;
 use crate::ring::Ring;
 use crate::ring::coefficients::fraction_bytes;
@@ -15,6 +15,7 @@ use crate::sys::context::Context;
 use crate::sys::memory::{self, Column, Numbers};
 use crate::sys::simd::unrolled;
 use rug::Rational;
+use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The words of the keys in a tile, and its least terms.
@@ -78,6 +79,7 @@ fn each_source(
 fn add_words(out: &mut Vec<i64>, sources: &[Source], [a, b]: [&[i64]; 2], is_difference: bool) -> bool {
     let (start, flip) = (out.len(), -i64::from(is_difference));
     let (mut i, mut j) = (0, 0);
+    let [a, b] = [a, b].map(|list| if list.is_empty() { &[0] } else { list });
     for block in sources.chunks(BLOCK) {
         let is_all = |source: Source| block == [source; BLOCK];
         if is_all(BOTH) {
@@ -90,13 +92,14 @@ fn add_words(out: &mut Vec<i64>, sources: &[Source], [a, b]: [&[i64]; 2], is_dif
             out.extend(b[j..j + BLOCK].iter().map(|y| (y ^ flip) - flip));
             j += BLOCK;
         } else {
-            out.extend(block.iter().map(|&source| {
-                let masked =
-                    |list: &[i64], index: usize, bit: u8| list.get(index).copied().unwrap_or(0) & -i64::from(bit);
+            let mut sums = [0; BLOCK];
+            for (sum, &source) in sums.iter_mut().zip(block) {
+                let masked = |list: &[i64], index: usize, bit: u8| list[index.min(list.len() - 1)] & -i64::from(bit);
                 let (x, y) = (masked(a, i, source & FIRST), masked(b, j, source >> 1));
                 (i, j) = (i + usize::from(source & FIRST), j + usize::from(source >> 1));
-                x.wrapping_add((y ^ flip) - flip)
-            }));
+                *sum = x.wrapping_add((y ^ flip) - flip);
+            }
+            out.extend_from_slice(&sums[..block.len()]);
         }
     }
     let sizes = |words: &[i64]| words.iter().fold(0, |all, word| all | word.unsigned_abs());
@@ -305,7 +308,14 @@ pub fn merge<M: Merged>(
                 let pair =
                     Pair { lists: [a.values, b.values], starts: starts.map(|start| start * width), is_difference };
                 values.extend(if width > 1 { coordinates } else { sources }, pair, ring, ctx)?;
-                if values.has_zero_from(first * width) && drop_zeros(keys, values, first, [words, width]) {
+                let has_zeros = values.has_zero_from(first * width);
+                if has_zeros
+                    && if words * width == 1 {
+                        drop_zeros(keys, values, first, [1, 1])
+                    } else {
+                        drop_zeros(keys, values, first, [words, width])
+                    }
+                {
                     has_cancelled.store(true, Relaxed);
                 }
                 Ok(())
@@ -321,7 +331,7 @@ fn drop_zeros<M: Merged>(keys: &mut Vec<u64>, values: &mut M, first: usize, [wor
     let (len, mut kept) = (keys.len() / words, first);
     for term in first..len {
         // Zeros may be every other term, so nothing branches on them.
-        let is_term = (0..width).any(|k| !values.is_zero(term * width + k));
+        let is_term = (0..width).fold(false, |any, k| any | !values.is_zero(term * width + k));
         (0..words).for_each(|k| keys[kept * words + k] = keys[term * words + k]);
         (0..width).for_each(|k| values.move_back(term * width + k, kept * width + k));
         kept += usize::from(is_term);
@@ -341,11 +351,16 @@ fn merge_words(mut a: &[u64], mut b: &[u64], keys: &mut Vec<u64>, sources: &mut 
         } else if y[BLOCK - 1] > x[0] {
             (merged, own, taken) = (*y, [SECOND; BLOCK], [0, BLOCK]);
         } else if x[BLOCK - 1] <= y[0] {
-            let (mut i, mut j) = (0, 0);
+            let (mut i, mut j, mut first, mut second) = (0, 0, x[0], y[0]);
             for (key, source) in merged.iter_mut().zip(&mut own) {
-                let (first, second) = (x[i % BLOCK], y[j % BLOCK]);
+                // The next keys are loaded before it is known which are needed, so no step waits for a load.
+                let next = [x[(i + 1) % BLOCK], y[(j + 1) % BLOCK]];
                 (*key, *source) = (first.max(second), u8::from(first >= second) | u8::from(first <= second) << 1);
                 (i, j) = (i + usize::from(first >= second), j + usize::from(first <= second));
+                (first, second) = (
+                    select_unpredictable(first >= second, next[0], first),
+                    select_unpredictable(first <= second, next[1], second),
+                );
             }
             taken = [i, j];
         }
@@ -368,10 +383,27 @@ fn merge_words(mut a: &[u64], mut b: &[u64], keys: &mut Vec<u64>, sources: &mut 
 
 #[inline(always)]
 fn merge_keys(mut a: &[u64], mut b: &[u64], words: usize, keys: &mut Vec<u64>, sources: &mut Vec<Source>) {
+    let (block, mut steps) = (BLOCK * words, 0);
     while let (Some(x), Some(y)) = (a.get(..words), b.get(..words)) {
+        if steps % BLOCK == 0
+            && let (Some(first), Some(second)) = (a.get(..block), b.get(..block))
+        {
+            let source = match (first[block - words..] > *y, second[block - words..] > *x) {
+                (true, _) => FIRST,
+                (_, true) => SECOND,
+                _ => BOTH * u8::from(first == second),
+            };
+            if source != 0 {
+                keys.extend_from_slice(if source == SECOND { second } else { first });
+                sources.extend([source; BLOCK]);
+                (a, b) = (&a[block * usize::from(source & FIRST)..], &b[block * usize::from(source >> 1)..]);
+                continue;
+            }
+        }
+        steps += 1;
         let word = (0..words - 1).find(|&word| x[word] != y[word]).unwrap_or(words - 1);
         let [has_first, has_second] = [x[word] >= y[word], x[word] <= y[word]];
-        keys.extend(std::hint::select_unpredictable(has_first, x, y).iter().copied());
+        keys.extend(select_unpredictable(has_first, x, y).iter().copied());
         sources.push(u8::from(has_first) | u8::from(has_second) << 1);
         (a, b) = (&a[words * usize::from(has_first)..], &b[words * usize::from(has_second)..]);
     }

@@ -22,7 +22,9 @@ use crate::ring::Ring;
 use crate::ring::coefficients::Coefficients;
 use crate::sys::context::Context;
 use crate::sys::memory;
+use crate::sys::sort::Entry;
 use layout::Layout;
+use layout::field_list::FieldList;
 use monomials::Monomials;
 use repacking::Repacking;
 use std::borrow::Cow;
@@ -124,7 +126,9 @@ impl Poly {
     }
 
     pub(crate) fn variable(ring: &Ring, variable: usize, ctx: Context) -> Result<Self> {
-        Self::one(ring, ctx)?.stretched(1, |other| (other == variable).into())
+        let layout = Layout { fields: FieldList::of_variable(ring.nvars(), variable)?, words: 1 };
+        let one = ring.import(Coefficients::Exact(Integers::from_words(&[1])?, None), ctx)?;
+        Self::new(ring, Monomials { layout, keys: vec![0] }, ring.widen(one, ctx)?).without_zeros(false, ctx)
     }
 
     /// The coefficient of one term, as a constant of `ring`, which has the same coefficients.
@@ -157,18 +161,29 @@ impl Poly {
         if monomials.view().is_strictly_descending() {
             return Self::new(ring, monomials, coefficients).without_zeros(false, ctx);
         }
-        let _held = ctx.reserve(2.0 * (8.0 * monomials.keys.len() as f64 + coefficients.bytes()))?;
         let order = monomials.view().sorted(ctx)?;
+        Self::in_order(ring, monomials, coefficients, &order, ctx)
+    }
+
+    /// The same, with the terms' [`monomials::Keys::sorted`] order.
+    pub(crate) fn in_order(
+        ring: &Ring,
+        monomials: Monomials,
+        coefficients: Coefficients,
+        order: &[Entry],
+        ctx: Context,
+    ) -> Result<Self> {
+        let _held = ctx.reserve(2.0 * (8.0 * monomials.keys.len() as f64 + coefficients.bytes()))?;
         let runs = order.chunk_by(|a, b| a.key == b.key);
         let (monomials, coefficients) = if runs.clone().count() == order.len() {
-            let indices = memory::map(&order, 0.5, ctx, |entry| entry.index())?;
+            let indices = memory::map(order, 0.5, ctx, |entry| entry.index())?;
             let keys = monomials.view().gather(&indices, ctx)?;
             (Monomials { layout: monomials.layout, keys }, coefficients.gather(&indices, ring.degree(), ctx)?)
         } else {
-            (
-                monomials.select(runs.clone().map(|run| run[0].index()))?,
-                coefficients.sum_runs(ring, runs, ctx)?.compact(ctx)?,
-            )
+            let mut firsts = memory::with_capacity(order.len())?;
+            firsts.extend(runs.clone().map(|run| run[0].index()));
+            let keys = monomials.view().gather(&firsts, ctx)?;
+            (Monomials { layout: monomials.layout, keys }, coefficients.sum_runs(ring, runs, ctx)?.compact(ctx)?)
         };
         Self::new(ring, monomials, coefficients).without_zeros(false, ctx)
     }
@@ -282,7 +297,7 @@ impl Poly {
         self.with_affine_exponents(1, |variable| -i128::from(amount(variable)))
     }
 
-    fn with_affine_exponents(mut self, factor: u64, shift: impl Fn(usize) -> i128) -> Result<Self> {
+    pub(crate) fn with_affine_exponents(mut self, factor: u64, shift: impl Fn(usize) -> i128) -> Result<Self> {
         if self.is_empty() {
             return Ok(self);
         }

@@ -2,6 +2,7 @@
 
 use super::layout::{BitField, Layout, gcd};
 use super::monomials::Monomials;
+use super::repacking::Repacking;
 use super::{Poly, exponent_overflow};
 use crate::error::Result;
 use crate::ring::Ring;
@@ -16,6 +17,10 @@ impl Monomials {
     /// The monomials, in their order, with an image in `ring` for each variable. It fails if the box around them has an
     /// exponent past a word.
     pub fn mapped(&self, ring: &Ring, images: &[Image], ctx: Context) -> Result<Self> {
+        let stays_or_goes = |(variable, image): (usize, &Image)| image.is_empty() || image[..] == [(variable, 1)];
+        if ring.nvars() == images.len() && images.iter().enumerate().all(stays_or_goes) {
+            return self.masked(|variable| !images[variable].is_empty(), ctx);
+        }
         // For each variable of the result: the exponent at the corner, the least, the greatest, and the stride.
         let mut ranges = memory::filled(ring.nvars(), ([0_i128; 3], 0))?;
         for (field, image) in self.layout.fields.iter().zip(images) {
@@ -36,6 +41,29 @@ impl Monomials {
         let layout = Layout::roomy(memory::try_collect(fields)?);
         let mut monomials = Self { keys: self.keys_mapped(&layout, images, ctx)?, layout };
         monomials.tighten(ctx).map(|()| monomials)
+    }
+
+    /// The monomials, in their order, with 1 for the variables that are not kept.
+    pub fn masked(&self, is_kept: impl Fn(usize) -> bool, ctx: Context) -> Result<Self> {
+        /// Keys that fill whole vectors.
+        const GROUP: usize = 8;
+        let (mut layout, mut mask) = (self.layout.clone(), vec![u64::MAX; self.layout.words]);
+        for (_, field) in layout.fields.iter_mut().enumerate().filter(|(variable, _)| !is_kept(*variable)) {
+            mask[field.word as usize] &= !(field.mask << field.shift);
+            (field.base, field.span) = (0, 0);
+        }
+        ctx.check_memory(8.0 * self.keys.len() as f64)?;
+        let (mut keys, masks) = (memory::with_capacity(self.keys.len())?, mask.repeat(GROUP));
+        self.keys
+            .chunks(masks.len())
+            .for_each(|own| keys.extend(own.iter().zip(&masks).map(|(word, mask)| word & mask)));
+        // Other calls are faster on fewer words.
+        let narrow = Layout::roomy(layout.fields.to_vec());
+        if narrow.words < layout.words {
+            keys = Repacking::new(&layout, &narrow)?.all(&keys, ctx)?.into_owned();
+            layout = narrow;
+        }
+        Ok(Self { layout, keys })
     }
 
     /// The greatest common divisor of the differences between the coordinates of a field, if that is over 1.
@@ -102,23 +130,27 @@ impl Poly {
         Self::from_unsorted(ring, monomials, self.coefficients.slice(0..self.coefficients.len(), ctx)?, ctx)
     }
 
-    /// The polynomial in some of the variables: its monomials, descending, and for each a coefficient in the others.
-    pub(crate) fn collected(&self, is_main: impl Fn(usize) -> bool, ctx: Context) -> Result<(Monomials, Vec<Self>)> {
-        let kept = |main: bool| {
-            memory::collect((0..self.ring.nvars()).map(|v| Image::from_iter((is_main(v) == main).then_some((v, 1)))))
-        };
-        let (main, rest) = (
-            self.monomials.mapped(&self.ring, &kept(true)?, ctx)?,
-            self.monomials.mapped(&self.ring, &kept(false)?, ctx)?,
-        );
+    /// The polynomial in some of the variables: its monomials, descending, and for each a coefficient in `ring`. In those,
+    /// the other variables have their `images`, and the main ones have none.
+    pub(crate) fn collected(
+        &self,
+        is_main: impl Fn(usize) -> bool,
+        ring: &Ring,
+        images: &[Image],
+        ctx: Context,
+    ) -> Result<(Monomials, Vec<Self>)> {
+        let main = self.monomials.masked(is_main, ctx)?;
+        let rest = self.monomials.mapped(ring, images, ctx)?;
         let (mut order, _held) = (main.view().sorted(ctx)?, ctx.reserve(3.0 * self.bytes())?);
         let (mut firsts, mut parts) = (Vec::new(), Vec::new());
         for run in order.chunk_by_mut(|a, b| a.key == b.key) {
-            ctx.check_memory((parts.len() * (size_of::<Self>() + size_of::<BitField>() * self.ring.nvars())) as f64)?;
+            ctx.check_memory((parts.len() * (size_of::<Self>() + size_of::<BitField>() * ring.nvars())) as f64)?;
             run.sort_unstable_by_key(|entry| entry.index());
-            let terms = run.iter().map(|entry| entry.index());
-            let coefficients = self.coefficients.select_terms(terms.clone(), self.ring.degree())?.compact(ctx)?;
-            memory::push(&mut parts, Self::from_sorted(&self.ring, rest.select(terms)?, coefficients, ctx)?)?;
+            let terms = memory::collect(run.iter().map(|entry| entry.index()))?;
+            let coefficients = self.coefficients.gather(&terms, ring.degree(), ctx)?.compact(ctx)?;
+            let mut monomials = Monomials { layout: rest.layout.clone(), keys: rest.view().gather(&terms, ctx)? };
+            monomials.tighten(ctx)?;
+            memory::push(&mut parts, Self::from_unsorted(ring, monomials, coefficients, ctx)?)?;
             memory::push(&mut firsts, run[0].index())?;
             crate::sys::progress::poll(parts.len())?;
         }

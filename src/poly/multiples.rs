@@ -23,7 +23,9 @@ impl Poly {
         let _held = ctx.reserve(8.0 * self.monomials.keys.len() as f64)?;
         let factor = own.as_ref().map_or_else(|| factor.clone(), |own| Rational::from(factor / own));
         let (numerator, denominator) = factor.into_numer_denom();
-        check_coefficient_bits((values.rough_bits() + u64::from(numerator.significant_bits())) as f64)?;
+        // All limbs together seldom come near the limit, which saves a pass.
+        let with_factor = |bits: u64| check_coefficient_bits((bits + u64::from(numerator.significant_bits())) as f64);
+        with_factor(64 * (values.limbs() as u64 + 1)).or_else(|_| with_factor(values.rough_bits()))?;
         let products = values.times(&numerator, self.ring.reducer(), ctx)?;
         let coefficients = Exact(products, Some(denominator).filter(|denominator| *denominator != 1)).compact(ctx)?;
         let product = Self::new(&self.ring, self.monomials.duplicate()?, coefficients);
@@ -51,9 +53,10 @@ impl Poly {
                         _ => room.collect(own[field.word as usize..].iter().step_by(words).map(exponent))?,
                     };
                     reducer.reduce_words(factors);
+                    let handles = &values.handles()[first..first + factors.len()];
                     if !factors.iter().fold(false, |any, &factor| any | (factor == 0)) {
                         keys.extend_from_slice(own);
-                        return products.extend_scaled(values, first..first + factors.len(), factors, reducer, ctx);
+                        return products.extend_scaled(values, handles, factors, reducer, ctx);
                     }
                     // Zeros may be every other term, so nothing branches on them.
                     let (mut terms, mut kept) = ([0_u16; TILE], 0);
@@ -72,7 +75,9 @@ impl Poly {
                             }
                         },
                     );
-                    products.extend_scaled(values, terms.map(|term| first + term), &factors[..kept], reducer, ctx)
+                    let mut room = memory::Short::<i64, TILE>::new();
+                    let handles = room.collect(terms.map(|term| handles[term]))?;
+                    products.extend_scaled(values, handles, &factors[..kept], reducer, ctx)
                 },
             )?;
         }

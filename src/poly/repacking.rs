@@ -10,6 +10,9 @@ use std::borrow::Cow;
 /// Words that are moved at once, while they are in the L1 cache.
 const TILE_WORDS: usize = 1 << 10;
 const TASK_WORDS: usize = 1 << 15;
+/// Keys whose words are moved side by side. Longer keys than this fill vectors by themselves if no field moves.
+const LANES: usize = 32;
+const FEW_WORDS: usize = 6;
 /// Nanoseconds for one run of one key.
 const RUN_COST: f64 = 0.4;
 
@@ -89,6 +92,32 @@ impl Repacking {
         Ok(Cow::Owned(out))
     }
 
+    /// The first words of some keys go side by side, and so do the others, so that each run is a loop for vectors.
+    #[inline(always)]
+    fn write_by_words(&self, keys: &[u64], out: &mut [u64], from: usize, to: usize) {
+        let (mut old, mut new) = (vec![[0; LANES]; from], vec![[0; LANES]; to]);
+        for (keys, out) in keys.chunks(LANES * from).zip(out.chunks_mut(LANES * to)) {
+            for (word, lanes) in old.iter_mut().enumerate() {
+                for (lane, key) in lanes.iter_mut().zip(keys.chunks_exact(from)) {
+                    *lane = key[word];
+                }
+            }
+            new.iter_mut().zip(&self.corner).for_each(|(lanes, &corner)| *lanes = [corner; LANES]);
+            for &Run { bits: BitField { word: own, shift, mask, .. }, word, unit } in &self.runs {
+                let (old, mut sums) = (old[own as usize], new[word]);
+                for lane in 0..LANES {
+                    sums[lane] += (old[lane] >> shift & mask) * unit;
+                }
+                new[word] = sums;
+            }
+            for (word, lanes) in new.iter().enumerate() {
+                for (lane, key) in lanes.iter().zip(out.chunks_exact_mut(to)) {
+                    key[word] = *lane;
+                }
+            }
+        }
+    }
+
     fn write(&self, keys: &[u64], out: &mut [u64], isa: Isa) {
         isa.vectorize(
             #[inline(always)]
@@ -106,11 +135,12 @@ impl Repacking {
                         }
                     }
                 }
-                (words, corner) if self.stays => {
+                (words, corner) if self.stays && words > FEW_WORDS => {
                     for (old, new) in keys.chunks_exact(words).zip(out.chunks_exact_mut(words)) {
                         new.iter_mut().zip(old).zip(corner).for_each(|((new, old), corner)| *new = old + corner);
                     }
                 }
+                (words, corner) if keys.len() >= LANES * words => self.write_by_words(keys, out, words, corner.len()),
                 (words, corner) => {
                     for (old, new) in keys.chunks_exact(words).zip(out.chunks_exact_mut(corner.len())) {
                         new.iter_mut().zip(corner).for_each(|(new, corner)| *new = *corner);

@@ -4,8 +4,8 @@ use super::Ring;
 use super::limits::{check_coefficient_bits, check_integer_memory};
 use crate::arith::digits::SignedSum;
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::limbs;
-use crate::arith::reducer::Reducer;
 use crate::error::{ErrorKind, Result, error};
 use crate::sys::context::Context;
 use crate::sys::float_env::DefaultFloatEnv;
@@ -206,6 +206,18 @@ impl Coefficients {
         let (width, mut meter) = (ring.degree(), Meter::default());
         let sums = runs.flat_map(|run| (0..width).map(move |k| run.iter().map(move |entry| entry.index() * width + k)));
         Ok(match self {
+            Exact(values, denominator) if width == 1 && values.all_inline().is_some() => {
+                let (words, mut out) =
+                    (values.all_inline().unwrap_or_default(), Integers::with_capacity(values.len())?);
+                for indices in sums {
+                    progress::poll(out.len())?;
+                    if !ring.reducer().push_i128(indices.map(|index| i128::from(words[index])).sum(), &mut out)? {
+                        out.push_i64(0)?;
+                    }
+                }
+                out.shrink();
+                Exact(out, denominator.clone())
+            }
             Exact(values, denominator) => {
                 let (mut out, mut sum) = (Integers::with_capacity(values.len())?, SignedSum::default());
                 for mut indices in sums {

@@ -3,11 +3,12 @@
 use super::base::Base;
 use super::complex;
 use super::extension::Extension;
+use super::irreducible::is_irreducible;
 use super::scalar::Scalar;
 use crate::arith::field::{PrimeField, RationalField, with_prime_field};
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::integers::{Int, Integers};
 use crate::arith::primes;
-use crate::arith::reducer::Reducer;
 use crate::arith::univariate::arithmetic::Arithmetic;
 use crate::error::Result;
 use crate::sys::context::Context;
@@ -22,7 +23,7 @@ pub struct Domain {
     /// From integers to the base's own representatives.
     pub reducer: Reducer,
     has_prime_modulus: bool,
-    /// Of an extension of a prime field, once that is known: 1 if its modulus is irreducible, and 2 if not.
+    /// Of an extension of a field, once that is known: 1 if its modulus is irreducible, and 2 if not.
     irreducibility: AtomicU8,
 }
 
@@ -70,12 +71,22 @@ impl Domain {
     }
 
     pub fn is_finite_field(&self, ctx: Context) -> Result<bool> {
-        let (Some(p), Some(extension)) = (self.prime(), &self.extension) else { return Ok(self.has_prime_modulus) };
+        Ok(self.has_prime_modulus && self.is_field(ctx)?)
+    }
+
+    /// For an exact ring.
+    pub fn is_field(&self, ctx: Context) -> Result<bool> {
+        let Some(extension) = self.extension.as_ref().filter(|own| own.degree() > 1 && self.is_over_field()) else {
+            return Ok(self.is_over_field());
+        };
         if self.irreducibility.load(Relaxed) == 0 {
-            let is_irreducible = with_prime_field!(p, ctx.isa, |field| {
-                let modulus: Vec<_> = extension.modulus().iter().map(|c| field.residue(Int::of(c))).collect();
-                Arithmetic { field, ctx }.is_irreducible(&modulus)?
-            });
+            let is_irreducible = match self.prime() {
+                Some(p) => with_prime_field!(p, ctx.isa, |field| {
+                    let modulus: Vec<_> = extension.modulus().iter().map(|c| field.residue(Int::of(c))).collect();
+                    Arithmetic { field, ctx }.is_irreducible(&modulus)?
+                }),
+                None => is_irreducible(&extension.modulus(), ctx)?,
+            };
             self.irreducibility.store(if is_irreducible { 1 } else { 2 }, Relaxed);
         }
         Ok(self.irreducibility.load(Relaxed) == 1)
@@ -110,7 +121,7 @@ impl Domain {
             return Ok(Some(complex::quotient([&one[0], &one[1]], [re, im], &self.base, ctx)?.into()));
         }
         let (base, Some(extension)) = (&self.base, self.extension.as_ref().filter(|_| element.len() > 1)) else {
-            let [number] = <[Scalar; 1]>::try_from(element).expect("a base has one coordinate");
+            let number = element.into_iter().next().expect("a base has one coordinate");
             let one = Scalar::from_integer(&self.base, 1.into());
             return (!number.is_zero(&self.base)).then(|| Ok(vec![one.over(number, &self.base, ctx)?])).transpose();
         };

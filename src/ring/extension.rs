@@ -6,8 +6,8 @@
 use super::base::Base;
 use super::limits::check_integer_memory;
 use crate::arith::digits;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::integers::{Int, Integers};
-use crate::arith::reducer::Reducer;
 use crate::error::{Result, error};
 use crate::sys::context::Context;
 use crate::sys::progress;

@@ -6,7 +6,7 @@
 
 use super::extension::MAX_DEGREE;
 use crate::arith::field::{FiniteField, with_prime_field};
-use crate::arith::reducer::WordModulus;
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::univariate::arithmetic::Arithmetic;
 use crate::arith::{huge, primes};
 use crate::error::{Result, error};

@@ -9,6 +9,7 @@ mod convert;
 pub mod domain;
 pub mod extension;
 pub mod galois;
+mod irreducible;
 pub mod lift;
 pub mod limits;
 pub mod names;
@@ -16,7 +17,7 @@ pub mod parts;
 pub mod ratio;
 pub mod scalar;
 
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::error::{Error, Result, error, quoted};
 use base::{Base, Kind};
 use domain::Domain;

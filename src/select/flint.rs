@@ -101,3 +101,18 @@ pub fn gains_power(a: &Outline, exponent: u64, is_modular: bool) -> bool {
     let terms = Simplex::size((a.len as usize).saturating_sub(1), exponent).min(in_box);
     (is_modular || a.len > 3.0) && terms * a.len > 10_000.0
 }
+
+/// FLINT's gcd is quick on short operands, and in a small field it needs no extension where we would.
+pub fn gains_gcd([a, b]: [&Outline; 2], modulus: Option<u64>) -> bool {
+    const LEAST_TERMS: f64 = 400.0;
+    const LARGE_FIELD: u64 = 1 << 28;
+    let axes = a.tops.iter().filter(|&&top| top > 0.0).count();
+    a.len.min(b.len) >= LEAST_TERMS && axes > 1 && modulus.is_none_or(|p| p >= LARGE_FIELD)
+}
+
+/// FLINT takes a chain of products for each degree in the variable.
+pub fn gains_resultant([a, b]: [&Outline; 2], variable: usize) -> bool {
+    const LEAST_WORK: f64 = 5000.0;
+    let degree = a.tops[variable].min(b.tops[variable]);
+    degree >= 2.0 && a.len * b.len * degree * degree >= LEAST_WORK
+}

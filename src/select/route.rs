@@ -22,6 +22,17 @@ pub enum Route {
     DeterminantByMinors,
     DeterminantByElimination,
 
+    GcdByDivision,
+    GcdByRemainders,
+    /// No route: a gcd's primes or points were unlucky, and it takes others.
+    GcdRetried,
+
+    ResultantBySequence,
+    ResultantByMinors,
+    ResultantByDeterminant,
+
+    SystemByDeterminants,
+
     /// A kernel at the points of [`crate::modular::Points`].
     OnGrid,
     OnProgression,

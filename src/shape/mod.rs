@@ -218,7 +218,7 @@ impl<'a> Shape<'a> {
             plain.then(|| homogeneous_degree(operands[0])?.checked_add(homogeneous_degree(operands[1])?)).flatten();
         let mut working = Cow::Borrowed(&full);
         if let (Some(_), Some((last, _))) = (homogeneous, full.varying().next_back()) {
-            let mut fields = full.fields.clone();
+            let mut fields = full.fields.to_vec();
             fields[last].span = 0;
             working = Cow::Owned(Layout::new(fields));
         }

@@ -4,8 +4,8 @@
 //! distinct keys among them, times r, are an unbiased estimate of the terms, whatever the structure.
 
 use super::{Cutoff, Shape};
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::primes::next_prime;
-use crate::arith::reducer::WordModulus;
 use crate::error::Result;
 use crate::poly::short_keys::{self, count_at_least, number};
 use crate::sys::context::Context;

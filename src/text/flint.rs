@@ -52,6 +52,22 @@ impl Packing {
         }
     }
 
+    /// Ours, for one of FLINT's.
+    pub fn variable(self, index: u64) -> Result<usize> {
+        let own = usize::try_from(index).ok().filter(|&index| index < self.nvars);
+        let own = own.ok_or_else(|| error!(Argument, "variable {index} was asked of a ring with {}", self.nvars))?;
+        Ok(if self.ordering == Ordering::DegRevLex { self.nvars - 1 - own } else { own })
+    }
+
+    /// The term that leads in a graded ordering.
+    pub fn leading_term(self, poly: &Poly, ctx: Context) -> Result<usize> {
+        let degrees = poly.degrees_by(&vec![1; self.nvars], ctx)?;
+        let degrees = degrees.ok_or_else(|| error!(Overflow, "a total degree does not fit 61 bits"))?;
+        let top = degrees.iter().max();
+        let mut highest = (0..poly.len()).filter(|&term| Some(&degrees[term]) == top);
+        Ok(if self.ordering == Ordering::DegRevLex { highest.next_back() } else { highest.next() }.unwrap_or(0))
+    }
+
     /// The field of a variable, or after those that of the degree. Past a word, it is the lowest.
     fn field(self, index: usize) -> BitField {
         let place = if index < self.nvars { self.nvars - 1 - index } else { index } as u64;
@@ -99,10 +115,11 @@ impl Packing {
             return Err(error!(Overflow, "an exponent does not fit 64 signed bits"));
         }
         let _held = ctx.reserve(16.0 * exponents.len() as f64)?;
-        let layout = Layout { fields: memory::collect((0..self.nvars).map(|v| self.field(v)))?, words: self.words() };
+        let layout =
+            Layout { fields: memory::collect((0..self.nvars).map(|v| self.field(v)))?.into(), words: self.words() };
         let mut packed = Monomials { layout, keys: memory::copy(exponents)? };
         packed.tighten(ctx)?;
-        let layout = Layout::roomy(packed.layout.fields.clone());
+        let layout = Layout::roomy(packed.layout.fields.to_vec());
         let keys = Keys { words: self.words(), keys: &packed.keys }.rearranged(
             &packed.layout.fields,
             &layout.fields,
@@ -130,7 +147,8 @@ impl Packing {
     /// copied as they are, and it is good for nothing else.
     pub fn arrange(self, poly: &mut Poly, ctx: Context) -> Result<()> {
         let (words, is_graded) = (self.words(), self.ordering != Ordering::Lex);
-        let layout = Layout { fields: memory::collect((0..self.fields()).map(|index| self.field(index)))?, words };
+        let layout =
+            Layout { fields: memory::collect((0..self.fields()).map(|index| self.field(index)))?.into(), words };
         let images = |v| [(v, 1), (self.nvars, 1)][..1 + usize::from(is_graded && self.bits <= 64)].to_vec();
         let _held = ctx.reserve(poly.bytes() + (poly.len() * if is_graded { 16 * words + 28 } else { 0 }) as f64)?;
         let mut keys = poly.monomials.keys_mapped(&layout, &memory::collect((0..self.nvars).map(images))?, ctx)?;

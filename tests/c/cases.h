@@ -53,6 +53,11 @@ static const long_call LONG_CALLS[] = {
     {"GF(5^2)", "auto", "(a+x+y+2*z^2+3*t^3+x^5)^9", "/(1+t+z+2*y^2+3*x^3+y^7)^4", 0},
     {"ZZ", "auto", "(1+x+y+z+t)^4", "@determinant", 9},
     {"GF(7)", "auto", "x^100+y^33*z+t^71", "@determinant", 6},
+    {"ZZ", "auto", "(1+x+y+z+t)^12", "@gcd", 0},
+    {"GF(2^61-1)", "auto", "(1+x^5*y+y^3*z^7+z*t^9+t^2*x^3)^7", "@gcd", 0},
+    {"ZZ", "auto", "(1+x+2*y+3*z+4*t)^6+x^6+5*y", "@resultant", 0},
+    {"QQ", "auto", "(1/2+x+y+z+t)^14", "@remainder", 0},
+    {"ZZ", "auto", "(1+x+y+z+t)^3", "@cramer", 8},
     {"ZZ", "auto", "(3*x^2-x+2)^500", "=x+1", 0},
     {"GF(65521)", "auto", "(1+x+y+z+t)^25", "=x+2*y-z", 0},
     {"QQ", "auto", "(1+x+y+z+t)^30", "=3/2", 0},
@@ -96,6 +101,18 @@ static inline pmx_status matrix_entry(const prepared_call *p, pmx_poly **out) {
     return *out = entries[8], status;
 }
 
+/* The right-hand side is the first row of the matrix. */
+static inline pmx_status first_unknown(const prepared_call *p, pmx_poly **out) {
+    const pmx_poly *const *entries = (const pmx_poly *const *)p->others;
+    pmx_poly *all[9] = {NULL};
+    pmx_status status = pmx_cramer(p->ring, 8, 1, entries, entries, p->options, all, all + 8);
+    for (int i = 1; i < 9; i++) {
+        CHECK(!all[i] == (status != PMX_OK));
+        pmx_poly_free(all[i]);
+    }
+    return *out = all[0], status;
+}
+
 /* 1/a^2, by several calls in a new space. */
 static inline pmx_status inverse_square(const prepared_call *p, pmx_poly **out) {
     pmx_jet_space *space = NULL;
@@ -119,6 +136,14 @@ static inline pmx_status run_call(const prepared_call *p, pmx_poly **out) {
         return pmx_substitute(p->a, (const pmx_poly *const[]){p->b, p->others[0], p->others[1], p->others[2]}, p->options, out);
     } else if (!strcmp(p->call->b, "@determinant")) {
         return pmx_determinant(p->ring, (size_t)p->call->bound, (const pmx_poly *const *)p->others, p->options, out);
+    } else if (!strcmp(p->call->b, "@gcd")) {
+        return pmx_gcd(p->others[0], p->others[1], p->options, out, NULL, NULL);
+    } else if (!strcmp(p->call->b, "@resultant")) {
+        return pmx_resultant(p->a, p->others[2], 0, p->options, out);
+    } else if (!strcmp(p->call->b, "@remainder")) {
+        return pmx_divrem(p->others[0], p->others[2], p->options, NULL, out);
+    } else if (!strcmp(p->call->b, "@cramer")) {
+        return first_unknown(p, out);
     } else if (!strcmp(p->call->b, "@jet")) {
         return inverse_square(p, out);
     } else if (!strcmp(p->call->b, "@inverse")) {
@@ -147,7 +172,13 @@ static inline void prepare_others(prepared_call *p) {
     for (int v = 0; v < 3 && *kind == '='; v++) {
         p->others[v] = parsed(p->ring, (const char *[]){"z", "y", "t"}[v]);
     }
-    for (int k = 0; !strcmp(kind, "@determinant") && k < p->call->bound * p->call->bound; k++) {
+    /* Two multiples of a, and a cofactor. */
+    for (int k = 0; k < 3 && (!strcmp(kind, "@gcd") || !strcmp(kind, "@resultant") || !strcmp(kind, "@remainder")); k++) {
+        char text[160];
+        snprintf(text, sizeof text, "(%s)^%d*((%s) + x^2*(%d + y - z)^2)", p->call->a, k < 2, p->call->a, k + 1);
+        p->others[k] = parsed(p->ring, text);
+    }
+    for (int k = 0; (!strcmp(kind, "@determinant") || !strcmp(kind, "@cramer")) && k < p->call->bound * p->call->bound; k++) {
         char text[160];
         snprintf(text, sizeof text, "%d*(%s) + (%d*x + %d*y + %d*z - t)^2", k * k % 11, p->call->a, k % 7, k * k * k % 13, k % 5);
         p->others[k] = parsed(p->ring, text);

@@ -113,4 +113,17 @@ static void series() {
     THROWS(interpolate(ZZ, 1, [](uint64_t, const std::vector<uint64_t> &) -> uint64_t { throw Error(PMX_OK, "mine"); }), PMX_OK, "mine");
 }
 
-int main() { arithmetic(), terms(), products(), sums_and_parts(), plans(), series(); }
+static void division() {
+    Poly x = ZZ.gen(0), y = ZZ.gen(1), f = 6 * (x + y) * (x - 2), g = -4 * (x + y) * y;
+    auto [common, left, right] = cofactors(f, g);
+    CHECK(common == 2 * (x + y) && gcd(g, f) == common && left == 3 * x - 6 && right == -2 * y);
+    CHECK(content(g) == 4 && primitive_part(g) == -x * y - y * y && leading_term(f) == 6 * x * x);
+    CHECK(divrem(x * x + 1, x - y).first == x + y && (x * x + 1) % (x - y) == y * y + 1 && inverse(-x) * x == -1);
+    CHECK(resultant(x * x - y, x - 3, 0) == 9 - y && discriminant(x * x + x * y + 1, 0) == y * y - 4);
+    auto [solution, divisor] = cramer(ZZ, {{x, y}, {y, x}}, std::vector<Poly>{x, x});
+    CHECK(divisor == x * x - y * y && solution[0] == x * (x - y) && solution[1] == solution[0]);
+    THROWS(f % (2 * x), PMX_ERROR_DOMAIN, "no unit");
+    THROWS(gcd(Ring("Z/6", 1).gen(0), Ring("Z/6", 1).gen(0)), PMX_ERROR_UNSUPPORTED, "no field");
+}
+
+int main() { arithmetic(), terms(), products(), sums_and_parts(), plans(), series(), division(); }

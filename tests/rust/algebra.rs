@@ -4,7 +4,7 @@ use crate::oracle::*;
 use num_bigint::BigInt;
 use polymix::{Algorithm, ErrorKind, Options, Poly, Ring, Truncation};
 
-const ALL: &Options = &Options::new();
+pub const ALL: &Options = &Options::new();
 const DOMAINS: [&str; 9] =
     ["ZZ", "QQ", "GF(2)", "GF(3)", "GF(65521)", "GF(2^61-1)", "GF(2^127-1)", "GF(3^2)", "QQ[a]/(a^3-2)"];
 
@@ -20,17 +20,17 @@ pub fn on(rng: &mut Rng, ring: &Ring, rows: Vec<Vec<i64>>, bits: u64) -> Poly {
     part().mul(&ring.parse(factor).unwrap(), ALL).unwrap().add(&part()).unwrap()
 }
 
-fn random(rng: &mut Rng, ring: &Ring, size: usize) -> Poly {
+pub fn random(rng: &mut Rng, ring: &Ring, size: usize) -> Poly {
     let (rows, bits) = (rng.support(ring.nvars(), size), rng.pick(&[2, 20, 70, 150]));
     on(rng, ring, rows, bits)
 }
 
-fn parse(coefficients: &str, text: &str) -> Poly {
+pub fn parse(coefficients: &str, text: &str) -> Poly {
     Ring::new(coefficients, &["x", "y", "z"]).unwrap().parse(text).unwrap()
 }
 
 /// The polynomial with no monomial factor.
-fn at_origin(poly: &Poly) -> Poly {
+pub fn at_origin(poly: &Poly) -> Poly {
     let lows: Vec<i64> = poly.degrees().unwrap().iter().map(|range| -range.0).collect();
     poly.mul(&Poly::from_terms(poly.ring(), &lows, &[1_i64]).unwrap(), ALL).unwrap()
 }

@@ -1,8 +1,8 @@
 //! Each route of each operation is forced, must really run, and must give what the others give.
 
-use crate::algebra::{laplace, on};
+use crate::algebra::{ALL, laplace, on, parse};
 use crate::oracle::*;
-use polymix::{Algorithm, Options, Poly, Ring, Route};
+use polymix::{Algorithm, Options, Poly, Ring, Route, Truncation};
 use std::sync::{Arc, Mutex};
 
 /// Fields of every kind of image, and rings that are no fields.
@@ -25,14 +25,23 @@ pub const EXACT_RINGS: [&str; 16] = [
     "Z/6[a]/(a^2-1)",
 ];
 
-/// The result of a call whose last route was the forced one.
-pub fn by<T>(route: Route, threads: usize, call: impl FnOnce(&Options) -> polymix::Result<T>) -> T {
+/// The result of a call, and the routes that gave results in it.
+pub fn routes_of<T>(
+    forced: Option<Route>,
+    threads: usize,
+    call: impl FnOnce(&Options) -> polymix::Result<T>,
+) -> (T, Vec<Route>) {
     let seen = Arc::new(Mutex::new(Vec::new()));
     let record = seen.clone();
-    let result =
-        call(&options(Algorithm::Auto, threads).route(Some(route), move |ran| record.lock().unwrap().push(ran)));
-    let result = result.unwrap_or_else(|error| panic!("{route:?}: {error}"));
-    assert!(seen.lock().unwrap().contains(&route), "{route:?} did not run, but {:?}", seen.lock().unwrap());
+    let result = call(&options(Algorithm::Auto, threads).route(forced, move |ran| record.lock().unwrap().push(ran)));
+    (result.unwrap_or_else(|error| panic!("{forced:?}: {error}")), seen.lock().unwrap().clone())
+}
+
+/// The result of a call in which a forced route ran.
+#[track_caller]
+pub fn by<T>(route: Route, threads: usize, call: impl FnOnce(&Options) -> polymix::Result<T>) -> T {
+    let (result, seen) = routes_of(Some(route), threads, call);
+    assert!(seen.contains(&route), "{route:?} did not run, but {seen:?}");
     result
 }
 
@@ -96,4 +105,89 @@ fn powers() {
     let [a, b] = [Route::PowerByMultinomials, Route::PowerByRecurrence]
         .map(|route| by(route, 16, |options| long.pow(70, options)));
     assert!(a == b);
+}
+
+#[test]
+fn divisions() {
+    let mut rng = Rng::new(281);
+    for round in 0..48 {
+        let name =
+            ["ZZ", "QQ", "GF(2)", "GF(32003)", "GF(2^61-1)", "GF(2^255-19)", "GF(5^2)", "ZZ[a]/(a^2+1)"][round % 8];
+        let ring = Ring::with_nvars(name, 1 + round % 3).unwrap();
+        let [q, b] = [5, 3].map(|degree| {
+            let (bits, ends) = (rng.pick(&[10, 62, 200]), ring.parse("x1^6 + 1/x1").unwrap());
+            on(&mut rng, &ring, simplex(ring.nvars(), degree), bits).add(&ends).unwrap()
+        });
+        let a = q.mul(&b, ALL).unwrap();
+        let near_miss = a.add(&ring.parse("x1^9").unwrap()).unwrap();
+        let on_line = (name.starts_with("GF") && ring.degree() == 1).then_some(Route::DivisionOnLine);
+        for route in [Route::DivisionByTerms, Route::DivisionByBlocks].into_iter().chain(on_line) {
+            assert!(
+                by(route, THREADS[round % THREADS.len()], |options| a.divide_exact(&b, options)) == q,
+                "{route:?} in {ring}"
+            );
+            let refusal = near_miss.divide_exact(&b, &Options::new().route(Some(route), |_| {}));
+            assert_eq!(kind(refusal), Some(polymix::ErrorKind::Domain), "{route:?} in {ring}");
+        }
+    }
+    let gaussian = |text: &str| parse("ZZ[i]/(i^2+1)", text);
+    assert!(gaussian("x^2 + 1").divide_exact(&gaussian("x + i"), ALL).unwrap() == gaussian("x - i"));
+    assert_eq!(kind(gaussian("x + 1").divide_exact(&gaussian("1 + i"), ALL)), Some(polymix::ErrorKind::Domain));
+}
+
+#[test]
+fn substitutions() {
+    let maps = [
+        ["x + 3", "y", "z"],
+        ["x + y^2 - 1", "2*y + z", "5*z"],
+        ["2*x + y - z", "x - 3*y + 1", "x + y + 2*z"],
+        ["x*y + 1", "0", "3"],
+    ];
+    let texts = ["(1 + x + 2*y + 3*z)^7", "(1 - x + y*x^2)^50 + z*x^3", "x^70*y + x^69 + x^66*z^3 + y^9 - x*y*z"];
+    for (index, ring) in ["ZZ", "QQ", "GF(32003)", "GF(2^255-19)"].into_iter().enumerate() {
+        for (map, text) in maps.iter().flat_map(|map| texts.map(|text| (map, text))) {
+            if map[1].len() > 1 && text != texts[0] {
+                continue;
+            }
+            let scale = if ring == "QQ" { "/6" } else { "" };
+            let [poly, values @ ..] = [text, map[0], map[1], map[2]].map(|own| parse(ring, &format!("({own}){scale}")));
+            let substitute = |options: &_| poly.substitute(&values.each_ref(), Truncation::None, options);
+            let [nested, by_axes, by_horner] =
+                [Route::SubstitutionNested, Route::SubstitutionByAxes, Route::SubstitutionByHorner]
+                    .map(|route| by(route, THREADS[index % THREADS.len()], substitute));
+            assert!(nested == by_horner && by_axes == by_horner, "{map:?} in {text} over {ring}");
+        }
+    }
+}
+
+#[test]
+fn series() {
+    let cases = [
+        ("GF(998244353)", "x + 3*x^2 - x^7", &[Route::SeriesByNewton, Route::SeriesByRecurrence][..]),
+        ("GF(998244353)", "(1 + x + y + z)^5 - 1", &[Route::SeriesOnSimplex]),
+        ("QQ", "x/2 - y*z", &[Route::SeriesByRecurrence]),
+    ];
+    for (ring, text, routes) in cases {
+        let (small, bound) = (parse(ring, text), Truncation::Degree(14));
+        let unit = small.add(&parse(ring, "1")).unwrap();
+        let all = |route: Route| {
+            [
+                by(route, 16, |options| small.series_exp(bound, options)),
+                by(route, 64, |options| unit.series_inv(bound, options)),
+            ]
+        };
+        routes.iter().for_each(|&route| assert!(all(route) == all(Route::SeriesRelaxed), "{text} by {route:?}"));
+    }
+}
+
+/// The variables of a wide ring share their fields.
+#[test]
+fn variables_of_a_wide_ring() {
+    let ring = Ring::with_nvars("ZZ", 3000).unwrap();
+    let mut values: Vec<Poly> = (0..3000).map(|variable| ring.variable(variable).unwrap()).collect();
+    assert!(values[2999].mul(&values[0], ALL).unwrap() == ring.parse("x1*x3000").unwrap());
+    values[7] = values[8].add(&values[0]).unwrap();
+    let found =
+        ring.parse("x8^2*x2000 + x5").unwrap().substitute(&values.iter().collect::<Vec<_>>(), Truncation::None, ALL);
+    assert!(found.unwrap() == ring.parse("(x9 + x1)^2*x2000 + x5").unwrap());
 }

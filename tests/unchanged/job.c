@@ -20,11 +20,31 @@ static void digest(int returned, int is_canonical, char *text) {
 #define SHOW(kind, returned, poly)                                                                                     \
     do {                                                                                                               \
         int answer = (returned);                                                                                       \
-        if (!answer) { /* What FLINT leaves there depends on its algorithm. */                                          \
+        if (!answer) { /* What FLINT leaves there depends on its algorithm. */                                         \
             kind##_zero(poly, ctx);                                                                                    \
         }                                                                                                              \
         digest(answer, kind##_is_canonical(poly, ctx), kind##_get_str_pretty(poly, NULL, ctx));                        \
     } while (0)
+
+#define ALGEBRA(kind, ...)                                                                                             \
+    for (int again = 0; again < 4; again++) {                                                                          \
+        kind##_randtest_bits(a, state, 7, __VA_ARGS__, ctx), kind##_randtest_bits(b, state, 6, __VA_ARGS__, ctx);      \
+        kind##_set(c, a, ctx);                                                                                         \
+        SHOW(kind, kind##_resultant(c, c, b, again % nvars, ctx), c);                                                  \
+        SHOW(kind, kind##_discriminant(c, b, again % nvars, ctx), c);                                                  \
+        kind##_randtest_bits(c, state, 5, __VA_ARGS__, ctx);                                                           \
+        kind##_mul(a, a, c, ctx), kind##_mul(b, b, c, ctx);                                                            \
+        SHOW(kind, kind##_gcd(c, a, b, ctx), c);                                                                       \
+        if (!kind##_is_zero(c, ctx)) {                                                                                 \
+            SHOW(kind, (kind##_div(c, a, c, ctx), 1), c);                                                              \
+        }                                                                                                              \
+        SHOW(kind, kind##_gcd_cofactors(c, b, a, a, b, ctx), c);                                                       \
+        SHOW(kind, 1, a);                                                                                              \
+        if (!kind##_is_zero(b, ctx)) {                                                                                 \
+            SHOW(kind, (kind##_divrem(a, c, c, b, ctx), 1), a);                                                        \
+            SHOW(kind, 1, c);                                                                                          \
+        }                                                                                                              \
+    }
 
 #define JOB(kind, divides, ...)                                                                                        \
     do {                                                                                                               \
@@ -42,6 +62,9 @@ static void digest(int returned, int is_canonical, char *text) {
         SHOW(kind, (kind##_mul(b, b, b, ctx), 1), b);                                                                  \
         kind##_randtest_bits(a, state, (slong)n_randint(state, 7), __VA_ARGS__, ctx);                                  \
         SHOW(kind, kind##_pow_ui(a, a, n_randint(state, 12), ctx), a);                                                 \
+        if ((divides) && nvars > 0 && spread < 3) {                                                                    \
+            ALGEBRA(kind, __VA_ARGS__);                                                                                \
+        }                                                                                                              \
         kind##_clear(a, ctx), kind##_clear(b, ctx), kind##_clear(c, ctx), kind##_ctx_clear(ctx);                       \
     } while (0)
 

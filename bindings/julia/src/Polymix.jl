@@ -16,6 +16,7 @@ export PolymixError, Ring, Poly, Plan, Model, Partition
 export gens, ring, nvars, exponents, coefficients, degrees, valuations, total_degree, to_bytes, from_bytes, release_memory
 export mul, pow, mul_trunc, mul_trunc_each, mul_on_support, support_sum, mul_part, mul_stream, image, to_poly
 export matrix_mul, partition, part, divide_exact, determinant, coefficient_in, evaluate_many
+export cofactors, resultant, discriminant, cramer, leading_term, content, primitive_part
 export Jet, JetSpace, jets, space, from_coefficients, constant_term, compose, invert_map
 export series_inv, series_sqrt, series_exp, series_log, series_sin, series_cos, series_atan
 export series_div, series_pow, series_invert_map, series_substitute, homogeneous_part, derivative, integral, substitute, interpolate
@@ -29,6 +30,7 @@ include("product.jl")
 include("matrix.jl")
 include("series.jl")
 include("algebra.jl")
+include("division.jl")
 include("jet.jl")
 include("jet_arithmetic.jl")
 include("jet_number.jl")

@@ -17,7 +17,9 @@ function determinant(A::AbstractMatrix; ring::Union{Nothing,Ring} = nothing, opt
     all = entries(R, A)
     GC.@preserve all poly_with(options, R, :determinant, R.handle, size, pointers(all))
 end
-LinearAlgebra.det(A::Dense{Poly}; options...) = determinant(A; options...)
+for Kind in (Dense{Poly}, Diagonal{Poly}, Symmetric{Poly}, Hermitian{Poly}, Tridiagonal{Poly}, SymTridiagonal{Poly}, Bidiagonal{Poly})
+    @eval LinearAlgebra.det(A::$Kind; options...) = determinant(A; options...)
+end
 
 "The polynomial in another ring. Variables go by name, and coefficients by the natural map."
 Base.convert(R::Ring, f::Poly; options...)::Poly = poly_with(options, R, :poly_convert, R.handle, f.handle)

@@ -1,18 +1,34 @@
 # Polynomials as entries of vectors and matrices.
 
-using LinearAlgebra: Adjoint, Diagonal, Transpose, UniformScaling, checksquare
+using LinearAlgebra: Adjoint, Bidiagonal, Diagonal, Hermitian, SymTridiagonal, Symmetric, Transpose, Tridiagonal
+using LinearAlgebra: UniformScaling, checksquare
 
 Base.transpose(f::Poly) = f
 Base.adjoint(f::Poly) = f
 Base.conj(f::Poly) = f
+LinearAlgebra.symmetric(f::Poly, ::Symbol) = f
+LinearAlgebra.symmetric_type(::Type{Poly}) = Poly
+LinearAlgebra.hermitian(f::Poly, ::Symbol) = f
+LinearAlgebra.hermitian_type(::Type{Poly}) = Poly
+LinearAlgebra.issymmetric(::Poly) = true
+LinearAlgebra.ishermitian(::Poly) = true
 LinearAlgebra.dot(f::Poly, g::Union{Poly,Real}) = f * g
 LinearAlgebra.dot(c::Real, f::Poly) = c * f
 
 Base.:*(f::Poly, A::AbstractArray) = map(entry -> f * entry, A)
 Base.:*(A::AbstractArray, f::Poly) = f * A
 
+const Banded = Union{Diagonal,Bidiagonal,Tridiagonal,SymTridiagonal}
+
+is_stored(::Diagonal, i::Int, j::Int)::Bool = i == j
+is_stored(A::Bidiagonal, i::Int, j::Int)::Bool = j - i in (0, A.uplo == 'U' ? 1 : -1)
+is_stored(::Banded, i::Int, j::Int)::Bool = abs(i - j) <= 1
+
+stored(A::AbstractArray) = A
+stored(A::Banded) = (A[i, j] for j in axes(A, 2) for i in max(j - 1, 1):min(j + 1, size(A, 1)) if is_stored(A, i, j))
+
 function ring_of(arrays::AbstractArray...)::Ring
-    for array in arrays, entry in array
+    for array in arrays, entry in stored(array)
         entry isa Poly && return entry.ring
     end
     throw(PolymixError(:argument, "no entry is a polynomial, so `ring` must be given"))
@@ -20,7 +36,7 @@ end
 
 "The entries by columns. Those of a special matrix, such as a diagonal one, need a zero that knows its ring."
 entries(R::Ring, A::AbstractArray)::Vector{Poly} = Poly[R(A[index]) for index in vec(CartesianIndices(A))]
-entries(R::Ring, D::Diagonal)::Vector{Poly} = Poly[R(i == j ? D[i, i] : 0) for j in axes(D, 2) for i in axes(D, 1)]
+entries(R::Ring, A::Banded)::Vector{Poly} = Poly[R(is_stored(A, i, j) ? A[i, j] : 0) for j in axes(A, 2) for i in axes(A, 1)]
 
 """
     matrix_mul(A, B; ring, options...)

@@ -39,7 +39,7 @@ end
 (R::Ring)(f::Poly) = f.ring == R ? f : throw(PolymixError(:ring, "the polynomial is in $(f.ring), and not in $R"))
 
 "The variables."
-gens(R::Ring)::Vector{Poly} = R.(names(R))
+gens(R::Ring)::Vector{Poly} = [poly(R, :poly_variable, R.handle, v - 1) for v in 1:R.nvars]
 ring(f::Poly)::Ring = f.ring
 Base.length(f::Poly) = invoke_c(Int, Val(:poly_len), f.handle)
 

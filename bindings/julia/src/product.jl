@@ -3,8 +3,8 @@
 "Whether a product is over within microseconds, and so needs no callback that looks for Ctrl-C."
 is_brief(f::Poly, g::Poly)::Bool = widemul(memory(f.handle), memory(g.handle)) <= 1 << 20
 
-Base.:+(f::Poly, g::Poly) = poly(f.ring, :add, f.handle, g.handle)
-Base.:-(f::Poly, g::Poly) = poly(f.ring, :sub, f.handle, g.handle)
+Base.:+(f::Poly, g::Poly) = poly(f.ring, :add_with, f.handle, g.handle, C_NULL)
+Base.:-(f::Poly, g::Poly) = poly(f.ring, :sub_with, f.handle, g.handle, C_NULL)
 Base.:*(f::Poly, g::Poly) = is_brief(f, g) ? poly(f.ring, :mul, f.handle, g.handle, C_NULL) : mul(f, g)
 Base.:-(f::Poly) = poly(f.ring, :neg, f.handle)
 Base.:+(f::Poly) = f
@@ -30,12 +30,12 @@ end
 function Base.sum(R::Ring, summands::Any)
     summands isa Union{AbstractString,AbstractDict,Poly} && throw(PolymixError(:argument, "expected summands, but got a $(typeof(summands))"))
     polys = Poly[R(f) for f in summands]
-    GC.@preserve polys poly(R, :sum, R.handle, length(polys), pointers(polys))
+    GC.@preserve polys poly(R, :sum_with, R.handle, length(polys), pointers(polys), C_NULL)
 end
 Base.sum(R::Ring, summands::AbstractArray) = invoke(sum, Tuple{Ring,Any}, R, summands)
 
 function pow(f::Poly, exponent::Integer; options...)::Poly
-    exponent < 0 && throw(PolymixError(:domain, "a negative power is no polynomial; see series_pow"))
+    exponent < 0 && return pow(inv(f), -big(exponent); options...)
     is_small_term = length(f) == 1 && isempty(options) && exponent <= (1 << 20) ÷ max(memory(f.handle), 1)
     is_small_term && return poly(f.ring, :pow, f.handle, UInt64(exponent), C_NULL)
     poly_with(options, f.ring, :pow, f.handle, UInt64(exponent))

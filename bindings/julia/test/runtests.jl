@@ -195,6 +195,21 @@ end
     @test coefficients((z + im) * (2im * z - 1) / 2) == [im, -1.5, -0.5im] && z[3] === 0.0im
 end
 
+@testset "gcds, remainders, resultants and systems" begin
+    x, y = gens(ZZ)
+    f, g = 6(x + y) * (x - 2), -4(x + y) * y
+    @test cofactors(f, g) == (2(x + y), 3x - 6, -2y) && gcd(f, 4) == 2 && status(() -> rem(f, 2x)) == :domain
+    @test content(g) == 4 && primitive_part(g) == -x * y - y^2 && leading_term(f) == 6x^2
+    @test divrem(x^2 + 1, x - y) == (x + y, y^2 + 1) == ((x^2 + 1) ÷ (x - y), (x^2 + 1) % (x - y))
+    @test inv(-x) * x == -1 && x^-2 * x^3 == x && status(() -> inv(x + 1)) == :domain
+    @test resultant(x^2 - y, x - 3, x) == 9 - y && discriminant(x^2 + x * y + 1, x) == y^2 - 4
+    A, B = [x y; 1 x], [x 2 y; 0 y 1]
+    X, d = cramer(A, B)
+    @test d == x^2 - y && A * X == d * B && cramer(A, B[:, 2]) == (X[:, 2], d)
+    @test det(Diagonal([x, y])) == x * y && det(Symmetric([x y; 5 x])) == x^2 - y^2
+    @test det(Tridiagonal([x, x], [y, y, y], [x, x])) == y^3 - 2x^2 * y == det(SymTridiagonal([y, y, y], [x, x]))
+end
+
 @testset "jets" begin
     formula(x, y) = sum(exp(-x / k) * y^1.5 - 1 / (k + x) for k in 1:3) + atan(y, 2.0) * abs(x - 3) + 2^y + π * x^-2 + dot([x, y], [1 2; 3 4] * [y, x])
     S = jets(Ring("f64", ["x", "y"]), 10)

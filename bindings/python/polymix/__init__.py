@@ -24,7 +24,7 @@ from ._errors import (
 )
 from ._hosts import mul
 from ._interpolation import interpolate
-from ._matrices import determinant, dot, matrix_mul
+from ._matrices import cramer, determinant, dot, matrix_mul
 from ._native import VERSION as _VERSION
 from ._native import (
     Image,
@@ -66,6 +66,7 @@ __all__ = [
     "SupportError",
     "UnsupportedError",
     "compose",
+    "cramer",
     "determinant",
     "dot",
     "evaluate_many",

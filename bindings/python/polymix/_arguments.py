@@ -65,7 +65,7 @@ def values_by_variable(ring: Ring, values: Iterable[Any]) -> Sequence[Any]:
     if len(given) < len(values):
         raise ArgumentError("a variable was given two values")
     target = next((value.ring for value in given.values() if isinstance(value, Poly)), ring)
-    known = set(target.names)
+    known = dict(zip(target.names, target.gens))
     for name in (name for v, name in enumerate(ring.names) if v not in given and name not in known):
         raise ArgumentError(f"{name!r} has no value, and is no variable of {target}")
-    return [given[v] if v in given else target.parse(name) for v, name in enumerate(ring.names)]
+    return [given[v] if v in given else known[name] for v, name in enumerate(ring.names)]

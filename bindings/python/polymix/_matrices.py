@@ -1,4 +1,4 @@
-"""Sums of products and determinants, of lists, of arrays and of other systems' matrices."""
+"""Sums of products, determinants and linear systems, of lists, of arrays and of other systems' matrices."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from . import _hosts
 from ._arguments import check_unmasked, in_order, is_array
 from ._call import Options
 from ._errors import ArgumentError
-from ._native import Poly, Ring, multiply_matrices, square_determinant
+from ._native import Poly, Ring, multiply_matrices, solve_without_fractions, square_determinant
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -64,6 +64,22 @@ def _flattened(matrix: Any, name: str) -> tuple[tuple[int, ...], Sequence[Any]]:
     return (len(rows), len(rows[0])), list(chain(*rows))
 
 
+def _shaped(entries: Sequence[Any], shape: tuple[int, ...], as_array: bool) -> Any:
+    """The inverse of `_flattened`. Without a shape it is the one entry."""
+    if not shape:
+        return entries[0]
+    if as_array:
+        return sys.modules["numpy"].array(entries, dtype=object).reshape(shape)
+    return entries if len(shape) == 1 else [entries[row * shape[1] : (row + 1) * shape[1]] for row in range(shape[0])]
+
+
+def _square(matrix: Any, name: str) -> tuple[int, Sequence[Any]]:
+    shape, entries = _flattened(matrix, name)
+    if shape not in ((0,), (shape[0], shape[0])):
+        raise ArgumentError(f"a matrix of shape {shape} is not square")
+    return shape[0], entries
+
+
 def matrix_mul(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Any:
     """a @ b, for matrices and vectors as lists of rows, as arrays, or of SymPy, python-flint or Sage.
 
@@ -75,16 +91,20 @@ def matrix_mul(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Op
     (rows,), (columns,) = shape_a[:-1] or (1,), shape_b[1:] or (1,)
     ring, shape = ring or _ring_of(entries_a, entries_b), shape_a[:-1] + shape_b[1:]
     entries = multiply_matrices(ring, (rows, shape_b[0], columns), entries_a, entries_b, **options)
-    if not shape:
-        return entries[0]
-    if is_array(a) or is_array(b):
-        return sys.modules["numpy"].array(entries, dtype=object).reshape(shape)
-    return entries if len(shape) == 1 else [entries[row * columns : (row + 1) * columns] for row in range(rows)]
+    return _shaped(entries, shape, is_array(a) or is_array(b))
 
 
 def determinant(matrix: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Poly:
-    """Of a matrix as for `matrix_mul`, in an exact ring. `ring` is needed only if no entry is a polynomial."""
-    shape, entries = _flattened(matrix, "matrix")
-    if shape not in ((0,), (shape[0], shape[0])):
-        raise ArgumentError(f"a matrix of shape {shape} is not square")
-    return square_determinant(ring or _ring_of(entries), shape[0], entries, **options)
+    """Of a matrix as for `matrix_mul`. `ring` is needed only if no entry is a polynomial."""
+    size, entries = _square(matrix, "matrix")
+    return square_determinant(ring or _ring_of(entries), size, entries, **options)
+
+
+def cramer(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> tuple[Any, Poly]:
+    """The x with a @ x == determinant * b, and that determinant. b is a vector or a matrix, and x has its shape."""
+    (size, entries), (shape, sides) = _square(a, "a"), _flattened(b, "b")
+    if shape[0] != size:
+        raise ArgumentError(f"the shapes {(size, size)} and {shape} do not fit")
+    (columns,), ring = shape[1:] or (1,), ring or _ring_of(entries, sides)
+    x, found = solve_without_fractions(ring, (size, columns), entries, sides, **options)
+    return _shaped(x, shape, is_array(a) or is_array(b)), found

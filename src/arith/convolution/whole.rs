@@ -2,8 +2,8 @@
 
 use super::{Overlap, VECTORS};
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::modular::{ROUNDER, to_double};
-use crate::arith::reducer::Reducer;
 use crate::error::Result;
 use crate::sys::memory::{self, Short};
 use crate::sys::simd::{Isa, Lanes, with_lanes};

@@ -232,7 +232,7 @@ impl Basis {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::reducer::Reducer;
+    use crate::arith::integers::reducer::Reducer;
     use crate::sys::context::Call;
 
     #[test]

@@ -2,10 +2,10 @@
 
 use super::{Basis, TILE};
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::{Reducer, WordModulus};
 use crate::arith::modular::{Prime, ROUNDER, split_products, times, to_word};
 use crate::arith::places::{self, SPLITTER};
 use crate::arith::primes::MAX_PRIMES;
-use crate::arith::reducer::{Reducer, WordModulus};
 use crate::error::Result;
 use crate::sys::simd::{Isa, Lanes, unrolled, with_lanes};
 use crate::sys::{memory, progress};

@@ -2,9 +2,9 @@
 
 use super::transforms::{Transforms, Values};
 use super::{Field, FiniteField, PrimeField, RowProduct};
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::integers::{Int, Integers};
 use crate::arith::modular::{Prime, to_double, to_word};
-use crate::arith::reducer::WordModulus;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::memory;

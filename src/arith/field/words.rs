@@ -3,10 +3,10 @@
 use super::transforms::{Transforms, Values, interpolated};
 use super::{Field, FiniteField, PrimeField, RangedProduct, RowProduct};
 use crate::arith::crt::Residues;
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::integers::{Int, Integers};
 use crate::arith::modular::{Prime, inverse_modulo};
 use crate::arith::ntt::{self, Ntt};
-use crate::arith::reducer::WordModulus;
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::memory::{self, Aligned};

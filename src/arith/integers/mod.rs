@@ -2,6 +2,7 @@
 
 mod columns;
 mod norms;
+pub mod reducer;
 pub mod scaling;
 
 use super::limbs;
@@ -206,6 +207,9 @@ impl Integers {
 
     /// At least [`Self::bits`], and at most a limb above it. It seldom reads the limbs.
     pub fn rough_bits(&self) -> u64 {
+        if self.arena.is_empty() {
+            return 64;
+        }
         match self.words.iter().map(|&word| extra_limbs(word)).max() {
             Some(u16::MAX) => self.bits(),
             most => 64 * (u64::from(most.unwrap_or(0)) + 1),
@@ -245,7 +249,11 @@ impl Integers {
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> Int<'_> {
-        let word = self.words[index];
+        self.of_handle(self.words[index])
+    }
+
+    #[inline(always)]
+    fn of_handle(&self, word: i64) -> Int<'_> {
         if word >= LEAST_INLINE {
             return Int { negative: word < 0, small: word.unsigned_abs(), large: &[] };
         }

@@ -3,7 +3,7 @@
 
 use crate::arith::digits::{self, SignedSum};
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::engine::terms::Terms;
 use crate::error::Result;
 use crate::poly::layout::{BitField, Layout};
@@ -33,7 +33,7 @@ impl Expanded {
     /// Some coefficient has more than `bits` bits.
     pub fn new(shape: &Shape, operands: [&Integers; 2], bits: usize, ctx: Context) -> Result<Self> {
         let tops = operands.map(|operand| count(operand.norms(ctx).bits, bits) as u64 - 1);
-        let mut fields = shape.layout.fields.clone();
+        let mut fields = shape.layout.fields.to_vec();
         fields.push(BitField::covering(0, (tops[0] + tops[1]) as i64, 1));
         let layout = Layout::new(fields);
         let expand = |side: usize| -> Result<(Factor<'static>, Integers)> {

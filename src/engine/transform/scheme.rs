@@ -4,8 +4,8 @@
 use crate::arith::crt::Basis;
 use crate::arith::halves::Halves;
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::modular::{MAX_PRIME_BITS, Prime};
-use crate::arith::reducer::Reducer;
 use crate::engine::terms::Terms;
 use crate::engine::terms::{OnSupport, without_zeros};
 use crate::error::Result;

@@ -7,7 +7,7 @@
 use super::scheme::{Transform, Values};
 use super::sums::Summer;
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::engine::terms::Terms;
 use crate::error::Result;
 use crate::poly::layout::{BitField, Layout};
@@ -111,7 +111,7 @@ impl Division {
 
     /// The shape of one transform that serves all slabs.
     pub fn inner(&self, shape: &Shape, ctx: Context) -> Result<Option<Shape<'static>>> {
-        let mut layout = Layout { fields: shape.layout.fields[self.depth..].to_vec(), words: 1 };
+        let mut layout = Layout { fields: shape.layout.fields[self.depth..].to_vec().into(), words: 1 };
         let mut cut = Cutoff::None;
         if let Cutoff::Degree { weights, bound } = &shape.cutoff {
             let least = self.sums.iter().map(|sum| degree(shape, sum.0, self.depth)).min().unwrap_or(0);

@@ -16,6 +16,7 @@ use crate::arith::univariate::arithmetic::Arithmetic;
 use crate::arith::univariate::euclid::{Dense, monic, trimmed};
 use crate::arith::univariate::extension::{self, ExtensionField};
 use crate::error::Result;
+use crate::poly::layout::Layout;
 use crate::ring::Ring;
 use crate::ring::galois::first_irreducible;
 use crate::sys::context::Context;
@@ -134,6 +135,26 @@ impl Fields {
                 Some(Primes::Own(Prime::new(p)))
             }
         }
+    }
+
+    /// Does work that has no image, in the fields of one characteristic. Lifted, that is the word prime of this `index`.
+    pub fn visit(
+        &self,
+        ring: &Ring,
+        integers: &Integers,
+        index: usize,
+        work: &impl InAnyField,
+        ctx: Context,
+    ) -> Result<()> {
+        let nothing = &Stack::empty(Layout::new(Vec::new()), 0)?;
+        let prime = match (self.lane_primes(ring), self.characteristic) {
+            (Some(Primes::Own(prime)), _) => prime,
+            (_, Characteristic::Own) => return self.wide_image(ring, integers, nothing, work, ctx).map(drop),
+            (_, Characteristic::Lifted(_)) => ntt_prime(index),
+        };
+        let field = LaneField::new(prime, ctx.isa);
+        let residues = memory::collect(integers.iter().map(|integer| field.residue(integer)))?;
+        self.image_in_lanes(ring, prime, &residues, nothing, work, ctx).map(drop)
     }
 
     /// The image modulo a prime that vectors take, with [`Ring::degree`] residues for each term.

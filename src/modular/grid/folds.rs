@@ -52,9 +52,9 @@ impl Folds {
             let columns = Columns::new(&heights)?;
             let (mut places, mut index) = (memory::filled(terms.len(), 0)?, 0);
             for (run, size) in sizes.into_iter().enumerate() {
-                for own in index..index + size {
+                for (own, &term) in (index..).zip(&terms[index..index + size]) {
                     let source = folds.last().map_or(own, |before| before.columns.ranks[own] as usize);
-                    places[source] = columns.place(run, exponent(terms[own]));
+                    places[source] = columns.place(run, exponent(term));
                 }
                 index += size;
             }

@@ -7,12 +7,10 @@ use crate::arith::field::FiniteField;
 use crate::arith::univariate::euclid::{LaneSet, negated_inverses, zero_lanes};
 use crate::error::Result;
 use crate::modular::Kernel;
-use crate::modular::kernel::{MAX_WIDTH, Tile, Verdict};
+use crate::modular::kernel::{MAX_WIDTH, Tile, Verdict, width_for};
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
 
-/// The values of a tile that stay in the L2 cache, with their copies.
-const TILE_VALUES: usize = 1 << 15;
 /// The products of elements that a step takes at each point, apart from its sums.
 const STEP_PRODUCTS: f64 = 40.0;
 
@@ -44,8 +42,7 @@ impl Kernel for Elimination {
     }
 
     fn width(&self) -> usize {
-        let fitting = TILE_VALUES / (self.size * (self.size + self.sides));
-        if fitting < 4 { 1 } else { fitting.next_power_of_two().clamp(8, MAX_WIDTH) }
+        width_for(self.size * (self.size + self.sides), f64::INFINITY)
     }
 
     fn apply<F: FiniteField>(&self, field: &F, tile: Tile<F::Element>, _: Context) -> Result<Verdict> {

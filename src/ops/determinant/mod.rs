@@ -3,12 +3,14 @@
 
 mod assignment;
 mod bareiss;
+pub mod cramer;
 mod elimination;
-mod minors;
+mod floats;
+pub mod minors;
 mod values;
 
 use super::conversion::without_zero_divisors;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::modular::Points;
 use crate::poly::Poly;
 use crate::ring::Ring;
@@ -40,14 +42,10 @@ enum Attempt {
 
 /// Of `size` rows of as many entries.
 pub fn determinant(ring: &Ring, size: usize, entries: &[&Poly], settings: &Settings, ctx: Context) -> Result<Poly> {
-    if ring.precision().is_some() {
-        return Err(error!(
-            Unsupported,
-            "a determinant needs an exact ring, and those of {} are rounded",
-            ring.coefficients()
-        ));
-    } else if size <= 1 {
+    if size <= 1 {
         return entries.first().map_or_else(|| Poly::one(ring, ctx), |entry| entry.duplicate(ctx));
+    } else if !ring.domain().is_exact() {
+        return floats::exactly(ring, entries, ctx, |ring, entries| determinant(ring, size, entries, settings, ctx));
     }
     let by_minors = |budget: f64, ctx: Context| minors::expand(ring, size, entries, budget, settings, ctx);
     if settings.routing.forced.is_none()

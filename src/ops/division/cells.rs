@@ -1,7 +1,7 @@
 //! What is left of the dividend's coefficients during a [`long`](super::long) division.
 
 use crate::arith::integers::Integers;
-use crate::arith::reducer::WordModulus;
+use crate::arith::integers::reducer::WordModulus;
 use crate::error::{Result, error};
 use crate::ring::arithmetic::{Arithmetic, Stored};
 use crate::ring::coefficients::Coefficients::{self, Exact};

@@ -6,7 +6,7 @@
 
 use super::cells::{Cells, ListCells, WordCells};
 use super::{Division, Pivot};
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::error::{Result, error};
 use crate::ops::constant::times;
 use crate::ops::outcome::Outcome;

@@ -117,7 +117,7 @@ enum Pivot {
 impl Pivot {
     fn new(b: &Poly, term: usize, ctx: Context) -> Result<Self> {
         Ok(match b.ring.base() {
-            Base::Integers => Self::Integer(b.coefficients.fraction(term).into_numer_denom().0),
+            Base::Integers if b.ring.degree() == 1 => Self::Integer(b.coefficients.fraction(term).into_numer_denom().0),
             _ => Self::Inverse(constant::inverse(
                 &b.coefficient_at(term, &b.ring, ctx)?,
                 "the divisor's coefficient",

@@ -53,6 +53,7 @@ pub fn quotient(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result
     let divisor = over_integer(&constant::numerators(b, ctx)?, &content, ctx)?.expect("the content divides");
     let lead = divisor.coefficients.fraction(0).into_numer_denom().0;
     let dividend = constant::numerators(a, ctx)?;
+    let likely = likely_steps(a, b);
     let mut power = 0;
     loop {
         let Scalar::Integer(scale) = Scalar::Integer(lead.clone()).pow(power, &Base::Integers, ctx)? else {
@@ -69,7 +70,7 @@ pub fn quotient(a: &Poly, b: &Poly, settings: &Settings, ctx: Context) -> Result
                 ctx,
             );
         }
-        power = if power == 0 { likely_steps(a, b) } else { power.saturating_mul(2) };
+        power = if power < likely { (4 * power).clamp(1, likely) } else { power.saturating_mul(2) };
     }
 }
 

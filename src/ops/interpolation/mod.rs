@@ -78,7 +78,7 @@ pub fn interpolate(ring: &Ring, degree: u64, black_box: &mut dyn BlackBox, ctx: 
         return Err(no_polynomial(degree, "its coefficients are fractions, so use QQ"));
     }
     let Stack { mut layout, keys, .. } = support;
-    layout.fields.truncate(ring.nvars());
+    layout.fields = layout.fields[..ring.nvars()].to_vec().into();
     Poly::from_sorted(ring, Monomials { layout, keys }, numbers, ctx)
 }
 

@@ -3,8 +3,8 @@
 use super::BlackBox;
 use crate::arith::field::PrimeField;
 use crate::arith::integers::Int;
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::primes::product;
-use crate::arith::reducer::WordModulus;
 use crate::arith::univariate::euclid::Dense;
 use crate::error::{Error, Result, error, quoted};
 use crate::modular::sparse::search::Source;

@@ -1,10 +1,10 @@
 //! The prices of the routes for a power. They were set on the powers of the algebra benchmark and of the sweep.
 
 use super::multinomial;
-use super::size::dimension;
 use crate::dense::grid::Simplex;
 use crate::modular::line::Line;
 use crate::modular::primes::Primes;
+use crate::ops::power_size::dimension;
 use crate::poly::Poly;
 use crate::ring::base::Base;
 use crate::ring::coefficients::Coefficients::Exact;

@@ -3,9 +3,9 @@
 mod choice;
 mod multinomial;
 mod recurrence;
-mod size;
 
 use super::constant;
+use super::power_size::{dimension, foresee};
 use crate::arith::huge;
 use crate::arith::power::by_squaring;
 use crate::dense::grid::Simplex;
@@ -20,8 +20,6 @@ use crate::select;
 use crate::select::route::Route;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use size::dimension;
-pub use size::foresee;
 
 pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> Result<Poly> {
     let ring = &base.ring;
@@ -43,10 +41,11 @@ pub fn power(base: &Poly, exponent: u64, settings: &Settings, ctx: Context) -> R
     // In characteristic p, f^p is the sum of the p-th powers of its terms.
     if let Some(p) = ring.domain().prime().and_then(|p| p.to_u64()).filter(|&p| p <= exponent) {
         let digits = std::iter::successors(Some(exponent), |rest| Some(rest / p).filter(|&rest| rest > 0));
-        let sizes = digits.map(|rest| Simplex::size(dimension(base), rest % p));
+        let sizes = |dimension: usize| digits.clone().map(move |rest| Simplex::size(dimension, rest % p));
         // The digits' powers cannot collide if each stays below the next one's stride.
         let widest = base.layout().fields.iter().map(|field| field.span).max().unwrap_or(0);
-        if ring.domain().is_integral() {
+        if ring.domain().is_integral() && !ctx.fits(16.0 * sizes(base.layout().varying().count()).product::<f64>()) {
+            let sizes = sizes(dimension(base));
             ctx.check_memory(16.0 * if widest <= 1 { sizes.product() } else { sizes.fold(1.0, f64::max) })?;
         }
         let high =

@@ -3,7 +3,7 @@
 //! That is quick if each step brings in at most one new variable, so that the polynomial keeps its dimension. Shifts and
 //! triangular maps do, and a linear map is made a product of two triangular ones.
 
-use super::{horner, monomials, shift};
+use super::{at_once, monomials, shift};
 use crate::error::{ErrorKind, Result};
 use crate::mul::multiply;
 use crate::ops::constant::{self, times};
@@ -15,41 +15,55 @@ use crate::ring::limits::MAX_VARIABLES;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
 use crate::sys::memory;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Up to this many powers of a variable go by Horner's rule, and more by halves.
-const HORNER_POWERS: u64 = 32;
-/// With fewer terms, or fewer terms a variable, the steps cost more than they save.
-const LEAST_TERMS: usize = 24;
-const LEAST_TERMS_PER_VARIABLE: usize = 4;
+/// A shift of a higher degree is halved until [`shift`] takes it.
+const HALVED_DEGREE: u64 = 32;
 
-/// `None` if no order of the variables keeps the dimension.
+/// Why the steps keep the dimension.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Map {
+    Triangular,
+    Linear,
+}
+
+/// `compound` are the variables whose values have several terms. `None` if the route does not suit them.
+pub fn map(poly: &Poly, values: &[&Poly], compound: &[usize]) -> Option<Map> {
+    let ring = &values[0].ring;
+    let present = poly.variables().filter(|&v| values[v].len() <= 1).flat_map(|v| values[v].variables());
+    let is_affine = |value: &Poly| {
+        let degree = |term: usize| value.monomials.exponents(term).fold(0, i64::saturating_add);
+        value.layout().fields.iter().all(|field| field.base >= 0) && (0..value.len()).all(|term| degree(term) <= 1)
+    };
+    let can_divide = ring.domain().is_over_field()
+        || (*ring.base() == Base::Integers && poly.layout().fields.iter().all(|field| field.base >= 0));
+    if values.len() + ring.nvars() > MAX_VARIABLES {
+        None
+    } else if order(compound.iter().map(|&v| (v, values[v])), present.collect()).is_some() {
+        Some(Map::Triangular)
+    } else {
+        let is_linear =
+            ring.degree() == 1 && ring.domain().is_exact() && compound.iter().all(|&v| is_affine(values[v]));
+        (is_linear && can_divide).then_some(Map::Linear)
+    }
+}
+
+/// Whether the value is one term plus a constant.
+pub fn is_shift(value: &Poly) -> bool {
+    value.len() == 2 && value.monomials.exponents(1).all(|exponent| exponent == 0)
+}
+
+/// For values that have a [`map`]. `None` if an exponent overflows on the way.
 pub fn substitute(poly: &Poly, values: &[&Poly], settings: &Settings, ctx: Context) -> Result<Option<Poly>> {
     let (ring, old) = (&values[0].ring, values.len());
     let compound: Vec<usize> = poly.variables().filter(|&v| values[v].len() > 1).collect();
-    let is_small = poly.len() < LEAST_TERMS.max(LEAST_TERMS_PER_VARIABLE * compound.len());
-    let is_laurent = compound.iter().any(|&v| poly.layout().fields[v].base < 0);
-    if compound.is_empty() || is_small || is_laurent || old + ring.nvars() > MAX_VARIABLES {
-        return Ok(None);
-    }
-    let present = || poly.variables().filter(|&v| values[v].len() <= 1).flat_map(|v| values[v].variables()).collect();
     let forms = || compound.iter().map(|&v| (v, values[v]));
-    let is_triangular = order(forms(), present()).is_some();
-    if !is_triangular {
-        let is_affine = |value: &Poly| {
-            (0..value.len())
-                .all(|term| value.monomials.exponents(term).map(i64::unsigned_abs).fold(0, u64::saturating_add) <= 1)
-                && value.layout().fields.iter().all(|field| field.base >= 0)
-        };
-        if ring.degree() > 1 || !ring.domain().is_exact() || !forms().all(|(_, value)| is_affine(value)) {
-            return Ok(None);
-        } else if *ring.base() == Base::Integers && poly.layout().fields.iter().all(|field| field.base >= 0) {
-            let values = memory::try_collect(values.iter().map(|value| constant::ascend(value, ctx)))?;
-            let result = substitute(&constant::ascend(poly, ctx)?, &values.iter().collect::<Vec<_>>(), settings, ctx)?;
-            return Ok(result.map(|result| Poly { ring: ring.clone(), ..result }));
-        } else if !ring.domain().is_over_field() {
-            return Ok(None);
-        }
+    let is_triangular = map(poly, values, &compound) == Some(Map::Triangular);
+    if !is_triangular && *ring.base() == Base::Integers {
+        let values = memory::try_collect(values.iter().map(|value| constant::ascend(value, ctx)))?;
+        let result = substitute(&constant::ascend(poly, ctx)?, &values.iter().collect::<Vec<_>>(), settings, ctx)?;
+        return Ok(result.map(|result| Poly { ring: ring.clone(), ..result }));
     }
 
     let joint = ring.with_variables(old + ring.nvars())?;
@@ -67,7 +81,7 @@ pub fn substitute(poly: &Poly, values: &[&Poly], settings: &Settings, ctx: Conte
     }
     for (t, value) in &steps {
         let _held = ctx.reserve(result.bytes())?;
-        let mut step = Step { t: *t, value, settings, powers: BTreeMap::new() };
+        let step = Step { t: *t, value, settings };
         result = match ctx.stage(1.0 / steps.len() as f64, |ctx| step.run(&result, ctx)) {
             // The step may have taken a power that the whole does not need.
             Err(error) if error.kind() == ErrorKind::Overflow => return Ok(None),
@@ -113,42 +127,39 @@ struct Step<'a> {
     t: usize,
     value: &'a Poly,
     settings: &'a Settings,
-    /// Those of the value, by their exponents.
-    powers: BTreeMap<u64, Poly>,
 }
 
 impl Step<'_> {
-    fn run(&mut self, poly: &Poly, ctx: Context) -> Result<Poly> {
-        let (ring, t, value) = (&poly.ring, self.t, self.value);
-        // m + c is t + c, and then m for t.
-        if value.len() == 2 && value.monomials.exponents(1).all(|exponent| exponent == 0) {
-            let (m, c) = (value.slice(0..1, ctx)?, value.slice(1..2, ctx)?);
-            let shift = Poly::sum(ring, &[&Poly::variable(ring, t, ctx)?, &c], ctx)?;
-            let mut step = Step { value: &shift, powers: BTreeMap::new(), ..*self };
-            let shifted = ctx.stage(0.9, |ctx| step.by_halves(poly, Some(&c), ctx))?;
-            return self.single(&shifted, &m, ctx);
+    fn run(&self, poly: &Poly, ctx: Context) -> Result<Poly> {
+        if !is_shift(self.value) {
+            return self.by_other_routes(poly, self.value, ctx);
         }
-        self.by_halves(poly, None, ctx)
+        // m + c is t + c, and then m for t.
+        let (m, c) = (self.value.slice(0..1, ctx)?, self.value.slice(1..2, ctx)?);
+        let value = &Poly::sum(&poly.ring, &[&Poly::variable(&poly.ring, self.t, ctx)?, &c], ctx)?;
+        let shifted = ctx.stage(0.9, |ctx| Step { value, ..*self }.shifted(poly, &c, &mut BTreeMap::new(), ctx))?;
+        self.by_other_routes(&shifted, &m, ctx)
     }
 
-    /// Without any method for long polynomials.
-    fn single(&self, poly: &Poly, value: &Poly, ctx: Context) -> Result<Poly> {
+    fn by_other_routes(&self, poly: &Poly, value: &Poly, ctx: Context) -> Result<Poly> {
         let others = memory::try_collect((0..poly.ring.nvars()).map(|v| Poly::variable(&poly.ring, v, ctx)))?;
         let values: Vec<&Poly> =
             others.iter().enumerate().map(|(v, own)| if v == self.t { value } else { own }).collect();
-        let moved = monomials::substitute(poly, &poly.ring, &values, ctx)?;
-        moved.map_or_else(|| horner::substitute(poly, &values, self.settings, ctx), Ok)
+        match monomials::substitute(poly, &poly.ring, &values, ctx)? {
+            Some(moved) => Ok(moved),
+            None => at_once(poly, &values, self.settings, ctx),
+        }
     }
 
-    /// f = low + t^h·high. With a constant `c`, the value is t + c.
-    fn by_halves(&mut self, poly: &Poly, c: Option<&Poly>, ctx: Context) -> Result<Poly> {
+    /// The value is t + c, and `powers` are those of it. Where no method for shifts suits f, it is low + t^h·high.
+    fn shifted(&self, poly: &Poly, c: &Poly, powers: &mut BTreeMap<i64, Poly>, ctx: Context) -> Result<Poly> {
         let (ring, t, field) = (&poly.ring, self.t, poly.layout().fields[self.t]);
         if field.top() == 0 {
             return poly.duplicate(ctx);
-        } else if let Some(shifted) = c.map(|c| shift::shift(poly, t, c, self.settings, ctx)).transpose()?.flatten() {
+        } else if let Some(shifted) = shift::shift(poly, t, c, self.settings, ctx)? {
             return Ok(shifted);
-        } else if field.span.min(poly.len() as u64) <= HORNER_POWERS || self.value.len() <= 1 {
-            return self.single(poly, self.value, ctx);
+        } else if field.span.min(poly.len() as u64) <= HALVED_DEGREE {
+            return self.by_other_routes(poly, self.value, ctx);
         }
         let half = 1_i64 << field.top().ilog2();
         let part = |range: (i64, i64)| {
@@ -159,16 +170,13 @@ impl Step<'_> {
         };
         let high = Poly::owned(part((half, i64::MAX))?, ctx)?.stretched(1, |v| if v == t { -half } else { 0 })?;
         let _held = ctx.reserve(poly.bytes())?;
-        let low = ctx.stage(0.4, |ctx| self.by_halves(&*part((0, half - 1))?, c, ctx))?;
-        let high = ctx.stage(0.3, |ctx| self.by_halves(&high, c, ctx))?;
+        let low = ctx.stage(0.4, |ctx| self.shifted(&*part((0, half - 1))?, c, powers, ctx))?;
+        let high = ctx.stage(0.3, |ctx| self.shifted(&high, c, powers, ctx))?;
         let _parts = ctx.reserve(low.bytes() + high.bytes())?;
-        if !self.powers.contains_key(&(half as u64)) {
-            let power = ctx.stage(0.05, |ctx| power(self.value, half as u64, self.settings, ctx))?;
-            ctx.hold(power.bytes())?;
-            self.powers.insert(half as u64, power);
+        if let Entry::Vacant(entry) = powers.entry(half) {
+            ctx.hold(entry.insert(ctx.stage(0.05, |ctx| power(self.value, half as u64, self.settings, ctx))?).bytes())?;
         }
-        let product =
-            ctx.stage(0.25, |ctx| multiply(&high, &self.powers[&(half as u64)], Truncation::None, self.settings, ctx))?;
+        let product = ctx.stage(0.25, |ctx| multiply(&high, &powers[&half], Truncation::None, self.settings, ctx))?;
         Poly::sum(ring, &[&product, &low], ctx)
     }
 }

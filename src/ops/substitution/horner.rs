@@ -1,7 +1,7 @@
 //! Horner's rule in each variable in turn. Terms descend, so that takes one pass, and one product a term.
 
-use super::monomials::{image, is_monomial};
-use crate::error::{ErrorKind, Result, error};
+use super::collected::Collected;
+use crate::error::{Result, error};
 use crate::mul;
 use crate::ops::constant::{self, no_inverse};
 use crate::ops::power;
@@ -11,7 +11,7 @@ use crate::poly::truncation::Truncation;
 use crate::ring::scalar::Scalar;
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
-use crate::sys::{memory, progress};
+use crate::sys::progress;
 use std::collections::HashMap;
 
 /// Powers are kept for reuse until there are this many.
@@ -121,41 +121,6 @@ impl Values for Numbers<'_> {
     }
 }
 
-/// A polynomial in the variables whose values are no monomials. The other values are in its coefficients already.
-pub struct Collected<'a> {
-    poly: &'a Poly,
-    ring: &'a crate::ring::Ring,
-    /// `None` if all variables are left.
-    parts: Option<(Monomials, Vec<Poly>)>,
-}
-
-impl<'a> Collected<'a> {
-    pub fn new(poly: &'a Poly, values: &[&'a Poly], ctx: Context) -> Result<Self> {
-        let (ring, is_moved) = (&values[0].ring, memory::collect(values.iter().map(|value| is_monomial(value)))?);
-        let collect = || {
-            let (monomials, parts) = poly.collected(|variable| !is_moved[variable], ctx)?;
-            let image = |variable: usize| if is_moved[variable] { image(values[variable]) } else { Vec::new() };
-            Ok((monomials, memory::try_collect(parts.into_iter().map(|part| part.moved(ring, image, ctx)))?))
-        };
-        let parts = match poly.variables().any(|variable| is_moved[variable]).then(collect) {
-            Some(Err::<_, crate::error::Error>(error)) if error.kind() == ErrorKind::Overflow => None,
-            parts => parts.transpose()?,
-        };
-        Ok(Self { poly, ring, parts })
-    }
-
-    pub fn monomials(&self) -> &Monomials {
-        self.parts.as_ref().map_or(&self.poly.monomials, |(monomials, _)| monomials)
-    }
-
-    pub fn coefficient(&self, term: usize, ctx: Context) -> Result<Poly> {
-        match &self.parts {
-            Some((_, parts)) => parts[term].duplicate(ctx),
-            None => self.poly.coefficient_at(term, self.ring, ctx),
-        }
-    }
-}
-
 struct Polys<'a> {
     collected: &'a Collected<'a>,
     values: &'a [&'a Poly],
@@ -166,7 +131,7 @@ impl Values for Polys<'_> {
     type Value = Poly;
 
     fn coefficient(&self, term: usize, ctx: Context) -> Result<Poly> {
-        self.collected.coefficient(term, ctx)
+        Poly::owned(self.collected.coefficient(term, ctx)?, ctx)
     }
 
     fn power(&self, variable: usize, exponent: i128, ctx: Context) -> Result<Poly> {

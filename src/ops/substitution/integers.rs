@@ -16,6 +16,7 @@ use crate::ring::scalar::Scalar;
 use crate::sys::context::Context;
 use crate::sys::memory::{self, Column};
 use crate::sys::progress;
+use crate::sys::sort::Entry;
 use rug::{Assign, Integer, Rational};
 use std::collections::HashMap;
 
@@ -48,11 +49,12 @@ struct Evaluator<'a> {
     ctx: Context<'a>,
 }
 
-/// The terms that have the same one of `monomials` are summed. A variable without a step has the value 1.
+/// The terms that have the same one of `monomials` are summed. Without an `order`, those descend or are all 1. A variable without a step has the value 1.
 pub fn substitute(
     poly: &Poly,
     ring: &Ring,
     monomials: Monomials,
+    order: Option<Vec<Entry>>,
     steps: &[Option<Rational>],
     ctx: Context,
 ) -> Result<Poly> {
@@ -83,15 +85,17 @@ pub fn substitute(
     };
     if monomials.layout.varying().next().is_none() {
         add(&memory::collect(0..poly.len() as u32)?)?;
-    } else {
+    } else if let Some(order) = order {
         let mut terms = Vec::new();
-        for run in monomials.view().sorted(ctx)?.chunk_by(|a, b| a.key == b.key) {
+        for run in order.chunk_by(|a, b| a.key == b.key) {
             terms.clear();
             memory::grow(&mut terms, run.len())?;
             terms.extend(run.iter().map(|entry| entry.index() as u32));
             terms.sort_unstable();
             add(&terms)?;
         }
+    } else {
+        (0..poly.len() as u32).try_for_each(|term| add(&[term]))?;
     }
     let mut denominator = denominator.clone().unwrap_or(1.into());
     for level in 0..evaluator.fields.len() {

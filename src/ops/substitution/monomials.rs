@@ -1,8 +1,8 @@
 //! Constants, variables and other single terms as values. Each term goes to one term, and equal monomials are summed.
 
-use super::{folding, integers};
+use super::{folding, integers, tables};
 use crate::arith::integers::Integers;
-use crate::arith::reducer::{Reducer, WordModulus};
+use crate::arith::integers::reducer::{Reducer, WordModulus};
 use crate::error::{ErrorKind, Result, error};
 use crate::ops::constant::{self, no_inverse, times};
 use crate::ops::power::power;
@@ -15,6 +15,7 @@ use crate::ring::coefficients::Coefficients::{self, Exact};
 use crate::select::settings::Settings;
 use crate::sys::context::Context;
 use crate::sys::{memory, progress};
+use rug::Rational;
 
 /// The monomial of a value of at most one term.
 pub fn image(value: &Poly) -> Image {
@@ -84,15 +85,38 @@ pub fn substitute(poly: &Poly, ring: &Ring, values: &[&Poly], ctx: Context) -> R
         steps[variable] = Some(if step.is_empty() { 0.into() } else { step.coefficients.fraction(0) });
     }
     let sum = match ring.reducer() {
-        Reducer::Word(modulus) => {
-            let point = memory::collect(
-                steps.iter().map(|step| step.as_ref().map_or(1, |step| step.numer().to_i64_wrapping())),
-            )?;
-            modulo_word(poly, ring, monomials, (&point, *modulus), ctx)?
-        }
-        _ => integers::substitute(poly, ring, monomials, &steps, ctx)?,
+        Reducer::Word(modulus) => modulo_word(poly, ring, monomials, &steps, *modulus, ctx)?,
+        _ => on_integers(poly, ring, monomials, &steps, ctx)?,
     };
     common.iter().try_fold(sum, |sum, common| times(&sum, common, ctx)).map(Some)
+}
+
+/// Each term is scaled by itself where few meet, and else each run of them is one sum.
+fn on_integers(
+    poly: &Poly,
+    ring: &Ring,
+    monomials: Monomials,
+    steps: &[Option<Rational>],
+    ctx: Context,
+) -> Result<Poly> {
+    /// Longer runs are faster by Horner's rule.
+    const SHORT_RUN: usize = 5;
+    let is_point = monomials.layout.varying().next().is_none();
+    let order =
+        (!is_point && !monomials.view().is_strictly_descending()).then(|| monomials.view().sorted(ctx)).transpose()?;
+    let runs = order
+        .as_ref()
+        .map_or(if is_point { 1 } else { poly.len() }, |order| order.chunk_by(|a, b| a.key == b.key).count());
+    if !is_point
+        && SHORT_RUN * runs > poly.len()
+        && let Some(coefficients) = tables::scaled(poly, steps, ctx)?
+    {
+        return match order {
+            Some(order) => Poly::in_order(ring, monomials, coefficients, &order, ctx),
+            None => Poly::from_unsorted(ring, monomials, coefficients.compact(ctx)?, ctx),
+        };
+    }
+    integers::substitute(poly, ring, monomials, order, steps, ctx)
 }
 
 /// In an extension, values whose coefficients lie in its base act on each coordinate alone.
@@ -122,12 +146,17 @@ fn modulo_word(
     poly: &Poly,
     ring: &Ring,
     monomials: Monomials,
-    (point, n): (&[i64], WordModulus),
+    steps: &[Option<Rational>],
+    n: WordModulus,
     ctx: Context,
 ) -> Result<Poly> {
     let mul = |a: &i64, b: &i64| n.centred_product(*a, *b);
-    let (tables, coefficients) =
-        (PowerTables::new(poly.layout(), point, 1, poly.len(), mul)?, poly.coefficients.words()?);
+    let point =
+        memory::collect(steps.iter().map(|step| step.as_ref().map_or(1, |step| step.numer().to_i64_wrapping())))?;
+    let mut scaled_fields = poly.layout().clone();
+    scaled_fields.fields.iter_mut().zip(&point).filter(|(_, step)| **step == 1).for_each(|(field, _)| field.span = 0);
+    let tables = PowerTables::new(&scaled_fields, &point, 1, poly.len(), mul)?;
+    let coefficients = poly.coefficients.words()?;
     let (is_constant, _held) = (monomials.layout.varying().next().is_none(), ctx.reserve(16.0 * poly.len() as f64)?);
     let (mut scaled, mut values, mut sum) = (Vec::new(), vec![0; poly.len().min(VALUES_TILE)], 0);
     for (keys, coefficients) in

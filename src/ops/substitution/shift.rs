@@ -1,9 +1,9 @@
 //! Taylor shifts: t + c for one variable t, with a constant c.
 
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::{Reducer, WordModulus};
 use crate::arith::inverses::Inverses;
 use crate::arith::limbs;
-use crate::arith::reducer::{Reducer, WordModulus};
 use crate::error::Result;
 use crate::mul::multiply;
 use crate::poly::Poly;
@@ -67,7 +67,7 @@ fn by_factorials(poly: &Poly, t: usize, (c, n): (i64, WordModulus), settings: &S
         Ok(Poly::new(ring, poly.monomials.duplicate()?, Exact(Integers::from_words(&products)?, None)))
     };
     // The series of exp(c/t).
-    let mut fields = Layout::constant(ring.nvars())?.fields;
+    let mut fields = memory::filled(ring.nvars(), BitField::default())?;
     fields[t] = BitField::covering(-top, 0, 1);
     let (layout, mut power) = (Layout::new(fields), 1);
     let keys =
@@ -86,7 +86,7 @@ fn by_factorials(poly: &Poly, t: usize, (c, n): (i64, WordModulus), settings: &S
 fn by_synthetic_division(poly: &Poly, t: usize, c: &Integer, ctx: Context) -> Result<Option<Poly>> {
     let (ring, width, exponent) = (&poly.ring, poly.ring.degree(), poly.exponent_of(t)?);
     let Exact(values, denominator) = &poly.coefficients else { unreachable!("the caller checks that") };
-    let mut fields = poly.layout().fields.clone();
+    let mut fields = poly.layout().fields.to_vec();
     fields[t] = BitField::covering(0, fields[t].top(), 1);
     let (layout, _held) = (Layout::roomy(fields), ctx.reserve(3.0 * poly.bytes())?);
     let (field, mut starts) = (layout.fields[t], memory::copy(&poly.monomials.keys_in(&layout, ctx)?)?);

@@ -52,7 +52,7 @@ pub trait Arithmetic {
 /// Runs `$body` with `$arithmetic` bound to that of `$ring`. Over ZZ, each stored sum is also divided by `$lead`.
 macro_rules! with_arithmetic {
     ($ring:expr, $lead:expr, $ctx:expr, |$arithmetic:ident| $body:expr) => {{
-        use $crate::arith::reducer::Reducer;
+        use $crate::arith::integers::reducer::Reducer;
         use $crate::ring::arithmetic::{OnCoordinates, OnDoubles, OnIntegers, OnWords};
         use $crate::ring::base::Base;
         match ($ring.base(), $ring.reducer(), $ring.degree()) {

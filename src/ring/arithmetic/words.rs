@@ -2,8 +2,8 @@
 
 use super::{Arithmetic, Stored};
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::WordModulus;
 use crate::arith::inverses::Inverses;
-use crate::arith::reducer::WordModulus;
 use crate::error::Result;
 use crate::ring::coefficients::Coefficients;
 use crate::sys::memory;

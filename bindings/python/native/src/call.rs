@@ -21,10 +21,22 @@ const BRIEF_PRODUCT: usize = 1 << 20;
 /// How often a call takes the GIL to look for Ctrl-C. With a busy thread beside it, that costs a tenth of its time.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
+static DEFAULT: Options = Options::new();
+
 /// Runs a call that takes no options, and makes a pass or so over `bytes`.
 #[inline]
 pub fn pass<T: Send>(py: Python, bytes: usize, work: impl FnOnce() -> library::Result<T> + Send) -> PyResult<T> {
     if bytes <= BRIEF_PASS { guarded(work) } else { py.detach(|| guarded(work)) }
+}
+
+/// Like [`pass`], for a call that uses threads if it is large.
+#[inline]
+pub fn shared_pass<T: Send>(
+    py: Python,
+    bytes: usize,
+    work: impl FnOnce(&Options) -> library::Result<T> + Send,
+) -> PyResult<T> {
+    pass(py, bytes, || work(&DEFAULT))
 }
 
 /// Runs a call that costs about as much as a product of operands of `bytes`.
@@ -35,7 +47,6 @@ pub fn product<T: Send>(
     bytes: [usize; 2],
     work: impl FnOnce(&Options) -> library::Result<T> + Send,
 ) -> PyResult<T> {
-    static DEFAULT: Options = Options::new();
     if keywords.is_none_or(|keywords| keywords.is_empty()) && bytes[0].saturating_mul(bytes[1]) <= BRIEF_PRODUCT {
         return guarded(|| work(&DEFAULT));
     }

@@ -10,6 +10,7 @@ mod allocator;
 mod arguments;
 mod call;
 mod copies;
+mod division;
 mod errors;
 mod interpolation;
 mod jet;
@@ -72,6 +73,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(jet::invert_map, module)?)?;
     module.add_function(wrap_pyfunction!(values::evaluate_words, module)?)?;
     module.add_function(wrap_pyfunction!(products::square_determinant, module)?)?;
+    module.add_function(wrap_pyfunction!(division::solve_without_fractions, module)?)?;
     module.add_function(wrap_pyfunction!(first_modules, module)?)?;
     module.add_function(wrap_pyfunction!(release_memory, module)?)?;
     module.add_function(wrap_pyfunction!(poly::from_bytes, module)?)?;

@@ -1,13 +1,13 @@
 //! Python's operators. With an operand that is no polynomial or number, they leave the answer to that operand.
 
 use crate::arguments::unsigned;
-use crate::call::{long, pass, product};
+use crate::call::{long, pass, product, shared_pass};
 use crate::errors::{DomainError, RingError};
 use crate::numbers::{fraction, is_fraction, small};
 use crate::poly::Poly;
 use crate::ring::element;
 use crate::{Keywords, Object, helper};
-use library::{Kind, Truncation};
+use library::{Kind, Options, Truncation};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyFloat, PyInt};
@@ -37,16 +37,18 @@ impl Poly {
     fn linear<'py>(
         &self,
         other: &Object<'py>,
-        work: impl FnOnce(&library::Poly, &library::Poly) -> library::Result<library::Poly> + Send,
+        work: impl FnOnce(&library::Poly, &library::Poly, &Options) -> library::Result<library::Poly> + Send,
     ) -> PyResult<Object<'py>> {
         operator(other, || {
             let py = other.py();
             if let Some(word) = small(other) {
-                return self.scaled(py, |poly| work(poly, &library::Poly::from_number(poly.ring(), &word)?));
+                let own = &self.value;
+                let work = |options: &_| work(own, &library::Poly::from_number(own.ring(), &word)?, options);
+                return Ok(self.sibling(py, shared_pass(py, own.memory(), work)?));
             }
             let other = element(self.ring.bind(py), other)?;
             let (a, b) = (&self.value, &other.get().value);
-            Ok(self.sibling(py, pass(py, a.memory() + b.memory(), || work(a, b))?))
+            Ok(self.sibling(py, shared_pass(py, a.memory() + b.memory(), |options| work(a, b, options))?))
         })
     }
 
@@ -124,7 +126,7 @@ impl Poly {
     }
 
     fn __add__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
-        self.linear(other, library::Poly::add)
+        self.linear(other, library::Poly::add_with)
     }
 
     fn __radd__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
@@ -132,11 +134,11 @@ impl Poly {
     }
 
     fn __sub__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
-        self.linear(other, library::Poly::sub)
+        self.linear(other, library::Poly::sub_with)
     }
 
     fn __rsub__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
-        self.linear(other, |a, b| b.sub(a))
+        self.linear(other, |a, b, options| b.sub_with(a, options))
     }
 
     fn __mul__<'py>(&self, other: &Object<'py>) -> PyResult<Object<'py>> {
@@ -201,7 +203,9 @@ impl Poly {
         let exponent = match small(exponent) {
             Some(word @ 0..) => word as u64,
             _ if exponent.lt(0)? => {
-                return Err(DomainError::new_err("a negative power is no polynomial; see series_pow"));
+                return self
+                    .scaled(py, library::Poly::inverse)?
+                    .pow(&exponent.call_method0("__index__")?.neg()?, options);
             }
             _ => unsigned(exponent)?,
         };

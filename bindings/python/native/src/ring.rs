@@ -1,7 +1,7 @@
 //! Rings, and the ways into them.
 
 use crate::arguments::{self, check_length, count, items, list_of, text};
-use crate::call::{long, pass};
+use crate::call::{long, pass, shared_pass};
 use crate::errors::{RingError, collect, guarded, room_for};
 use crate::numbers::{Reader, is_fraction, small};
 use crate::poly::{Poly, borrowed};
@@ -136,7 +136,7 @@ impl Ring {
     #[getter]
     fn gens<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
         let ring = &slf.get().0;
-        let gens = collect(ring.names().iter().map(|name| Ok(Poly::of(slf, guarded(|| ring.parse(name))?))))?;
+        let gens = collect((0..ring.nvars()).map(|index| Ok(Poly::of(slf, guarded(|| ring.variable(index))?))))?;
         PyTuple::new(slf.py(), gens)
     }
 
@@ -173,7 +173,7 @@ impl Ring {
         let polys = elements(slf, &listed, "summands")?;
         let (ring, polys) = (&slf.get().0, borrowed(&polys)?);
         let bytes = polys.iter().map(|poly| poly.memory()).sum();
-        Ok(Poly::of(slf, pass(slf.py(), bytes, || library::Poly::sum_of(ring, &polys))?))
+        Ok(Poly::of(slf, shared_pass(slf.py(), bytes, |options| library::Poly::sum_with(ring, &polys, options))?))
     }
 
     pub fn _constant(slf: &Bound<Self>, value: &Object) -> PyResult<Poly> {

@@ -3,8 +3,8 @@
 use super::words::Sum192;
 use super::{Accumulator, Summation};
 use crate::arith::digits::SignedSum;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::integers::{Int, Integers};
-use crate::arith::reducer::Reducer;
 use crate::arith::{huge, limbs};
 use crate::error::Result;
 use crate::ring::limits::check_integer_memory;

@@ -9,8 +9,8 @@ mod numbers;
 mod words;
 
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::numeric::Complex;
-use crate::arith::reducer::Reducer;
 use crate::engine::terms::Sink;
 use crate::error::Result;
 use crate::sys::context::Context;

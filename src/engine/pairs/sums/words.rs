@@ -2,7 +2,7 @@
 
 use super::Accumulator;
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::error::Result;
 
 /// Sums are below 2^63.

@@ -10,7 +10,7 @@ pub mod univariate;
 use super::sums::Width;
 use crate::arith::convolution::Convolution;
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::engine::terms::Sink;
 use crate::error::Result;
 use crate::poly::Poly;

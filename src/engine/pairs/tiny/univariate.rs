@@ -3,7 +3,7 @@
 use super::dots;
 use crate::arith::convolution::whole::{Whole, WordTerms};
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::engine::pairs::sums::{Accumulator, Sum64, Sum128, Sum192};
 use crate::engine::terms::Sink;
 use crate::error::Result;

@@ -9,9 +9,9 @@
 use super::scheme::{Estimate, Evaluator, Scheme, Transform, Values};
 use crate::arith::field::{Field, FiniteField, LaneField, ROW, WideField};
 use crate::arith::integers::Integers;
+use crate::arith::integers::reducer::Reducer;
 use crate::arith::modular::Prime;
 use crate::arith::ntt;
-use crate::arith::reducer::Reducer;
 use crate::arith::univariate::tree::Tree;
 use crate::engine::terms::Terms;
 use crate::error::{Result, error};

@@ -5,7 +5,7 @@ pub mod order;
 use super::keys::Factor;
 use super::reach::Reach;
 use crate::arith::integers::Integers;
-use crate::arith::reducer::Reducer;
+use crate::arith::integers::reducer::Reducer;
 use crate::engine::pairs::sums::array::Array;
 use crate::engine::pairs::sums::{self, Accumulator, Fixed, PairEngine, Summation, Width};
 use crate::engine::terms::Sink;
