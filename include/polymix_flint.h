@@ -81,9 +81,11 @@ static inline pmx_status pmx_fmpq_mpoly_compute_(uint32_t operation, fmpq_mpoly_
     ulong powers[2] = {kind == PMX_FLINT_POW ? k : 1, 1};
     fmpq_t first, second;
     pmx_status status;
-    if (has_variable && k < (ulong)ctx->zctx->minfo->nvars && fmpq_mpoly_degrees_fit_si(B, ctx) && fmpq_mpoly_degrees_fit_si(C, ctx)) {
-        powers[1] = (ulong)FLINT_MAX(fmpq_mpoly_degree_si(B, (slong)k, ctx), 0);
-        powers[0] = (ulong)FLINT_MAX(fmpq_mpoly_degree_si(C, (slong)k, ctx), 0);
+    if (has_variable && k < (ulong)ctx->zctx->minfo->nvars && B->zpoly->bits <= FLINT_BITS && C->zpoly->bits <= FLINT_BITS) {
+        /* With sanitizers, GCC takes the context for its first field and warns of that one's size. */
+        const fmpq_mpoly_ctx_struct *volatile same = ctx;
+        powers[1] = (ulong)FLINT_MAX(fmpq_mpoly_degree_si(B, (slong)k, same), 0);
+        powers[0] = (ulong)FLINT_MAX(fmpq_mpoly_degree_si(C, (slong)k, same), 0);
         if (kind == PMX_FLINT_DISCRIMINANT && powers[0] > 0) {
             powers[0] = --powers[1];
         }

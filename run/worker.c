@@ -36,7 +36,7 @@ enum {
 
 #define POLYMIX_CALLS(each)                                                                                            \
     each(options_new) each(options_free) each(options_set_threads) each(options_set_progress) each(flint_may_gain)    \
-        each(flint_compute) each(flint_write) each(poly_len) each(poly_memory) each(poly_free)
+        each(flint_compute) each(flint_write) each(poly_len) each(poly_memory) each(poly_free) each(release_memory)
 #define DECLARE(name) __typeof__(pmx_##name) *name;
 #define FIND(name) &&LOOK_UP(polymix.name, library, "pmx_" #name)
 
@@ -128,6 +128,14 @@ static int32_t is_unwanted(void *data, double fraction) {
     return worker->is_abandoned || worker->missed_ticks > worker->patience;
 }
 
+/* Under `ulimit -v`, the pages that polymix keeps for later calls may be the ones that FLINT lacks. */
+static void give_back_pages(void) {
+    struct rlimit limit;
+    if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY) {
+        polymix.release_memory();
+    }
+}
+
 static void compute(struct worker *worker) {
     const struct request *call = &worker->request;
     struct answer *answer = &worker->answer;
@@ -155,6 +163,7 @@ static void compute(struct worker *worker) {
     if (worker->room_bytes > SMALL_BYTES) {
         free_room(worker);
     }
+    give_back_pages();
 }
 
 /* Keeps the result until the host has read it, or has not come for it. */
@@ -169,6 +178,7 @@ static void offer(struct worker *worker) {
         polymix.poly_free(worker->results[k]);
         worker->results[k] = NULL;
     }
+    give_back_pages();
 }
 
 static void *work(void *data) {

@@ -96,7 +96,7 @@ def test_numbers():
         (lambda: ZZ({(1,): 1}), polymix.ArgumentError, "expected 2"),
         (lambda: ZZ({(2**63, 0): 1}), OverflowError, "64-bit"),
         (lambda: ZZ("x") ** 2**64, OverflowError, "64-bit"),
-        (lambda: ZZ("x") ** -1, polymix.DomainError, "negative"),
+        (lambda: ZZ("x + 1") ** -1, polymix.DomainError, "several terms"),
         (lambda: ZZ("x").mul_trunc(1, 3, [1]), ValueError, "weights"),
         (lambda: ZZ("x").mul(1, thread=1), TypeError, "unknown option"),
         (lambda: ZZ("x").mul_on_support(1, [(0, 0)]), polymix.SupportError, "support"),

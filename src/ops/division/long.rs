@@ -37,6 +37,8 @@ const TRIAL_PAIRS: f64 = 4000.0;
 const LISTED_PAIR_COST: f64 = 12.0;
 const LIMB_PAIR_COST: f64 = 0.7;
 const NUMBER_PAIR_COST: f64 = 150.0;
+/// What such a number takes in a list, apart from its limbs.
+const NUMBER_BYTES: f64 = 96.0;
 /// Pairs between two looks at the memory and the time.
 const STRETCH: usize = 1 << 11;
 
@@ -230,10 +232,13 @@ impl<'a> Long<'a> {
         }
         if outcome.is_none() {
             let limbs = |poly: &Poly| poly.coefficients.bytes() / (8 * poly.len()) as f64;
-            let pair_cost = match ring.degree() > 1 || *ring.base() == Base::Rationals {
+            let is_listed = ring.degree() > 1 || *ring.base() == Base::Rationals;
+            let pair_cost = match is_listed {
                 true => NUMBER_PAIR_COST * ring.degree().pow(2) as f64,
                 false => LISTED_PAIR_COST + LIMB_PAIR_COST * limbs(a) * limbs(b) / 2.0,
             };
+            let numbers = (a.coefficients.len() + divisor.coefficients.len()) as f64;
+            let _held = ctx.reserve(if is_listed { NUMBER_BYTES * numbers + a.bytes() } else { 8.0 * numbers })?;
             outcome = with_arithmetic!(ring, lead, ctx, |arithmetic| {
                 let cells = ListCells::new(arithmetic, &a.coefficients, len, &divisor.coefficients, pair_cost)?;
                 self.run(cells, is_pruned, limits, ctx)?
