@@ -8,7 +8,7 @@ WITH_FLINT3 = flint=$$(ls -td bench/target/release/build/flint3-sys-*/out | head
 
 GTPSA = build/gtpsa/madng_tpsa/lib/libmadng_tpsa.so
 
-.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-series bench-algebra bench-gcds bench-sweep bench-cores test-flint3
+.PHONY: flint-tools lint-bench bench bench-bridge bench-maps bench-python-maps bench-python-lattices bench-series bench-algebra bench-gcds bench-sweep bench-cores test-flint3
 
 $(GTPSA):
 	@tools/need python3-pip
@@ -57,9 +57,9 @@ test-flint3: build/flint3/test $(addprefix build/flint3/,bridge series algebra g
 bench-bridge bench-series bench-algebra bench-gcds bench-sweep: bench-%: build/flint3/%
 	@$< $(FILTER)
 
-bench-python-maps: installed-wheel $(DACE) $(GTPSA)
+bench-python-maps bench-python-lattices: bench-python-%: installed-wheel $(DACE) $(GTPSA)
 	$(PIP) install cffi rich scipy
-	PYTHONPATH=build/dace:build/gtpsa $(PYTHON) bench/maps.py
+	PYTHONPATH=build/dace:build/gtpsa $(PYTHON) bench/$*.py $(FILTER)
 
 bench-maps: build/bench/maps
 	@OPENBLAS_NUM_THREADS=1 $< $(FILTER)

@@ -4,7 +4,7 @@
 
 #include "../c-examples/example.h"
 
-static double patience = 0.25;
+__attribute__((unused)) static double patience = 0.25;
 
 /* The least seconds of a statement, over three batches or more within about `patience`, or two if they are long. */
 #define BEST(least, ...)                                                                                               \

@@ -64,6 +64,11 @@
 #define PMX_FLINT_DIVREM 17
 
 /*
+ Added to an operation: the polynomials are `fmpz_mod_mpoly`s, and `modulus` is the word of an `fmpz`.
+ */
+#define PMX_FLINT_FMPZ_MOD 32
+
+/*
  What `pmx_jet_compare` gives if a constant term is NaN.
  */
 #define PMX_UNORDERED 2
@@ -525,7 +530,7 @@ enum pmx_status pmx_flint_compute(uint32_t operation,
                                   uint64_t *bits);
 
 /*
- Writes the terms of what `pmx_flint_compute` gave, in FLINT's order, to arrays with room for them. An
+ Writes the terms of what `pmx_flint_compute` or `pmx_flint_arrange` gave, in FLINT's order, to arrays with room for them. An
  integer that is too large for a word goes through `set_large`, which gets its place, whether it is negative,
  and its limbs. After a failure, the arrays may be written in part. With NULL options it takes no lock and no memory,
  and little stack, so `set_large` or a signal's handler may jump out of it.
@@ -544,59 +549,32 @@ enum pmx_status pmx_flint_write(const struct pmx_poly *result,
                                 void *coeffs);
 
 /*
- The monomials of weighted degree < `bound`, with each exponent below its entry of `bounds`. `weights` may be
- NULL: all 1. `bounds` may be NULL: none. INT64_MAX stands for no bound. The space copies `options`, and all
- operations on its jets use them. Spaces with the same ring and monomials are the same space.
+ A polynomial of FLINT's, given by the fields of its struct, in a ring over ZZ, QQ or Z/n. With `has_words` it is an
+ `nmod_mpoly`, and else its coefficients are `fmpz`s. Over QQ, `content` points to the `fmpq` that they are multiplied
+ by. In other rings it is ignored.
  */
-enum pmx_status pmx_jet_space_new(const struct pmx_ring *ring,
-                                  int64_t bound,
-                                  const uint64_t *weights,
-                                  const int64_t *bounds,
+enum pmx_status pmx_flint_read(const struct pmx_ring *ring,
+                               uint32_t ordering,
+                               int32_t has_words,
+                               size_t len,
+                               uint64_t bits,
+                               const uint64_t *exps,
+                               const void *coeffs,
+                               const void *content,
+                               const struct pmx_options *options,
+                               struct pmx_poly **out);
+
+/*
+ Gives two results for `pmx_flint_write`, each with its `bits`. The first has the terms, as words if `has_words`, and
+ else as `fmpz`s. Over QQ they are to be divided by the second, which is a constant in no variables and in lex order.
+ That is 1 in other rings.
+ */
+enum pmx_status pmx_flint_arrange(const struct pmx_poly *poly,
+                                  uint32_t ordering,
+                                  int32_t has_words,
                                   const struct pmx_options *options,
-                                  struct pmx_jet_space **out);
-
-/*
- The space on which a jet of `space` fixes its derivative in the variable of this index: the bound on the degree is
- lower by its weight, and its own bound by 1. It has the same options. Free it with `pmx_jet_space_free`.
- */
-enum pmx_status pmx_jet_space_for_derivative(const struct pmx_jet_space *space,
-                                             size_t variable,
-                                             struct pmx_jet_space **out);
-
-/*
- Frees a space. Its jets stay valid.
- */
-void pmx_jet_space_free(struct pmx_jet_space *space);
-
-/*
- A new handle to the space's ring. Free it with `pmx_ring_free`.
- */
-enum pmx_status pmx_jet_space_ring(const struct pmx_jet_space *space, struct pmx_ring **out);
-
-/*
- 1 if the spaces have the same ring and monomials, and else 0.
- */
-enum pmx_status pmx_jet_space_equal(const struct pmx_jet_space *a,
-                                    const struct pmx_jet_space *b,
-                                    int32_t *out);
-
-/*
- A bound, and a weight and a bound for each variable, from which `pmx_jet_space_new` makes the same space.
- */
-enum pmx_status pmx_jet_space_get_truncation(const struct pmx_jet_space *space,
-                                             int64_t *bound,
-                                             uint64_t *weights,
-                                             int64_t *bounds);
-
-/*
- The number of monomials. It is PMX_ERROR_DOMAIN if nothing cuts some variable.
- */
-enum pmx_status pmx_jet_space_len(const struct pmx_jet_space *space, size_t *out);
-
-/*
- A row for each monomial, in the order of arrays: by degree, and within a degree as in a polynomial.
- */
-enum pmx_status pmx_jet_space_get_exponents(const struct pmx_jet_space *space, int64_t *out);
+                                  struct pmx_poly **out,
+                                  uint64_t *bits);
 
 /*
  The jet 0.
@@ -627,6 +605,21 @@ enum pmx_status pmx_jet_set(const struct pmx_jet *a, struct pmx_jet *out);
  The terms that the space of `out` keeps of a jet. It is PMX_ERROR_DOMAIN unless the space of `a` contains it.
  */
 enum pmx_status pmx_jet_truncate(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ A jet of a space that the space of `out` contains, with zeros for the terms that it does not fix.
+ */
+enum pmx_status pmx_jet_extend(const struct pmx_jet *a, struct pmx_jet *out);
+
+/*
+ The sum of da/dq db/dp - da/dp db/dq over `len` pairs of indices q, p. If `pairs` is NULL, the variables are q1, p1,
+ q2, p2, and so on. It is PMX_ERROR_DOMAIN unless `out` is in `pmx_jet_space_for_bracket`, or in a smaller space.
+ */
+enum pmx_status pmx_jet_poisson_bracket(const struct pmx_jet *a,
+                                        const struct pmx_jet *b,
+                                        size_t len,
+                                        const size_t *pairs,
+                                        struct pmx_jet *out);
 
 /*
  The derivative in the variable of this index. Its last terms would come from outside the space of `a`, so it is
@@ -728,9 +721,108 @@ enum pmx_status pmx_jet_set_limbs(uint32_t format,
                                   struct pmx_jet *out);
 
 /*
- a + b.
+ The square root of the sum of the squared magnitudes of `len` jets, which are at least one.
  */
-enum pmx_status pmx_jet_add(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+enum pmx_status pmx_jet_hypot(size_t len, const struct pmx_jet *const *jets, struct pmx_jet *out);
+
+/*
+ A polynomial with one of `values` for each of its variables. Its coefficients go to the ring of `out` as in
+ `pmx_poly_convert`.
+ */
+enum pmx_status pmx_jet_substitute(const struct pmx_poly *a,
+                                   const struct pmx_jet *const *values,
+                                   struct pmx_jet *out);
+
+/*
+ `out[i] = outer[i](inner[0], ..., inner[nvars-1])`, for i < `len`. It is PMX_ERROR_DOMAIN if terms outside
+ the space would show in the result, as they do if an inner jet has a constant term. The inner jets may be in
+ another ring, and `out` is then in `pmx_jet_space_for_composition`.
+ */
+enum pmx_status pmx_jet_compose(size_t len,
+                                const struct pmx_jet *const *outer,
+                                const struct pmx_jet *const *inner,
+                                struct pmx_jet *const *out);
+
+/*
+ The G with `F(G(x)) = F(0) + x`, for a `map` F of the first `len` variables. The others are parameters.
+ */
+enum pmx_status pmx_jet_invert_map(size_t len, const struct pmx_jet *const *map, struct pmx_jet *const *out);
+
+/*
+ The determinant of `size` rows of as many jets, in any ring.
+ */
+enum pmx_status pmx_jet_determinant(size_t size, const struct pmx_jet *const *entries, struct pmx_jet *out);
+
+/*
+ The x with a x = b, by rows. a is `size` x `size`, and b and `out` are `size` x `columns`. It is PMX_ERROR_DOMAIN
+ unless the constant term of the determinant is a unit.
+ */
+enum pmx_status pmx_jet_solve(size_t size,
+                              size_t columns,
+                              const struct pmx_jet *const *a,
+                              const struct pmx_jet *const *b,
+                              struct pmx_jet *const *out);
+
+/*
+ As `pmx_evaluate_many_f64`, for jets.
+ */
+enum pmx_status pmx_jet_evaluate_f64(size_t len,
+                                     const struct pmx_jet *const *jets,
+                                     size_t count,
+                                     const double *points,
+                                     double *out);
+
+/*
+ The sum of `a[k] b[k]`, for k < `len`.
+ */
+enum pmx_status pmx_jet_dot(size_t len,
+                            const struct pmx_jet *const *a,
+                            const struct pmx_jet *const *b,
+                            struct pmx_jet *out);
+
+/*
+ The product of `rows` x `inner` jets and `inner` x `columns`. All three go by rows.
+ */
+enum pmx_status pmx_jet_matrix_mul(size_t rows,
+                                   size_t inner,
+                                   size_t columns,
+                                   const struct pmx_jet *const *a,
+                                   const struct pmx_jet *const *b,
+                                   struct pmx_jet *const *out);
+
+/*
+ A row for each of the `len` jets of a map, with its derivatives in `count` variables. `out` is in
+ `pmx_jet_space_for_derivatives`.
+ */
+enum pmx_status pmx_jet_jacobian(size_t len,
+                                 const struct pmx_jet *const *map,
+                                 size_t count,
+                                 const size_t *variables,
+                                 struct pmx_jet *const *out);
+
+/*
+ The smallest of the spaces of `len` jets, which are at least one, and over complex if one is. It is PMX_ERROR_RING
+ unless the others hold it.
+ */
+enum pmx_status pmx_jet_space_for_all(size_t len,
+                                      const struct pmx_jet *const *jets,
+                                      struct pmx_jet_space **out);
+
+/*
+ The largest space on which the arguments of `pmx_jet_compose` fix its result.
+ */
+enum pmx_status pmx_jet_space_for_composition(size_t len,
+                                              const struct pmx_jet *const *outer,
+                                              const struct pmx_jet *const *inner,
+                                              struct pmx_jet_space **out);
+
+/*
+ a + b. Here and below, the result is in the space of `out`. The operands may be in larger spaces, and over f64
+ where `out` is complex. It is PMX_ERROR_DOMAIN if they do not fix all its terms.
+ */
+enum pmx_status pmx_jet_add(const struct pmx_jet *a,
+                            const struct pmx_jet *b,
+                            struct pmx_jet *out);
 
 /*
  a - b.
@@ -743,9 +835,12 @@ enum pmx_status pmx_jet_sub(const struct pmx_jet *a, const struct pmx_jet *b, st
 enum pmx_status pmx_jet_mul(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
 
 /*
- a / b. The constant term of b must be a unit.
+ a / b. The constant term of b must be a unit, once a monomial that divides both is cancelled. `out` must then be in
+ `pmx_jet_space_for_quotient`.
  */
-enum pmx_status pmx_jet_div(const struct pmx_jet *a, const struct pmx_jet *b, struct pmx_jet *out);
+enum pmx_status pmx_jet_div(const struct pmx_jet *a,
+                            const struct pmx_jet *b,
+                            struct pmx_jet *out);
 
 /*
  s a + t b, over floats.
@@ -991,19 +1086,6 @@ enum pmx_status pmx_jet_raise(const struct pmx_jet *a, const struct pmx_jet *b, 
 enum pmx_status pmx_jet_abs(const struct pmx_jet *a, struct pmx_jet *out);
 
 /*
- The square root of the sum of the squared magnitudes of `len` jets, which are at least one.
- */
-enum pmx_status pmx_jet_hypot(size_t len, const struct pmx_jet *const *jets, struct pmx_jet *out);
-
-/*
- A polynomial with one of `values` for each of its variables. Its coefficients go to the ring of `out` as in
- `pmx_poly_convert`.
- */
-enum pmx_status pmx_jet_substitute(const struct pmx_poly *a,
-                                   const struct pmx_jet *const *values,
-                                   struct pmx_jet *out);
-
-/*
  -1, 0 or 1 as the constant term of a is below, at or above that of b, exactly. The spaces may differ. It is
  PMX_ERROR_RING for residues and extensions, which have no order.
  */
@@ -1020,42 +1102,122 @@ enum pmx_status pmx_jet_compare_f64(const struct pmx_jet *a, double b, int32_t *
 enum pmx_status pmx_jet_integral(const struct pmx_jet *a, size_t variable, struct pmx_jet *out);
 
 /*
- `out[i] = outer[i](inner[0], ..., inner[nvars-1])`, for i < `len`. It is PMX_ERROR_DOMAIN if terms outside
- the space would show in the result, as they do if an inner jet has a constant term.
+ The terms of one total degree.
  */
-enum pmx_status pmx_jet_compose(size_t len,
-                                const struct pmx_jet *const *outer,
-                                const struct pmx_jet *const *inner,
-                                struct pmx_jet *const *out);
+enum pmx_status pmx_jet_homogeneous_part(const struct pmx_jet *a, int64_t degree, struct pmx_jet *out);
 
 /*
- The G with `F(G(x)) = F(0) + x`, for a `map` F of the first `len` variables. The others are parameters.
+ The monomials of weighted degree < `bound`, with each exponent below its entry of `bounds`. `weights` may be
+ NULL: all 1. `bounds` may be NULL: none. INT64_MAX stands for no bound. The space copies `options`, and all
+ operations on its jets use them. Spaces with the same ring and monomials are the same space.
  */
-enum pmx_status pmx_jet_invert_map(size_t len, const struct pmx_jet *const *map, struct pmx_jet *const *out);
+enum pmx_status pmx_jet_space_new(const struct pmx_ring *ring,
+                                  int64_t bound,
+                                  const uint64_t *weights,
+                                  const int64_t *bounds,
+                                  const struct pmx_options *options,
+                                  struct pmx_jet_space **out);
 
 /*
- The determinant of `size` rows of as many jets, in any ring.
+ The space on which a jet of `space` fixes its derivative in the variable of this index: the bound on the degree is
+ lower by its weight, and its own bound by 1. It has the same options. Free it with `pmx_jet_space_free`.
  */
-enum pmx_status pmx_jet_determinant(size_t size, const struct pmx_jet *const *entries, struct pmx_jet *out);
+enum pmx_status pmx_jet_space_for_derivative(const struct pmx_jet_space *space,
+                                             size_t variable,
+                                             struct pmx_jet_space **out);
 
 /*
- The x with a x = b, by rows. a is `size` x `size`, and b and `out` are `size` x `columns`. It is PMX_ERROR_DOMAIN
- unless the constant term of the determinant is a unit.
+ Frees a space. Its jets stay valid.
  */
-enum pmx_status pmx_jet_solve(size_t size,
-                              size_t columns,
-                              const struct pmx_jet *const *a,
-                              const struct pmx_jet *const *b,
-                              struct pmx_jet *const *out);
+void pmx_jet_space_free(struct pmx_jet_space *space);
 
 /*
- As `pmx_evaluate_many_f64`, for jets.
+ A new handle to the space's ring. Free it with `pmx_ring_free`.
  */
-enum pmx_status pmx_jet_evaluate_f64(size_t len,
-                                     const struct pmx_jet *const *jets,
-                                     size_t count,
-                                     const double *points,
-                                     double *out);
+enum pmx_status pmx_jet_space_ring(const struct pmx_jet_space *space, struct pmx_ring **out);
+
+/*
+ 1 if the spaces have the same ring and monomials, and else 0.
+ */
+enum pmx_status pmx_jet_space_equal(const struct pmx_jet_space *a,
+                                    const struct pmx_jet_space *b,
+                                    int32_t *out);
+
+/*
+ A bound, and a weight and a bound for each variable, from which `pmx_jet_space_new` makes the space. Its
+ restrictions follow from `pmx_jet_space_get_restriction`.
+ */
+enum pmx_status pmx_jet_space_get_truncation(const struct pmx_jet_space *space,
+                                             int64_t *bound,
+                                             uint64_t *weights,
+                                             int64_t *bounds);
+
+/*
+ The number of monomials. It is PMX_ERROR_DOMAIN if nothing cuts some variable.
+ */
+enum pmx_status pmx_jet_space_len(const struct pmx_jet_space *space, size_t *out);
+
+/*
+ A row for each monomial, in the order of arrays: by degree, and within a degree as in a polynomial.
+ */
+enum pmx_status pmx_jet_space_get_exponents(const struct pmx_jet_space *space, int64_t *out);
+
+/*
+ The monomials of a space whose degree by `weights` is below `bound`. `weights` may be NULL: all 1. This and the spaces
+ below have the options of the one that they come from. Free each with `pmx_jet_space_free`.
+ */
+enum pmx_status pmx_jet_space_restrict(const struct pmx_jet_space *space,
+                                       int64_t bound,
+                                       const uint64_t *weights,
+                                       struct pmx_jet_space **out);
+
+/*
+ The same monomials over complex, for a space over that or f64.
+ */
+enum pmx_status pmx_jet_space_complex(const struct pmx_jet_space *space, struct pmx_jet_space **out);
+
+/*
+ The space on which a jet fixes its derivatives in all of `count` variables.
+ */
+enum pmx_status pmx_jet_space_for_derivatives(const struct pmx_jet_space *space,
+                                              size_t count,
+                                              const size_t *variables,
+                                              struct pmx_jet_space **out);
+
+/*
+ Where a / b lies: in the smaller of their spaces, over the monomial that divides b.
+ */
+enum pmx_status pmx_jet_space_for_quotient(const struct pmx_jet *a,
+                                           const struct pmx_jet *b,
+                                           struct pmx_jet_space **out);
+
+/*
+ The largest space on which the arguments of `pmx_jet_poisson_bracket` fix its result. It is their own if neither has a
+ linear term.
+ */
+enum pmx_status pmx_jet_space_for_bracket(const struct pmx_jet *a,
+                                          const struct pmx_jet *b,
+                                          size_t len,
+                                          const size_t *pairs,
+                                          struct pmx_jet_space **out);
+
+/*
+ The number of the bounds on degrees that a space has beyond its first.
+ */
+enum pmx_status pmx_jet_space_restrictions(const struct pmx_jet_space *space, size_t *out);
+
+/*
+ The arguments of `pmx_jet_space_restrict` for one of those.
+ */
+enum pmx_status pmx_jet_space_get_restriction(const struct pmx_jet_space *space,
+                                              size_t index,
+                                              int64_t *bound,
+                                              uint64_t *weights);
+
+/*
+ The doubles that `pmx_jet_get_f64` gives if the space can hold a jet as one array of them, and else 0.
+ */
+enum pmx_status pmx_jet_space_array_len(const struct pmx_jet_space *space, size_t *out);
 
 /*
  a times one value in a PMX_LIMBS_ format, as `pmx_poly_from_limbs` takes it. Over floats that may also

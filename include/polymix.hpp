@@ -6,7 +6,7 @@
 
 #include "polymix/algebra.hpp"
 #include "polymix/interpolation.hpp"
-#include "polymix/jet.hpp"
+#include "polymix/jet_lists.hpp"
 #include "polymix/jet_traits.hpp"
 #include "polymix/plan.hpp"
 #include "polymix/poly.hpp"

@@ -18,10 +18,10 @@
 
 static const char USAGE[] =
     "Usage: polymix-run [--threads N] [--report] [--all] COMMAND...\n"
-    "Runs a program that uses FLINT, with polymix doing its large multivariate products, powers and exact divisions.\n\n"
+    "Runs a program that uses FLINT or Singular, with polymix doing its large operations on multivariate polynomials.\n\n"
     "  --threads N  use N threads, or all cores for 0, and not as many as the program gave FLINT\n"
     "  --report     print at exit how many calls were taken and left, and their time\n"
-    "  --all        take the calls that FLINT would finish first too, for testing\n";
+    "  --all        take the calls that the program would finish first too, for testing\n";
 
 __attribute__((format(printf, 1, 2))) static char *formatted(const char *format, ...) {
     char *text;
@@ -103,19 +103,23 @@ static struct report *shared_report(int *descriptor) {
 }
 
 static void print(const struct report *report) {
-    const char *names[KINDS] = {"products", "divisions", "powers", "gcds", "resultants"};
+    const char *names[KINDS] = {"products", "divisions", "powers", "gcds", "resultants", "determinants", "substitutions"};
+    const char *host = report->met_singular ? "Singular and FLINT" : "FLINT";
     uint64_t calls = 0;
     for (int kind = 0; kind < KINDS; kind++) {
         const struct tally *left = &report->tallies[kind][0], *taken = left + 1;
         if (left->calls + taken->calls) {
-            warnx("%s: took %" PRIu64 " in %.3f s, left %" PRIu64 " to FLINT in %.3f s", names[kind],
-                  (uint64_t)taken->calls, (double)taken->nanoseconds / 1e9, (uint64_t)left->calls,
+            warnx("%s: took %" PRIu64 " in %.3f s, left %" PRIu64 " to %s in %.3f s", names[kind],
+                  (uint64_t)taken->calls, (double)taken->nanoseconds / 1e9, (uint64_t)left->calls, host,
                   (double)left->nanoseconds / 1e9);
         }
         calls += left->calls + taken->calls;
     }
     if (report->met_unknown_flint) {
         warnx("stood aside for a FLINT that is not one of 2.9 to 3.6");
+    }
+    if (report->met_unknown_singular) {
+        warnx("stood aside for a Singular that is not one of 4.3.1 to 4.4.1 with such a FLINT");
     }
     if (report->missed_polymix) {
         warnx("stood aside, since libpolymix.so.0 beside libpolymix-run.so did not load");
@@ -124,7 +128,7 @@ static void print(const struct report *report) {
         warnx("stood aside, since `ulimit -v` left under 1.25 GiB");
     }
     if (!calls) {
-        warnx("saw no calls. The job may not multiply with FLINT, its FLINT may be static, or the host may look the "
+        warnx("saw no calls. The job may not use FLINT or Singular, those may be static, or the host may look the "
               "calls up by hand, as Julia does.");
     }
 }

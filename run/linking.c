@@ -4,6 +4,7 @@
 #define _GNU_SOURCE
 #include "linking.h"
 #include "signals.h"
+#include "singular.h"
 
 #include <dlfcn.h>
 #include <err.h>
@@ -52,7 +53,8 @@ static int index_of(struct stand_in *stand_in, void *original) {
         struct target *fresh = known ? NULL : malloc(sizeof *fresh);
         if (fresh) {
             /* The handle stays open, so that the target stays valid. */
-            *fresh = target_in(open_again(library_at(original)), original, stand_in->type);
+            void *library = open_again(library_at(original));
+            *fresh = stand_in->type == SINGULAR ? singular_target(library, original) : target_in(library, original, stand_in->type);
             if (atomic_compare_exchange_strong(&stand_in->targets[index], &known, fresh)) {
                 break;
             }
@@ -74,7 +76,7 @@ const struct target *first_target(struct stand_in *stand_in, const void *caller)
     }
     void *original = definition(library_at(caller), stand_in->name, 0);
     if (!original && !(original = definition(last, stand_in->name, 1))) {
-        errx(127, "polymix-run: %s: no FLINT is loaded", stand_in->name);
+        errx(127, "polymix-run: %s: no library that is loaded defines it", stand_in->name);
     }
     index_of(stand_in, original);
     if (!stand_in->targets[0]) {

@@ -1,4 +1,4 @@
-/* Which copy of FLINT each call belongs to. */
+/* Which copy of FLINT or Singular each call belongs to. */
 #ifndef POLYMIX_RUN_LINKING_H
 #define POLYMIX_RUN_LINKING_H
 
@@ -9,7 +9,7 @@
 /* Calls to further copies of FLINT pass us by. */
 enum { COPIES = 6 };
 
-/* A function of FLINT's that we take the place of. FLINT's name leads to target 0, and entry k to target k. */
+/* A function that we take the place of. Its own name leads to target 0, and entry k to target k. */
 struct stand_in {
     const char *name;
     enum type type;

@@ -11,7 +11,7 @@
 /* Names a file that holds a `struct report`, which every process of the job maps. */
 #define REPORT_VARIABLE "POLYMIX_RUN_REPORT"
 
-enum kind { PRODUCTS, DIVISIONS, POWERS, GCDS, RESULTANTS, KINDS };
+enum kind { PRODUCTS, DIVISIONS, POWERS, GCDS, RESULTANTS, DETERMINANTS, SUBSTITUTIONS, KINDS };
 
 struct tally {
     _Atomic uint64_t calls, nanoseconds;
@@ -20,7 +20,7 @@ struct tally {
 struct report {
     /* By kind, and then left to the host or taken. */
     struct tally tallies[KINDS][2];
-    _Atomic int met_unknown_flint, missed_polymix, lacked_address_space;
+    _Atomic int met_singular, met_unknown_flint, met_unknown_singular, missed_polymix, lacked_address_space;
 };
 
 static inline int64_t nanoseconds(clockid_t clock) {

@@ -8,10 +8,12 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <linux/futex.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -36,7 +38,8 @@ enum {
 
 #define POLYMIX_CALLS(each)                                                                                            \
     each(options_new) each(options_free) each(options_set_threads) each(options_set_progress) each(flint_may_gain)    \
-        each(flint_compute) each(flint_write) each(poly_len) each(poly_memory) each(poly_free) each(release_memory)
+        each(flint_compute) each(flint_write) each(poly_len) each(poly_memory) each(poly_free) each(release_memory)  \
+            each(ring_new) each(ring_free) each(flint_read) each(flint_arrange) each(determinant) each(substitute)
 #define DECLARE(name) __typeof__(pmx_##name) *name;
 #define FIND(name) &&LOOK_UP(polymix.name, library, "pmx_" #name)
 
@@ -64,7 +67,6 @@ struct worker {
     int64_t stalled_at;
     /* These belong to the worker in the state ASKED, and else to the host. */
     struct request request;
-    struct context context;
     char *room;
     size_t room_bytes, result_bytes;
     struct answer answer;
@@ -136,6 +138,46 @@ static void give_back_pages(void) {
     }
 }
 
+/* The arguments that `pmx_flint_may_gain` and `pmx_flint_compute` share. */
+#define ARRAYS_OF(operand) (operand).terms.len, (operand).terms.bits, (operand).terms.exps, (operand).terms.coeffs
+#define PAIR_OF(call)                                                                                                  \
+    (call)->operation, (size_t)(call)->operands->context->nvars, (call)->operands->context->ordering,                  \
+        (uint64_t)(call)->modulus, ARRAYS_OF((call)->operands[0]), ARRAYS_OF((call)->operands[1]), (call)->number
+
+static pmx_status new_ring(const struct request *call, const struct operand *operand, pmx_ring **out) {
+    char residues[32];
+    snprintf(residues, sizeof residues, "Z/%" PRIu64, (uint64_t)call->modulus);
+    return polymix.ring_new(call->type == NMOD ? residues : call->type == FMPQ ? "QQ" : "ZZ", (size_t)operand->context->nvars, NULL, out);
+}
+
+static pmx_status compute_on_many(struct worker *worker, const pmx_options *options) {
+    const struct request *call = &worker->request;
+    const struct operand *last = call->operands + call->count - 1;
+    pmx_poly **polys = calloc(call->count, sizeof *polys), *result = NULL;
+    const pmx_poly *const *given = (const pmx_poly *const *)polys;
+    pmx_ring *source = NULL, *ring = NULL;
+    pmx_status status = polys ? new_ring(call, call->operands, &source) : PMX_ERROR_LIMIT;
+    status = status ? status : new_ring(call, last, &ring);
+    for (size_t k = 0; !status && k < call->count; k++) {
+        const struct operand *own = call->operands + k;
+        status = polymix.flint_read(k ? ring : source, own->context->ordering, call->type == NMOD, ARRAYS_OF(*own),
+                                    &own->content, options, polys + k);
+        status = status ? status : worker->is_abandoned ? PMX_ERROR_CANCELLED : PMX_OK;
+    }
+    if (!status) {
+        status = call->operation == DETERMINANT ? polymix.determinant(ring, call->number, given, options, &result)
+                                                : polymix.substitute(*given, given + 1, options, &result);
+    }
+    for (size_t k = 0; polys && k < call->count; k++) {
+        polymix.poly_free(polys[k]);
+    }
+    if (!status) {
+        status = polymix.flint_arrange(result, last->context->ordering, call->type == NMOD, options, worker->results, worker->answer.bits);
+    }
+    polymix.poly_free(result), polymix.ring_free(source), polymix.ring_free(ring), free(polys);
+    return status;
+}
+
 static void compute(struct worker *worker) {
     const struct request *call = &worker->request;
     struct answer *answer = &worker->answer;
@@ -145,14 +187,12 @@ static void compute(struct worker *worker) {
         sched_setaffinity(0, sizeof cores, &cores);
     }
     worker->missed_ticks = 0;
-    *answer = (struct answer){.status = polymix.options_new(&options), .bits = {call->a.bits}};
+    *answer = (struct answer){.status = polymix.options_new(&options), .bits = {call->operands->terms.bits}};
     if (answer->status == PMX_OK) {
         polymix.options_set_threads(options, call->threads);
         polymix.options_set_progress(options, is_unwanted, worker);
-        answer->status = polymix.flint_compute(call->operation, (size_t)worker->context.nvars, worker->context.ordering,
-                                               call->modulus, call->a.len, call->a.bits, call->a.exps, call->a.coeffs,
-                                               call->b.len, call->b.bits, call->b.exps, call->b.coeffs, call->exponent,
-                                               options, worker->results, answer->bits);
+        answer->status = call->operation >= DETERMINANT ? compute_on_many(worker, options)
+                                                        : polymix.flint_compute(PAIR_OF(call), options, worker->results, answer->bits);
         polymix.options_free(options);
     }
     worker->result_bytes = 0;
@@ -310,9 +350,12 @@ static struct worker *engage(void) {
 
 /* Copies the operands to the worker's room. Returns 0 if there is no memory. */
 static int hand_over(struct worker *worker, const struct request *call) {
-    int is_square = call->a.coeffs == call->b.coeffs;
-    size_t bytes = size_of_copy(call->a, call->type, call->context) +
-                   (is_square ? 0 : size_of_copy(call->b, call->type, call->context));
+    int is_square = call->operation < DETERMINANT && call->operands[0].terms.coeffs == call->operands[1].terms.coeffs;
+    int64_t wide = call->type == FMPZ_MOD ? call->modulus : 0;
+    size_t bytes = call->count * sizeof *call->operands + size_of_number(wide), copied = is_square ? 1 : call->count;
+    for (size_t k = 0; k < copied; k++) {
+        bytes += size_of_operand(call->operands + k, call->type);
+    }
     if (bytes > worker->room_bytes) {
         free_room(worker);
         worker->room = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -323,19 +366,19 @@ static int hand_over(struct worker *worker, const struct request *call) {
         worker->room_bytes = bytes;
         madvise(worker->room, bytes, MADV_HUGEPAGE);
     }
-    char *room = worker->room;
-    worker->context = *call->context;
+    struct operand *copies = (struct operand *)worker->room;
+    char *room = (char *)(copies + call->count);
+    for (size_t k = 0; k < call->count; k++) {
+        copies[k] = k < copied ? copy_operand(call->operands + k, call->type, &room) : copies[0];
+    }
     worker->request = *call;
-    worker->request.a = copy_terms(call->a, call->type, call->context, &room);
-    worker->request.b = is_square ? worker->request.a : copy_terms(call->b, call->type, call->context, &room);
+    worker->request.operands = copies;
+    worker->request.modulus = wide ? copy_number(wide, &room) : call->modulus;
     return 1;
 }
 
 static int may_gain(const struct request *call) {
-    return !(call->operation & PMX_FLINT_IF_FASTER) ||
-           polymix.flint_may_gain(call->operation, (size_t)call->context->nvars, call->context->ordering, call->modulus,
-                                  call->a.len, call->a.bits, call->a.exps, call->a.coeffs, call->b.len, call->b.bits,
-                                  call->b.exps, call->b.coeffs, call->exponent);
+    return !(call->operation & PMX_FLINT_IF_FASTER) || polymix.flint_may_gain(PAIR_OF(call));
 }
 
 struct answer ask(const struct request *call) {
@@ -372,10 +415,9 @@ static void set_large(void *data, void *place, int32_t negative, const uint64_t 
     }
 }
 
-void fetch(const struct target *target, int result, struct terms room) {
+void fetch(const struct target *target, int result, uint32_t ordering, struct terms room) {
     /* Without options it only copies, and the arguments are those of the result. So it cannot fail. */
-    polymix.flint_write(own->results[result], own->context.ordering, room.bits, set_large, (void *)target, NULL, room.exps,
-                        room.coeffs);
+    polymix.flint_write(own->results[result], ordering, room.bits, set_large, (void *)target, NULL, room.exps, room.coeffs);
 }
 
 void release(void) {

@@ -6,14 +6,19 @@
 
 #include <polymix.h>
 
-/* The arguments of `pmx_flint_compute`. An operation on one polynomial has that for `b` too. */
+/* Operations beside those of `pmx_flint_compute`, which give the two results of `pmx_flint_arrange`. The first takes a
+ * matrix of `number` rows. The second takes a polynomial, and then a value for each of its variables. */
+enum { DETERMINANT = 1 << 8, SUBSTITUTION = 1 << 9 };
+
+/* For `pmx_flint_compute` there are two operands. An operation on one polynomial has that twice. */
 struct request {
     uint32_t operation;
     enum type type;
-    const struct context *context;
-    uint64_t modulus;
-    struct terms a, b;
-    uint64_t exponent;
+    /* A word, an `fmpz`, or 0. */
+    int64_t modulus;
+    const struct operand *operands;
+    size_t count;
+    uint64_t number;
     size_t threads;
 };
 
@@ -34,7 +39,7 @@ enum obstacle obstacle(void);
 struct answer ask(const struct request *request);
 
 /* Writes the terms of one result of this thread's answer to arrays that the target's FLINT has made. */
-void fetch(const struct target *target, int result, struct terms room);
+void fetch(const struct target *target, int result, uint32_t ordering, struct terms room);
 
 /* Lets the worker free the results. */
 void release(void);

@@ -6,7 +6,7 @@
 #include <polymix.h>
 
 static inline int pmx_flint_result_count_(uint32_t operation) {
-    operation &= ~(uint32_t)PMX_FLINT_IF_FASTER;
+    operation &= ~(uint32_t)(PMX_FLINT_IF_FASTER | PMX_FLINT_FMPZ_MOD);
     return operation == PMX_FLINT_GCD_COFACTORS ? 3 : operation == PMX_FLINT_DIVREM ? 2 : 1;
 }
 

@@ -10,8 +10,9 @@
 namespace polymix {
 
 namespace detail {
+struct Jets;
 struct Magnitude;
-}
+} // namespace detail
 
 // It stands in for double in a template. One that is made from a number, as in `T sum = 0`, has no space until it meets
 // a jet that has. Until then it remembers its formula, so T(1) / 3 gets all the digits of that jet's ring. < and > go by
@@ -103,11 +104,11 @@ public:
 #define POLYMIX_WITH_NUMBERS(op)                                                                                       \
     template <class T, class = detail::Stored<T>, class = std::enable_if_t<std::is_class_v<T>>>                        \
     friend Jet operator op(const Jet &a, const T &b) {                                                                 \
-        return a op a.space().constant(b);                                                                             \
+        return a op a.space_for<T>().constant(b);                                                                      \
     }                                                                                                                  \
     template <class T, class = detail::Stored<T>, class = std::enable_if_t<std::is_class_v<T>>>                        \
     friend Jet operator op(const T &a, const Jet &b) {                                                                 \
-        return b.space().constant(a) op b;                                                                             \
+        return b.space_for<T>().constant(a) op b;                                                                      \
     }
     POLYMIX_WITH_NUMBERS(+) POLYMIX_WITH_NUMBERS(-) POLYMIX_WITH_NUMBERS(*) POLYMIX_WITH_NUMBERS(/)
 #undef POLYMIX_WITH_NUMBERS
@@ -170,10 +171,11 @@ public:
     }
     friend Jet integral(const Jet &a, size_t variable) { return a.space().make(pmx_jet_integral, a.get(), variable); }
 
-    friend std::vector<Jet> compose(const std::vector<Jet> &outer, const std::vector<Jet> &inner);
-    friend Jet evaluate_at_jets(const Poly &poly, const std::vector<Jet> &values);
-    friend std::vector<Jet> invert_map(const std::vector<Jet> &map);
-    template <class T> friend std::vector<T> evaluate_many(const std::vector<Jet> &jets, const std::vector<T> &points);
+    friend Jet homogeneous_part(const Jet &a, int64_t degree) {
+        return a.get() ? a.space_.make(pmx_jet_homogeneous_part, a.get(), degree) : degree == 0 ? a : 0;
+    }
+
+    friend struct detail::Jets;
 
 private:
     friend class JetSpace;
@@ -213,6 +215,11 @@ private:
                                                "double has; start from JetSpace::constant");
         };
         return std::make_shared<Formula>(steps > MOST_STEPS ? Formula{too_long, MOST_STEPS} : Formula{std::move(compute), steps});
+    }
+
+    // Beside a jet of doubles, a complex number is in the complex space.
+    template <class T> JetSpace space_for() const {
+        return std::is_same_v<T, std::complex<double>> && has_doubles() ? space_.complex() : space();
     }
 
     bool has_doubles() const { return space_.has_doubles_; }
@@ -273,8 +280,15 @@ private:
         if (plain_.is_constant_only || other.plain_.is_constant_only) {
             return constant_only(on_doubles(rounded(), other.rounded()).value);
         } else if (get() || other.get()) {
-            const JetSpace &space = (get() ? *this : other).space_;
-            return space.make(compute, in(space).get(), other.in(space).get());
+            const JetSpace &own = (get() ? *this : other).space_;
+            Operand a = in(own), b = other.in(own);
+            const JetSpace &second = b.jet().space_;
+            if (compute == pmx_jet_div) {
+                return own.derived(second, pmx_jet_space_for_quotient, a.get(), b.get()).make(compute, a.get(), b.get());
+            }
+            const pmx_jet *both[] = {a.get(), b.get()};
+            return own.get() == second.get() ? own.make(compute, a.get(), b.get())
+                                             : own.derived(second, pmx_jet_space_for_all, 2, both).make(compute, a.get(), b.get());
         }
         detail::Rounded plain = on_doubles(plain_.real, other.plain_.real);
         if (plain.is_exact && is_exact_double() && other.is_exact_double() && std::abs(plain.value) < 0x1p53) {
@@ -301,7 +315,7 @@ private:
         size_t steps = 0;
         for (const Jet &jet : all) {
             if (jet.get()) {
-                return compute(all, jet.space_);
+                return compute(all, space_of(all));
             }
             real = std::hypot(real, jet.plain_.real), steps += jet.steps();
         }
@@ -336,18 +350,17 @@ private:
         return all;
     }
 
-    static const JetSpace &space_of(const std::vector<Jet> &jets) {
-        return std::find_if(jets.begin(), jets.end() - 1, [](const Jet &jet) { return jet.get(); })->space();
-    }
-
-    // `fill` gets the handles of the given jets, and as many to write.
-    template <class Fill> static std::vector<Jet> mapped(const std::vector<Jet> &given, const JetSpace &space, Fill fill) {
-        std::vector<Operand> kept;
-        std::vector<Jet> found(given.size(), space.zero());
-        std::vector<pmx_jet *> out;
-        std::transform(found.begin(), found.end(), std::back_inserter(out), [](Jet &jet) { return jet.get(); });
-        detail::check(fill(handles(given, space, kept).data(), out.data()));
-        return found;
+    // The smallest space among some jets, of which at least one has any.
+    static JetSpace space_of(const std::vector<Jet> &jets) {
+        std::vector<const pmx_jet *> all;
+        JetSpace first;
+        for (const Jet &jet : jets) {
+            if (jet.get()) {
+                all.push_back(jet.get());
+                first.get() ? (void)first.keeping(jet.space_.call_) : (void)(first = jet.space_);
+            }
+        }
+        return all.empty() ? Jet().space() : first.derived(first, pmx_jet_space_for_all, all.size(), all.data());
     }
 
     JetSpace space_;
@@ -371,6 +384,7 @@ inline Jet JetSpace::gen(size_t variable) const { return make(pmx_jet_set_variab
 inline Jet JetSpace::parse(const std::string &text) const { return make(pmx_jet_parse, detail::c_text(text)); }
 inline Jet JetSpace::from_poly(const Poly &poly) const { return make(pmx_jet_set_poly, poly.get()); }
 inline Jet JetSpace::from_jet(const Jet &jet) const { return make(pmx_jet_truncate, jet.in(*this).get()); }
+inline Jet JetSpace::extend(const Jet &jet) const { return make(pmx_jet_extend, jet.in(*this).get()); }
 template <class T> Jet JetSpace::constant(const T &value) const { return from_poly(ring().constant(value)); }
 
 inline std::vector<Jet> JetSpace::gens() const {
@@ -389,45 +403,6 @@ template <class T> Jet JetSpace::from_array(const std::vector<T> &coefficients) 
     } else {
         return make(pmx_jet_set_f64, detail::words(own, coefficients));
     }
-}
-
-inline std::vector<Jet> compose(const std::vector<Jet> &outer, const std::vector<Jet> &inner) {
-    if (outer.empty()) {
-        return {};
-    }
-    const JetSpace &space = Jet::space_of(outer);
-    std::vector<Jet::Operand> kept;
-    detail::check_length(inner.size(), space.ring().nvars(), "inner jets");
-    return Jet::mapped(outer, space, [&](auto given, auto out) {
-        return pmx_jet_compose(outer.size(), given, Jet::handles(inner, space, kept).data(), out);
-    });
-}
-
-inline std::vector<Jet> invert_map(const std::vector<Jet> &map) {
-    auto invert = [&](auto given, auto out) { return pmx_jet_invert_map(map.size(), given, out); };
-    return map.empty() ? map : Jet::mapped(map, Jet::space_of(map), invert);
-}
-
-// A polynomial with a jet for each variable. See pmx_jet_substitute.
-inline Jet evaluate_at_jets(const Poly &poly, const std::vector<Jet> &values) {
-    detail::check_length(values.size(), std::max<size_t>(poly.ring().nvars(), 1), "jets");
-    const JetSpace &space = Jet::space_of(values);
-    std::vector<Jet::Operand> kept;
-    return space.make(pmx_jet_substitute, poly.get(), Jet::handles(values, space, kept).data());
-}
-
-template <class T> std::vector<T> evaluate_many(const std::vector<Jet> &jets, const std::vector<T> &points) {
-    if (jets.empty()) {
-        return {};
-    }
-    const JetSpace &space = Jet::space_of(jets);
-    std::vector<Jet::Operand> kept;
-    Ring ring = space.ring();
-    size_t count = detail::count_points(ring, points.size());
-    std::vector<T> values(count * jets.size());
-    detail::check(pmx_jet_evaluate_f64(jets.size(), Jet::handles(jets, space, kept).data(), count,
-                                            detail::words(ring, points), detail::words(ring, values)));
-    return values;
 }
 
 } // namespace polymix

@@ -8,7 +8,7 @@ use crate::jet::calculus;
 use crate::jet::quotient::Quotient;
 use crate::jet::region::Region;
 use crate::jet::terms::Terms;
-use crate::jet::terms::maps;
+use crate::jet::terms::{laurent, maps};
 use crate::ops::interpolation::{self, BlackBox};
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
@@ -43,11 +43,21 @@ impl Poly {
         })
     }
 
+    /// The same for one series, where a variable of weight 0 may have negative exponents.
+    fn function_of(
+        polys: &[&Self],
+        truncation: Truncation,
+        options: &Options,
+        work: impl Fn(&Terms, &[&Self]) -> Result<Self>,
+    ) -> Result<Self> {
+        let sheared = |terms: &Terms, polys: &[&Self]| Ok([laurent::without_negatives(terms, polys, &work)?]);
+        Self::in_space(polys, truncation, options, sheared).map(|[series]| series)
+    }
+
     fn series_operation(&self, operation: Operation, truncation: Truncation, options: &Options) -> Result<Self> {
-        let work = |terms: &Terms, polys: &[&Self]| {
-            terms.series(polys[0]).and_then(|a| Ok([terms.compute(operation, &a, &a)?]))
-        };
-        Self::in_space(&[self], truncation, options, work).map(|[series]| series)
+        let work =
+            |terms: &Terms, polys: &[&Self]| terms.series(polys[0]).and_then(|a| terms.compute(operation, &a, &a));
+        Self::function_of(&[self], truncation, options, work)
     }
 
     fn apply(&self, function: Function, truncation: Truncation, options: &Options) -> Result<Self> {
@@ -61,8 +71,8 @@ impl Poly {
 
     /// The quotient. The constant term of `divisor` must be a unit, once a monomial that divides both is cancelled.
     pub fn series_div(&self, divisor: &Self, truncation: Truncation, options: &Options) -> Result<Self> {
-        let divide = |terms: &Terms, pair: &[&Self]| Ok([terms.divide_polynomials(pair[0], pair[1])?]);
-        Self::in_space(&[self, divisor], truncation, options, divide).map(|[series]| series)
+        let divide = |terms: &Terms, pair: &[&Self]| terms.divide_polynomials(pair[0], pair[1]);
+        Self::function_of(&[self, divisor], truncation, options, divide)
     }
 
     /// The square root whose constant term is positive, or modulo a prime the smaller.
@@ -97,8 +107,8 @@ impl Poly {
         options: &Options,
     ) -> Result<Self> {
         let exponent = exact_exponent(&exponent)?;
-        let power = |terms: &Terms, base: &[&Self]| Ok([terms.power_of_polynomial(base[0], &exponent)?]);
-        Self::in_space(&[self], truncation, options, power).map(|[series]| series)
+        let power = |terms: &Terms, base: &[&Self]| terms.power_of_polynomial(base[0], &exponent);
+        Self::function_of(&[self], truncation, options, power)
     }
 
     /// The exponential. In an exact ring the constant term must be 0.

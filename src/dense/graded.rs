@@ -24,6 +24,33 @@ pub struct Layer {
     pub monomials: Range<usize>,
 }
 
+/// The terms of one equation share their input and their unknown, so they make one product.
+impl<T: Numeric> Equation<T> {
+    /// What the input's layer of the degree `own` counts for in the unknown's layer of a `degree`.
+    #[inline(always)]
+    pub fn weight(&self, own: i64, degree: i64) -> T {
+        let factor = |is_euler: bool, degree: i64| if is_euler { degree as f64 } else { 1.0 };
+        let each = self.terms.iter().map(|&((constant, input), unknown)| {
+            constant * (factor(input.euler, own) * factor(unknown.euler, degree - own))
+        });
+        each.fold(T::zeroed(), T::add) / factor(self.euler, degree)
+    }
+
+    /// Sets one layer of the unknown to the source, and to the product with the constant term of an unknown of the `system`.
+    #[inline(always)]
+    pub fn start_layer(&self, system: &[Self], degree: i64, monomials: Range<usize>, inputs: &[&[T]], out: &mut [T]) {
+        let ((_, input), unknown) = self.terms[0];
+        let factor = self.weight(degree, degree) * system[unknown.index].start;
+        let own = out[monomials.clone()].iter_mut().zip(&inputs[input.index][monomials.clone()]);
+        match self.source {
+            Some((scale, source)) => {
+                own.zip(&inputs[source.index][monomials]).for_each(|((out, &a), &b)| *out = factor * a + scale * b)
+            }
+            None => own.for_each(|(out, &a)| *out = factor * a),
+        }
+    }
+}
+
 pub struct Graded {
     pub layers: Vec<Layer>,
     sums: PairSums,
@@ -165,8 +192,7 @@ impl Graded {
         );
     }
 
-    /// Fills an array for each equation, layer by layer. The terms of one equation share their input and their unknown,
-    /// so they make one product, with a weight for each layer of the input.
+    /// Fills an array for each equation, layer by layer.
     #[inline(always)]
     pub fn solve<T: Numeric>(&self, system: &[Equation<T>], inputs: &[&[T]], unknowns: &mut [&mut [T]]) -> Result<()> {
         let mut room = Short::<[T; 2], SHORT>::new();
@@ -175,27 +201,14 @@ impl Graded {
         for (k, (Layer { degree, monomials }, ends)) in self.layers[1..].iter().zip(self.ends.windows(2)).enumerate() {
             for (index, equation) in system.iter().enumerate() {
                 let ((_, input), unknown) = equation.terms[0];
-                let (input, degree) = (inputs[input.index], *degree as f64);
-                let weight = |own: f64| {
-                    let factor = |is_euler: bool, degree: f64| if is_euler { degree } else { 1.0 };
-                    let each = equation.terms.iter().map(|&((constant, input), unknown)| {
-                        constant * (factor(input.euler, own) * factor(unknown.euler, degree - own))
-                    });
-                    each.fold(T::zeroed(), T::add) / factor(equation.euler, degree)
-                };
+                let input = inputs[input.index];
                 for lower in &self.layers[1..=k] {
-                    let (weight, range) = (weight(lower.degree as f64), lower.monomials.clone());
+                    let (weight, range) = (equation.weight(lower.degree, *degree), lower.monomials.clone());
                     let operands = input[range.clone()].iter().zip(&unknowns[unknown.index][range.clone()]);
                     both[range].iter_mut().zip(operands).for_each(|(both, (&a, &u))| *both = [weight * a, u]);
                 }
-                let (factor, out) = (weight(degree) * system[unknown.index].start, &mut *unknowns[index]);
-                let own = out[monomials.clone()].iter_mut().zip(&input[monomials.clone()]);
-                match equation.source {
-                    Some((scale, source)) => own
-                        .zip(&inputs[source.index][monomials.clone()])
-                        .for_each(|((out, &a), &b)| *out = factor * a + scale * b),
-                    None => own.for_each(|(out, &a)| *out = factor * a),
-                }
+                let out = &mut *unknowns[index];
+                equation.start_layer(system, *degree, monomials.clone(), inputs, out);
                 for &[root, square] in &self.squares[ends[0].1..ends[1].1] {
                     out[square as usize] += both[root as usize][0] * both[root as usize][1];
                 }

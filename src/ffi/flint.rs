@@ -2,8 +2,8 @@
 
 use super::boundary::{self, array, extent, guard, handle, null};
 use super::flint_operations::{
-    PMX_FLINT_DISCRIMINANT, PMX_FLINT_DIV, PMX_FLINT_DIVIDES, PMX_FLINT_DIVREM, PMX_FLINT_GCD, PMX_FLINT_GCD_COFACTORS,
-    PMX_FLINT_IF_FASTER, PMX_FLINT_MUL, PMX_FLINT_POW, PMX_FLINT_RESULTANT, results,
+    PMX_FLINT_DISCRIMINANT, PMX_FLINT_DIV, PMX_FLINT_DIVIDES, PMX_FLINT_DIVREM, PMX_FLINT_FMPZ_MOD, PMX_FLINT_GCD,
+    PMX_FLINT_GCD_COFACTORS, PMX_FLINT_IF_FASTER, PMX_FLINT_MUL, PMX_FLINT_POW, PMX_FLINT_RESULTANT, results,
 };
 use super::{pmx_options, pmx_poly, pmx_status};
 use crate::arith::integers::Integers;
@@ -21,6 +21,8 @@ use crate::sys::{memory, progress};
 use crate::text::flint::{Ordering, Packing};
 use crate::{Poly, Ring};
 use gmp_mpfr_sys::gmp::mpz_t;
+use rug::Integer;
+use rug::integer::Order;
 use std::ffi::c_void;
 
 /// An `fmpz` holds magnitudes below this itself. With these top bits, it is a pointer to a GMP integer, over four.
@@ -28,14 +30,34 @@ const SMALL: i64 = 1 << 62;
 /// Terms that are written between two checkpoints.
 const WRITTEN_STRETCH: usize = 1 << 12;
 
-fn packing(nvars: usize, ordering: u32, bits: u64) -> Result<Packing> {
+const FLAGS: u32 = PMX_FLINT_IF_FASTER | PMX_FLINT_FMPZ_MOD;
+
+pub(super) fn packing(nvars: usize, ordering: u32, bits: u64) -> Result<Packing> {
     let known = [Ordering::Lex, Ordering::DegLex, Ordering::DegRevLex].get(ordering as usize).copied();
     Packing { nvars, ordering: known.ok_or_else(|| error!(Argument, "FLINT has no ordering {ordering}"))?, bits }
         .checked()
 }
 
+/// The sign and the limbs of an `fmpz` that points to them.
+unsafe fn large(word: &i64) -> Option<(bool, &[u64])> {
+    // SAFETY: the caller's `fmpz` is live, and is only read.
+    (*word >= SMALL).then(|| unsafe {
+        let large = &*((word << 2) as *const mpz_t);
+        (large.size < 0, std::slice::from_raw_parts(large.d.as_ptr(), large.size.unsigned_abs() as usize))
+    })
+}
+
+/// The value of a live `fmpz`.
+pub(super) unsafe fn integer(word: i64) -> Result<Integer> {
+    // SAFETY: the caller's.
+    let Some((negative, limbs)) = (unsafe { large(&word) }) else { return Ok(word.into()) };
+    check_coefficient_bits(64.0 * limbs.len() as f64)?;
+    let magnitude = Integer::from_digits(limbs, Order::Lsf);
+    Ok(if negative { -magnitude } else { magnitude })
+}
+
 /// The arrays of a polynomial of FLINT's.
-struct Terms<'a> {
+pub(super) struct Terms<'a> {
     packing: Packing,
     exponents: &'a [u64],
     /// Each is a residue, or else an `fmpz`.
@@ -44,21 +66,22 @@ struct Terms<'a> {
 }
 
 impl Terms<'_> {
-    unsafe fn new(packing: Packing, modulus: u64, len: usize, exps: *const u64, coeffs: *const c_void) -> Result<Self> {
+    pub unsafe fn new(
+        packing: Packing,
+        modulus: u64,
+        len: usize,
+        exps: *const u64,
+        coeffs: *const c_void,
+    ) -> Result<Self> {
         // SAFETY: the module's contract.
         let (exponents, words) =
             unsafe { (array(exps, len, packing.words(), "exps")?, array(coeffs.cast(), len, 1, "coeffs")?) };
         Ok(Self { packing, exponents, words, modulus: (modulus != 0).then_some(modulus) })
     }
 
-    /// The sign and the limbs of an `fmpz` that points to them.
     fn large(&self, term: usize) -> Option<(bool, &[u64])> {
-        let word = *self.words.get(term).filter(|&&word| word >= SMALL && self.modulus.is_none())?;
-        // SAFETY: by the contract of `new` this points to a live integer, which is only read.
-        unsafe {
-            let large = &*((word << 2) as *const mpz_t);
-            Some((large.size < 0, std::slice::from_raw_parts(large.d.as_ptr(), large.size.unsigned_abs() as usize)))
-        }
+        // SAFETY: by the contract of `new` these are live integers.
+        self.words.get(term).filter(|_| self.modulus.is_none()).and_then(|word| unsafe { large(word) })
     }
 
     /// `tops` has room for each variable. `None` if the exponents are too wide for us to gain.
@@ -67,7 +90,8 @@ impl Terms<'_> {
         (self.packing.bits <= 64).then(|| self.packing.outline(self.exponents, limbs as f64, tops))
     }
 
-    fn read(&self, ring: &Ring, ctx: Context) -> Result<Poly> {
+    /// The ring is ZZ or Z/n.
+    pub fn read(&self, ring: &Ring, ctx: Context) -> Result<Poly> {
         let mut values = Integers::with_capacity(self.words.len())?;
         if let Some(n) = self.modulus {
             let centred = |&word: &i64| if word as u64 > (n - 1) / 2 { word.wrapping_sub(n as i64) } else { word };
@@ -82,7 +106,9 @@ impl Terms<'_> {
                 }
             }
         }
-        let poly = Poly::from_unsorted(ring, self.packing.read(self.exponents, ctx)?, Exact(values, None), ctx)?;
+        let is_reduced = self.modulus.is_some() || ring.base().modulus().is_none();
+        let values = if is_reduced { Exact(values, None) } else { ring.import(Exact(values, None), ctx)? };
+        let poly = Poly::from_unsorted(ring, self.packing.read(self.exponents, ctx)?, values, ctx)?;
         ctx.hold(poly.bytes()).map(|()| poly)
     }
 }
@@ -98,19 +124,17 @@ unsafe fn operands<'a>(
     modulus: u64,
     [a, b]: [Arrays; 2],
 ) -> Result<[Terms<'a>; 2]> {
+    let modulus = if operation & PMX_FLINT_FMPZ_MOD == 0 { modulus } else { 0 };
     // SAFETY: the module's contract.
     let terms = |(len, bits, exps, coeffs): Arrays| unsafe {
         Terms::new(packing(nvars, ordering, bits)?, modulus, len, exps, coeffs)
     };
-    Ok([
-        terms(a)?,
-        terms(if matches!(operation & !PMX_FLINT_IF_FASTER, PMX_FLINT_POW | PMX_FLINT_DISCRIMINANT) { a } else { b })?,
-    ])
+    Ok([terms(a)?, terms(if matches!(operation & !FLAGS, PMX_FLINT_POW | PMX_FLINT_DISCRIMINANT) { a } else { b })?])
 }
 
 /// The operation without its flags. A square is a product.
 fn kind_of(operation: u32, exponent: u64) -> u32 {
-    match operation & !PMX_FLINT_IF_FASTER {
+    match operation & !FLAGS {
         PMX_FLINT_POW if exponent == 2 => PMX_FLINT_MUL,
         kind => kind,
     }
@@ -157,16 +181,16 @@ fn small_value(values: &Integers, term: usize) -> Option<i64> {
 /// The results, arranged for FLINT, and their packings. With `outlines`, only if that is a gain.
 fn compute(
     operation: u32,
-    [a, b]: [&Terms; 2],
+    ([a, b], modulus): ([&Terms; 2], Option<Integer>),
     exponent: u64,
     outlines: Option<[&Outline; 2]>,
     settings: &Settings,
     ctx: Context,
 ) -> Result<Vec<(Poly, Packing)>> {
-    let base = match a.modulus {
+    let base = match modulus {
         None => Base::Integers,
-        Some(1) => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
-        Some(n) => Base::Modular { n: n.into(), field: false },
+        Some(n) if n < 2 => return Err(error!(Unsupported, "the modulus 1 is left to FLINT")),
+        Some(n) => Base::Modular { n, field: false },
     };
     let ring = &Ring::of_base(base, Ring::default_names(a.packing.nvars)?)?;
     let is_square = std::ptr::eq(a.exponents, b.exponents) && std::ptr::eq(a.words, b.words);
@@ -177,9 +201,26 @@ fn compute(
     {
         return Err(no_gain());
     }
+    let results = results(operation, [f, g], exponent, a.packing, settings, ctx)?;
+    arranged(results, Packing { bits: a.packing.bits.max(b.packing.bits), ..a.packing }, a.modulus.is_some(), ctx)
+}
+
+/// Polynomials over ZZ or Z/n for `pmx_flint_write`, with packings at least as wide. Residues become integers from 0
+/// on, unless they go to FLINT `as_words`.
+pub(super) fn arranged(
+    results: Vec<Poly>,
+    least: Packing,
+    as_words: bool,
+    ctx: Context,
+) -> Result<Vec<(Poly, Packing)>> {
     let (mut arranged, mut in_flint) = (Vec::new(), 0.0);
-    for mut result in results(operation, [f, g], exponent, a.packing, settings, ctx)? {
-        let packing = Packing { bits: a.packing.bits.max(b.packing.bits), ..a.packing }.widened_for(&result, ctx)?;
+    for mut result in results {
+        if !as_words && result.ring.base().modulus().is_some() {
+            let Poly { ring, monomials, coefficients } = result;
+            ctx.check_memory(coefficients.bytes())?;
+            result = Poly::new(&ring.over_integers()?, monomials, Exact(ring.export_integers(coefficients)?, None));
+        }
+        let packing = least.widened_for(&result, ctx)?;
         if u32::try_from(result.len()).is_err() {
             return Err(error!(Limit, "only up to 2^32 terms can go to FLINT"));
         }
@@ -249,12 +290,14 @@ pub unsafe extern "C" fn pmx_flint_compute(
         let arrays = [(a_len, a_bits, a_exps, a_coeffs), (b_len, b_bits, b_exps, b_coeffs)];
         let [a, b] = &operands(operation, nvars, ordering, modulus, arrays)?;
         let found = options.run(|ctx| {
+            let wide = (operation & PMX_FLINT_FMPZ_MOD != 0).then(|| integer(modulus as i64)).transpose()?;
+            let operands = ([a, b], wide.or(a.modulus.map(Integer::from)));
             if operation & PMX_FLINT_IF_FASTER == 0 {
-                return compute(kind, [a, b], exponent, None, &options.settings, ctx);
+                return compute(kind, operands, exponent, None, &options.settings, ctx);
             }
             let mut tops = memory::filled(nvars.saturating_mul(2), 0.0)?;
             let outlines = promising(kind, [a, b], exponent, &mut tops).ok_or_else(no_gain)?;
-            compute(kind, [a, b], exponent, Some(outlines.each_ref()), &options.settings, ctx)
+            compute(kind, operands, exponent, Some(outlines.each_ref()), &options.settings, ctx)
         })?;
         for (index, (result, packing)) in found.into_iter().enumerate() {
             bits.add(index).write(packing.bits);
@@ -264,7 +307,7 @@ pub unsafe extern "C" fn pmx_flint_compute(
     })
 }
 
-/// Writes the terms of what `pmx_flint_compute` gave, in FLINT's order, to arrays with room for them. An
+/// Writes the terms of what `pmx_flint_compute` or `pmx_flint_arrange` gave, in FLINT's order, to arrays with room for them. An
 /// integer that is too large for a word goes through `set_large`, which gets its place, whether it is negative,
 /// and its limbs. After a failure, the arrays may be written in part. With NULL options it takes no lock and no memory,
 /// and little stack, so `set_large` or a signal's handler may jump out of it.

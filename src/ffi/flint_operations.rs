@@ -33,6 +33,9 @@ pub const PMX_FLINT_DIV: u32 = 16;
 /// That quotient, and the remainder: two results.
 pub const PMX_FLINT_DIVREM: u32 = 17;
 
+/// Added to an operation: the polynomials are `fmpz_mod_mpoly`s, and `modulus` is the word of an `fmpz`.
+pub const PMX_FLINT_FMPZ_MOD: u32 = 32;
+
 /// `number` is the exponent of a power, or FLINT's index of a variable.
 pub fn results(
     operation: u32,

@@ -1,14 +1,15 @@
-//! Spaces of jets, and the coefficients of a jet.
+//! Jets, and their coefficients.
 
-use super::boundary::{self, array, c_string, extent, fill, free, give, give_handle, guard, handle, handle_mut};
+use super::boundary::{self, array, c_string, fill, free, give, give_handle, guard, handle, handle_mut};
+use super::jet_space::read_pairs;
 use super::limbs::{self, pmx_limbs};
-use super::{pmx_jet, pmx_jet_space, pmx_options, pmx_poly, pmx_ring, pmx_status};
+use super::{pmx_jet, pmx_jet_space, pmx_poly, pmx_status};
 use crate::error::Result;
 use crate::{Jet, JetSpace, Number, Poly, api};
 use std::ffi::c_char;
 
 /// Overwrites `out` with what `make` makes in its space.
-unsafe fn set(out: *mut pmx_jet, make: impl FnOnce(&JetSpace) -> Result<Jet>) -> pmx_status {
+pub(super) unsafe fn set(out: *mut pmx_jet, make: impl FnOnce(&JetSpace) -> Result<Jet>) -> pmx_status {
     // SAFETY: the module's contract.
     guard(|| unsafe {
         let jet = make(handle(out, "out")?.0.space())?;
@@ -28,98 +29,6 @@ unsafe fn set_array<N: Number>(values: *const N, out: *mut pmx_jet) -> pmx_statu
 unsafe fn row<'a>(jet: &Jet, exponents: *const i64) -> Result<&'a [i64]> {
     // SAFETY: the module's contract.
     unsafe { array(exponents, 1, jet.space().ring().nvars(), "exponents") }
-}
-
-/// The monomials of weighted degree < `bound`, with each exponent below its entry of `bounds`. `weights` may be
-/// NULL: all 1. `bounds` may be NULL: none. INT64_MAX stands for no bound. The space copies `options`, and all
-/// operations on its jets use them. Spaces with the same ring and monomials are the same space.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_new(
-    ring: *const pmx_ring,
-    bound: i64,
-    weights: *const u64,
-    bounds: *const i64,
-    options: *const pmx_options,
-    out: *mut *mut pmx_jet_space,
-) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe {
-        give_handle(out, || {
-            let ring = &handle(ring, "ring")?.0;
-            let weights = (!weights.is_null()).then(|| array(weights, ring.nvars(), 1, "weights")).transpose()?;
-            let bounds = (!bounds.is_null()).then(|| array(bounds, ring.nvars(), 1, "bounds")).transpose()?;
-            JetSpace::new(ring, bound, weights, bounds, boundary::options(options)).map(pmx_jet_space)
-        })
-    }
-}
-
-/// The space on which a jet of `space` fixes its derivative in the variable of this index: the bound on the degree is
-/// lower by its weight, and its own bound by 1. It has the same options. Free it with `pmx_jet_space_free`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_for_derivative(
-    space: *const pmx_jet_space,
-    variable: usize,
-    out: *mut *mut pmx_jet_space,
-) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { give_handle(out, || handle(space, "space")?.0.for_derivative(variable).map(pmx_jet_space)) }
-}
-
-/// Frees a space. Its jets stay valid.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_free(space: *mut pmx_jet_space) {
-    // SAFETY: the module's contract.
-    unsafe { free(space) }
-}
-
-/// A new handle to the space's ring. Free it with `pmx_ring_free`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_ring(space: *const pmx_jet_space, out: *mut *mut pmx_ring) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { give_handle(out, || Ok(pmx_ring(handle(space, "space")?.0.ring().clone()))) }
-}
-
-/// 1 if the spaces have the same ring and monomials, and else 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_equal(
-    a: *const pmx_jet_space,
-    b: *const pmx_jet_space,
-    out: *mut i32,
-) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { give(out, || Ok((handle(a, "a")?.0 == handle(b, "b")?.0).into())) }
-}
-
-/// A bound, and a weight and a bound for each variable, from which `pmx_jet_space_new` makes the same space.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_get_truncation(
-    space: *const pmx_jet_space,
-    bound: *mut i64,
-    weights: *mut u64,
-    bounds: *mut i64,
-) -> pmx_status {
-    // SAFETY: the module's contract. All three are checked before one is written.
-    guard(|| unsafe {
-        let own = handle(space, "space")?.0.truncation();
-        extent(bound, 1, 1, "bound")?;
-        extent(weights, own.1.len(), 1, "weights")?;
-        extent(bounds, own.2.len(), 1, "bounds")?;
-        fill(bound, &[own.0]).and(fill(weights, &own.1)).and(fill(bounds, &own.2))
-    })
-}
-
-/// The number of monomials. It is PMX_ERROR_DOMAIN if nothing cuts some variable.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_len(space: *const pmx_jet_space, out: *mut usize) -> pmx_status {
-    // SAFETY: the module's contract.
-    unsafe { give(out, || handle(space, "space")?.0.monomial_count()) }
-}
-
-/// A row for each monomial, in the order of arrays: by degree, and within a degree as in a polynomial.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_space_get_exponents(space: *const pmx_jet_space, out: *mut i64) -> pmx_status {
-    // SAFETY: the module's contract.
-    guard(|| unsafe { fill(out, &handle(space, "space")?.0.exponents()?) })
 }
 
 /// The jet 0.
@@ -165,6 +74,27 @@ pub unsafe extern "C" fn pmx_jet_set(a: *const pmx_jet, out: *mut pmx_jet) -> pm
 pub unsafe extern "C" fn pmx_jet_truncate(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
     unsafe { set(out, |space| space.from_jet(&handle(a, "a")?.0)) }
+}
+
+/// A jet of a space that the space of `out` contains, with zeros for the terms that it does not fix.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_extend(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { set(out, |space| space.extend(&handle(a, "a")?.0)) }
+}
+
+/// The sum of da/dq db/dp - da/dp db/dq over `len` pairs of indices q, p. If `pairs` is NULL, the variables are q1, p1,
+/// q2, p2, and so on. It is PMX_ERROR_DOMAIN unless `out` is in `pmx_jet_space_for_bracket`, or in a smaller space.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pmx_jet_poisson_bracket(
+    a: *const pmx_jet,
+    b: *const pmx_jet,
+    len: usize,
+    pairs: *const usize,
+    out: *mut pmx_jet,
+) -> pmx_status {
+    // SAFETY: the module's contract.
+    unsafe { set(out, |space| space.bracket_of(&handle(a, "a")?.0, &handle(b, "b")?.0, read_pairs(pairs, len)?)) }
 }
 
 /// The derivative in the variable of this index. Its last terms would come from outside the space of `a`, so it is
@@ -218,7 +148,7 @@ pub unsafe extern "C" fn pmx_jet_equal(a: *const pmx_jet, b: *const pmx_jet, out
     unsafe {
         give(out, || {
             let (a, b) = (&handle(a, "a")?.0, &handle(b, "b")?.0);
-            a.space().check_same(b.space())?;
+            a.space().check_equal(b.space())?;
             Ok((a.to_poly()? == b.to_poly()?).into())
         })
     }
@@ -289,7 +219,15 @@ pub unsafe extern "C" fn pmx_jet_set_coefficient_f64(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_get_f64(a: *const pmx_jet, out: *mut f64) -> pmx_status {
     // SAFETY: the module's contract.
-    guard(|| unsafe { fill(out, &handle(a, "a")?.0.coordinates()?) })
+    unsafe {
+        match a.as_ref().and_then(|a| a.0.doubles()).filter(|_| !out.is_null() && out.is_aligned()) {
+            Some(doubles) => {
+                out.copy_from_nonoverlapping(doubles.as_ptr(), doubles.len());
+                pmx_status::PMX_OK
+            }
+            None => guard(|| fill(out, &handle(a, "a")?.0.coordinates()?)),
+        }
+    }
 }
 
 /// As `pmx_jet_get_f64`, over ZZ or Z/n.
@@ -315,7 +253,15 @@ pub unsafe extern "C" fn pmx_jet_get_limbs(a: *const pmx_jet, format: u32, out: 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_set_f64(values: *const f64, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    unsafe { set_array(values, out) }
+    unsafe {
+        if let Some(pmx_jet(jet)) = out.as_mut().filter(|_| !values.is_null() && values.is_aligned())
+            && let Some(len) = jet.space().array_len()
+            && jet.set_doubles(std::slice::from_raw_parts(values, len))
+        {
+            return pmx_status::PMX_OK;
+        }
+        set_array(values, out)
+    }
 }
 
 /// As `pmx_jet_set_f64`. Integers go into every ring.

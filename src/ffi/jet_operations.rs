@@ -1,13 +1,13 @@
-//! Arithmetic, functions and maps of jets.
+//! Arithmetic and functions of jets.
 
-use super::boundary::{extent, give, guard, handle, handle_mut, handles};
+use super::boundary::{give, guard, handle, handle_mut};
+use super::jet::set;
 use super::limbs::read_number;
+use super::pmx_jet;
 use super::pmx_status::{self, PMX_OK};
-use super::values::fill_values;
-use super::{pmx_jet, pmx_poly};
 use crate::Constant::{Double, Integer};
 use crate::error::{Result, error};
-use crate::{Function, Jet, Operation, api};
+use crate::{Function, Operation, api};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 unsafe fn assign(operation: Operation, a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> Result<()> {
@@ -55,29 +55,8 @@ unsafe fn unary(operation: Operation, a: *const pmx_jet, out: *mut pmx_jet) -> p
     unsafe { binary(operation, a, a, out) }
 }
 
-unsafe fn jets<'a>(pointer: *const *const pmx_jet, len: usize, name: &str) -> Result<Vec<&'a Jet>> {
-    // SAFETY: the module's contract.
-    unsafe { handles(pointer, len, name, |handle| &handle.0) }
-}
-
-/// Overwrites each of `out` with what `make` gives for the `given` jets, which are as many.
-unsafe fn set_all(
-    given: Vec<&Jet>,
-    out: *const *mut pmx_jet,
-    make: impl FnOnce(&[&Jet]) -> Result<Vec<Jet>>,
-) -> Result<()> {
-    // SAFETY: the module's contract. The results are whole before any jet is written.
-    unsafe {
-        let targets = jets(out.cast(), given.len(), "out")?;
-        given.iter().zip(&targets).try_for_each(|(jet, target)| jet.space().check_same(target.space()))?;
-        let results = make(&given)?;
-        drop((given, targets));
-        results.into_iter().enumerate().for_each(|(index, jet)| (**out.add(index)).0.take(jet));
-        Ok(())
-    }
-}
-
-/// a + b.
+/// a + b. Here and below, the result is in the space of `out`. The operands may be in larger spaces, and over f64
+/// where `out` is complex. It is PMX_ERROR_DOMAIN if they do not fix all its terms.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_add(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
@@ -98,7 +77,8 @@ pub unsafe extern "C" fn pmx_jet_mul(a: *const pmx_jet, b: *const pmx_jet, out: 
     unsafe { inlined(|| Operation::Mul, a, b, out) }
 }
 
-/// a / b. The constant term of b must be a unit.
+/// a / b. The constant term of b must be a unit, once a monomial that divides both is cancelled. `out` must then be in
+/// `pmx_jet_space_for_quotient`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_div(a: *const pmx_jet, b: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
@@ -449,33 +429,7 @@ pub unsafe extern "C" fn pmx_jet_raise(a: *const pmx_jet, b: *const pmx_jet, out
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pmx_jet_abs(a: *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    guard(|| unsafe { set_all(vec![&handle(a, "a")?.0], &out, |a| Ok(vec![a[0].abs()?])) })
-}
-
-/// The square root of the sum of the squared magnitudes of `len` jets, which are at least one.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_hypot(len: usize, jets: *const *const pmx_jet, out: *mut pmx_jet) -> pmx_status {
-    // SAFETY: the module's contract. The operands are no longer borrowed when `out` is.
-    guard(|| unsafe {
-        let length = Jet::hypot(&self::jets(jets, len, "jets")?)?;
-        handle_mut(out, "out")?.0.set(&length)
-    })
-}
-
-/// A polynomial with one of `values` for each of its variables. Its coefficients go to the ring of `out` as in
-/// `pmx_poly_convert`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_substitute(
-    a: *const pmx_poly,
-    values: *const *const pmx_jet,
-    out: *mut pmx_jet,
-) -> pmx_status {
-    // SAFETY: the module's contract. The operands are no longer borrowed when `out` is written.
-    guard(|| unsafe {
-        let a = &handle(a, "a")?.0;
-        let value = handle(out, "out")?.0.space().substitute(a, &jets(values, a.ring().nvars(), "values")?)?;
-        handle_mut(out, "out").map(|out| out.0.take(value))
-    })
+    unsafe { set(out, |space| space.from_jet(&handle(a, "a")?.0.abs()?)) }
 }
 
 /// What `pmx_jet_compare` gives if a constant term is NaN.
@@ -505,84 +459,9 @@ pub unsafe extern "C" fn pmx_jet_integral(a: *const pmx_jet, variable: usize, ou
     unsafe { unary(Operation::Integral(variable), a, out) }
 }
 
-/// `out[i] = outer[i](inner[0], ..., inner[nvars-1])`, for i < `len`. It is PMX_ERROR_DOMAIN if terms outside
-/// the space would show in the result, as they do if an inner jet has a constant term.
+/// The terms of one total degree.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_compose(
-    len: usize,
-    outer: *const *const pmx_jet,
-    inner: *const *const pmx_jet,
-    out: *const *mut pmx_jet,
-) -> pmx_status {
+pub unsafe extern "C" fn pmx_jet_homogeneous_part(a: *const pmx_jet, degree: i64, out: *mut pmx_jet) -> pmx_status {
     // SAFETY: the module's contract.
-    guard(|| unsafe {
-        set_all(jets(outer, len, "outer")?, out, |outer| {
-            let nvars = outer.first().map_or(0, |jet| jet.space().ring().nvars());
-            Jet::compose(outer, &jets(inner, nvars, "inner")?)
-        })
-    })
-}
-
-/// The G with `F(G(x)) = F(0) + x`, for a `map` F of the first `len` variables. The others are parameters.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_invert_map(
-    len: usize,
-    map: *const *const pmx_jet,
-    out: *const *mut pmx_jet,
-) -> pmx_status {
-    // SAFETY: the module's contract.
-    guard(|| unsafe { set_all(jets(map, len, "map")?, out, Jet::invert_map) })
-}
-
-/// The determinant of `size` rows of as many jets, in any ring.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_determinant(
-    size: usize,
-    entries: *const *const pmx_jet,
-    out: *mut pmx_jet,
-) -> pmx_status {
-    // SAFETY: the module's contract. The operands are no longer borrowed when `out` is written.
-    guard(|| unsafe {
-        let entries = jets(entries, extent(entries, size, size, "entries")?, "entries")?;
-        let determinant = handle(out, "out")?.0.space().determinant(size, &entries)?;
-        handle_mut(out, "out").map(|out| out.0.take(determinant))
-    })
-}
-
-/// The x with a x = b, by rows. a is `size` x `size`, and b and `out` are `size` x `columns`. It is PMX_ERROR_DOMAIN
-/// unless the constant term of the determinant is a unit.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_solve(
-    size: usize,
-    columns: usize,
-    a: *const *const pmx_jet,
-    b: *const *const pmx_jet,
-    out: *const *mut pmx_jet,
-) -> pmx_status {
-    // SAFETY: the module's contract.
-    guard(|| unsafe {
-        set_all(jets(b, extent(b, size, columns, "b")?, "b")?, out, |b| {
-            let a = jets(a, extent(a, size, size, "a")?, "a")?;
-            b.first().map_or(Ok(Vec::new()), |first| first.space().solve((size, columns), &a, b))
-        })
-    })
-}
-
-/// As `pmx_evaluate_many_f64`, for jets.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn pmx_jet_evaluate_f64(
-    len: usize,
-    jets: *const *const pmx_jet,
-    count: usize,
-    points: *const f64,
-    out: *mut f64,
-) -> pmx_status {
-    // SAFETY: the module's contract.
-    guard(|| unsafe {
-        let jets = self::jets(jets, len, "jets")?;
-        let Some(ring) = jets.first().map(|jet| jet.space().ring()) else { return Ok(()) };
-        fill_values((ring, api::numbers_in_value(ring)), len, (count, points), out, |points| {
-            Jet::evaluate_f64(&jets, count, points)
-        })
-    })
+    unsafe { unary(Operation::HomogeneousPart(degree), a, out) }
 }

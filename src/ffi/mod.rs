@@ -10,11 +10,14 @@ mod arithmetic;
 mod boundary;
 mod division;
 mod flint;
+mod flint_conversion;
 mod flint_operations;
 /// cbindgen:ignore
 mod gmp;
 mod jet;
+mod jet_lists;
 mod jet_operations;
+mod jet_space;
 mod limbs;
 mod options;
 mod parts;

@@ -42,11 +42,11 @@ impl<'a> Quotient<'a> {
 
     /// The truncations that together make this one.
     fn truncations(self) -> impl Iterator<Item = Truncation<'a>> + Clone {
-        let Region { bounds, grading, degree } = self.region;
+        let Region { bounds, grading, degree, .. } = self.region;
         let is_graded = self.bound < grading.bound || degree.as_ref() == Some(grading);
         let by_variable = (!bounds.is_empty()).then_some(Truncation::PerVariable(bounds));
-        let other = self.region.other_degree().map(|degree| degree.truncation());
-        [other, is_graded.then(|| self.grading()), by_variable].into_iter().flatten()
+        let others = self.region.other_degrees().map(|degree| degree.truncation());
+        others.chain(is_graded.then(|| self.grading())).chain(by_variable)
     }
 
     pub fn truncate<'p>(self, poly: Cow<'p, Poly>, ctx: Context) -> Result<Cow<'p, Poly>> {
@@ -156,6 +156,6 @@ fn foresee_power(quotient: Quotient, base: &Poly, exponent: u64, ctx: Context) -
     }
     foresee(&lowest, exponent, ctx)?;
     let uncut = (quotient.bound - 1) / degrees.into_iter().fold(1, i64::max);
-    let is_boxed = !quotient.region.bounds.is_empty();
+    let is_boxed = !quotient.region.is_graded();
     if may_cancel || is_boxed { Ok(()) } else { foresee(base, exponent.min(uncut as u64), ctx) }
 }

@@ -9,6 +9,7 @@ mod parse;
 pub mod print;
 pub mod ring;
 mod scanner;
+mod series_powers;
 mod style;
 pub mod tail;
 mod terms;
@@ -25,4 +26,6 @@ pub trait Arithmetic {
     fn pow(&self, base: &Poly, exponent: u64) -> Result<Poly>;
     /// For floats.
     fn scale(&self, poly: &Poly, factor: &Ratio) -> Result<Poly>;
+    /// The text has one, of a variable or of a sum.
+    fn note_negative_power(&self) {}
 }

@@ -4,6 +4,7 @@
 //! gp nests tails in coefficients. So each is read as a power of one more variable, and its terms show what multiplies it.
 
 use super::scanner::{Scanner, Source};
+use super::series_powers::parse_in_region;
 use super::{Arithmetic, numbers, parse};
 use crate::error::{Error, Result, error, quoted};
 use crate::jet::region::{Degree, Region, UNBOUNDED};
@@ -33,14 +34,14 @@ pub fn print(ring: &Ring, region: &Region) -> String {
     );
     // With a variable O, `O(x)` is a product.
     let mark = if ring.index_of("O").is_some() { "𝒪" } else { "O" };
-    if let Some(Degree { weights, bound }) = &region.degree {
+    for Degree { weights, bound } in region.degrees() {
         let cut: Vec<(&String, &u64)> = ring.names().iter().zip(weights).filter(|(_, weight)| **weight > 0).collect();
         let is_total = cut.iter().all(|(_, weight)| **weight == 1);
         let list: Vec<String> = cut
             .iter()
             .map(|(name, weight)| if is_total { (*name).clone() } else { format!("{name}:{weight}") })
             .collect();
-        text = match &list[..] {
+        text += &match &list[..] {
             _ if *bound == 0 => format!(" + {mark}(1)"),
             [name] => format!(" + {mark}({})", power(name, *bound)),
             _ => format!(" + {mark}({})^{bound}", list.join(", ")),
@@ -85,11 +86,12 @@ pub fn parse_series(
         }
     }
     if tails.is_empty() {
-        return parse(ring, text, arithmetic, ctx);
+        return parse_in_region(ring, (ring, region), text, arithmetic, ctx);
     }
     memory::extend(&mut rewritten, scanner.since(copied).as_bytes())?;
     let (wider, nvars) = (ring.with_names([ring.names(), &[extra]].concat())?, ring.nvars());
-    let whole = parse(&wider, std::str::from_utf8(&rewritten).expect("it is made of strings"), arithmetic, ctx)?;
+    let rewritten = std::str::from_utf8(&rewritten).expect("it is made of strings");
+    let whole = parse_in_region(&wider, (ring, region), rewritten, arithmetic, ctx)?;
     let power = whole.exponent_of(nvars)?;
     for term in (0..whole.len()).filter(|&term| power(term) != 0) {
         let (tail, at, written) = usize::try_from(power(term).saturating_sub(FIRST_POWER))

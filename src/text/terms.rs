@@ -79,6 +79,9 @@ impl Term {
     pub fn include(&mut self, factor: Factor, exponent: i128, algebra: Algebra) -> Result<()> {
         let (Algebra { ring, ctx, .. }, base, magnitude) =
             (algebra, algebra.ring.base(), exponent.unsigned_abs() as u64);
+        if matches!(factor, Factor::Power(_, ..0)) || (exponent < 0 && !matches!(factor, Factor::Number(_))) {
+            algebra.arithmetic.note_negative_power();
+        }
         match factor {
             Factor::Number(number) if self.scalar.is_none() && exponent == 1 => self.scalar = Some(number),
             Factor::Number(number) => {

@@ -25,7 +25,7 @@ static void arithmetic(const pmx_jet_space *space, const pmx_jet_space *other) {
         OK(pmx_jet_combine_f64(4, a, -1, b, b));
         OK(pmx_jet_combine_f64(4, a, -1, b, b));
         OK(pmx_jet_pow_f64(a, 0.5, a));
-        FAILS(pmx_jet_mul(a, alien, a), PMX_ERROR_RING, "different spaces");
+        FAILS(pmx_jet_mul(a, alien, a), PMX_ERROR_DOMAIN, "does not fix");
         FAILS(pmx_jet_combine_f64(1, a, 1, NULL, a), PMX_ERROR_ARGUMENT, "NULL");
         FAILS(pmx_jet_mul(a, a, NULL), PMX_ERROR_ARGUMENT, "NULL");
         FAILS(pmx_jet_div(a, b, a), PMX_ERROR_DOMAIN, "constant term");
@@ -108,13 +108,52 @@ static void maps(const pmx_jet_space *space) {
     pmx_jet_free(map[0]), pmx_jet_free(map[1]);
 }
 
+/* The space of a result is that of `out`. */
+static void spaces(const pmx_jet_space *space) {
+    pmx_jet_space *lower, *same, *restricted, *complex;
+    pmx_jet *f = jet_of(space, "x + x*y"), *g = jet_of(space, "y + x^2"), *out = jet_of(space, "7"), *small, *both[2];
+    int32_t is_equal;
+    size_t count;
+    int64_t bound;
+    uint64_t weights[2];
+    OK(pmx_jet_space_for_bracket(f, g, 0, NULL, &lower)), OK(pmx_jet_new(lower, &small));
+    FAILS(pmx_jet_poisson_bracket(f, g, 0, NULL, out), PMX_ERROR_DOMAIN, "does not fix");
+    FAILS(pmx_jet_poisson_bracket(f, g, 1, (size_t[]){0, 2}, small), PMX_ERROR_ARGUMENT, "variable");
+    OK(pmx_jet_poisson_bracket(f, g, 1, (size_t[]){1, 0}, small));
+    CHECK(is(small, "-y - 1.0") && is(out, "7.0"));
+    OK(pmx_jet_mul(small, f, small)), OK(pmx_jet_extend(small, out));
+    CHECK(is(out, "-x"));
+    FAILS(pmx_jet_mul(small, f, out), PMX_ERROR_DOMAIN, "does not fix");
+    FAILS(pmx_jet_extend(f, small), PMX_ERROR_DOMAIN, "lacks");
+    FAILS(pmx_jet_div(f, out, out), PMX_ERROR_DOMAIN, "does not fix");
+    OK(pmx_jet_space_for_quotient(f, out, &same)), OK(pmx_jet_space_equal(same, lower, &is_equal));
+    OK(pmx_jet_div(f, out, small)), OK(pmx_jet_homogeneous_part(g, 2, out));
+    CHECK(is_equal && is(small, "-y - 1.0") && is(out, "x^2"));
+    OK(pmx_jet_dot(2, (const pmx_jet *[]){f, g}, (const pmx_jet *[]){f, g}, out));
+    CHECK(is(out, "x^2 + y^2"));
+    both[0] = small, both[1] = jet_of(lower, "0");
+    OK(pmx_jet_jacobian(1, (const pmx_jet *[]){f}, 2, (size_t[]){0, 1}, both));
+    CHECK(is(both[0], "y + 1.0") && is(both[1], "x"));
+    OK(pmx_jet_space_restrict(space, 5, (uint64_t[]){1, 3}, &restricted)), OK(pmx_jet_space_len(restricted, &count));
+    FAILS(pmx_jet_space_get_restriction(space, 0, &bound, weights), PMX_ERROR_ARGUMENT, "restriction 0");
+    OK(pmx_jet_space_get_restriction(restricted, 0, &bound, weights));
+    CHECK(count == 5 && bound == 5 && weights[1] == 3);
+    pmx_jet_free(out), OK(pmx_jet_space_complex(space, &complex)), out = jet_of(complex, "i");
+    OK(pmx_jet_mul(g, out, out));
+    FAILS(pmx_jet_mul(g, out, f), PMX_ERROR_RING, "different spaces");
+    OK(pmx_jet_imag(out, out)), OK(pmx_jet_sub(out, g, out));
+    CHECK(is(out, "0"));
+    pmx_jet_free(f), pmx_jet_free(g), pmx_jet_free(out), pmx_jet_free(both[0]), pmx_jet_free(both[1]);
+    pmx_jet_space_free(lower), pmx_jet_space_free(same), pmx_jet_space_free(restricted), pmx_jet_space_free(complex);
+}
+
 int main(void) {
     pmx_ring *ring = ring_of("f64", 2);
     pmx_jet_space *space, *other;
     OK(pmx_jet_space_new(ring, 3, NULL, NULL, NULL, &space));
     OK(pmx_jet_space_new(ring, INT64_MAX, NULL, (int64_t[]){2, 3}, NULL, &other));
     pmx_ring_free(ring);
-    arithmetic(space, other), rounding(space), extremes(space), derivatives(space), maps(space);
+    arithmetic(space, other), rounding(space), extremes(space), derivatives(space), maps(space), spaces(space);
     pmx_jet_space_free(space), pmx_jet_space_free(other);
     return 0;
 }

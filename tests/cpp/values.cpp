@@ -23,7 +23,7 @@ static void arithmetic() {
     THROWS(ZZ.parse("x +* y"), PMX_ERROR_PARSE, "column");
     THROWS(ZZ.parse(std::string("x\0y", 3)), PMX_ERROR_PARSE, "NUL");
     THROWS(Poly() * x, PMX_ERROR_ARGUMENT, "NULL");
-    THROWS(pow(x, -1), PMX_ERROR_DOMAIN, "negative");
+    THROWS(pow(x + y, -1), PMX_ERROR_DOMAIN, "several terms");
     THROWS(ZZ.from_arrays({1, 2, 3}, {1, 2}), PMX_ERROR_ARGUMENT, "expected 4 exponents");
     THROWS(mul_trunc(x, y, {3, {1}}), PMX_ERROR_ARGUMENT, "expected 2 weights");
     THROWS((x * (1LL << 40)).coefficients<int>(), PMX_ERROR_OVERFLOW, "does not fit");
@@ -126,4 +126,20 @@ static void division() {
     THROWS(gcd(Ring("Z/6", 1).gen(0), Ring("Z/6", 1).gen(0)), PMX_ERROR_UNSUPPORTED, "no field");
 }
 
-int main() { arithmetic(), terms(), products(), sums_and_parts(), plans(), series(), division(); }
+static void lattices() {
+    JetSpace space(QQ, 5), line(Ring("QQ", {"t"}), 9), real(Ring("f64", 1), 3);
+    Jet x = space.gen(0), y = space.gen(1), f = x * x * y + y * y, t = line.gen(0);
+    CHECK(shown(derivative(f, 0) * y) == "2*x*y^2 + O(x, y)^4" && space.extend(derivative(f, 1)) == x * x + 2 * y);
+    CHECK(poisson_bracket(f, x * x) == -2 * x * (x * x + 2 * y) && poisson_bracket(x, y, {{1, 0}}).space() == space.restrict(4));
+    CHECK(shown(f / y) == "y + x^2 + O(x, y)^4" && homogeneous_part(f, 2) == y * y);
+    CHECK(shown(compose({f}, {t, 2 * t})[0]) == "4*t^2 + 2*t^3 + O(t^5)");
+    CHECK(shown(space.restrict({5, {1, 2}}).from_jet(f)) == "x^2*y + y^2 + O(x:1, y:2)^5");
+    JetMatrix a = {{x, 1 + y}, {2, f}}, slopes = jacobian({f, x});
+    std::vector<Jet> found = solve(a, std::vector<Jet>{x, y});
+    CHECK(dot(a[0], found) == x && dot(a[1], found) == y && determinant(a) == x * f - 2 - 2 * y);
+    CHECK(matrix_mul(a, a)[1][0] == 2 * x + 2 * f && slopes[0][1] == derivative(f, 1) && slopes[1][0] == 1);
+    CHECK(imag(real.gen(0) * std::complex<double>(0, 2)) == real.complex().from_jet(2 * real.gen(0)));
+    THROWS(x * t, PMX_ERROR_RING, "different spaces");
+}
+
+int main() { arithmetic(), terms(), products(), sums_and_parts(), plans(), series(), division(), lattices(); }

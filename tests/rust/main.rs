@@ -11,6 +11,7 @@ mod gcds;
 mod header;
 mod interpolation;
 mod jets;
+mod lattices;
 mod limits;
 mod oracle;
 mod parts;

@@ -17,7 +17,7 @@ export gens, ring, nvars, exponents, coefficients, degrees, valuations, total_de
 export mul, pow, mul_trunc, mul_trunc_each, mul_on_support, support_sum, mul_part, mul_stream, image, to_poly
 export matrix_mul, partition, part, divide_exact, determinant, coefficient_in, evaluate_many
 export cofactors, resultant, discriminant, cramer, leading_term, content, primitive_part
-export Jet, JetSpace, jets, space, from_coefficients, constant_term, compose, invert_map
+export Jet, JetSpace, jets, space, from_coefficients, constant_term, compose, invert_map, poisson_bracket
 export series_inv, series_sqrt, series_exp, series_log, series_sin, series_cos, series_atan
 export series_div, series_pow, series_invert_map, series_substitute, homogeneous_part, derivative, integral, substitute, interpolate
 
@@ -31,7 +31,9 @@ include("matrix.jl")
 include("series.jl")
 include("algebra.jl")
 include("division.jl")
+include("jet_space.jl")
 include("jet.jl")
+include("jet_vectors.jl")
 include("jet_arithmetic.jl")
 include("jet_number.jl")
 include("jet_matrix.jl")

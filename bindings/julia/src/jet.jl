@@ -1,24 +1,4 @@
-# Spaces of jets, and what a jet holds.
-
-"""
-    jets(R, bound = nothing; weights, bounds, options...)
-
-The series that keep the monomials of degree below `bound`, with each exponent below its entry of `bounds`. `nothing`
-stands for no bound. Calling a space makes a jet from a text, which may have a tail, from a jet of a larger space, or
-from whatever `R` takes.
-"""
-struct JetSpace
-    ring::Ring
-    handle::Handle{:jet_space}
-    options::Options
-end
-
-function jets(R::Ring, bound::Union{Nothing,Integer} = nothing; weights::Weights = nothing, bounds = nothing, options...)::JetSpace
-    limit(given::Any)::Int64 = something(given, typemax(Int64))
-    kept, each = Options(; options...), bounds === nothing ? C_NULL : Int64[limit(given) for given in bounds]
-    bounds === nothing || check_row(R, each, "bounds")
-    JetSpace(R, make(kept, :jet_space, :jet_space_new, R.handle, cut(R, limit(bound), weights)..., each), kept)
-end
+# What a jet holds.
 
 const Plain = Union{Real,Complex}
 
@@ -38,7 +18,8 @@ its formula, so `one(Jet) / 3` gets all the digits of that jet's ring.
 """
 struct Jet <: Number
     space::Union{Nothing,JetSpace}
-    value::Union{Handle{:jet},Plain,Formula}
+    # It is a vector if, and only if, the space is light.
+    value::Union{Vector{Float64},Handle{:jet},Plain,Formula}
 end
 
 Jet(x::Plain) = Jet(nothing, x)
@@ -48,26 +29,51 @@ Base.promote_rule(::Type{Bool}, ::Type{Jet}) = Jet
 
 is_plain(g::Jet)::Bool = g.space === nothing
 space(g::Jet)::JetSpace = is_plain(g) ? throw(PolymixError(:argument, "the jet is a plain number, and has no space")) : g.space
-space_of(all::Any)::JetSpace = space(something((g for g in all if g isa Jet && !is_plain(g))..., Jet(0)))
-ring(S::JetSpace)::Ring = S.ring
 ring(g::Jet)::Ring = space(g).ring
-handle(g::Jet)::Handle{:jet} = (space(g); g.value)
 
+"That of a light jet is a copy."
+function handle(g::Jet)::Handle{:jet}
+    is_light(space(g)) || return g.value
+    made = make(:jet, :jet_new, space(g).handle)
+    call(:jet_set_f64, vector(g), made)
+    made
+end
+
+is_complex_number(x::Any)::Bool = x isa Complex || (x isa Jet && is_plain(x) && constant_term(x) isa Complex)
+
+"The smallest space among some jets and numbers, and the complex one if a number needs it."
+function space_of(all::Any)::JetSpace
+    given = Jet[g for g in all if g isa Jet && !is_plain(g)]
+    spaces = unique(objectid, JetSpace[space(g) for g in given])
+    S = length(spaces) > 1 ? smallest(spaces) : space(get(given, 1, Jet(0)))
+    S.ring.kind == :doubles && any(is_complex_number, all) ? complex(S) : S
+end
+
+"The jet that takes over a handle."
 function weighed(S::JetSpace, out::Handle{:jet})::Jet
+    if is_light(S)
+        g = read_vector(S, out)
+        release(out)
+        return g
+    end
     bytes = invoke_c(Int, Val(:jet_memory), out)
     bytes >= LEAST_BALLAST && (out.ballast = Vector{UInt8}(undef, bytes))
     Jet(S, out)
 end
 
-"The jet that `name` writes through its last argument."
+"The jet that `name` writes through its last argument. Jets among the others go as their handles."
 @inline function jet(S::JetSpace, name::Symbol, arguments...)::Jet
+    is_light(S) && all(g -> !(g isa Jet) || g.space === S, arguments) && return light_jet(S, Val(name), arguments...)
     out = make(:jet, :jet_new, S.handle)
-    call(S.options, Val(name), arguments..., out)
+    call(S.options, Val(name), map(g -> g isa Jet ? handle(g) : g, arguments)..., out)
     weighed(S, out)
 end
 
 (S::JetSpace)(text::AbstractString) = jet(S, :jet_parse, String(text))
-(S::JetSpace)(g::Jet) = is_plain(g) ? S(g.value) : jet(S, :jet_truncate, handle(g))
+(S::JetSpace)(g::Jet) = is_plain(g) ? S(g.value) : jet(S, :jet_truncate, g)
+
+"A jet of a smaller space, with zeros for the terms that it does not fix."
+extend(S::JetSpace, g::Jet)::Jet = is_plain(g) ? S(g) : jet(S, :jet_extend, g)
 
 function (S::JetSpace)(formula::Formula)::Jet
     has_doubles(S.ring) && return S(formula.value)
@@ -78,32 +84,11 @@ end
 
 (S::JetSpace)(value::Any) = jet(S, :jet_set_poly, S.ring(value).handle)
 gens(S::JetSpace)::Vector{Jet} = [jet(S, :jet_set_variable, v - 1) for v in 1:S.ring.nvars]
-Base.broadcastable(S::JetSpace) = Ref(S)
-Base.hash(S::JetSpace, seed::UInt) = hash(S.ring, seed)
-Base.show(io::IO, S::JetSpace) = print(io, S.ring, chopprefix(string(S(0)), r"\S+"))
-
-function Base.:(==)(S::JetSpace, T::JetSpace)
-    equal = Ref{Int32}(0)
-    call(:jet_space_equal, S.handle, T.handle, equal)
-    equal[] == 1
-end
-
-function monomial_count(S::JetSpace)::Int
-    len = Ref(0)
-    call(S.options, :jet_space_len, S.handle, len)
-    len[]
-end
-
-"A column for each monomial, in the order of `coefficients`."
-function exponents(S::JetSpace)::Matrix{Int64}
-    rows = Matrix{Int64}(undef, S.ring.nvars, monomial_count(S))
-    call(S.options, :jet_space_get_exponents, S.handle, rows)
-    rows
-end
 
 "The coefficient of each monomial of the space."
 function coefficients(g::Jet)::Vector
     R = ring(g)
+    is_light(space(g)) && return copy(vector(g))
     has_doubles(R) || return numbers(R, make(:limbs, :jet_get_limbs, handle(g), format(R)))
     values = Vector{double_type(R)}(undef, monomial_count(space(g)))
     call(:jet_get_f64, handle(g), values)
@@ -119,14 +104,35 @@ function from_coefficients(S::JetSpace, values::AbstractVector)::Jet
 end
 
 to_poly(g::Jet)::Poly = poly(ring(g), :jet_to_poly, handle(g))
-constant_term(g::Jet) = g.value isa Formula ? g.value.value : is_plain(g) ? g.value : g[zeros(Int64, ring(g).nvars)]
+constant_term(g::Jet) = g.value isa Formula ? g.value.value : is_plain(g) ? g.value : is_light(g) ? vector(g)[1] : g[zeros(Int64, ring(g).nvars)]
 
 const Monomial = Union{AbstractVector{<:Integer},Tuple}
 
-Base.getindex(g::Jet, monomial::Monomial) = poly(ring(g), :jet_get_coefficient, handle(g), columns(ring(g), [monomial]))[zeros(Int64, ring(g).nvars)]
-Base.getindex(g::Jet, first::Integer) = g[(first,)]
-Base.getindex(g::Jet, first::Integer, rest::Integer...) = g[(first, rest...)]
-Base.setindex!(g::Jet, value::Any, monomial::Monomial) = (call(:jet_set_coefficient, columns(ring(g), [monomial]), ring(g)(value).handle, handle(g)); g)
+coefficient(g::Jet, monomial::Monomial) = poly(ring(g), :jet_get_coefficient, handle(g), columns(ring(g), [monomial]))[zeros(Int64, ring(g).nvars)]
+
+@inline function Base.getindex(g::Jet, monomial::Monomial)
+    at = place(g, monomial)
+    at > 0 ? vector(g)[at] : coefficient(g, monomial)
+end
+
+function Base.setindex!(g::Jet, value::Any, monomial::Monomial)
+    at = place(g, monomial)
+    if at > 0
+        vector(g)[at] = value isa Float64 ? value : constant_term(space(g)(constant(ring(g), value)))
+    else
+        call(:jet_set_coefficient, columns(ring(g), [monomial]), ring(g)(value).handle, handle(g))
+    end
+    g
+end
+
+"It fails as `pmx_jet_set_coefficient` does."
+function constant(R::Ring, value::Any)::Poly
+    f = R(value)
+    iszero(exponents(f)) ? f : throw(PolymixError(:argument, "a coefficient must be a constant polynomial"))
+end
+
+@inline Base.getindex(g::Jet, first::Integer) = g[(first,)]
+@inline Base.getindex(g::Jet, first::Integer, rest::Vararg{Integer,N}) where {N} = g[(first, rest...)]
 Base.setindex!(g::Jet, value::Any, first::Integer, rest::Integer...) = setindex!(g, value, (first, rest...))
 
 function text_of(g::Jet)::String
@@ -138,17 +144,6 @@ end
 Base.copy(g::Jet) = is_plain(g) ? g : space(g)(g)
 Base.deepcopy_internal(g::Jet, seen::IdDict) = get!(() -> copy(g), seen, g)
 Base.show(io::IO, g::Jet) = is_plain(g) ? show(io, constant_term(g)) : print(io, text_of(g))
-
-function Serialization.serialize(stream::Serialization.AbstractSerializer, S::JetSpace)
-    Serialization.serialize_type(stream, JetSpace)
-    bound, weights, bounds = Ref(0), zeros(UInt64, S.ring.nvars), zeros(Int64, S.ring.nvars)
-    call(:jet_space_get_truncation, S.handle, bound, weights, bounds)
-    Serialization.serialize(stream, (S.ring, bound[], weights, bounds))
-end
-function Serialization.deserialize(stream::Serialization.AbstractSerializer, ::Type{JetSpace})
-    R, bound, weights, bounds = Serialization.deserialize(stream)
-    jets(R, bound; weights, bounds)
-end
 
 function Serialization.serialize(stream::Serialization.AbstractSerializer, g::Jet)
     Serialization.serialize_type(stream, Jet)

@@ -1,8 +1,8 @@
 # Operators and functions of jets. polymix.h says what each means.
 
-"The handle of a jet, or of a number that is made into one."
-operand(S::JetSpace, g::Jet)::Handle{:jet} = handle(is_plain(g) ? S(g) : g)
-operand(S::JetSpace, value::Any)::Handle{:jet} = handle(S(value))
+"A jet, or a number that is made into one."
+as_jet(S::JetSpace, value::Any)::Jet = value isa Jet && !is_plain(value) ? value : S(value)
+operand(S::JetSpace, value::Any)::Handle{:jet} = handle(as_jet(S, value))
 
 const MOST_STEPS = 1000
 
@@ -24,12 +24,16 @@ narrowed(x::Real)::Real = x isa Integer && typemin(Int64) <= x <= typemax(Int64)
 
 @inline function binary(name::Symbol, operation::Function, a::Jet, b::Jet)::Jet
     is_plain(a) && is_plain(b) && return plain(operation, a, b)
-    S = space(is_plain(a) ? b : a)
-    jet(S, name, operand(S, a), operand(S, b))
+    S = a.space === b.space ? space(a) : space_of((a, b))
+    first, second = as_jet(S, a), as_jet(S, b)
+    if name == :jet_div && !(is_light(second) && vector(second)[1] != 0)
+        S = derived([S, space(first), space(second)], :jet_space_for_quotient, handle(first), handle(second))
+    end
+    jet(S, name, first, second)
 end
 
-Base.:+(a::Jet, b::Jet) = binary(:jet_add, +, a, b)
-Base.:-(a::Jet, b::Jet) = binary(:jet_sub, -, a, b)
+Base.:+(a::Jet, b::Jet) = are_alike(a, b) ? each(+, a, b) : binary(:jet_add, +, a, b)
+Base.:-(a::Jet, b::Jet) = are_alike(a, b) ? each(-, a, b) : binary(:jet_sub, -, a, b)
 Base.:*(a::Jet, b::Jet) = binary(:jet_mul, *, a, b)
 Base.:/(a::Jet, b::Jet) = binary(:jet_div, /, a, b)
 Base.atan(y::Jet, x::Jet) = binary(:jet_atan2, atan, y, x)
@@ -40,7 +44,11 @@ Base.:-(g::Jet) = -1 * g
 # Words and doubles need no jet of their own.
 for (T, name) in ((Int64, :jet_affine_i64), (Float64, :jet_affine_f64))
     @eval begin
-        affine(s::$T, g::Jet, c::$T)::Jet = jet(space(g), $(QuoteNode(name)), s, handle(g), c)
+        affine(s::$T, g::Jet, c::$T)::Jet =
+            is_light(g) && isfinite(s) && s != 0 ? light_affine(Float64(s), g, Float64(c)) : jet(space(g), $(QuoteNode(name)), s, g, c)
+        Base.:-(g::Jet, c::$T) = is_light(g) ? light_affine(1.0, g, -Float64(c)) : g - Jet(c)
+        Base.:/(g::Jet, c::$T) = is_light(g) ? jet(space(g), :jet_div_f64, g, Float64(c)) : g / Jet(c)
+        Base.:/(c::$T, g::Jet) = is_light(g) ? jet(space(g), :jet_f64_div, Float64(c), g) : Jet(c) / g
         Base.:*(s::$T, g::Jet) = is_plain(g) ? Jet(s) * g : affine(s, g, zero(s))
         Base.:*(g::Jet, s::$T) = s * g
         Base.:+(g::Jet, c::$T) = is_plain(g) ? g + Jet(c) : affine(one(c), g, c)
@@ -55,11 +63,11 @@ const FUNCTIONS = (
 )
 
 for (name, in_c) in ((name => name for name in FUNCTIONS)..., :deg2rad => :radians, :rad2deg => :degrees)
-    @eval Base.$name(g::Jet) = is_plain(g) ? plain($name, g) : jet(space(g), $(QuoteNode(Symbol(:jet_, in_c))), handle(g))
+    @eval Base.$name(g::Jet) = is_plain(g) ? plain($name, g) : jet(space(g), $(QuoteNode(Symbol(:jet_, in_c))), g)
 end
 
 "The error function. It is not exported, since SpecialFunctions has one."
-erf(g::Jet)::Jet = jet(space(g), :jet_erf, handle(g))
+erf(g::Jet)::Jet = jet(space(g), :jet_erf, g)
 
 Base.sincos(g::Jet) = (sin(g), cos(g))
 Base.sincospi(g::Jet) = (sinpi(g), cospi(g))
@@ -86,10 +94,10 @@ end
 
 function power(g::Jet, exponent::Real)::Jet
     is_plain(g) && return g^Jet(exponent)
-    exponent isa Union{Float64,Int32} && return jet(space(g), :jet_pow_f64, handle(g), Float64(exponent))
-    exponent isa Int64 && return jet(space(g), :jet_pow, handle(g), exponent, UInt64(1))
+    exponent isa Union{Float64,Int32} && return jet(space(g), :jet_pow_f64, g, Float64(exponent))
+    exponent isa Int64 && return jet(space(g), :jet_pow, g, exponent, UInt64(1))
     isfinite(exponent) || throw(PolymixError(:domain, "the exponent is not a finite number"))
-    jet(space(g), :jet_pow_limbs, handle(g), single(exact(ring(g), exponent))...)
+    jet(space(g), :jet_pow_limbs, g, single(exact(ring(g), exponent))...)
 end
 for T in (Real, Integer, Rational)
     @eval Base.:^(g::Jet, exponent::$T) = power(g, exponent)

@@ -4,12 +4,10 @@
 LinearAlgebra.norm(all::StridedArray{Jet}, p::Real = 2) = p == 2 ? euclidean(all) : invoke(LinearAlgebra.norm, Tuple{Any,Real}, all, p)
 LinearAlgebra.normalize(all::StridedArray{Jet}, p::Real = 2) = all / LinearAlgebra.norm(all, p)
 
-"The space of some entry, if one has any."
+"The smallest space among the entries, if one has any."
 function common_space(arrays::AbstractArray...)::Union{Nothing,JetSpace}
-    for array in arrays, g in array
-        g isa Jet && !is_plain(g) && return space(g)
-    end
-    nothing
+    all = Iterators.flatten(arrays)
+    any(g -> g isa Jet && !is_plain(g), all) ? space_of(all) : nothing
 end
 
 by_rows(S::JetSpace, A::AbstractVecOrMat)::Vector{Handle{:jet}} = [operand(S, A[i, j]) for i in axes(A, 1) for j in axes(A, 2)]
@@ -29,9 +27,17 @@ function solve(A::AbstractMatrix, B::AbstractVecOrMat)::Array{Jet}
     n, columns, S = checksquare(A), size(B, 2), common_space(A, B)
     n == size(B, 1) || throw(DimensionMismatch("the sizes $(size(A)) and $(size(B)) do not fit"))
     S === nothing && return LinearAlgebra.lu(convert(Matrix{Jet}, A)) \ convert(Array{Jet}, B)
-    a, b, out = by_rows(S, A), by_rows(S, B), [make(:jet, :jet_new, S.handle) for _ in 1:length(B)]
-    GC.@preserve a b out call(S.options, :jet_solve, n, columns, address.(a), address.(b), address.(out))
-    reshape(permutedims(reshape(Jet[weighed(S, found) for found in out], columns, n)), size(B))
+    x = written(S, length(B), :jet_solve, n, columns, by_rows(S, A), by_rows(S, B))
+    reshape(permutedims(reshape(x, columns, n)), size(B))
+end
+
+"Each entry is one sum of products, which is faster than `*` on large jets."
+function matrix_mul(A::AbstractMatrix{Jet}, B::AbstractVecOrMat{Jet})::Array{Jet}
+    (rows, inner), columns, S = size(A), size(B, 2), common_space(A, B)
+    inner == size(B, 1) || throw(DimensionMismatch("the sizes $(size(A)) and $(size(B)) do not fit"))
+    S === nothing && return A * B
+    entries = written(S, rows * columns, :jet_matrix_mul, rows, inner, columns, by_rows(S, A), by_rows(S, B))
+    reshape(permutedims(reshape(entries, columns, rows)), rows, size(B)[2:end]...)
 end
 
 "Least squares go by the normal equations, or for a wide matrix by the shortest solution."

@@ -54,7 +54,7 @@ end
     @test RR(-1 // 3) == RR("-1/3") && RR(big"-Inf")[0] == -Inf && RR(-0.1f0)[0] == -0.1f0 && precision(RR(1)[0]) == 100
     @test status(() -> ZZ("x +")) == :parse && status(() -> from_bytes(to_bytes(x)[1:end-1])) == :parse
     @test status(() -> x * QQ("x")) == status(() -> ZZ(0.5)) == status(() -> x * (1 // 2)) == :ring
-    @test status(() -> x^-1) == status(() -> QQ(1 // 0)) == :domain
+    @test status(() -> (x + 1)^-1) == status(() -> QQ(1 // 0)) == :domain
     @test status(() -> ZZ([[1]], [1])) == status(() -> mul_trunc(x, y, 2; weights = [1])) == status(() -> derivative(x, 3)) == :argument
     @test status(() -> pow(1 + x + y, 3000; memory_limit = 1 << 20)) == :limit
     @test status(() -> mul_on_support(x, y, [(0, 0)])) == :support
@@ -206,8 +206,36 @@ end
     A, B = [x y; 1 x], [x 2 y; 0 y 1]
     X, d = cramer(A, B)
     @test d == x^2 - y && A * X == d * B && cramer(A, B[:, 2]) == (X[:, 2], d)
-    @test det(Diagonal([x, y])) == x * y && det(Symmetric([x y; 5 x])) == x^2 - y^2
+    @test det(Diagonal([x, y])) == x * y && det(Symmetric([x y; x x])) == x^2 - y^2
     @test det(Tridiagonal([x, x], [y, y, y], [x, x])) == y^3 - 2x^2 * y == det(SymTridiagonal([y, y, y], [x, x]))
+end
+
+@testset "jets across spaces" begin
+    for R in (QQ, Ring("f64", ["x", "y"]))
+        S, lower = jets(R, 5), jets(R, 4)
+        x, y = gens(S)
+        f = x^2 * y + y^2
+        @test derivative(f, x) * y == lower("2*x*y^2") && Polymix.extend(S, derivative(f, y)) == x^2 + 2y
+        @test poisson_bracket(f, x^2) == -2x * (x^2 + 2y) == poisson_bracket(x^2, f; pairs = [(y, x)])
+        @test poisson_bracket(x, y) == lower(1) && f / y == lower("x^2 + y") && homogeneous_part(f, 2) == y^2
+        t, = gens(jets(Ring(R.coefficients, ["t"]), 9))
+        @test f(t, 2t) == jets(ring(t), 5)("4*t^2 + 2*t^3") && status(() -> x * t) == :ring
+        A = [x 1+y; 2 f]
+        @test matrix_mul(A, A) == A * A && Polymix.jacobian([f, x]) == [derivative(g, v) for g in (f, x), v in (x, y)]
+        T = Polymix.restrict(S, 7, [1, 3])
+        stream = IOBuffer()
+        serialize(stream, T(f))
+        @test size(exponents(T), 2) == 10 && deserialize(seekstart(stream)) == T(f)
+        out = zero(x)
+        @test Polymix.add!(out, x, y) === out == x + y && mul!(out, out, out) == (x + y)^2 == out
+        @test Polymix.sub!(out, out, 1) == (x + y)^2 - 1 && Polymix.div!(out, out, out) == 1 && axpy!(2, x, out) == 1 + 2x
+        @test status(() -> mul!(out, lower(x), x)) == :domain && out == 1 + 2x && status(() -> out[5, 0]) == :domain
+        out[1, 1] = 3
+        @test out[1, 1] == 3 && out(0.5, 2.0) == 5 && copy(out) !== out
+    end
+    x, = gens(jets(Ring("f64", ["x"]), 3))
+    @test (im * x)[1] == im && imag(cis(x)) == complex(space(x))(x) && string(-x) == "-x + O(x^3)"
+    @test (1e300 * x^2)(1e-200) ≈ 1e-100 && isequal((x + NaN) * x, space(x)("nan*x + x^2")) && Inf * x == space(x)("inf*x")
 end
 
 @testset "jets" begin
@@ -224,7 +252,7 @@ end
     h = copy(g)
     h[1, 1] = 7.5
     @test h[1, 1] == 7.5 && h != g && zero(Jet) + x == x && x < 1 && Polymix.erf(x)[1, 0] ≈ 2 / sqrt(π)
-    @test status(() -> log(x)) == :domain && status(() -> x + jets(ring(x), 3)(1)) == :ring
+    @test status(() -> log(x)) == :domain && status(() -> x + jets(ring(x); bounds = [99, 1])(1)) == :ring
     T = jets(QQ, 5; weights = [1, 0], bounds = [nothing, 3])
     x, p = gens(T)
     inverse, = invert_map([x - p * x^2])
@@ -232,7 +260,7 @@ end
     @test ((1 + x)^(1 // 3))^3 == 1 + x && from_coefficients(T, coefficients(inverse)) == inverse
     slope = derivative(exp(x), x)
     @test space(slope) == jets(QQ, 4; weights = [1, 0], bounds = [nothing, 3]) && slope == space(slope)(exp(x))
-    @test derivative(integral(x, 1), x) == space(slope)(x) && status(() -> T(slope)) == :domain && status(() -> slope * x) == :ring
+    @test derivative(integral(x, 1), x) == space(slope)(x) && status(() -> T(slope)) == :domain && space(slope * x) == space(slope)
     stream = IOBuffer()
     serialize(stream, [inverse, slope, Jet(2)])
     @test deserialize(seekstart(stream)) == [inverse, slope, 2]

@@ -24,7 +24,7 @@ from ._errors import (
 )
 from ._hosts import mul
 from ._interpolation import interpolate
-from ._matrices import cramer, determinant, dot, matrix_mul
+from ._matrices import cramer, determinant, dot, jacobian, matrix_mul, solve
 from ._native import VERSION as _VERSION
 from ._native import (
     Image,
@@ -41,6 +41,7 @@ from ._native import (
     release_memory,
     series_invert_map,
 )
+from ._tables import read_table, to_table
 from ._values import evaluate_many
 
 __version__ = _VERSION
@@ -73,10 +74,14 @@ __all__ = [
     "from_bytes",
     "interpolate",
     "invert_map",
+    "jacobian",
     "matrix_mul",
     "mul",
+    "read_table",
     "release_memory",
     "series_invert_map",
+    "solve",
+    "to_table",
 ]
 
 # Pickles and tracebacks name these by their public place.

@@ -11,7 +11,17 @@ from . import _hosts
 from ._arguments import check_unmasked, in_order, is_array
 from ._call import Options
 from ._errors import ArgumentError
-from ._native import Poly, Ring, multiply_matrices, solve_without_fractions, square_determinant
+from ._jets import as_jets, common_space
+from ._native import (
+    Jet,
+    JetSpace,
+    Poly,
+    Ring,
+    derivatives,
+    multiply_matrices,
+    solve_without_fractions,
+    square_determinant,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,12 +34,27 @@ def _ring_of(*entries: Iterable[Any]) -> Ring:
     raise ArgumentError("no entry is a polynomial, so `ring` must be given")
 
 
-def dot(a: Iterable[Any], b: Iterable[Any], *, ring: Ring | None = None, **options: Unpack[Options]) -> Poly:
-    """The sum of a[k] * b[k]. Entries may be numbers. `ring` is needed only if none is a polynomial."""
+def _space_of(entries: Sequence[Any], ring: Ring | None, options: Options) -> JetSpace | None:
+    space = common_space(entries)
+    if space is not None and (options or ring not in (None, space.ring)):
+        raise ArgumentError("jets have the ring and the options of their space")
+    return space
+
+
+def _products(
+    shape: tuple[int, int, int], a: Sequence[Any], b: Sequence[Any], ring: Ring | None, options: Options
+) -> Sequence[Any]:
+    if space := _space_of([*a, *b], ring, options):
+        return space._matrix_mul(shape, as_jets(space, a), as_jets(space, b))
+    return multiply_matrices(ring or _ring_of(a, b), shape, a, b, **options)
+
+
+def dot(a: Iterable[Any], b: Iterable[Any], *, ring: Ring | None = None, **options: Unpack[Options]) -> Any:
+    """The sum of a[k] * b[k]. Entries may be numbers. `ring` is needed only if none is a polynomial or a jet."""
     a, b = in_order(a, "entries"), in_order(b, "entries")
     if len(a) != len(b):
         raise ArgumentError(f"the lists of a dot product have {len(a)} and {len(b)} entries")
-    return multiply_matrices(ring or _ring_of(a, b), (1, len(a), 1), a, b, **options)[0]
+    return _products((1, len(a), 1), a, b, ring, options)[0]
 
 
 def _sizes(matrix: Any) -> tuple[int, ...] | None:
@@ -89,22 +114,46 @@ def matrix_mul(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Op
     if shape_a[-1] != shape_b[0]:
         raise ArgumentError(f"the shapes {shape_a} and {shape_b} do not fit")
     (rows,), (columns,) = shape_a[:-1] or (1,), shape_b[1:] or (1,)
-    ring, shape = ring or _ring_of(entries_a, entries_b), shape_a[:-1] + shape_b[1:]
-    entries = multiply_matrices(ring, (rows, shape_b[0], columns), entries_a, entries_b, **options)
-    return _shaped(entries, shape, is_array(a) or is_array(b))
+    entries = _products((rows, shape_b[0], columns), entries_a, entries_b, ring, options)
+    return _shaped(entries, shape_a[:-1] + shape_b[1:], is_array(a) or is_array(b))
 
 
-def determinant(matrix: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Poly:
-    """Of a matrix as for `matrix_mul`. `ring` is needed only if no entry is a polynomial."""
+def determinant(matrix: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> Any:
+    """Of a matrix as for `matrix_mul`. `ring` is needed only if no entry is a polynomial or a jet."""
     size, entries = _square(matrix, "matrix")
+    if space := _space_of(entries, ring, options):
+        return space._determinant(size, as_jets(space, entries))
     return square_determinant(ring or _ring_of(entries), size, entries, **options)
+
+
+def _system(a: Any, b: Any) -> tuple[tuple[int, int], Sequence[Any], Sequence[Any], tuple[int, ...]]:
+    """The rows and the columns of b, the entries of both, and the shape of b."""
+    (size, entries), (shape, sides) = _square(a, "a"), _flattened(b, "b")
+    if shape[0] != size:
+        raise ArgumentError(f"the shapes {(size, size)} and {shape} do not fit")
+    (columns,) = shape[1:] or (1,)
+    return (size, columns), entries, sides, shape
 
 
 def cramer(a: Any, b: Any, *, ring: Ring | None = None, **options: Unpack[Options]) -> tuple[Any, Poly]:
     """The x with a @ x == determinant * b, and that determinant. b is a vector or a matrix, and x has its shape."""
-    (size, entries), (shape, sides) = _square(a, "a"), _flattened(b, "b")
-    if shape[0] != size:
-        raise ArgumentError(f"the shapes {(size, size)} and {shape} do not fit")
-    (columns,), ring = shape[1:] or (1,), ring or _ring_of(entries, sides)
-    x, found = solve_without_fractions(ring, (size, columns), entries, sides, **options)
+    sizes, entries, sides, shape = _system(a, b)
+    x, found = solve_without_fractions(ring or _ring_of(entries, sides), sizes, entries, sides, **options)
     return _shaped(x, shape, is_array(a) or is_array(b)), found
+
+
+def solve(a: Any, b: Any) -> Any:
+    """The jets x with a @ x == b. The constant term of the determinant must be a unit. x has the shape of b."""
+    sizes, entries, sides, shape = _system(a, b)
+    if not (space := common_space([*entries, *sides])):
+        raise ArgumentError("no entry is a jet; `cramer` solves a system of polynomials")
+    x = space._solve(sizes, as_jets(space, entries), as_jets(space, sides))
+    return _shaped(x, shape, is_array(a) or is_array(b))
+
+
+def jacobian(map: Iterable[Jet], variables: Iterable[int | str | Poly | Jet] | None = None) -> Any:
+    """A row for each jet, with its derivatives in the `variables`, or in all. They are in one smaller space."""
+    jets = in_order(map, "jets")
+    space = JetSpace._of_all(jets)
+    columns = range(space.ring.nvars if space else 0) if variables is None else in_order(variables, "variables")
+    return _shaped(derivatives(jets, columns), (len(jets), len(columns)), is_array(map))

@@ -12,6 +12,7 @@ from typing import Any
 from ._arguments import is_array
 from ._call import Options, Reporter
 from ._errors import DomainError
+from ._jets import as_jets, common_space
 from ._native import Jet, Poly, Ring, evaluate_words
 from ._numbers import finite_ratio, is_complex, is_number
 
@@ -36,8 +37,8 @@ def has_complex_values(ring: Ring) -> bool:
 
 def value_at(poly: Poly, values: Sequence[Any], options: Options) -> Any:
     ring, values = poly.ring, [value[()] if is_array(value) else value for value in values]
-    for space in (value.space for value in values if isinstance(value, Jet)):
-        return space._substitute(poly, [value if isinstance(value, Jet) else space(value) for value in values])
+    if any(isinstance(value, Jet) for value in values) and (space := common_space(values)):
+        return space._substitute(poly, as_jets(space, values))
     if ring.kind == "modular" or ring.is_extension or not all(map(is_number, values)):
         return poly._value(values, **options)
     if any(map(is_complex, values)) and has_complex_values(ring):

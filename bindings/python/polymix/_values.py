@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ._arguments import in_order, is_array, is_masked
 from ._call import Options
 from ._errors import ArgumentError
+from ._jets import as_jets, common_space
 from ._native import Jet, Poly, compose
 from ._point import value_at
 
@@ -38,8 +39,8 @@ def _has_arrays(values: tuple[Any, ...]) -> bool:
 
 
 def call_jet(jet: Jet, values: tuple[Any, ...]) -> Any:
-    if any(isinstance(value, Jet) for value in values):
-        return compose([jet], [jet.space(value) for value in values])[0]
+    if space := common_space(values):
+        return compose([jet], as_jets(space, values))[0]
     return _at_arrays(jet, values) if _has_arrays(values) else jet.to_poly()(*values)
 
 

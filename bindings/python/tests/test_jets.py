@@ -66,14 +66,13 @@ def test_exact_jets_and_maps():
     assert slope.space == x.space.ring.jets(4, weights=[1, 0]) and slope == slope.space(x.exp()) != x.exp()
     assert x.integral("x").derivative(x) == slope.space(x) and (p * x).derivative(p) == x
     for error, action in [
-        (DomainError, lambda: x / x),
+        (DomainError, lambda: x / x**2),
         (DomainError, lambda: abs(x)),
         (DomainError, lambda: x.space(slope)),
-        (RingError, lambda: slope * x),
         (DomainError, lambda: x(1 + x, p)),
         (DomainError, lambda: x.space("1 + O(x^4)")),
         (RingError, lambda: x * 0.5),
-        (RingError, lambda: x + x.space.ring.jets(3).gens[0]),
+        (RingError, lambda: x + x.space.ring.jets(bounds=[99, 1]).gens[0]),
         (TypeError, lambda: x + "1"),
         (TypeError, lambda: hash(x)),
     ]:

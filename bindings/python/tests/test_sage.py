@@ -208,3 +208,49 @@ def test_matrices():
     assert polymix.determinant(a) == ring(a.det()) and str(polymix.determinant(matrix(GF(7), [[1, 2], [3, 4]]))) == "5"
     with pytest.raises(polymix.RingError):
         polymix.determinant(matrix(GF(7), [[1]]), ring=ring)
+
+
+@pytest.mark.parametrize("base", [*BASES[3:8], GF(2**255 - 19), Zmod(2**64), GF(3**20, "c")], ids=str)
+def test_long_results_come_back(base):
+    ring = PolynomialRing(base, "x, y, z")
+    f = sum(base.random_element() * x for x in (ring.one(), *ring.gens())) + base.gen() * ring.gen() ** 2
+    same(f**5, f**4 + ring.gen(2) ** 3 + 1)
+
+
+def test_rings_and_scalars():
+    field = NumberField(QQ["w"].gen() ** 3 - 2, "w")
+    (a, y), w = field["a, y"].gens(), field.gen()
+    ring = polymix.Ring(a.parent())
+    assert ring.names == ("a", "y") and ring("w*a") == ring(w * a) and polymix.Ring(field, "a y") == ring
+    assert (ring(a + y) * (w / 3) + w).to(a) == (a + y) * w / 3 + w and (w * ring(y)).to(a) == w * y
+    assert ring(w**2 + 1).to(field) == w**2 + 1 and polymix.Ring(QQ, 1)(3).to(ZZ) == 3
+    generator = GF(9, "g").gen()
+    assert (polymix.Ring(generator.parent(), 1)(2) * generator).to(generator) == 2 * generator
+    with pytest.raises(polymix.RingError):
+        ring(a) * generator
+    with pytest.raises(polymix.RingError, match="fraction of polynomials"):
+        ring(a / y)
+    with pytest.raises(polymix.RingError, match="no polynomial"):
+        ring(a).to(field)
+
+
+def test_polynomials_over_polynomials():
+    tower = QQ["x, y"]["T"]
+    (x, y), t = tower.base_ring().gens(), tower.gen()
+    f, ring = (x + y / 2) * t**2 + x * y, polymix.Ring(tower)
+    assert ring(f) == ring("(x + y/2)*T^2 + x*y") and (ring(f) ** 2).to(tower) == f**2
+    same(f, f + t)
+
+
+def test_jets_and_series():
+    series = PowerSeriesRing(QQ, "a, b")
+    a, b = series.gens()
+    f = (1 + a / 2 + a * b).add_bigoh(5)
+    space = polymix.Ring(series).jets(5)
+    found = space(f).inv().to(series)
+    assert found == ~f and found.prec() == 5 and found.parent() is series
+    assert space(f).to(QQ["a, b"]) == f.polynomial() and space.ring("a*b").to(series).prec() > 10**9
+    line = PowerSeriesRing(QQ, "t")
+    assert str(polymix.Ring(line).jets(3)("t").exp().to(line)) == "1 + t + 1/2*t^2 + O(t^3)"
+    with pytest.raises(polymix.DomainError, match="total degree"):
+        space.restrict(2, [0, 1])(f).to(series)

@@ -55,7 +55,9 @@ def test_python_flint():
 
 
 def test_python_flint_passes_its_own_tests():
-    assert min(taken(output(RUN, "--report", "--all", sys.executable, "-m", "flint.test", "--tests")).values()) > 20
+    counts = taken(output(RUN, "--report", "--all", sys.executable, "-m", "flint.test", "--tests"))
+    # The suite has 16 resultants.
+    assert counts.pop("resultants") > 10 and min(counts.values()) > 20
 
 
 @pytest.mark.parametrize(

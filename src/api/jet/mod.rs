@@ -1,9 +1,13 @@
 //! Jets: truncated series that know their truncation.
 
-use super::sums::check_shape;
-use super::{Format, Limbs, Number, Options, Products, run};
+mod across;
+mod calculus;
+mod coefficients;
+mod lists;
+
+use super::series::exact_exponent;
+use super::{Limbs, Number, Options, Products, run};
 use crate::arith::function::Function;
-use crate::arith::numeric::are_finite;
 use crate::error::{Result, error};
 use crate::jet::algebra::Operation;
 use crate::jet::region::{Region, UNBOUNDED};
@@ -22,6 +26,7 @@ use crate::text::{print, tail};
 use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 /// The series of a ring that keep the monomials within some bounds. Cloning is cheap, threads may share it, and spaces
 /// with the same ring and monomials are equal.
@@ -33,6 +38,8 @@ struct Shared {
     options: Options,
     /// For each variable, the space of the derivatives in it, once that is asked for.
     lower: Vec<Slot<Shared>>,
+    /// Other spaces that were made from this one lately, and the number of all.
+    derived: ([Slot<Shared>; 8], AtomicUsize),
 }
 
 /// A series in a [`JetSpace`]. Its operations use the options of the space.
@@ -64,26 +71,12 @@ impl JetSpace {
             Space::new(ring, region, options.allowance.memory, ctx)?,
             memory::collect((0..ring.nvars()).map(|_| Slot::new()))?,
         );
-        Ok(Self(Arc::new(Shared { space, options: options.clone(), lower })))
-    }
-
-    /// The space on which a jet of this one fixes its derivative in a variable: each bound is lower by what that variable
-    /// counts for in it. It has the same options.
-    pub fn for_derivative(&self, variable: usize) -> Result<Self> {
-        if let Some(known) = self.0.lower.get(variable).and_then(Slot::get) {
-            return Ok(Self(known));
-        }
-        Poly::zero(self.ring())?.exponent_of(variable).map(drop)?;
-        let region = self.inner().region.over_variable(self.ring(), variable)?;
-        if region == self.inner().region {
-            return Ok(self.clone());
-        }
-        let lower = match self.0.lower.iter().filter_map(Slot::get).find(|known| known.space.region == region) {
-            Some(known) => Self(known),
-            None => self.options().run(|ctx| Self::of_region(self.ring(), region, self.options(), ctx))?,
-        };
-        self.0.lower[variable].set(lower.0.clone());
-        Ok(lower)
+        Ok(Self(Arc::new(Shared {
+            space,
+            options: options.clone(),
+            lower,
+            derived: (std::array::from_fn(|_| Slot::new()), 0.into()),
+        })))
     }
 
     #[inline(always)]
@@ -100,12 +93,22 @@ impl JetSpace {
         &self.inner().ring
     }
 
-    /// A bound, weights and bounds for [`JetSpace::new`] that give this space.
+    /// A bound, weights and bounds for [`JetSpace::new`]. With its [`JetSpace::restrictions`] they give this space.
     pub fn truncation(&self) -> (i64, Vec<u64>, Vec<i64>) {
         let (region, nvars) = (&self.inner().region, self.ring().nvars());
         let (bound, weights) =
             region.degree.clone().map_or((UNBOUNDED, vec![1; nvars]), |own| (own.bound, own.weights));
         (bound, weights, (0..nvars).map(|variable| region.bound_of(variable)).collect())
+    }
+
+    /// Each further bound on a degree, with its weights.
+    pub fn restrictions(&self) -> Vec<(i64, Vec<u64>)> {
+        self.inner().region.restrictions.iter().map(|own| (own.bound, own.weights.clone())).collect()
+    }
+
+    /// The doubles of a jet's [`Jet::coordinates`], if the space can hold a jet as one array of them.
+    pub fn array_len(&self) -> Option<usize> {
+        self.inner().array_len()
     }
 
     /// The number of monomials.
@@ -142,64 +145,6 @@ impl JetSpace {
     /// The terms of a polynomial that the space keeps.
     pub fn from_poly(&self, poly: &Poly) -> Result<Jet> {
         run(|ctx| self.value_of(poly, ctx)).map(|value| self.jet(value))
-    }
-
-    /// The terms that this space keeps of a jet of one that contains it.
-    pub fn from_jet(&self, jet: &Jet) -> Result<Jet> {
-        let (source, settings) = (jet.space.inner(), &self.options().settings);
-        self.ring().check_same(&source.ring)?;
-        if !self.inner().region.is_within(&source.region) {
-            return Err(error!(Domain, "a jet in {} does not fix all terms of {self}", jet.space));
-        }
-        run(|ctx| self.inner().restrict(&jet.value, source, settings, ctx)).map(|value| self.jet(value))
-    }
-
-    /// The derivative of a jet, if this space lies within [`JetSpace::for_derivative`] of its own.
-    pub fn derivative_of(&self, jet: &Jet, variable: usize) -> Result<Jet> {
-        let (source, options, known) = (jet.space.inner(), self.options(), jet.space.for_derivative(variable)?);
-        self.ring().check_same(&source.ring)?;
-        if !self.inner().region.is_within(&known.inner().region) {
-            let cause =
-                format!("a jet in {} fixes its derivative in {} only", jet.space, source.ring.names()[variable]);
-            return Err(error!(Domain, "{cause} in {known}, and not in {self}"));
-        }
-        let value = options.run(|ctx| {
-            let whole = source.derivative(&jet.value, variable, &options.settings, ctx)?;
-            self.inner().restrict(&whole, source, &options.settings, ctx)
-        })?;
-        Ok(self.jet(value))
-    }
-
-    /// A polynomial with a jet of this space for each of its variables. Its coefficients go by the natural map, as in
-    /// [`Poly::convert`].
-    pub fn substitute(&self, poly: &Poly, values: &[&Jet]) -> Result<Jet> {
-        if values.len() != poly.ring.nvars() {
-            return Err(error!(Argument, "{} jets were given for {} variables", values.len(), poly.ring.nvars()));
-        }
-        let (values, options) = (self.values(values)?, self.options());
-        options.run(|ctx| self.inner().substitute(poly, &values, &options.settings, ctx)).map(|value| self.jet(value))
-    }
-
-    /// The determinant of `size` rows of as many jets of this space. It needs no unit among them.
-    pub fn determinant(&self, size: usize, entries: &[&Jet]) -> Result<Jet> {
-        check_shape("entries", entries.len(), [size, size])?;
-        if size == 0 {
-            return self.from_poly(&run(|ctx| Poly::one(self.ring(), ctx))?);
-        }
-        let (entries, options) = (self.values(entries)?, self.options());
-        options.run(|ctx| self.inner().determinant(size, &entries, &options.settings, ctx)).map(|value| self.jet(value))
-    }
-
-    /// The x with a·x = b, where a is `size` × `size`, and b and x are `size` × `columns`. All three go by rows. The
-    /// constant term of the determinant must be a unit.
-    pub fn solve(&self, (size, columns): (usize, usize), a: &[&Jet], b: &[&Jet]) -> Result<Vec<Jet>> {
-        check_shape("a", a.len(), [size, size]).and_then(|()| check_shape("b", b.len(), [size, columns]))?;
-        if size == 0 {
-            return Ok(Vec::new());
-        }
-        let (a, b, options) = (self.values(a)?, self.values(b)?, self.options());
-        let values = options.run(|ctx| self.inner().solve(size, &a, &b, &options.settings, ctx))?;
-        memory::collect(values.into_iter().map(|value| self.jet(value)))
     }
 
     /// The variable of this index.
@@ -245,21 +190,22 @@ impl JetSpace {
         Ok(self.jet(value))
     }
 
+    /// Whether the spaces are equal, and list their monomials in the same order.
     #[inline(always)]
-    pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
-        if Arc::ptr_eq(&self.0, &other.0) { Ok(()) } else { self.check_equal(other) }
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || (self.inner().region == other.inner().region && self.ring() == other.ring())
     }
 
-    #[inline(never)]
-    fn check_equal(&self, other: &Self) -> Result<()> {
-        if self == other { Ok(()) } else { Err(error!(Ring, "the jets are in different spaces: {self} and {other}")) }
+    pub(crate) fn check_equal(&self, other: &Self) -> Result<()> {
+        if self == other { Ok(()) } else { Err(self.apart_from(other)) }
     }
 
     /// `spare` is empty, or an array of this space.
     #[inline(always)]
     pub(crate) fn compute(&self, operation: Operation, a: &Jet, b: &Jet, spare: Vec<f64>) -> Result<Value> {
-        self.check_same(&a.space).and_then(|()| self.check_same(&b.space))?;
-        if !self.inner().is_brief(&a.value) {
+        if !self.is_same(&a.space) || !self.is_same(&b.space) {
+            return self.compute_across(operation, a, b);
+        } else if !self.inner().is_brief(&a.value) {
             return self.compute_in_call(operation, a, b, spare);
         }
         match self.inner().compute_briefly(operation, &a.value, &b.value, spare) {
@@ -277,18 +223,17 @@ impl JetSpace {
 
     #[inline(never)]
     fn compute_in_call(&self, operation: Operation, a: &Jet, b: &Jet, spare: Vec<f64>) -> Result<Value> {
+        if let Some(quotient) = self.divide_by_multiple(operation, a, b)? {
+            return Ok(quotient);
+        }
         let (options, operands) = (self.options(), &[&a.value, &b.value][..if std::ptr::eq(a, b) { 1 } else { 2 }]);
         options.run(|ctx| self.inner().compute(operation, operands, spare, &options.settings, ctx))
-    }
-
-    fn values<'a>(&self, jets: &[&'a Jet]) -> Result<Vec<&'a Value>> {
-        memory::try_collect(jets.iter().map(|jet| self.check_same(&jet.space).map(|()| &jet.value)))
     }
 }
 
 impl PartialEq for JetSpace {
     fn eq(&self, other: &Self) -> bool {
-        self.ring() == other.ring() && self.inner().region == other.inner().region
+        self.is_same(other) || (self.ring() == other.ring() && self.is_within(other) && other.is_within(self))
     }
 }
 
@@ -319,6 +264,7 @@ impl Jet {
         match &self.value {
             Value::Array(values) => 8 * (values.len() + self.spare.len()),
             Value::Terms(poly) => poly.memory(),
+            Value::Edited(edited) => edited.memory(),
         }
     }
 
@@ -336,14 +282,24 @@ impl Jet {
         }
     }
 
-    /// The result of an operation on one or two jets.
+    /// The result of an operation on one or two jets, in [`JetSpace::common`] or [`JetSpace::for_quotient`].
     #[inline]
     pub fn compute(operation: Operation, operands: &[&Self]) -> Result<Self> {
         let [a, b] = Self::pair(operation, operands)?;
-        a.space.compute(operation, a, b, Vec::new()).map(|value| a.space.jet(value))
+        let other;
+        let space = if matches!(operation, Operation::Div) && b.has_no_constant_term()? {
+            other = JetSpace::for_quotient(a, b)?;
+            &other
+        } else if a.space.is_same(&b.space) {
+            &a.space
+        } else {
+            other = a.space.common(&b.space)?;
+            &other
+        };
+        space.compute(operation, a, b, Vec::new()).map(|value| space.jet(value))
     }
 
-    /// Like [`Jet::compute`], in this jet's memory. It stays as it was on failure.
+    /// Like [`Jet::compute`], in this jet's memory and space, which the operands must fix. It stays as it was on failure.
     pub fn assign(&mut self, operation: Operation, operands: &[&Self]) -> Result<()> {
         let ([a, b], spare) = (Self::pair(operation, operands)?, self.take_spare());
         self.space.compute(operation, a, b, spare).map(|value| self.replace(value))
@@ -380,8 +336,9 @@ impl Jet {
 
     /// Takes the value of a jet of the same space.
     pub fn set(&mut self, other: &Self) -> Result<()> {
-        self.space.check_same(&other.space)?;
+        self.space.check_equal(&other.space)?;
         let value = match &other.value {
+            _ if !self.space.is_same(&other.space) => self.space.from_jet(other)?.value,
             Value::Array(values) => {
                 let mut copy = self.take_spare();
                 copy.clear();
@@ -393,6 +350,7 @@ impl Jet {
         Ok(())
     }
 
+    /// For a jet that was made in this one's space.
     pub(crate) fn take(&mut self, other: Self) {
         self.replace(other.value);
     }
@@ -404,7 +362,7 @@ impl Jet {
         sub(other) = Operation::SUB;
         /// The product.
         mul(other) = Operation::Mul;
-        /// The quotient. The constant term of `other` must be a unit.
+        /// The quotient. The constant term of `other` must be a unit, once a monomial that divides both is cancelled.
         div(other) = Operation::Div;
         /// The angle of the point (`x`, `self`), over real floats.
         atan2(x) = Operation::Atan2;
@@ -422,13 +380,6 @@ impl Jet {
         real() = Operation::Real;
         /// The imaginary part, in the same space.
         imag() = Operation::Imag;
-    }
-
-    /// The square root of the sum of the squared magnitudes of at least one jet.
-    pub fn hypot(jets: &[&Self]) -> Result<Self> {
-        let space = &jets.first().ok_or_else(|| error!(Argument, "hypot needs at least one jet"))?.space;
-        let (values, options) = (space.values(jets)?, space.options());
-        options.run(|ctx| space.inner().hypot(&values, &options.settings, ctx)).map(|value| space.jet(value))
     }
 
     /// The absolute value. The constant term must not be 0.
@@ -466,28 +417,18 @@ impl Jet {
 
     /// A power. Unless the exponent is a natural number, the constant term must be a unit.
     pub fn pow<N: Number>(&self, exponent: &N) -> Result<Self> {
-        let exponent = super::series::exact_exponent(&N::gather(std::slice::from_ref(exponent))?)?;
+        let exponent = exact_exponent(&N::gather(std::slice::from_ref(exponent))?)?;
         Self::compute(Operation::PowFraction(&exponent), &[self])
     }
 
     /// Like [`Jet::pow`].
     pub fn pow_limbs(&self, exponent: Limbs) -> Result<Self> {
-        Self::compute(Operation::PowFraction(&super::series::exact_exponent(&exponent.into_number()?)?), &[self])
+        Self::compute(Operation::PowFraction(&exact_exponent(&exponent.into_number()?)?), &[self])
     }
 
     /// An elementary function. In an exact ring the constant term must be 0, or 1 for the logarithm.
     pub fn apply(&self, function: Function) -> Result<Self> {
         Self::compute(Operation::Apply(function), &[self])
-    }
-
-    /// The derivative in the variable of this index, which is in [`JetSpace::for_derivative`].
-    pub fn derivative(&self, variable: usize) -> Result<Self> {
-        self.space.for_derivative(variable)?.derivative_of(self, variable)
-    }
-
-    /// See [`Operation::Integral`].
-    pub fn integral(&self, variable: usize) -> Result<Self> {
-        Self::compute(Operation::Integral(variable), &[self])
     }
 
     /// The terms.
@@ -504,102 +445,6 @@ impl Jet {
             order.sort_unstable_by_key(|&term| (degrees[term], term));
             Ok(print::print_terms(&poly, order.into_iter(), ctx)? + &tail::print(&space.ring, &space.region))
         })
-    }
-
-    fn check_inside(&self, exponents: &[i64]) -> Result<()> {
-        super::poly::rows(self.space.ring(), 1, exponents)?;
-        if self.space.inner().region.contains(exponents) {
-            return Ok(());
-        }
-        Err(error!(Domain, "the monomial with the exponents {exponents:.20?} is outside the space {}", self.space))
-    }
-
-    /// The doubles of one coefficient, if the jet is an array that has the monomial.
-    #[inline]
-    pub(crate) fn doubles_at(&self, exponents: &[i64]) -> Option<&[f64]> {
-        let Value::Array(values) = &self.value else { return None };
-        let is_row = exponents.len() == self.space.ring().nvars();
-        Some(&values[self.space.inner().place_of(exponents).filter(|_| is_row)?..][..self.space.ring().degree()])
-    }
-
-    /// The coefficient of a monomial of the space, as a constant polynomial.
-    pub fn coefficient(&self, exponents: &[i64]) -> Result<Poly> {
-        run(|ctx| match self.doubles_at(exponents) {
-            Some(doubles) => Poly::from_coordinates_of_constant(self.space.ring(), Doubles(doubles.to_vec()), ctx),
-            None => self
-                .check_inside(exponents)
-                .and_then(|()| self.space.inner().to_poly(&self.value, ctx)?.coefficient_of(exponents, ctx)),
-        })
-    }
-
-    /// Makes a constant polynomial the coefficient of a monomial of the space.
-    pub fn set_coefficient(&mut self, exponents: &[i64], constant: &Poly) -> Result<()> {
-        self.space.ring().check_same(&constant.ring).and_then(|()| self.check_inside(exponents))?;
-        if !constant.is_constant() {
-            return Err(error!(Argument, "a coefficient must be a constant polynomial"));
-        }
-        let (space, width) = (self.space.inner(), constant.ring.degree());
-        if let (Value::Array(values), Some(place), Doubles(given)) =
-            (&mut self.value, space.place_of(exponents), &constant.coefficients)
-            && run(|_| Ok(are_finite(given)))?
-        {
-            (0..width).for_each(|k| values[place + k] = given.get(k).copied().unwrap_or(0.0));
-            self.is_direct = self.space.inner().is_direct(&self.value);
-            return Ok(());
-        }
-        let value = run(|ctx| {
-            let poly = space.to_poly(&self.value, ctx)?;
-            let (old, term) = (poly.monomials.find(exponents), constant.shifted(|v| exponents[v], ctx)?);
-            space.hold(Poly::sum(&space.ring, &[&*poly.filter(|index| Some(index) != old, ctx)?, &term], ctx)?, ctx)
-        })?;
-        self.replace(value);
-        Ok(())
-    }
-
-    pub(crate) fn elements(&self, ctx: Context) -> Result<Coefficients> {
-        let space = self.space.inner();
-        match &self.value {
-            Value::Array(values) => memory::copy(&values[..space.array_len().unwrap_or(0)]).map(Doubles),
-            Value::Terms(poly) => space.with_numbering(ctx, |numbering| numbering.elements(poly, ctx)),
-        }
-    }
-
-    /// The [`Ring::degree`] coordinates of each coefficient, zeros included, in the order of [`JetSpace::exponents`].
-    pub fn coordinates<N: Number>(&self) -> Result<Vec<N>> {
-        run(|ctx| N::export(self.space.ring(), self.elements(ctx)?, ctx))
-    }
-
-    /// Like [`Jet::coordinates`].
-    pub fn to_limbs(&self, format: Format) -> Result<Limbs> {
-        run(|ctx| Limbs::of(self.space.ring(), self.elements(ctx)?, format, ctx))
-    }
-
-    /// Each of `outer` with one of `inner` for each variable. It is [`crate::ErrorKind::Domain`] if terms outside the
-    /// space would show in the result, as they do if an inner jet has a constant term.
-    pub fn compose(outer: &[&Self], inner: &[&Self]) -> Result<Vec<Self>> {
-        let Some(space) = outer.first().map(|jet| &jet.space) else { return Ok(Vec::new()) };
-        if inner.len() != space.ring().nvars() {
-            return Err(error!(Argument, "{} jets were given for {} variables", inner.len(), space.ring().nvars()));
-        }
-        let (outer, inner, options) = (space.values(outer)?, space.values(inner)?, space.options());
-        let values = options.run(|ctx| space.inner().compose(&outer, &inner, &options.settings, ctx))?;
-        Ok(values.into_iter().map(|value| space.jet(value)).collect())
-    }
-
-    /// The G with F(G(x)) = F(0) + x, for a `map` F of the first variables. The other variables are parameters.
-    pub fn invert_map(map: &[&Self]) -> Result<Vec<Self>> {
-        let Some(space) = map.first().map(|jet| &jet.space) else { return Ok(Vec::new()) };
-        let (map, options) = (space.values(map)?, space.options());
-        let values = options.run(|ctx| space.inner().invert(&map, &options.settings, ctx))?;
-        Ok(values.into_iter().map(|value| space.jet(value)).collect())
-    }
-
-    /// Like [`Poly::evaluate_many_f64`].
-    pub fn evaluate_f64(jets: &[&Self], count: usize, points: &[f64]) -> Result<Vec<f64>> {
-        let Some(space) = jets.first().map(|jet| &jet.space) else { return Ok(Vec::new()) };
-        let values = space.values(jets)?;
-        let polys = run(|ctx| memory::try_collect(values.iter().map(|value| space.inner().to_poly(value, ctx))))?;
-        Poly::evaluate_many_f64(&polys.iter().map(|poly| &**poly).collect::<Vec<_>>(), count, points, space.options())
     }
 }
 

@@ -29,7 +29,7 @@ pub enum Operation<'a> {
     Combine(Constant, Constant),
     /// a·b.
     Mul,
-    /// a/b. The constant term of b must be a unit.
+    /// a/b. The constant term of b must be a unit, once a monomial that divides both is cancelled.
     Div,
     /// The angle of the point (b, a), over real floats.
     Atan2,
@@ -49,6 +49,8 @@ pub enum Operation<'a> {
     Apply(Function),
     /// The antiderivative in the variable of this index that has no term without it.
     Integral(usize),
+    /// The terms of one total degree.
+    HomogeneousPart(i64),
     /// The complex conjugate of each coefficient. The variables count as real.
     Conj,
     /// The real part of each coefficient, in the same ring.
@@ -167,6 +169,8 @@ pub trait Algebra: Numbers + Sized {
     fn affine(&self, s: &Self::Number, a: &Self::Series, c: &Self::Number) -> Result<Self::Series>;
     fn combine(&self, s: &Self::Number, a: &Self::Series, t: &Self::Number, b: &Self::Series) -> Result<Self::Series>;
     fn mul(&self, a: &Self::Series, b: &Self::Series) -> Result<Self::Series>;
+    /// Σ left\[k\]·right\[k\], for at least one summand.
+    fn dot(&self, left: &[&Self::Series], right: &[&Self::Series]) -> Result<Self::Series>;
     fn derivative(&self, a: &Self::Series, variable: usize) -> Result<Self::Series>;
     /// θa.
     fn euler(&self, a: &Self::Series) -> Result<Self::Series>;

@@ -4,17 +4,19 @@
 //! the range of doubles does that or raises the processor's flag. The space then does the work again on terms, which gives
 //! the error or the right value.
 
+mod horner;
+mod sparse;
 pub mod tables;
 
 use super::algebra::formulas;
 use super::algebra::{Algebra, Constant, Numbers, Operation, Recurrence};
 use crate::arith::function::Function;
 use crate::arith::numeric::{Complex, Numeric};
-use crate::dense::blocks::{self, BLOCK};
+use crate::dense::blocks::{self};
 use crate::error::Result;
 use crate::sys::context::Context;
 use crate::sys::floats::Magnitudes;
-use crate::sys::{memory, progress};
+use crate::sys::memory;
 use bytemuck::{cast_slice, cast_slice_mut};
 use rug::{Float, Rational};
 use std::cell::Cell;
@@ -23,6 +25,10 @@ use tables::Tables;
 
 /// A natural power past this goes to terms, whose squares can be cancelled.
 const MAX_POWER: f64 = 1e9;
+
+/// What a pair of a whole product costs, in pairs of a [`sparse`] one: by the table, and in a large simplex.
+const PAIR_COST: f64 = 0.55;
+const LARGE_PAIR_COST: f64 = 0.5;
 
 pub struct Arrays<'a, T> {
     tables: &'a Tables,
@@ -162,6 +168,39 @@ impl<'a, T: Numeric> Arrays<'a, T> {
         )
     }
 
+    /// Whether so much [`sparse`] work is less than that of some whole products.
+    fn is_sparse_faster(&self, work: Option<f64>, products: usize) -> bool {
+        let (graded, cost) =
+            (&self.tables.graded, if self.tables.large.is_some() { LARGE_PAIR_COST } else { PAIR_COST });
+        // The pairs go about with the square of the monomials.
+        let share = if graded.has(self.layers) {
+            graded.len(self.layers) as f64 / graded.len(graded.layers.len()) as f64
+        } else {
+            1.0
+        };
+        work.is_some_and(|work| work < cost * products as f64 * self.tables.pairs * share.powf(1.5))
+    }
+
+    /// Σ left\[k\]·right\[k\], if skipping their zeros is a gain.
+    #[inline(always)]
+    fn sparse_dot(&self, left: &[&[T]], right: &[&[T]]) -> Result<Option<Vec<f64>>> {
+        let Some(rows) = &self.tables.rows else { return Ok(None) };
+        let counts = [rows.count(left, self.layers)?, rows.count(right, self.layers)?];
+        if !self.is_sparse_faster(rows.work(counts.each_ref(), left.len()), left.len()) {
+            return Ok(None);
+        }
+        let mut sum = self.array()?;
+        let out = cast_slice_mut::<f64, T>(&mut sum);
+        blocks::combine(right[0][0], left[0], left[0][0], right[0], out, |_| {});
+        for (a, b) in left.iter().zip(right).skip(1).filter(|(a, b)| !self.is_zero(&a[0]) || !self.is_zero(&b[0])) {
+            out.iter_mut().zip(a.iter().zip(*b)).for_each(|(out, (&x, &y))| *out += b[0] * x + a[0] * y);
+        }
+        out[0] = left.iter().zip(right).fold(T::zeroed(), |sum, (a, b)| sum + a[0] * b[0]);
+        out[self.tables.graded.len(self.layers)..].fill(T::zeroed());
+        rows.add_products(&self.tables.steps, [left, right], counts.each_ref(), out)?;
+        Ok(Some(sum))
+    }
+
     /// Each coefficient, changed with its degree.
     fn by_degree(&self, mut a: Vec<f64>, change: impl Fn(T, f64) -> T) -> Vec<f64> {
         for layer in &self.tables.graded.layers {
@@ -197,7 +236,7 @@ impl<'a, T: Numeric> Arrays<'a, T> {
         match operation {
             Operation::Combine(s, t) => self.combine(&self.number(s)?, a, &self.number(t)?, b).map(Some),
             Operation::Affine(s, c) => self.affine(&self.number(s)?, a, &self.number(c)?).map(Some),
-            Operation::Mul if self.tables.large.is_none() => self.by_table(a, b).map(Some),
+            Operation::Mul if self.tables.rows.is_none() => self.by_table(a, b).map(Some),
             _ => self.compute_function(operation, a, b),
         }
     }
@@ -242,6 +281,14 @@ impl<'a, T: Numeric> Arrays<'a, T> {
                 }
                 integral
             }
+            Operation::HomogeneousPart(degree) if self.tables.is_by_total_degree => {
+                let mut part = self.zeros()?;
+                if let Some(layer) = self.tables.graded.layers.iter().find(|layer| layer.degree == degree) {
+                    let own = layer.monomials.clone();
+                    cast_slice_mut::<f64, T>(&mut part)[own.clone()].copy_from_slice(&cast_slice(a)[own]);
+                }
+                part
+            }
             _ => return Ok(None),
         }))
     }
@@ -283,46 +330,6 @@ impl<'a, T: Numeric> Arrays<'a, T> {
 
     fn layers_below(&self, bound: i64) -> usize {
         self.tables.graded.layers.partition_point(|layer| layer.degree < bound)
-    }
-
-    /// Horner's rule on the tree of monomials, for a block of outer series in the lanes. The sum at the monomial of
-    /// `place` is needed below `bound`, which falls with each factor that is yet to come. It goes to `sums[0]`.
-    fn horner(
-        &self,
-        outer: &[[T; BLOCK]],
-        inner: &[(usize, i64, &[T])],
-        place: usize,
-        bound: i64,
-        sums: &mut [Vec<[T; BLOCK]>],
-    ) -> Result<()> {
-        let (graded, layers, (sum, deeper)) =
-            (&self.tables.graded, self.layers_below(bound), sums.split_first_mut().expect("the depth is bounded"));
-        sum[..graded.len(layers)].fill([T::zeroed(); BLOCK]);
-        sum[0] = outer[place];
-        for (index, &(variable, valuation, factor)) in inner.iter().enumerate().filter(|(_, own)| own.1 < bound) {
-            let Some(next) = self.tables.steps.along(variable, place) else { continue };
-            self.horner(outer, &inner[index..], next, bound - valuation, deeper)?;
-            if graded.has(layers) {
-                // What is left in the deeper sum past its bound meets only zeros of the factor.
-                self.tables.isa.vectorize(
-                    #[inline(always)]
-                    || graded.add_products(layers, factor, &deeper[0], sum),
-                );
-                progress::poll(next)?;
-                continue;
-            }
-            let (factor, known) = (memory::copy(cast_slice(factor))?, graded.len(self.layers_below(bound - valuation)));
-            for lane in (0..BLOCK).filter(|&lane| deeper[0][..known].iter().any(|lanes| !self.is_zero(&lanes[lane]))) {
-                let own = self.filled(|out| {
-                    out.iter_mut().zip(&deeper[0][..known]).for_each(|(out, lanes)| *out = lanes[lane]);
-                    Ok(())
-                })?;
-                sum.iter_mut()
-                    .zip(cast_slice::<f64, T>(&self.mul(&own, &factor)?))
-                    .for_each(|(sum, &value)| sum[lane] += value);
-            }
-        }
-        Ok(())
     }
 }
 
@@ -396,6 +403,13 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
 
     #[inline(never)]
     fn mul(&self, a: &Vec<f64>, b: &Vec<f64>) -> Result<Vec<f64>> {
+        let sparse = self.tables.isa.vectorize(
+            #[inline(always)]
+            || self.sparse_dot(&[cast_slice(a)], &[cast_slice(b)]),
+        );
+        if let Some(product) = sparse? {
+            return Ok(product);
+        }
         match &self.tables.large {
             Some((series, _))
                 if self.layers == self.tables.graded.layers.len() || !self.tables.graded.has(self.layers) =>
@@ -420,14 +434,22 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
         }
     }
 
+    fn dot(&self, left: &[&Vec<f64>], right: &[&Vec<f64>]) -> Result<Vec<f64>> {
+        let [own, other] = [left, right].map(|all| all.iter().map(|array| cast_slice(array)).collect::<Vec<&[T]>>());
+        let fused = self.tables.isa.vectorize(
+            #[inline(always)]
+            || self.sparse_dot(&own, &other),
+        );
+        let (one, mut pairs) = (&1.0.into(), left.iter().zip(right));
+        let add = |sum, (a, b): (&&Vec<f64>, &&Vec<f64>)| self.combine(one, &sum, one, &self.mul(a, b)?);
+        fused?.map_or_else(|| pairs.try_fold(self.zeros()?, add), Ok)
+    }
+
     fn derivative(&self, a: &Vec<f64>, variable: usize) -> Result<Vec<f64>> {
-        let (mut derivative, Tables { steps, numbering, .. }) = (self.zeros()?, self.tables);
-        for (place, value) in
-            cast_slice_mut::<f64, T>(&mut derivative).iter_mut().enumerate().take(steps.next[variable].len())
-        {
-            if let Some(next) = steps.along(variable, place) {
-                *value = cast_slice::<f64, T>(a)[next] * numbering.exponent(next, variable) as f64;
-            }
+        let (mut derivative, Tables { steps, exponents, .. }) = (self.zeros()?, self.tables);
+        let (a, steps) = (cast_slice::<f64, T>(a), steps.next[variable].iter().zip(&exponents[variable]));
+        for (value, (&next, &exponent)) in cast_slice_mut::<f64, T>(&mut derivative).iter_mut().zip(steps) {
+            *value = a.get(next as usize).map_or(T::zeroed(), |&own| own * f64::from(exponent));
         }
         Ok(derivative)
     }
@@ -443,50 +465,35 @@ impl<T: Numeric> Algebra for Arrays<'_, T> {
     #[inline(never)]
     fn solve(&self, recurrence: Recurrence<Self>, inputs: &[&Vec<f64>]) -> Result<Vec<f64>> {
         let system = recurrence.equations(self, inputs.len())?;
-        if let Some((series, _)) = &self.tables.large {
+        let arrays = [inputs[0], inputs[inputs.len() - 1]].map(|input| cast_slice(input));
+        let mut sparse = None;
+        if let Some(rows) = self.tables.rows.as_ref().filter(|rows| rows.can_solve()) {
+            let [input, both] = self.tables.isa.vectorize(
+                #[inline(always)]
+                || [1, inputs.len()].map(|count| rows.count(&arrays[..count], self.tables.graded.layers.len())),
+            );
+            let (input, unknown) = (input?, rows.likely_function(&both?));
+            sparse = self.is_sparse_faster(rows.work([&input, &unknown], 1), 1).then_some((rows, input));
+        }
+        if let (Some((series, _)), None) = (&self.tables.large, &sparse) {
             let system: Vec<_> =
                 system.iter().map(|equation| equation.map(|&x| as_real(x).expect("the space is real"))).collect();
             return self.in_slots(inputs, |inputs, ctx| Ok(series.solve(&system, inputs, ctx)?.swap_remove(0)));
         }
         let mut other = if system.len() > 1 { self.zeros()? } else { Vec::new() };
-        let inputs = [inputs[0], inputs[inputs.len() - 1]].map(|input| cast_slice(input));
         let (mut first, second) = (self.array()?, bytemuck::try_cast_slice_mut(&mut other).unwrap_or_default());
+        let unknowns = &mut [cast_slice_mut(&mut first), second];
         self.tables.isa.vectorize(
             #[inline(always)]
-            || self.tables.graded.solve(&system, &inputs, &mut [cast_slice_mut(&mut first), second]),
+            || match &sparse {
+                Some((rows, counts)) => rows.solve(&self.tables.steps, &system, (&arrays, counts), unknowns),
+                None => self.tables.graded.solve(&system, &arrays, unknowns),
+            },
         )?;
         Ok(first)
     }
 
-    /// No inner series has a constant term.
     fn compose(&self, outer: &[&Vec<f64>], inner: &[&Vec<f64>]) -> Result<Vec<Vec<f64>>> {
-        let (graded, mut composed) = (&self.tables.graded, Vec::new());
-        let valued =
-            inner.iter().enumerate().filter_map(|(v, series)| Some((v, self.valuation(series)?, cast_slice(series))));
-        let (inner, bound) = (valued.collect::<Vec<_>>(), graded.layers[self.layers - 1].degree + 1);
-        let lanes = || memory::filled(self.tables.len, [T::zeroed(); BLOCK]);
-        let _held = self
-            .ctx
-            .map(|ctx| {
-                ctx.reserve((((self.layers + 1) * BLOCK + outer.len()) * self.tables.len * size_of::<T>()) as f64)
-            })
-            .transpose()?;
-        let (mut block, mut sums) = (lanes()?, memory::try_collect((0..graded.layers.len()).map(|_| lanes()))?);
-        for outer in outer.chunks(BLOCK) {
-            for (place, lanes) in block.iter_mut().enumerate() {
-                *lanes =
-                    std::array::from_fn(|lane| outer.get(lane).map_or(T::zeroed(), |series| cast_slice(series)[place]));
-            }
-            self.horner(&block, &inner, 0, bound, &mut sums)?;
-            for lane in 0..outer.len() {
-                let (mut series, known) = (self.zeros()?, &sums[0][..graded.len(self.layers)]);
-                cast_slice_mut::<f64, T>(&mut series)
-                    .iter_mut()
-                    .zip(known)
-                    .for_each(|(value, lanes)| *value = lanes[lane]);
-                memory::push(&mut composed, series)?;
-            }
-        }
-        Ok(composed)
+        horner::compose(self, outer, inner)
     }
 }

@@ -1,5 +1,6 @@
 //! All that a space of doubles works out once, so that an operation is a loop and nothing else.
 
+use super::sparse::Rows;
 use crate::dense::blocks::BLOCK;
 use crate::dense::doubles::DenseSeries;
 use crate::dense::graded::Graded;
@@ -23,16 +24,25 @@ const MAX_PAIRS: f64 = 4e9;
 /// With fewer pairs than this, an operation is over before a callback would be due.
 const BRIEF_PAIRS: f64 = 1e6;
 
+/// With fewer pairs than this, a product takes about as long as a look for zeros.
+const SPARSE_PAIRS: f64 = 5000.0;
+
 pub struct Tables {
     pub numbering: Numbering,
     pub steps: Steps,
+    /// For each of the steps, the exponent that it reaches, or 0 outside the space.
+    pub exponents: Vec<Vec<u32>>,
     pub graded: Graded,
+    /// `None` in a small space.
+    pub rows: Option<Rows>,
     /// For a large simplex, of which the table has only the lower layers. With the slot of each place.
     pub large: Option<(DenseSeries, Vec<u32>)>,
     /// The elements of an array.
     pub len: usize,
     pub pairs: f64,
     pub is_brief: bool,
+    /// The layers go by it.
+    pub is_by_total_degree: bool,
     pub isa: Isa,
 }
 
@@ -44,9 +54,9 @@ impl Tables {
         let is_large = is_real && region.is_simplex() && nvars >= 2 && degree > 2 && pairs > TABLE_PAIRS;
         let tabled = if is_large { 2.0 * TABLE_PAIRS } else { pairs };
         // Each variable has a step from each monomial that leaves room for it.
-        let steps = if region.bounds.is_empty() { pairs.min(len * nvars as f64) } else { len * nvars as f64 };
+        let steps = if region.is_graded() { pairs.min(len * nvars as f64) } else { len * nvars as f64 };
         let large = if is_large { DenseSeries::table_bytes(nvars, degree as u64) } else { 0.0 };
-        let bytes = Numbering::bytes(region, len)? + 5.0 * tabled + 4.0 * steps.min(32.0 * len) + 24.0 * len + large;
+        let bytes = Numbering::bytes(region, len)? + 5.0 * tabled + 8.0 * steps.min(32.0 * len) + 24.0 * len + large;
         if bytes > budget || pairs > MAX_PAIRS {
             return Ok(None);
         }
@@ -61,6 +71,26 @@ impl Tables {
         };
         let (large, is_brief) = (is_large.then(large).transpose()?, !is_large && pairs < BRIEF_PAIRS);
         let len = numbering.len().next_multiple_of(BLOCK);
-        Ok(Some(Self { numbering, steps, graded, large, len, pairs, is_brief, isa: ctx.isa }))
+        let exponents = memory::try_collect(steps.next.iter().enumerate().map(|(variable, next)| {
+            let reached = |&next: &u32| {
+                if next == Steps::OUTSIDE { 0 } else { numbering.exponent(next as usize, variable) as u32 }
+            };
+            memory::collect(next.iter().map(reached))
+        }))?;
+        let rows = (pairs >= SPARSE_PAIRS).then(|| Rows::new(&numbering.layers)).transpose()?;
+        let is_by_total_degree = region.grading.weights.iter().all(|&weight| weight == 1);
+        Ok(Some(Self {
+            is_by_total_degree,
+            numbering,
+            steps,
+            exponents,
+            graded,
+            rows,
+            large,
+            len,
+            pairs,
+            is_brief,
+            isa: ctx.isa,
+        }))
     }
 }

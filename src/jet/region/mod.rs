@@ -1,16 +1,24 @@
 //! The monomials that a series keeps.
 
+mod census;
+pub mod cuts;
+mod inclusion;
 pub mod numbering;
 
 use crate::error::{Result, error};
 use crate::poly::layout::gcd;
 use crate::poly::truncation::Truncation;
 use crate::ring::Ring;
-use crate::sys::{memory, progress};
-use std::collections::BTreeMap;
+use crate::sys::memory;
 
 /// Stands for no bound.
 pub const UNBOUNDED: i64 = i64::MAX;
+
+/// A region has at most this many bounds on degrees.
+const MAX_DEGREES: usize = 4;
+
+/// The degrees of a monomial, in the order of [`Region::degrees`].
+type Usage = [u64; MAX_DEGREES];
 
 /// Weights with no common factor, and the bound below which the degrees lie.
 #[derive(Clone, PartialEq)]
@@ -20,7 +28,7 @@ pub struct Degree {
 }
 
 impl Degree {
-    fn new(weights: Vec<u64>, bound: i64) -> Self {
+    pub fn new(weights: Vec<u64>, bound: i64) -> Self {
         let unit = weights.iter().copied().fold(0, gcd).max(1);
         let bound = (bound.max(0) as u64).div_ceil(unit) as i64;
         Self { weights: weights.into_iter().map(|weight| weight / unit).collect(), bound }
@@ -31,13 +39,16 @@ impl Degree {
     }
 }
 
-/// Bounds that the others imply are left out, so two ways to ask for the same region compare equal.
+/// Bounds that the others imply are left out. Equal regions have the same numbering, and others may still have the same
+/// monomials.
 #[derive(Clone, PartialEq)]
 pub struct Region {
     pub degree: Option<Degree>,
+    /// Further bounds on degrees. There are none without the first.
+    pub restrictions: Vec<Degree>,
     /// For each variable, or for none if all are [`UNBOUNDED`].
     pub bounds: Vec<i64>,
-    /// The order in which recurrences go. It is the degree, and a variable that only its own bound cuts has weight 1.
+    /// The order in which recurrences go. It is the degree, and a variable that only other bounds cut has weight 1.
     pub grading: Degree,
 }
 
@@ -52,7 +63,7 @@ impl Region {
 
     pub fn of_degree(weights: Vec<u64>, bound: i64) -> Self {
         let grading = Degree::new(weights, bound);
-        Self { degree: Some(grading.clone()), bounds: Vec::new(), grading }
+        Self { degree: Some(grading.clone()), restrictions: Vec::new(), bounds: Vec::new(), grading }
     }
 
     pub fn new(ring: &Ring, bound: i64, weights: Option<&[u64]>, bounds: Option<&[i64]>) -> Result<Self> {
@@ -91,93 +102,117 @@ impl Region {
         if !has_degree && bounds.is_empty() && ring.nvars() > 0 {
             return Err(error!(Argument, "a space of jets needs a bound on the degree or on a variable"));
         }
-        Ok(Self { degree: has_degree.then_some(degree), bounds, grading })
+        Ok(Self { degree: has_degree.then_some(degree), restrictions: Vec::new(), bounds, grading })
+    }
+
+    /// The monomials within all the degrees, and a bound for each variable. The first degree that matters orders them.
+    fn of_degrees(ring: &Ring, given: Vec<Degree>, mut bounds: Vec<i64>) -> Result<Self> {
+        let mut degrees = Vec::<Degree>::new();
+        for degree in given {
+            let mut cut = (0..ring.nvars()).filter(|&v| degree.weights[v] > 0);
+            if let Some(same) = degrees.iter_mut().find(|own| own.weights == degree.weights) {
+                same.bound = same.bound.min(degree.bound);
+            } else if let (Some(only), None, false) = (cut.next(), cut.next(), degrees.is_empty()) {
+                bounds[only] = bounds[only].min(degree.bound);
+            } else {
+                degrees.push(degree);
+            }
+        }
+        if degrees.iter().any(|degree| degree.bound <= 0) || bounds.iter().any(|&bound| bound <= 0) {
+            return Self::new(ring, 0, None, None);
+        }
+        let grading = Degree { weights: memory::filled(ring.nvars(), 0)?, bound: 1 };
+        let mut all = Self { degree: None, restrictions: degrees, bounds, grading };
+        for index in (0..all.restrictions.len()).rev() {
+            let degree = all.restrictions.remove(index);
+            let is_last = all.restrictions.is_empty();
+            if is_last || !all.is_below(&degree, &memory::filled(ring.nvars(), 0)?) {
+                all.restrictions.insert(index, degree);
+            }
+        }
+        let Some((first, restrictions)) = all.restrictions.split_first() else {
+            return Self::new(ring, UNBOUNDED, None, Some(&all.bounds));
+        };
+        if restrictions.len() >= MAX_DEGREES {
+            return Err(error!(Limit, "a space of jets takes at most {MAX_DEGREES} bounds on degrees"));
+        }
+        let mut region = Self::new(ring, first.bound, Some(&first.weights), Some(&all.bounds))?;
+        region.restrictions = restrictions.to_vec();
+        for variable in 0..ring.nvars() {
+            if let (0, Some(top)) = (region.grading.weights[variable], region.top(variable)) {
+                region.grading.weights[variable] = 1;
+                region.grading.bound = region.grading.bound.saturating_add(top.max(0));
+            }
+        }
+        Ok(region)
+    }
+
+    /// The monomials whose degree by `weights` is below `bound`.
+    pub fn restricted(&self, ring: &Ring, bound: i64, weights: Option<&[u64]>) -> Result<Self> {
+        let truncation = weights.map_or(Truncation::Degree(bound), |weights| Truncation::Weighted(bound, weights));
+        truncation.check(ring.nvars())?;
+        let weights = memory::collect((0..ring.nvars()).map(|v| truncation.weight(v)))?;
+        let added = (bound != UNBOUNDED).then(|| Degree::new(weights, bound));
+        let bounds = memory::collect((0..ring.nvars()).map(|v| self.bound_of(v)))?;
+        Self::of_degrees(ring, self.degrees().cloned().chain(added).collect(), bounds)
+    }
+
+    pub fn degrees(&self) -> impl Iterator<Item = &Degree> + Clone {
+        self.degree.iter().chain(&self.restrictions)
     }
 
     pub fn bound_of(&self, variable: usize) -> i64 {
         self.bounds.get(variable).copied().unwrap_or(UNBOUNDED)
     }
 
-    /// The degree, if the grading does not say all of it.
-    pub fn other_degree(&self) -> Option<&Degree> {
-        self.degree.as_ref().filter(|degree| **degree != self.grading)
+    /// The degrees of which the grading does not say all.
+    pub fn other_degrees(&self) -> impl Iterator<Item = &Degree> + Clone {
+        self.degrees().filter(|degree| **degree != self.grading)
+    }
+
+    /// Whether the grading is the only bound.
+    pub fn is_graded(&self) -> bool {
+        self.bounds.is_empty() && self.restrictions.is_empty()
+    }
+
+    /// Whether the numbering of one region is the start of the other's.
+    pub fn shares_numbering(&self, other: &Self) -> bool {
+        [self, other].iter().all(|region| region.degree.as_ref() == Some(&region.grading))
+            && (&self.grading.weights, &self.bounds, &self.restrictions)
+                == (&other.grading.weights, &other.bounds, &other.restrictions)
     }
 
     /// The greatest exponent of a variable, and −1 if there are no monomials. `None` if nothing cuts it.
     pub fn top(&self, variable: usize) -> Option<i64> {
-        let by_degree = self.degree.as_ref().and_then(|Degree { weights, bound }| match *bound {
+        let by_degree = self.degrees().filter_map(|Degree { weights, bound }| match *bound {
             0 => Some(-1),
             bound => (bound as u64 - 1).checked_div(weights[variable]).map(|top| top as i64),
         });
         let own = Some(self.bound_of(variable)).filter(|&bound| bound != UNBOUNDED).map(|bound| bound - 1);
-        by_degree.into_iter().chain(own).min()
+        by_degree.chain(own).min()
+    }
+
+    /// The greatest exponent of a variable that can follow a monomial with these degrees.
+    fn room(&self, used: &Usage, variable: usize) -> u64 {
+        let each = self.degrees().zip(used);
+        let each = each.filter_map(|(own, used)| (own.bound as u64 - 1 - used).checked_div(own.weights[variable]));
+        each.fold(self.bound_of(variable) as u64 - 1, u64::min)
+    }
+
+    /// The degrees after such a power.
+    fn after(&self, mut used: Usage, variable: usize, exponent: u64) -> Usage {
+        used.iter_mut().zip(self.degrees()).for_each(|(used, own)| *used += own.weights[variable] * exponent);
+        used
     }
 
     pub fn contains(&self, exponents: &[i64]) -> bool {
         let wide = || exponents.iter().map(|&exponent| i128::from(exponent));
         exponents.iter().enumerate().all(|(v, exponent)| (0..self.bound_of(v)).contains(exponent))
-            && self.degree.as_ref().is_none_or(|degree| degree.truncation().keeps(wide()))
-    }
-
-    /// Whether `degree` keeps each monomial m for which m·`factor` is in the region. It may say no in a region with both
-    /// kinds of bounds, or with other weights, since only two upper bounds on their degree are tried.
-    pub fn is_below(&self, degree: &Degree, factor: &[i64]) -> bool {
-        let cut = || degree.weights.iter().enumerate().filter(|(_, weight)| **weight > 0);
-        let mut in_box = cut()
-            .map(|(v, &weight)| self.top(v).map(|top| i128::from(weight).saturating_mul((top - factor[v]).into())));
-        let in_box = in_box.try_fold(0_i128, |sum, part| Some(sum.saturating_add(part?)));
-        let in_simplex = self.degree.as_ref().and_then(|own| {
-            let used = own.truncation().degree(factor.iter().map(|&exponent| exponent.into())).to_i64()?;
-            let left = i128::from(own.bound - 1 - used);
-            let mut each = cut().map(|(v, &weight)| (left * i128::from(weight)).checked_div(own.weights[v].into()));
-            each.try_fold(0, |most, own| Some(most.max(own?)))
-        });
-        !self.contains(factor) || in_box.into_iter().chain(in_simplex).any(|most| most < i128::from(degree.bound))
-    }
-
-    /// Whether `other` has all these monomials, as far as [`Self::is_below`] can tell.
-    pub fn is_within(&self, other: &Self) -> bool {
-        let mut own_bounds = other.bounds.iter().enumerate().filter(|(_, bound)| **bound != UNBOUNDED);
-        own_bounds.all(|(v, &bound)| self.top(v).is_some_and(|top| top < bound))
-            && other.degree.as_ref().is_none_or(|degree| self.is_below(degree, &vec![0; degree.weights.len()]))
-    }
-
-    /// The monomials whose products with a variable are in the region. A derivative is known on just these.
-    pub fn over_variable(&self, ring: &Ring, variable: usize) -> Result<Self> {
-        let lowered = |bound: i64, by: u64| if bound == UNBOUNDED { bound } else { bound.saturating_sub_unsigned(by) };
-        let bounds = memory::collect((0..ring.nvars()).map(|v| lowered(self.bound_of(v), (v == variable).into())))?;
-        let bound = self.degree.as_ref().map_or(UNBOUNDED, |own| lowered(own.bound, own.weights[variable]));
-        Self::new(ring, bound, self.degree.as_ref().map(|own| &own.weights[..]), Some(&bounds))
+            && self.degrees().all(|degree| degree.truncation().keeps(wide()))
     }
 
     /// Whether these are all monomials below a total degree.
     pub fn is_simplex(&self) -> bool {
-        self.bounds.is_empty() && self.grading.weights.iter().all(|&weight| weight == 1)
-    }
-
-    /// The number of monomials, and of their pairs whose product is kept. `None` if there are over `most` monomials.
-    pub fn census(&self, most: f64) -> Result<Option<[f64; 2]>> {
-        let bound = self.degree.as_ref().map_or(1, |degree| degree.bound as u64);
-        let mut by_degree = BTreeMap::from_iter((bound > 0).then_some((0, [1.0; 2])));
-        let (mut monomials, mut pairs) = (by_degree.len() as f64, by_degree.len() as f64);
-        for variable in 0..self.grading.weights.len() {
-            let Some(top) = self.top(variable).filter(|&top| (top as f64) < most) else { return Ok(None) };
-            let weight = self.degree.as_ref().map_or(0, |degree| degree.weights[variable]);
-            let lower: Vec<_> =
-                by_degree.range(..bound.saturating_sub(weight)).map(|(&d, &counts)| (d, counts)).collect();
-            for (degree, counts) in lower {
-                progress::checkpoint()?;
-                for exponent in 1..=(top as u64).min((bound - 1 - degree).checked_div(weight).unwrap_or(u64::MAX)) {
-                    let (sums, more) =
-                        (by_degree.entry(degree + weight * exponent).or_default(), counts[1] * (exponent + 1) as f64);
-                    *sums = [sums[0] + counts[0], sums[1] + more];
-                    (monomials, pairs) = (monomials + counts[0], pairs + more);
-                }
-                if monomials > most {
-                    return Ok(None);
-                }
-            }
-        }
-        Ok(Some([monomials, pairs]))
+        self.is_graded() && self.grading.weights.iter().all(|&weight| weight == 1)
     }
 }

@@ -1,6 +1,6 @@
 //! The order of a space's monomials in arrays: by degree, and within a degree as the terms of a polynomial.
 
-use super::Region;
+use super::{Region, Usage};
 use crate::dense::graded::Layer;
 use crate::dense::steps::Steps;
 use crate::error::Result;
@@ -23,22 +23,24 @@ pub struct Numbering {
     pub layers: Vec<Layer>,
 }
 
-/// The weights and the greatest exponents of the variables that vary.
-struct Degrees(Vec<(u64, u64)>);
+/// A region, with the variables that vary in it.
+struct Degrees<'a>(&'a Region, Vec<usize>);
 
-impl walks::Numbering for Degrees {
-    type State = u64;
+impl walks::Numbering for Degrees<'_> {
+    /// With the degree by the grading.
+    type State = (u64, Usage);
     type Slot = u64;
 
-    fn limit(&self, _: u64, variable: usize) -> u64 {
-        self.0[variable].1
+    fn limit(&self, (_, used): Self::State, axis: usize) -> u64 {
+        self.0.room(&used, self.1[axis])
     }
 
-    fn step(&self, degree: u64, variable: usize, coordinate: u64) -> u64 {
-        degree + self.0[variable].0 * coordinate
+    fn step(&self, (degree, used): Self::State, axis: usize, coordinate: u64) -> Self::State {
+        let variable = self.1[axis];
+        (degree + self.0.grading.weights[variable] * coordinate, self.0.after(used, variable, coordinate))
     }
 
-    fn slot(&self, degree: u64) -> Option<u64> {
+    fn slot(&self, (degree, _): Self::State) -> Option<u64> {
         Some(degree)
     }
 }
@@ -57,7 +59,7 @@ impl Numbering {
     pub fn new(region: &Region, len: usize, ctx: Context) -> Result<Self> {
         let (layout, _held) = (Self::layout(region)?, ctx.reserve(Self::bytes(region, len as f64)?)?);
         let varying = Layout { fields: layout.varying().map(|(_, field)| *field).collect(), words: layout.words };
-        let numbering = Degrees(layout.varying().map(|(v, field)| (region.grading.weights[v], field.span)).collect());
+        let numbering = Degrees(region, layout.varying().map(|(variable, _)| variable).collect());
         let cutoff = region.degree.as_ref().map_or(Cutoff::None, |degree| Cutoff::Degree {
             weights: layout.varying().map(|(variable, _)| degree.weights[variable]).collect(),
             bound: degree.bound as u64,

@@ -1,22 +1,38 @@
 //! A space of jets, which holds each as an array or as terms, and tries arrays first.
 
+/// Runs `$body` with `$arrays` bound to the algebra of the space's numbers.
+macro_rules! with_arrays {
+    ($space:expr, $arguments:tt, |$arrays:ident| $body:expr) => {
+        if $space.is_complex {
+            let $arrays = &crate::jet::arrays::Arrays::<crate::arith::numeric::Complex>::new$arguments;
+            $body
+        } else {
+            let $arrays = &crate::jet::arrays::Arrays::<f64>::new$arguments;
+            $body
+        }
+    };
+}
+
+mod calculus;
+mod edits;
+mod maps;
+mod matrices;
+
 use super::algebra::Constant::{Double, Integer};
+use super::algebra::Operation;
 use super::algebra::formulas;
-use super::algebra::inversion::{Map, invert_matrix};
-use super::algebra::linear;
-use super::algebra::{Algebra, Operation};
-use super::arrays::Arrays;
 use super::arrays::tables::{self, Tables};
 use super::quotient::Quotient;
 use super::region::Region;
 use super::region::numbering::Numbering;
 use super::terms::Terms;
-use super::terms::maps;
 use crate::arith::function::Function;
-use crate::arith::numeric::{Complex, are_finite};
+use crate::arith::numeric::are_finite;
 use crate::dense::direct;
+use crate::dense::grid::Simplex;
 use crate::dense::moderation::Moderation;
 use crate::error::{ErrorKind, Result, error};
+use crate::ops::conversion::convert;
 use crate::poly::Poly;
 use crate::poly::floats::keeping_range;
 use crate::ring::Ring;
@@ -36,14 +52,13 @@ const SMALL_PAIRS: f64 = 50_000.0;
 const DENSITY: usize = 64;
 /// Beside an operation on a longer array, the usual checks of a call cost next to nothing.
 const DIRECT_LEN: usize = 1024;
-/// Horner's rule on arrays goes this deep.
-const MAX_LAYERS: usize = 128;
 
 #[derive(Clone)]
 pub enum Value {
     /// All are finite, so that a zero is the same as an absent term.
     Array(Vec<f64>),
     Terms(Arc<Poly>),
+    Edited(Box<edits::Edited>),
 }
 
 pub struct Space {
@@ -55,24 +70,18 @@ pub struct Space {
     numbering: Slot<Numbering>,
 }
 
-/// Runs `$body` with `$arrays` bound to the algebra of the space's numbers.
-macro_rules! with_arrays {
-    ($space:expr, $arguments:tt, |$arrays:ident| $body:expr) => {
-        if $space.is_complex {
-            let $arrays = &Arrays::<Complex>::new$arguments;
-            $body
-        } else {
-            let $arrays = &Arrays::<f64>::new$arguments;
-            $body
-        }
-    };
-}
-
 /// Whether each coefficient is one sum of products of the operands'. What underflows there is too small to show, and
 /// what overflows leaves its mark.
 #[inline(always)]
 fn is_one_step(operation: Operation) -> bool {
-    matches!(operation, Operation::Combine(..) | Operation::Affine(..) | Operation::Mul | Operation::Integral(_))
+    matches!(
+        operation,
+        Operation::Combine(..)
+            | Operation::Affine(..)
+            | Operation::Mul
+            | Operation::Integral(_)
+            | Operation::HomogeneousPart(_)
+    )
 }
 
 /// What `work` makes on arrays, unless a double left its range on the way.
@@ -134,6 +143,7 @@ impl Space {
     pub fn to_poly<'a>(&self, value: &'a Value, ctx: Context) -> Result<Cow<'a, Poly>> {
         match value {
             Value::Terms(poly) => Ok(Cow::Borrowed(poly)),
+            Value::Edited(edited) => edited.poly(ctx),
             Value::Array(values) => {
                 self.with_numbering(ctx, |numbering| numbering.doubles_to_poly(&self.ring, values, ctx)).map(Cow::Owned)
             }
@@ -145,7 +155,7 @@ impl Space {
     fn to_array<'a>(&self, tables: &Tables, value: &'a Value, ctx: Context) -> Result<Option<Cow<'a, Vec<f64>>>> {
         let poly = match value {
             Value::Array(values) => return Ok(Some(Cow::Borrowed(values))),
-            Value::Terms(poly) => poly,
+            _ => &*self.to_poly(value, ctx)?,
         };
         let (Doubles(values), width) = (&poly.coefficients, self.ring.degree()) else {
             unreachable!("only doubles have tables")
@@ -176,7 +186,7 @@ impl Space {
             Operation::Combine(Integer(s), Integer(t)) if s.abs() == 1 && t.abs() == 1 => {
                 direct::combine([s as f64, t as f64], a, b, out, tables.isa)
             }
-            Operation::Mul => direct::mul(&tables.graded, a, b, out, tables.isa),
+            Operation::Mul if tables.rows.is_none() => direct::mul(&tables.graded, a, b, out, tables.isa),
             _ => None,
         }
     }
@@ -273,6 +283,27 @@ impl Space {
         memory::try_collect(results.into_iter().map(|poly| self.hold(poly, ctx)))
     }
 
+    /// The last operand as an array, if all hold terms and the result is likely to be an array.
+    fn array_for(&self, operation: Operation, operands: &[&Value], ctx: Context) -> Result<Option<Value>> {
+        let last = operands[operands.len() - 1];
+        let (Some(tables), Value::Terms(a), Value::Terms(b)) = (&self.tables, operands[0], last) else {
+            return Ok(None);
+        };
+        let terms = match operation {
+            Operation::Mul => (a.len() * b.len()) as f64 / 4.0,
+            _ if is_one_step(operation) || b.is_constant() => return Ok(None),
+            Operation::Pow(exponent) if exponent >= 0.0 && exponent.fract() == 0.0 => {
+                Simplex::size(b.len() - 1, exponent as u64)
+            }
+            _ => {
+                a.len().max(b.len()) as f64
+                    * Simplex::size(b.variables().count().min(b.len()), tables.graded.layers.len() as u64 - 1)
+            }
+        };
+        let array = (DENSITY as f64 * terms >= tables.len as f64).then(|| self.to_array(tables, last, ctx));
+        Ok(array.transpose()?.flatten().map(|array| Value::Array(array.into_owned())))
+    }
+
     pub fn compute(
         &self,
         operation: Operation,
@@ -282,6 +313,9 @@ impl Space {
         ctx: Context,
     ) -> Result<Value> {
         let last = operands.len() - 1;
+        if let Some(array) = self.array_for(operation, operands, ctx)? {
+            return self.compute(operation, &[&operands[..last], &[&array]].concat(), spare, settings, ctx);
+        }
         // These feed one recurrence into another, which can magnify a dropped tail without bound.
         let is_chained = matches!(operation, Operation::Raise | Operation::Apply(Function::Tan | Function::Tanh));
         let growth = if is_chained { f64::INFINITY } else { 0.0 };
@@ -316,145 +350,30 @@ impl Space {
         Ok(self.either(operands, f64::INFINITY, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
     }
 
-    /// Of at least one row.
-    pub fn determinant(&self, size: usize, entries: &[&Value], settings: &Settings, ctx: Context) -> Result<Value> {
-        let on_arrays = |tables: &Tables, entries: &[&Vec<f64>]| {
-            let found = within_range(|| {
-                with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| linear::determinant(arrays, size, entries))
-            });
-            Ok(found?.map(|values| vec![values]))
-        };
-        let on_terms = |terms: &Terms, entries: &[&Poly]| Ok(vec![terms.determinant(size, entries)?]);
-        Ok(self.either(entries, f64::INFINITY, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
-    }
-
-    /// See [`linear::solve`].
-    pub fn solve(
-        &self,
-        size: usize,
-        a: &[&Value],
-        b: &[&Value],
-        settings: &Settings,
-        ctx: Context,
-    ) -> Result<Vec<Value>> {
-        let on_arrays = |tables: &Tables, entries: &[&Vec<f64>]| {
-            let (a, b) = entries.split_at(a.len());
-            within_range(|| {
-                with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| linear::solve(arrays, size, a, b)
-                    .map(Some))
-            })
-        };
-        let on_terms = |terms: &Terms, entries: &[&Poly]| match terms.is_trivial() {
-            true => memory::try_collect(b.iter().map(|_| Poly::zero(terms.ring))),
-            false => linear::solve(terms, size, &entries[..a.len()], &entries[a.len()..]),
-        };
-        self.either(&[a, b].concat(), f64::INFINITY, settings, ctx, on_arrays, on_terms)
-    }
-
     /// See [`Terms::substitute`].
     pub fn substitute(&self, poly: &Poly, values: &[&Value], settings: &Settings, ctx: Context) -> Result<Value> {
         let on_terms = |terms: &Terms, values: &[&Poly]| Ok(vec![terms.substitute(poly, values)?]);
         Ok(self.on_terms(values, f64::INFINITY, settings, ctx, on_terms)?.swap_remove(0))
     }
 
-    /// The terms of a value of `source` that this space keeps. It lies within that one.
-    pub fn restrict(&self, value: &Value, source: &Self, settings: &Settings, ctx: Context) -> Result<Value> {
-        // With the same weights and no other bounds, an array starts with that of the smaller space.
-        let [own, other] = [self, source].map(|space| (&space.region.grading.weights, &space.region.bounds));
-        if let (Value::Array(values), Some(len), true) = (value, self.array_len(), own == other && own.1.is_empty())
-            && let Some(array) = self.array(&values[..len])?
+    /// The terms of a value of `source` that this space keeps. Its ring is ours, or the real part of ours.
+    pub fn transfer(&self, value: &Value, source: &Self, settings: &Settings, ctx: Context) -> Result<Value> {
+        let shares_places = self.region == source.region || self.region.shares_numbering(&source.region);
+        if let (Value::Array(values), Some(tables), Some(given), true) =
+            (value, &self.tables, source.array_len(), shares_places)
         {
-            return Ok(array);
+            let mut array = memory::filled(tables.len * self.ring.degree(), 0.0)?;
+            let stride = self.ring.degree() / source.ring.degree();
+            let own = array[..tables.numbering.len() * self.ring.degree()].iter_mut().step_by(stride);
+            own.zip(&values[..given]).for_each(|(own, &value)| *own = value);
+            return Ok(Value::Array(array));
         }
         let kept = Quotient::new(&self.region, settings).truncate(source.to_poly(value, ctx)?, ctx)?;
-        self.hold(Poly::owned(kept, ctx)?, ctx)
-    }
-
-    /// The derivative of the terms that a value has. It is right on [`Region::over_variable`].
-    pub fn derivative(&self, value: &Value, variable: usize, settings: &Settings, ctx: Context) -> Result<Value> {
-        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
-            with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| arrays.derivative(operands[0], variable))
-                .map(|values| Some(vec![values]))
+        let kept = if self.is_complex == source.is_complex {
+            Poly::owned(kept, ctx)?
+        } else {
+            convert(&self.ring, &kept, ctx)?
         };
-        let on_terms = |terms: &Terms, polys: &[&Poly]| Ok(vec![terms.derivative(polys[0], variable)?]);
-        Ok(self.either(&[value], 0.0, settings, ctx, on_arrays, on_terms)?.swap_remove(0))
-    }
-
-    /// Whether arrays can stand for the first variables with no closer look at the tail. `skips_constants` allows those.
-    fn keep_tail(&self, tables: &Tables, inner: &[&Vec<f64>], skips_constants: bool) -> bool {
-        let (layers, width) = (&tables.graded.layers, self.ring.degree());
-        let has_no_lower_terms = |(series, &weight): (&&Vec<f64>, &u64)| {
-            let lower = layers.iter().take_while(|layer| (layer.degree as u64) < weight).skip(skips_constants.into());
-            lower
-                .flat_map(|layer| &series[layer.monomials.start * width..layer.monomials.end * width])
-                .all(|&x| x == 0.0)
-        };
-        self.region.bounds.is_empty() && inner.iter().zip(&self.region.grading.weights).all(has_no_lower_terms)
-    }
-
-    /// Fails unless the jets may stand for the first variables. `skips_constants` leaves their constant terms out.
-    fn check_tail(&self, inner: &[&Value], skips_constants: bool, settings: &Settings, ctx: Context) -> Result<()> {
-        let arrays: Option<Vec<_>> =
-            inner.iter().map(|value| if let Value::Array(values) = value { Some(values) } else { None }).collect();
-        if self
-            .tables
-            .as_ref()
-            .zip(arrays)
-            .is_some_and(|(tables, arrays)| self.keep_tail(tables, &arrays, skips_constants))
-        {
-            return Ok(());
-        }
-        let terms = self.terms(&self.ring, settings, ctx);
-        inner.iter().enumerate().try_for_each(|(variable, value)| {
-            let series = Poly::owned(self.to_poly(value, ctx)?, ctx)?;
-            let series = if skips_constants { terms.with_constant(series, &Poly::zero(&self.ring)?)? } else { series };
-            maps::check_keeps_tail(&terms, variable, &series)
-        })
-    }
-
-    pub fn compose(&self, outer: &[&Value], inner: &[&Value], settings: &Settings, ctx: Context) -> Result<Vec<Value>> {
-        self.check_tail(inner, false, settings, ctx)?;
-        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
-            let (outer, inner) = operands.split_at(outer.len());
-            let compose = || with_arrays!(self, (tables, Vec::new(), Some(ctx)), |arrays| arrays.compose(outer, inner));
-            within_range(|| (tables.graded.layers.len() <= MAX_LAYERS).then(compose).transpose())
-        };
-        let on_terms = |terms: &Terms, polys: &[&Poly]| terms.compose(&polys[..outer.len()], &polys[outer.len()..]);
-        self.either(&[outer, inner].concat(), 0.0, settings, ctx, on_arrays, on_terms)
-    }
-
-    /// The G with F(G(x)) = F(0) + x.
-    pub fn invert(&self, map: &[&Value], settings: &Settings, ctx: Context) -> Result<Vec<Value>> {
-        maps::check_len(map.len(), self.ring.nvars())?;
-        self.check_tail(map, true, settings, ctx)?;
-        let (variables, grading) = (&(0..map.len()).collect::<Vec<_>>(), &self.region.grading);
-        let on_arrays = |tables: &Tables, operands: &[&Vec<f64>]| {
-            let centred = memory::try_collect(operands.iter().map(|series| {
-                memory::copy(series).map(|mut series| {
-                    series[..self.ring.degree()].fill(0.0);
-                    series
-                })
-            }))?;
-            let invert = || {
-                with_arrays!(self, (tables, Vec::new(), Some(ctx)), |algebra| {
-                    let map = Map {
-                        algebra,
-                        series: centred.iter().collect(),
-                        variables,
-                        weights: &grading.weights,
-                        bound: grading.bound,
-                    };
-                    map.invert(&invert_matrix(algebra, map.linear_part()?)?, 0)
-                })
-            };
-            within_range(|| (tables.graded.layers.len() <= MAX_LAYERS).then(invert).transpose())
-        };
-        let on_terms = |terms: &Terms, polys: &[&Poly]| {
-            let zero = Poly::zero(terms.ring)?;
-            let centred =
-                memory::try_collect(polys.iter().map(|poly| terms.with_constant(poly.duplicate(ctx)?, &zero)))?;
-            maps::invert(terms, &centred.iter().collect::<Vec<_>>())
-        };
-        self.either(map, 0.0, settings, ctx, on_arrays, on_terms)
+        self.hold(kept, ctx)
     }
 }

@@ -29,7 +29,7 @@ pub fn foresee(terms: &Terms, operands: [&Poly; 2], power: f64, expand: impl Fn(
     // Another bound would stop the growth at some point.
     let is_cut_early =
         |v: usize| quotient.region.bound_of(v).saturating_mul(quotient.weights()[v] as i64) < quotient.bound;
-    if quotient.region.other_degree().is_some() || operands.iter().any(|a| a.variables().any(is_cut_early)) {
+    if quotient.region.other_degrees().next().is_some() || operands.iter().any(|a| a.variables().any(is_cut_early)) {
         return Ok(());
     }
     let degrees = memory::try_collect(operands.iter().map(|a| quotient.degrees(a, ctx)))?;

@@ -3,9 +3,9 @@
 use super::constants::Terms;
 use super::line::graeffe::Inner;
 use super::line::newton;
-use crate::error::{Result, error};
-use crate::jet::algebra::inversion::{Map, invert_matrix, singular};
-use crate::jet::algebra::{Algebra, Recurrence};
+use crate::error::{Error, Result, error};
+use crate::jet::algebra::inversion::{Map, Matrix, invert_matrix, singular};
+use crate::jet::algebra::{Algebra, Recurrence, linear};
 use crate::jet::quotient::{Quotient, check_exponents, natural_power};
 use crate::jet::region::{Region, UNBOUNDED};
 use crate::ops::constant;
@@ -24,11 +24,14 @@ pub fn check_keeps_tail(terms: &Terms, variable: usize, series: &Poly) -> Result
             "the jet for {name} has a constant term, so {lost}; subtract it, or substitute in polynomials"
         ));
     }
-    if let Some(degree) = &region.degree
-        && let weight = degree.weights[variable].min(degree.bound as u64) as i64
-        && !series.truncated(Truncation::Weighted(weight, &degree.weights), ctx)?.is_empty()
-    {
-        return Err(error!(Domain, "the jet for {name} has a term of lower weighted degree than {name}, so {lost}"));
+    for degree in region.degrees() {
+        let weight = degree.weights[variable].min(degree.bound as u64) as i64;
+        if !series.truncated(Truncation::Weighted(weight, &degree.weights), ctx)?.is_empty() {
+            return Err(error!(
+                Domain,
+                "the jet for {name} has a term of lower weighted degree than {name}, so {lost}"
+            ));
+        }
     }
     let bound = region.bound_of(variable);
     let is_multiple = series.layout().fields[variable].base > 0;
@@ -62,17 +65,7 @@ pub fn invert(terms: &Terms, series: &[&Poly]) -> Result<Vec<Poly>> {
         weights: quotient.weights(),
         bound: quotient.bound,
     };
-    let linear = if ring.domain().is_over_field() {
-        invert_matrix(terms, map.linear_part()?)?
-    } else {
-        // No single entry need be a unit.
-        let each = |matrix: Vec<Vec<Poly>>, change: &dyn Fn(Poly) -> Result<Poly>| {
-            memory::try_collect(matrix.into_iter().map(|row| memory::try_collect(row.into_iter().map(change))))
-        };
-        let rationals = each(map.linear_part()?, &|entry| constant::ascend(&entry, ctx))?;
-        let inverse = invert_matrix(&Terms { ring: &ring.over_rationals()?, ..*terms }, rationals)?;
-        each(inverse, &|entry| constant::descend(entry, ring, singular, ctx))?
-    };
+    let linear = inverse_of_numbers(terms, map.linear_part()?)?;
 
     if let &[variable] = &variables[..]
         && let Some(inverse) = by_lagrange(terms, series[variable], variable, &linear[0][0])?
@@ -97,6 +90,29 @@ pub fn invert(terms: &Terms, series: &[&Poly]) -> Result<Vec<Poly>> {
     }
     variables.iter().zip(inverse).for_each(|(&v, series)| result[v] = series);
     Ok(result)
+}
+
+/// The inverse of a matrix of constants whose determinant is a unit. No single entry need be one.
+fn inverse_of_numbers(terms: &Terms, matrix: Matrix<Poly>) -> Result<Matrix<Poly>> {
+    let (ring, ctx, size) = (terms.ring, terms.ctx, matrix.len());
+    let each = |matrix: &Matrix<Poly>, change: &dyn Fn(&Poly) -> Result<Poly>| {
+        memory::try_collect(matrix.iter().map(|row| memory::try_collect(row.iter().map(change))))
+    };
+    let by_pivots = if ring.domain().is_over_field() {
+        invert_matrix(terms, each(&matrix, &|entry| entry.duplicate(ctx))?)
+    } else {
+        let rationals = each(&matrix, &|entry| constant::ascend(entry, ctx))?;
+        invert_matrix(&Terms { ring: &ring.over_rationals()?, ..*terms }, rationals)
+            .and_then(|inverse| each(&inverse, &|entry| constant::descend(entry.duplicate(ctx)?, ring, singular, ctx)))
+    };
+    if ring.degree() == 1 || !ring.domain().is_exact() || !by_pivots.as_ref().is_err_and(Error::is_undefined) {
+        return by_pivots;
+    }
+    // An extension may have zero divisors, and then a column may lack a pivot.
+    let [zero, one] = [Poly::zero(ring)?, Poly::one(ring, ctx)?];
+    let identity = memory::collect((0..size * size).map(|at| if at % (size + 1) == 0 { &one } else { &zero }))?;
+    let solved = linear::solve(terms, size, &matrix.iter().flatten().collect::<Vec<_>>(), &identity);
+    Ok(constant::or_undefined(solved, singular)?.chunks(size).map(<[Poly]>::to_vec).collect())
 }
 
 /// The inverse of a long series in this variable alone, whose linear coefficient is `first`. `None` for others.

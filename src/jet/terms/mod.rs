@@ -3,12 +3,14 @@
 pub mod composition;
 mod constants;
 mod foresight;
+pub mod laurent;
 mod line;
 pub mod maps;
 mod relaxed;
 mod short;
 pub mod simplex;
 mod solving;
+mod tangent;
 
 use super::algebra::formulas;
 use super::algebra::linear;
@@ -91,6 +93,10 @@ impl Algebra for Terms<'_> {
         self.ctx.stage(0.3, |ctx| self.quotient.mul(a, b, ctx))
     }
 
+    fn dot(&self, left: &[&Poly], right: &[&Poly]) -> Result<Poly> {
+        self.ctx.stage(0.3, |ctx| self.quotient.dot(left, right, None, ctx))
+    }
+
     fn derivative(&self, a: &Poly, variable: usize) -> Result<Poly> {
         calculus::derivative(a, variable, self.ctx)
     }
@@ -171,6 +177,9 @@ impl Terms<'_> {
                 a.exponent_of(variable).map(drop)?;
                 let raised = self.truncate(a.shifted(|v| (v == variable).into(), self.ctx)?)?;
                 calculus::integral(&raised.stretched(1, |v| -i64::from(v == variable))?, variable, self.ctx)
+            }
+            Operation::HomogeneousPart(degree) => {
+                Poly::owned(calculus::homogeneous_part(a, degree, None, self.ctx)?, self.ctx)
             }
             Operation::Pow(exponent) => {
                 let exponent =
@@ -277,7 +286,9 @@ impl Terms<'_> {
         }
         let is_unit = |q: &Integer| self.ring.base().modulus().is_none_or(|n| Integer::from(n.gcd_ref(q)) == 1);
         match (expansion, self.has_degrees_as_units()) {
-            (Expansion::Of(function), true) => formulas::apply(self, function, a),
+            (Expansion::Of(function), true) => {
+                tangent::apply(self, function, a)?.map_or_else(|| formulas::apply(self, function, a), Ok)
+            }
             (Expansion::Power(r), true) if is_unit(r.denom()) => formulas::power(self, a, r),
             (Expansion::Power(r), false) if is_unit(r.denom()) => {
                 let (constant, one) = (self.coefficient(a, None)?, self.integer(1)?);

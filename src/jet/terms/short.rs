@@ -76,7 +76,8 @@ impl ShortSystem<'_> {
         let (quotient, ring) = (self.quotient, &self.sources[0].ring);
         let signed =
             |weights: &[u64]| memory::collect(weights.iter().map(|&weight| weight.try_into().unwrap_or(i64::MAX)));
-        let (weights, other) = (signed(quotient.weights())?, quotient.region.other_degree());
+        let (weights, mut others) = (signed(quotient.weights())?, quotient.region.other_degrees());
+        let (other, None) = (others.next(), others.next()) else { return Ok(None) };
         let other = other.map(|degree| signed(&degree.weights).map(|weights| (weights, degree.bound))).transpose()?;
         let greatest =
             |polys: &[Poly], v: usize| polys.iter().map(|poly| poly.layout().fields[v].top()).max().unwrap_or(0);

@@ -46,7 +46,7 @@ pub fn solve(quotient: Quotient, inputs: &[&Poly], system: &[Equation<Poly>], ct
     let count = variables.len();
     let size = Simplex::size(count, degree);
     let possible = ring.degree() == 1
-        && quotient.region.other_degree().is_none()
+        && quotient.region.other_degrees().next().is_none()
         && count > 0
         && degree <= MAX_DEGREE
         && size <= MAX_TERMS

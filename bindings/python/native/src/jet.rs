@@ -38,9 +38,10 @@ impl Jet {
         }
     }
 
+    /// A result of this jet's, which may be in another space.
     #[inline]
-    pub fn sibling(&self, py: Python, value: library::Jet) -> Self {
-        Self { value, space: self.space.clone_ref(py) }
+    pub fn sibling(&self, py: Python, value: library::Jet) -> PyResult<Self> {
+        Ok(Self { space: JetSpace::relative(&self.space, py, value.space())?, value })
     }
 
     fn poly(
@@ -66,10 +67,10 @@ fn mapped(
 ) -> PyResult<Vec<Jet>> {
     let (Some(first), map) = (given.first(), values(given)?) else { return Ok(Vec::new()) };
     let found = first.space.get().call.run(first.py(), |_| work(&map))?;
-    collect(found.into_iter().map(|jet| Ok(first.sibling(first.py(), jet))))
+    collect(found.into_iter().map(|jet| first.sibling(first.py(), jet)))
 }
 
-/// Each of the jets `outer`, with one of `inner` for each variable. Those have no constant terms.
+/// Each of the jets `outer`, with one of `inner` for each variable. Those have no constant terms, and may be in another ring.
 #[pyfunction]
 pub fn compose(outer: &Object, inner: &Object) -> PyResult<Vec<Jet>> {
     let inner = jets(inner)?;
@@ -81,6 +82,15 @@ pub fn compose(outer: &Object, inner: &Object) -> PyResult<Vec<Jet>> {
 #[pyfunction]
 pub fn invert_map(map: &Object) -> PyResult<Vec<Jet>> {
     mapped(&jets(map)?, library::Jet::invert_map)
+}
+
+/// The derivatives of each jet in each variable, by rows.
+#[pyfunction]
+pub fn derivatives(map: &Object, variables: &Object) -> PyResult<Vec<Jet>> {
+    let map = jets(map)?;
+    let Some(first) = map.first() else { return Ok(Vec::new()) };
+    let variables = list_of(variables, "variables", |variable| first.variable(variable))?;
+    mapped(&map, |map| library::Jet::jacobian(map, &variables))
 }
 
 #[pymethods]
@@ -102,6 +112,11 @@ impl Jet {
     /// `to_list` as an array, of doubles where the ring has those, and else of objects.
     fn to_numpy<'py>(slf: &Bound<'py, Self>) -> PyResult<Object<'py>> {
         helper!(slf.py(), "_numpy", "jet_to_numpy").call1((slf,))
+    }
+
+    /// The same series in a ring of Sage's. In a host's ring of polynomials it is its terms.
+    fn to<'py>(slf: &Bound<'py, Self>, parent: &Object<'py>) -> PyResult<Object<'py>> {
+        helper!(slf.py(), "_hosts", "export").call1((slf, parent))
     }
 
     fn _doubles<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {

@@ -1,6 +1,6 @@
 //! Operators and functions of jets.
 
-use crate::arguments::variable_index;
+use crate::arguments::{check_length, list_of, signed, variable_index};
 use crate::errors::collect;
 use crate::jet::{Jet, values};
 use crate::numbers::{fraction, small};
@@ -21,7 +21,7 @@ fn not_implemented(py: Python<'_>) -> PyResult<Object<'_>> {
 impl Jet {
     #[inline]
     fn compute(&self, py: Python, operation: Operation, operands: &[&library::Jet]) -> PyResult<Self> {
-        Ok(self.sibling(py, self.run(py, |_| library::Jet::compute(operation, operands))?))
+        self.sibling(py, self.run(py, |_| library::Jet::compute(operation, operands))?)
     }
 
     fn unary(&self, py: Python, operation: Operation) -> PyResult<Self> {
@@ -51,14 +51,24 @@ impl Jet {
         } else if let Some(operation) = constant().and_then(with_constant) {
             self.unary(py, operation)
         } else if is_operand(other)? {
-            with(&JetSpace::__call__(self.space.bind(py), other)?)
+            with(&self.beside(other)?)
         } else {
             return not_implemented(py);
         };
         Ok(Bound::new(py, result?)?.into_any())
     }
 
-    fn variable(&self, variable: &Object) -> PyResult<usize> {
+    /// A number or a polynomial as a jet. Beside a jet of doubles, a complex number is in the complex space.
+    fn beside(&self, other: &Object) -> PyResult<Self> {
+        let (py, space) = (other.py(), self.space.bind(other.py()));
+        let is_real = self.value.space().ring().kind() == library::Kind::Doubles;
+        if is_real && helper!(py, "_numbers", "is_complex").call1((other,))?.is_truthy()? {
+            return JetSpace::__call__(JetSpace::complex(space)?.bind(py), other);
+        }
+        JetSpace::__call__(space, other)
+    }
+
+    pub fn variable(&self, variable: &Object) -> PyResult<usize> {
         let variable = match variable.cast_exact::<Self>() {
             Ok(jet) => jet.call_method0("to_poly")?,
             Err(_) => variable.clone(),
@@ -159,7 +169,7 @@ impl Jet {
     }
 
     fn __abs__(&self, py: Python) -> PyResult<Self> {
-        Ok(self.sibling(py, self.run(py, library::Jet::abs)?))
+        self.sibling(py, self.run(py, library::Jet::abs)?)
     }
 
     fn fabs(&self, py: Python) -> PyResult<Self> {
@@ -186,7 +196,7 @@ impl Jet {
             Err(_) => Ok(Bound::new(py, JetSpace::__call__(self.space.bind(py), &other)?)?.borrow()),
         }))?;
         let all = [&[&self.value], &values(&others)?[..]].concat();
-        Ok(self.sibling(py, self.run(py, |_| library::Jet::hypot(&all))?))
+        self.sibling(py, self.run(py, |_| library::Jet::hypot(&all))?)
     }
 
     fn __pow__<'py>(slf: &Bound<'py, Self>, exponent: &Object<'py>, modulus: Option<&Object>) -> PyResult<Object<'py>> {
@@ -202,7 +212,7 @@ impl Jet {
             && let Ok(Some(parts)) = finite_ratio(exponent)
         {
             let exponent = fraction(&parts)?;
-            Ok(jet.sibling(py, jet.run(py, |jet| jet.pow_limbs(exponent))?))
+            jet.sibling(py, jet.run(py, |jet| jet.pow_limbs(exponent))?)
         } else {
             return jet.binary(exponent, Operation::Raise, false, |_| None);
         };
@@ -227,13 +237,33 @@ impl Jet {
         self.atan2(x)
     }
 
-    /// It is in a smaller space, since its last terms would come from outside this one. `d.space(g)` takes a jet there.
+    /// It is in a smaller space, since its last terms would come from outside this one.
     fn derivative(&self, variable: &Object) -> PyResult<Self> {
-        let (py, index, own) = (variable.py(), self.variable(variable)?, self.space.get());
-        let value = own.call.run(py, |_| self.value.derivative(index))?;
-        let space =
-            JetSpace { value: value.space().clone(), call: own.call.clone_ref(py), ring: own.ring.clone_ref(py) };
-        Ok(Self { value, space: Py::new(py, space)? })
+        let (py, index) = (variable.py(), self.variable(variable)?);
+        self.sibling(py, self.run(py, |jet| jet.derivative(index))?)
+    }
+
+    /// The sum of df/dq dg/dp - df/dp dg/dq over the `pairs` (q, p). Without them the variables are q1, p1, q2, p2, ...
+    ///
+    /// It is in the largest space that the two jets fix, which is their own if neither has a linear term.
+    #[pyo3(signature = (other, pairs=None))]
+    fn poisson_bracket(&self, other: &Object, pairs: Option<&Object>) -> PyResult<Self> {
+        let pair = |pair: &Object| {
+            let both = list_of(pair, "variables", |variable| self.variable(variable))?;
+            check_length(both.len(), 2, "variables in a pair").map(|()| [both[0], both[1]])
+        };
+        let (py, pairs) = (other.py(), pairs.map(|pairs| list_of(pairs, "pairs", pair)).transpose()?);
+        let with =
+            |other: &library::Jet| self.sibling(py, self.run(py, |jet| jet.poisson_bracket(other, pairs.as_deref()))?);
+        match other.cast_exact::<Self>() {
+            Ok(jet) => with(&jet.try_borrow()?.value),
+            Err(_) => with(&self.beside(other)?.value),
+        }
+    }
+
+    /// The terms of one total degree.
+    fn homogeneous_part(&self, degree: &Object) -> PyResult<Self> {
+        self.unary(degree.py(), Operation::HomogeneousPart(signed(degree)?))
     }
 
     fn integral(&self, variable: &Object) -> PyResult<Self> {

@@ -70,6 +70,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<space::JetSpace>()?;
     module.add_class::<jet::Jet>()?;
     module.add_function(wrap_pyfunction!(jet::compose, module)?)?;
+    module.add_function(wrap_pyfunction!(jet::derivatives, module)?)?;
     module.add_function(wrap_pyfunction!(jet::invert_map, module)?)?;
     module.add_function(wrap_pyfunction!(values::evaluate_words, module)?)?;
     module.add_function(wrap_pyfunction!(products::square_determinant, module)?)?;

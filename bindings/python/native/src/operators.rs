@@ -17,7 +17,9 @@ pub fn is_operand(value: &Object) -> PyResult<bool> {
     if value.is_exact_instance_of::<Poly>() || value.is_instance_of::<PyInt>() || value.is_instance_of::<PyFloat>() {
         return Ok(true);
     }
-    Ok(is_fraction(value)? || helper!(value.py(), "_numbers", "is_number").call1((value,))?.is_truthy()?)
+    Ok(is_fraction(value)?
+        || helper!(value.py(), "_numbers", "is_number").call1((value,))?.is_truthy()?
+        || helper!(value.py(), "_hosts", "is_scalar").call1((value,))?.is_truthy()?)
 }
 
 #[inline]

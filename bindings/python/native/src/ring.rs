@@ -73,8 +73,15 @@ pub fn words<T: bytemuck::Pod>(bytes: &[u8]) -> PyResult<Vec<T>> {
 #[pymethods]
 impl Ring {
     #[new]
-    #[pyo3(signature = (coefficients, names, **options))]
-    fn new(py: Python, coefficients: &Object, names: &Object, options: Option<&Keywords>) -> PyResult<Self> {
+    #[pyo3(signature = (coefficients, names=None, **options))]
+    fn new(py: Python, coefficients: &Object, names: Option<&Object>, options: Option<&Keywords>) -> PyResult<Self> {
+        if !coefficients.is_instance_of::<PyString>() {
+            let (own, own_names): (Object, Object) =
+                helper!(py, "_hosts", "describe").call1((coefficients,))?.extract()?;
+            return Self::new(py, &own, names.or(Some(&own_names)), options);
+        }
+        let names =
+            names.ok_or_else(|| PyTypeError::new_err("a ring needs the names of its variables, or their number"))?;
         let names = if names.hasattr("__iter__")? {
             let listed = helper!(py, "_arguments", "listed_names").call1((names,))?;
             list_of(&listed, "names", |name| Ok(text(name)?.into_owned()))?

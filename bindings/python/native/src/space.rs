@@ -32,12 +32,29 @@ impl JetSpace {
         Ok(Jet { value: slf.get().call.run(slf.py(), |_| work(space))?, space: slf.clone().unbind() })
     }
 
-    fn arguments<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let ((bound, weights, bounds), given) = (self.value.truncation(), |bound| (bound != i64::MAX).then_some(bound));
-        let bounds: Vec<_> = bounds.into_iter().map(given).collect();
-        let weights = Some(weights).filter(|weights| weights.iter().any(|&weight| weight != 1));
-        (&self.ring, given(bound), weights, Some(bounds).filter(|bounds| bounds.iter().any(Option::is_some)))
-            .into_pyobject(py)
+    /// The object for a space that came from this one.
+    #[inline]
+    pub fn relative(slf: &Py<Self>, py: Python, value: &library::JetSpace) -> PyResult<Py<Self>> {
+        let own = slf.get();
+        if own.value.is_same(value) {
+            return Ok(slf.clone_ref(py));
+        }
+        let is_same_ring = own.value.ring() == value.ring();
+        let ring = if is_same_ring { own.ring.clone_ref(py) } else { Py::new(py, Ring(value.ring().clone()))? };
+        Py::new(py, Self { value: value.clone(), call: own.call.clone_ref(py), ring })
+    }
+
+    /// The jets that `work` makes in this space.
+    fn make_all(
+        slf: &Bound<Self>,
+        [a, b]: [&Object; 2],
+        work: impl FnOnce(&library::JetSpace, &[&library::Jet], &[&library::Jet]) -> library::Result<Vec<library::Jet>>
+        + Send,
+    ) -> PyResult<Vec<Jet>> {
+        let (a, b, space) = (jet::jets(a)?, jet::jets(b)?, &slf.get().value);
+        let (a, b) = (jet::values(&a)?, jet::values(&b)?);
+        let found = slf.get().call.run(slf.py(), |_| work(space, &a, &b))?;
+        collect(found.into_iter().map(|value| Ok(Jet { value, space: slf.clone().unbind() })))
     }
 }
 
@@ -111,6 +128,49 @@ impl JetSpace {
         Self::make(slf, |space| space.from_poly(poly))
     }
 
+    /// The monomials of this space whose degree by `weights` is below `bound`.
+    #[pyo3(signature = (bound, weights=None))]
+    fn restrict(slf: &Bound<Self>, bound: &Object, weights: Option<&Object>) -> PyResult<Py<Self>> {
+        let (bound, weights, own) = (signed(bound)?, arguments::weights(weights)?, slf.get());
+        let value = own.call.run(slf.py(), |_| own.value.restrict(bound, weights.as_deref()))?;
+        Self::relative(slf.as_unbound(), slf.py(), &value)
+    }
+
+    /// The same monomials over `complex`, for a space over that or `f64`.
+    pub fn complex(slf: &Bound<Self>) -> PyResult<Py<Self>> {
+        let own = slf.get();
+        Self::relative(slf.as_unbound(), slf.py(), &own.call.run(slf.py(), |_| own.value.complex())?)
+    }
+
+    /// A jet of a smaller space, with zeros for the terms that it does not fix.
+    fn extend(slf: &Bound<Self>, jet: &Jet) -> PyResult<Jet> {
+        let jet = &jet.value;
+        Self::make(slf, |space| space.extend(jet))
+    }
+
+    /// The smallest space of some jets, if there are any.
+    #[staticmethod]
+    fn _of_all(jets: &Object) -> PyResult<Option<Py<Self>>> {
+        let given = jet::jets(jets)?;
+        let (Some(first), values) = (given.first(), jet::values(&given)?) else { return Ok(None) };
+        let common = first.space.get().call.run(jets.py(), |_| library::JetSpace::of_all(&values))?;
+        common.map(|value| Self::relative(&first.space, jets.py(), &value)).transpose()
+    }
+
+    fn _matrix_mul(slf: &Bound<Self>, shape: (usize, usize, usize), a: &Object, b: &Object) -> PyResult<Vec<Jet>> {
+        Self::make_all(slf, [a, b], |space, a, b| space.matrix_mul(shape, a, b))
+    }
+
+    fn _solve(slf: &Bound<Self>, shape: (usize, usize), a: &Object, b: &Object) -> PyResult<Vec<Jet>> {
+        Self::make_all(slf, [a, b], |space, a, b| space.solve(shape, a, b))
+    }
+
+    fn _determinant(slf: &Bound<Self>, size: usize, entries: &Object) -> PyResult<Jet> {
+        let given = jet::jets(entries)?;
+        let entries = jet::values(&given)?;
+        Self::make(slf, |space| space.determinant(size, &entries))
+    }
+
     /// A polynomial of any ring with a natural map to ours, at jets of this space.
     fn _substitute(slf: &Bound<Self>, poly: &Poly, values: &Object) -> PyResult<Jet> {
         let given = jet::jets(values)?;
@@ -131,6 +191,14 @@ impl JetSpace {
         Self::make(slf, |space| space.from_limbs(limbs))
     }
 
+    fn _arguments<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let ((bound, weights, bounds), given) = (self.value.truncation(), |bound| (bound != i64::MAX).then_some(bound));
+        let bounds: Vec<_> = bounds.into_iter().map(given).collect();
+        let weights = Some(weights).filter(|weights| weights.iter().any(|&weight| weight != 1));
+        (&self.ring, given(bound), weights, Some(bounds).filter(|bounds| bounds.iter().any(Option::is_some)))
+            .into_pyobject(py)
+    }
+
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
         self.call.traverse(&visit)
     }
@@ -144,10 +212,13 @@ impl JetSpace {
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {
-        Ok(format!("JetSpace{}", self.arguments(py)?.repr()?))
+        let each =
+            self.value.restrictions().into_iter().map(|(bound, weights)| format!(".restrict({bound}, {weights:?})"));
+        Ok(format!("JetSpace{}{}", self._arguments(py)?.repr()?, each.collect::<String>()))
     }
 
     fn __reduce__<'py>(slf: &Bound<'py, Self>) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
-        Ok((slf.get_type(), slf.get().arguments(slf.py())?))
+        let (py, own) = (slf.py(), slf.get());
+        Ok((helper!(py, "_jets", "stored_space").clone(), (own._arguments(py)?, own.value.restrictions())))
     }
 }

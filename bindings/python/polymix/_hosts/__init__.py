@@ -1,7 +1,7 @@
 """Other systems' polynomials. A host is imported only once its objects turn up.
 
 Each host's module has `parent(value)`, which gives a `Parent` or None, `polynomial(value)`, `ring_of(entries)` and
-`mul(f, g, options)`.
+`mul(f, g, options)`. Sage's has more.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from .._call import Options
 from .._errors import RingError
-from .._native import JetSpace, Poly, Ring
+from .._native import Jet, JetSpace, Poly, Ring
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -67,9 +67,27 @@ def ring_of(entries: Sequence[Any]) -> Ring | None:
     return cast(Ring, host.ring_of(entries)) if host else None
 
 
-def export(poly: Poly, target: Any) -> Any:
+def is_scalar(value: Any) -> bool:
+    """Whether it is a host's number that has coordinates."""
+    host = _host(type(value))
+    return bool(host and hasattr(host, "is_scalar") and host.is_scalar(value))
+
+
+def describe(ring: Any) -> tuple[str, Sequence[str]]:
+    """The coefficients and the variables of a host's ring."""
+    host = _host(type(ring))
+    if host and hasattr(host, "describe"):
+        return cast("tuple[str, Sequence[str]]", host.describe(ring))
+    if parent := host and host.parent(ring):
+        return parent.codec.coefficients, parent.names()
+    raise TypeError(f"expected a str or a ring of SymPy, python-flint or Sage, but got {type(ring).__name__}")
+
+
+def export(value: Poly | Jet, target: Any) -> Any:
     host = _host(type(target))
+    if host and hasattr(host, "export") and (found := host.export(value, target)) is not None:
+        return found
     parent = host and host.parent(target)
     if not parent:
         raise RingError(f"a {type(target).__name__} is no polynomial, or ring of them, in SymPy, python-flint or Sage")
-    return parent.write(poly)
+    return parent.write(value.to_poly() if isinstance(value, Jet) else value)

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import math
+import operator
+import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from importlib import import_module
 from itertools import islice
 from typing import Any
 
 from .._call import Options
-from .._errors import RangeError
-from .._native import Poly, Ring
+from .._errors import DomainError, RangeError, RingError
+from .._native import Jet, Poly, Ring
 from .._numbers import SPECIAL, Dyadic
 from . import _maps
 from ._parent import Codec, Cut, Parent, Prices, Terms, extension, unsupported
+from ._sage_assembly import assembled
 
 _ANY_SERIES = "rings.power_series_ring_element", "PowerSeries"
 _SERIES = "rings.multi_power_series_ring_element", "MPowerSeries"
+_SERIES_RING = "rings.power_series_ring", "PowerSeriesRing_generic"
+_ELEMENT = "structure.element", "Element"
 _MANY = "rings.polynomial.multi_polynomial", "MPolynomial"
 _RINGS = (
     ("rings.polynomial.multi_polynomial_ring_base", "MPolynomialRing_base"),
@@ -27,6 +32,8 @@ _RINGS = (
 _EXPONENT_LIMIT, _SAFE_EXPONENT = 1 << 31, 1 << 15
 # At none of the prices below does a shorter factor repay the conversion.
 _FEWEST_TERMS = 40
+# From so many terms on, the tables of `assembled` repay themselves. It recurses on the variables, and on a residue's bits.
+_ASSEMBLED_TERMS, _ASSEMBLED_DEPTH = 100, 300
 
 
 @cache
@@ -65,9 +72,12 @@ def _codec(base: Any) -> Codec:
         return Codec(f"RR({base.precision()})", _dyadic, partial(_float, base))
     if isinstance(base, _sage("rings.finite_rings.finite_field_base", "FiniteField")):
         ring, lift = extension(f"Z/{base.characteristic()}", base.modulus()), base.polynomial_ring()
-        return Codec(ring, lambda c: list(map(int, c.polynomial())), join=lambda c: base(lift(list(c))))
+        encode = lru_cache(maxsize=1024)(lambda c: list(map(int, c.polynomial())))
+        return Codec(ring, encode, join=lambda c: base(lift(list(c))))
     if isinstance(base, _sage("rings.number_field.number_field_base", "NumberField")) and base.is_absolute():
-        return Codec(extension("QQ", base.polynomial()), lambda c: c.list(), fraction, lambda c: base(list(c)))
+        powers, zero = [base.gen() ** k for k in range(base.degree())], base.zero()
+        ring = extension("QQ", base.polynomial())
+        return Codec(ring, lambda c: c.list(), fraction, lambda c: sum(map(operator.mul, powers, c), zero))
     raise unsupported(base)
 
 
@@ -110,11 +120,13 @@ class _Polynomials(Parent):
         terms = partial(self.codec.terms, poly)
         if self.is_univariate:
             return self.host({row[0]: c for row, c in terms()})
+        is_large = poly and max([0, *poly.degrees(), *(-e for e in poly.valuations())]) >= _SAFE_EXPONENT
+        if len(poly) >= _ASSEMBLED_TERMS and not is_large and _is_assembled(self.host):
+            return assembled(self.host, poly)
         built = self.host(_Streamed(terms), check=False) if _is_singular(self.host) else None
         # A Sage that reads dicts another way sees only the first term.
         if built is None or built.number_of_terms() != len(poly):
             built = self.host(dict(terms()))
-        is_large = poly and max([0, *poly.degrees(), *(-e for e in poly.valuations())]) >= _SAFE_EXPONENT
         if is_large and set(map(tuple, self.terms(built)[0])) != {row for row, _ in poly}:
             raise RangeError(f"the exponents do not fit {self.host}")
         return built
@@ -140,10 +152,34 @@ class _Polynomials(Parent):
         if isinstance(base, _sage("rings.abc", "IntegerModRing")):
             if base.characteristic() < 2**29 and base.is_prime_field():
                 return Prices(pair=1.2, term_in=900, term_out=1200, cell=100)
-            return Prices(pair=130, term_in=2200, term_out=30000)
+            return Prices(pair=90, term_in=2200, term_out=3000 + 25 * int(base.characteristic()).bit_length())
         if base.is_finite():
-            return Prices(pair=50, term_in=15000 + 5000 * int(base.degree()), term_out=300000)
-        return Prices(pair=150, term_in=30000, term_out=30000)
+            is_small = base.order() <= 1024
+            return Prices(
+                pair=50 * int(base.degree()),
+                term_in=2500 if is_small else 15000 + 2000 * int(base.degree()),
+                term_out=3000 if is_small else 6000 + 600 * int(base.degree()),
+            )
+        return Prices(
+            pair=300 * int(base.degree()), term_in=6000 * int(base.degree()), term_out=5000 * int(base.degree())
+        )
+
+
+class _Tower(_Polynomials):
+    """Polynomials whose coefficients are polynomials too. They stand for those in all the variables."""
+
+    def __init__(self, ring: Any) -> None:
+        self.flattening = _sage("rings.polynomial.flatten", "FlatteningMorphism")(ring)
+        super().__init__(self.flattening.codomain())
+
+    def terms(self, f: Any) -> Terms:
+        return super().terms(f if f.parent() is self.host else self.flattening(f))
+
+    def build(self, poly: Poly) -> Any:
+        return self.flattening.section()(super().build(poly))
+
+    def prices(self) -> Prices | None:
+        return None
 
 
 class _Series(_Polynomials):
@@ -188,6 +224,15 @@ def _is_singular(ring: Any) -> bool:
     return type(ring).__name__ == "MPolynomialRing_libsingular"
 
 
+def _is_assembled(ring: Any) -> bool:
+    """Sage is quick to pass on the elements of a small prime field."""
+    base = ring.base_ring()
+    bits = int(base.characteristic()).bit_length()
+    is_slow = base.is_finite() and (bits > 29 or not isinstance(base, _sage("rings.abc", "IntegerModRing")))
+    is_shallow = ring.ngens() < _ASSEMBLED_DEPTH and (bits < _ASSEMBLED_DEPTH or base.degree() == 1)
+    return bool(_is_singular(ring) and is_slow and is_shallow)
+
+
 def _is_univariate(ring: Any) -> bool:
     names = {base.__name__ for base in type(ring).__mro__}
     return not names.isdisjoint(
@@ -195,16 +240,72 @@ def _is_univariate(ring: Any) -> bool:
     )
 
 
+def is_scalar(value: Any) -> bool:
+    """Whether it is an element of a finite field or a number field."""
+    kinds = (
+        _sage("rings.finite_rings.finite_field_base", "FiniteField"),
+        _sage("rings.number_field.number_field_base", "NumberField"),
+    )
+    return isinstance(value, _sage(*_ELEMENT)) and isinstance(value.parent(), kinds) and value.parent().degree() > 1
+
+
 def polynomial(value: Any) -> Any:
-    """A series stands for its known terms."""
+    """A series stands for its known terms, and an element of an extension for a constant."""
+    if isinstance(value, _sage("rings.fraction_field_element", "FractionFieldElement")):
+        raise RingError("this is a fraction of polynomials; convert its numerator() and its denominator()")
+    if is_scalar(value):
+        return value.parent()["constant"](value)
     return value.polynomial() if isinstance(value, _sage(*_ANY_SERIES)) else value
 
 
-def parent(value: Any) -> Parent | None:
-    ring = value.parent() if isinstance(value, _sage("structure.element", "Element")) else value
+def _has_polynomials(ring: Any) -> bool:
     is_known = isinstance(ring, (_sage(*_RINGS[0]), _sage(*_RINGS[1]))) or _is_univariate(ring)
     # Boolean polynomials pass for ordinary ones, but their x^2 is x.
-    return _Polynomials(ring) if is_known and "Boolean" not in type(ring).__name__ else None
+    return is_known and "Boolean" not in type(ring).__name__
+
+
+def _ring(value: Any) -> Any:
+    return value.parent() if isinstance(value, _sage(*_ELEMENT)) else value
+
+
+def parent(value: Any) -> Parent | None:
+    ring = _ring(value)
+    if not _has_polynomials(ring):
+        return None
+    is_tower = _has_polynomials(ring.base_ring()) and not any(
+        isinstance(own, _sage(*_RINGS[1])) for own in (ring, ring.base_ring())
+    )
+    return _Tower(ring) if is_tower else _Polynomials(ring)
+
+
+def describe(ring: Any) -> tuple[str, Sequence[str]]:
+    """The coefficients and the variables of a ring of polynomials, of series or of numbers."""
+    ring = ring.zero().polynomial().parent() if isinstance(ring, _sage(*_SERIES_RING)) else ring
+    found = parent(ring)
+    base, names = (found.host.base_ring(), found.names()) if isinstance(found, _Polynomials) else (ring, ())
+    coefficients = _codec(base).coefficients
+    return re.sub(r"\ba\b", base.variable_name(), coefficients) if "[" in coefficients else coefficients, names
+
+
+def export(value: Poly | Jet, target: Any) -> Any:
+    """Into a ring of series or of numbers. None for other targets."""
+    ring, poly = _ring(target), value.to_poly() if isinstance(value, Jet) else value
+    if not isinstance(ring, _sage(*_SERIES_RING)):
+        if (
+            _has_polynomials(ring)
+            or not isinstance(ring, _sage("structure.parent", "Parent"))
+            or any(map(any, poly.to_dict()))
+        ):
+            return None
+        return _Polynomials(ring["constant"]).write(poly)[0]
+    series = ring(_Polynomials(ring.zero().polynomial().parent()).write(poly))
+    if not isinstance(value, Jet):
+        return series
+    space, bound = value.space, value.space._arguments()[1]
+    # Sage cuts by the total degree in all its variables.
+    if bound is None or space.ring.nvars != ring.ngens() or space != space.ring.jets(bound):
+        raise DomainError(f"Sage's series are cut at a total degree in all variables, and {space} is not")
+    return series.add_bigoh(bound)
 
 
 def tail(value: Any, ring: Ring) -> str | None:
@@ -220,8 +321,7 @@ def tail(value: Any, ring: Ring) -> str | None:
 
 def ring_of(entries: Sequence[Any]) -> Ring:
     common = _sage("structure.element", "coercion_model").common_parent(*entries)
-    found = parent(common)
-    return found.named_ring() if found else Ring(_codec(common).coefficients, 0)
+    return Ring(*describe(common))
 
 
 def _has_short_factor(f: Any, g: Any) -> bool:
@@ -236,7 +336,7 @@ def _has_short_factor(f: Any, g: Any) -> bool:
 def mul(f: Any, g: Any, options: Options) -> Any:
     if not options and _has_short_factor(f, g):
         return f * g
-    element = _sage("structure.element", "Element")
+    element = _sage(*_ELEMENT)
     if not all(isinstance(p, _sage(*_SERIES)) or isinstance(p, element) and parent(p) for p in (f, g)):
         return f * g
     if f.parent() is not g.parent():
