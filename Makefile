@@ -19,7 +19,7 @@ RUN_COMPILED = $(WARNINGS) $(INCLUDES) $$file -o $$file.out -Lbuild/lib -lpolymi
 has_flag = $(shell grep -qw $(1) /proc/cpuinfo && echo $(2))
 BACK_ENDS = scalar $(call has_flag,asimd,neon) $(call has_flag,avx2,avx2) $(call has_flag,avx512vl,avx512)
 
-.PHONY: abi fuzz test-sanitized test-sanitized-quick test-aarch64 all demo test test-rust test-c test-cpp test-install lint header clean build-tools c-tools cpp-tools FORCE
+.PHONY: abi fuzz test-sanitized test-sanitized-quick test-threads test-aarch64 all demo test test-rust test-c test-cpp test-install lint header clean build-tools c-tools cpp-tools FORCE
 
 all: $(LIBRARY) build/bin/polymix-run
 
@@ -112,6 +112,12 @@ test-sanitized-quick: | build-tools
 	$(SANITIZED) --lib --test rust -- $(QUICK_TESTS)
 
 QUICK_TESTS = sys:: arith::limbs arith::integers layouts_with_gaps huge_coefficients_alone random_matrices
+
+# The tests that run many threads, under ThreadSanitizer. The standard library is built again, so that it sees its locks.
+test-threads: | build-tools
+	rustup component add rust-src
+	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread CARGO_PROFILE_TEST_OPT_LEVEL=1 $(CARGO) test -Zbuild-std --locked --lib --test rust \
+		--target $(shell uname -m)-unknown-linux-gnu --target-dir $(CARGO_TARGET_DIR)/threads -- sys:: routes:: resultants::
 
 # The kernel tests on NEON, under emulation.
 test-aarch64: | build-tools

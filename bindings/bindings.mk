@@ -7,7 +7,7 @@ PYTEST = $(PYTHON) -I -m pytest -q -p no:cacheprovider
 JULIA_VERSIONS = 1.10 1.12
 RUN_JULIA = JULIA_DEPOT_PATH=$(abspath build/julia-$*/depot): build/julia-$*/bin/julia --startup-file=no --threads=2 --project=bindings/julia
 
-.PHONY: wheel test-wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-unchanged test-julia bench-python
+.PHONY: wheel test-wheel installed-wheel test-python lint-python test-hosts test-sage test-systems test-unchanged test-julia bench-python bench-python-sweep bench-julia
 
 $(VENV)/bin/python:
 	@tools/need python3 python3-venv
@@ -60,6 +60,12 @@ test-sage: installed-wheel $(VENV)/requirements-sage.txt
 	$(PYTEST) bindings/python/tests/test_sage.py
 	@tests/docs docs/sage.md python '$(PYTHON) $$file'
 
+bench-python-sweep: installed-wheel
+	$(PYTHON) bench/sweep.py $(FILTER)
+
+bench-julia: $(LIBRARY) build/julia-1.10/ready
+	$(subst julia-/,julia-1.10/,$(RUN_JULIA))/test/extensions bench/hosts.jl
+
 bench-python: installed-wheel $(VENV)/requirements-sage.txt
 	$(PYTHON) bench/from_python.py $(FILTER)
 
@@ -70,6 +76,7 @@ test-systems: installed-wheel build/systems/ready
 	PATH="$(abspath build/systems/bin):$$PATH" $(PYTEST) bindings/python/tests/test_systems.py
 
 test-unchanged: installed-wheel $(VENV)/requirements-sage.txt build/systems/ready
+	@tools/need singular-ui singular-data singular-modules
 	PATH="$(abspath build/systems/bin):$$PATH" $(PYTEST) bindings/python/tests/test_unchanged.py
 
 .PRECIOUS: build/julia-%/ready
@@ -78,6 +85,12 @@ build/julia-%/ready:
 
 test-julia: $(addprefix test-julia-,$(JULIA_VERSIONS))
 
-test-julia-%: $(LIBRARY) build/julia-%/ready
+test-julia-%: $(LIBRARY) build/julia-%/ready build/systems/ready
 	$(RUN_JULIA) bindings/julia/test/runtests.jl
+	$(RUN_JULIA) bindings/julia/test/flint.jl build/systems/lib/libflint.so
 	@tests/docs docs/julia.md julia '$(RUN_JULIA) $$file'
+
+# It downloads Nemo, DynamicPolynomials and TaylorSeries from Julia's registry, so CI leaves it out.
+test-extensions-%: $(LIBRARY) build/julia-%/ready
+	$(RUN_JULIA)/test/extensions -e 'using Pkg; Pkg.develop(path = "bindings/julia"); Pkg.instantiate()'
+	$(RUN_JULIA)/test/extensions bindings/julia/test/extensions/runtests.jl

@@ -18,6 +18,7 @@ struct converter {
     /* Only that of `nmod_mpoly` reads the modulus. */
     void (*make_context)(struct context *, int64_t nvars, uint32_t ordering, uint64_t modulus);
     void (*to_flint)(void *, const struct context *, const struct term *, int len, const struct ring *);
+    void (*sort)(void *, const struct context *);
     struct term *(*from_flint)(const void *, const struct context *, const struct ring *);
 };
 
@@ -52,6 +53,7 @@ static int find_converter(struct converter *found, void *library, enum type type
     found->flint = target_in(library, NULL, type);
     return found->flint.is_known && LOOK_UP(found->find_context, library, context) && LOOK_UP(found->to_flint, library, to) &&
            LOOK_UP(found->from_flint, library, from) &&
+           LOOK_UP(found->sort, library, type == NMOD ? "nmod_mpoly_sort_terms" : "fmpz_mpoly_sort_terms") &&
            LOOK_UP(found->make_context, library, type == NMOD ? "nmod_mpoly_ctx_init" : "fmpz_mpoly_ctx_init");
 }
 
@@ -110,9 +112,11 @@ static void open_bridge(struct bridge *bridge, const struct singular *singular, 
     }
 }
 
-/* The terms keep Singular's order, which polymix does not mind. */
 static void convert(const struct bridge *bridge, struct flint_poly *out, const struct term *poly) {
     bridge->converter->to_flint(out, &bridge->context.start, poly, 0, bridge->ring);
+    if (!bridge->has_same_order) {
+        bridge->converter->sort(integer_part(out, bridge->type), &bridge->context.start);
+    }
 }
 
 static void clear(const struct bridge *bridge, struct flint_poly *poly) {
@@ -236,8 +240,9 @@ static int take(const struct singular *singular, enum kind kind, void *const *gi
     case DETERMINANTS:
         return gains_determinant(given[0], ring, all) && determinant(singular, given[0], ring, out);
     case RESULTANTS: {
-        /* Singular has none over ZZ. */
-        int variable = given[2] && ring->coefficients->type != INTEGERS ? singular->variable_of(given[2], ring) - 1 : -1;
+        /* Over ZZ and modulo a large prime, Singular has an error to give. */
+        int has_one = ring->coefficients->type != INTEGERS && singular->characteristic(ring) < 1 << 29;
+        int variable = given[2] && has_one ? singular->variable_of(given[2], ring) - 1 : -1;
         return variable >= 0 && gains_resultant(given[0], given[1], variable, ring, all) &&
                on_pair(singular, ring, PMX_FLINT_RESULTANT, given[0], given[1], (uint64_t)variable, out) &&
                consume(singular, given, 3, ring);

@@ -1,11 +1,34 @@
 #include "singular_gains.h"
 
-/* Nanoseconds: for a call of ours, and to convert a term or to multiply two in Singular, over QQ and modulo a prime. */
-static const double CALL_COST = 60000, TERM_COSTS[2] = {200, 90}, PAIR_COSTS[2] = {22, 6};
+/* Nanoseconds for a call of ours, from the sweep of Sage's calls. */
+static const double CALL_COST = 60000;
+
 /* Singular must be expected to take this many times as long. */
 static const double MARGIN = 1.5;
 /* With a shorter factor, Singular's pairs cost less than the conversion of the other. */
-enum { LEAST_TERMS = 12 };
+enum { LEAST_TERMS = 6 };
+
+/* The nanoseconds to convert a term, and for Singular to multiply two. */
+struct prices {
+    double term, pair;
+};
+
+/* Over QQ, a coefficient is a tagged word, or else takes GMP. The first two terms tell. */
+static struct prices prices_of(const struct term *a, const struct term *b, const struct ring *ring) {
+    const struct term *samples[] = {a, a ? a->next : NULL, b, b ? b->next : NULL};
+    int is_small = 1;
+    for (int k = 0; k < 4; k++) {
+        is_small &= !samples[k] || (uintptr_t)samples[k]->coefficient & 1;
+    }
+    switch (ring->coefficients->type) {
+    case PRIME_FIELD:
+        return (struct prices){90, 6};
+    case INTEGERS:
+        return (struct prices){200, 35};
+    default:
+        return is_small ? (struct prices){200, 22} : (struct prices){500, 450};
+    }
+}
 
 /* Of some polynomials together. */
 struct outline {
@@ -75,9 +98,8 @@ static double power_size(const struct outline *a, double exponent, const struct 
 }
 
 /* Whether Singular's pairs of terms cost more than the terms that we would convert. */
-static int outweighs(double pairs, double terms, const struct ring *ring) {
-    int is_modular = ring->coefficients->type == PRIME_FIELD;
-    return pairs * PAIR_COSTS[is_modular] > MARGIN * (CALL_COST + terms * TERM_COSTS[is_modular]);
+static int outweighs(double pairs, double terms, struct prices prices) {
+    return pairs * prices.pair > MARGIN * (CALL_COST + terms * prices.term);
 }
 
 int gains_product(const struct term *a, const struct term *b, const struct ring *ring, int all) {
@@ -96,12 +118,13 @@ int gains_product(const struct term *a, const struct term *b, const struct ring 
         }
     }
     double pairs = lens[0] * lens[1];
-    if (!all && !outweighs(pairs, 2 * (lens[0] + lens[1]), ring)) {
+    struct prices prices = prices_of(a, b, ring);
+    if (!all && !outweighs(pairs, 2 * (lens[0] + lens[1]), prices)) {
         return 0;
     }
     measure(&first, &a, 1, ring), measure(&second, &b, 1, ring);
     return !first.has_vector && !second.has_vector && fits(first.top + second.top, ring) &&
-           (all || outweighs(pairs, lens[0] + lens[1] + least(pairs, room(&first, 1, &second, 1, ring)), ring));
+           (all || outweighs(pairs, lens[0] + lens[1] + least(pairs, room(&first, 1, &second, 1, ring)), prices));
 }
 
 int gains_power(const struct term *a, int exponent, const struct ring *ring, int all) {
@@ -115,10 +138,12 @@ int gains_power(const struct term *a, int exponent, const struct ring *ring, int
     double pairs = base.len * (power_size(&base, exponent - 1, ring) + (exponent - 2) / 2 * power_size(&base, exponent / 2, ring));
     /* A sum of many lists is dearer than one of two, so these pairs count twice. */
     return !base.has_vector && fits(exponent * base.top, ring) &&
-           (all || outweighs(2 * pairs, base.len + power_size(&base, exponent, ring), ring));
+           (all || outweighs(2 * pairs, base.len + power_size(&base, exponent, ring), prices_of(a, NULL, ring)));
 }
 
 int gains_determinant(const struct matrix *matrix, const struct ring *ring, int all) {
+    /* Choosing our method takes as long as converting so many terms. */
+    enum { PLANNING_TERMS = 1000 };
     struct outline entries;
     double size = matrix->rows;
     if (matrix->rows != matrix->columns || size < (all ? 1 : 3)) {
@@ -132,31 +157,53 @@ int gains_determinant(const struct matrix *matrix, const struct ring *ring, int 
     }
     minor = least(minor, room(&entries, size / 2, &entries, 0, ring));
     return !entries.has_vector && fits(2 * size * entries.top, ring) &&
-           (all || (mean > 0.5 && outweighs(size * size * size * minor * most(minor, 3), entries.len + 5 * size * size, ring)));
+           (all || (mean > 0.5 && outweighs(size * size * size * minor * most(minor, 3) / 4, entries.len + PLANNING_TERMS,
+                                            prices_of(*matrix->entries, NULL, ring))));
 }
 
 int gains_resultant(const struct term *a, const struct term *b, int variable, const struct ring *ring, int all) {
     /* The terms of Singular's resultants are recursive, and cost about this many pairs. */
-    enum { RECURSIVE_PAIRS = 12 };
+    enum { RECURSIVE_PAIRS = 2 };
     struct outline first, second;
     measure(&first, &a, 1, ring), measure(&second, &b, 1, ring);
     double m = first.tops[variable], n = second.tops[variable], steps = least(m, n);
     /* With a degree of 0, its conventions are its own. */
     return steps > 0 && !first.has_vector && !second.has_vector && fits(n * first.top + m * second.top, ring) &&
-           (all || (steps > 1 && outweighs(RECURSIVE_PAIRS * first.len * second.len * steps * steps, first.len + second.len, ring)));
+           (all || (steps > 1 && outweighs(RECURSIVE_PAIRS * first.len * second.len * steps * steps, first.len + second.len,
+                                           prices_of(a, b, ring))));
 }
 
 int gains_substitution(const struct matrix *polys, const struct ring *source, const struct matrix *values,
                        const struct ring *ring, int all) {
     struct outline outer, inner;
-    if (polys->rows != 1 || polys->rank > 1 || values->columns < source->nvars) {
+    if (polys->rows != 1 || polys->columns < 1 || polys->rank > 1 || values->columns < source->nvars) {
         return 0;
     }
     measure_all(&outer, polys, source), measure_all(&inner, values, ring);
-    /* Singular expands each monomial as a product, and the polynomials share that work. */
+    if (outer.has_vector || inner.has_vector || !fits(outer.degree * inner.top, ring)) {
+        return 0;
+    }
+    /* Singular expands each monomial as a product, and then adds it. */
     double terms = least(simplex(inner.len - 1, outer.degree), room(&inner, outer.degree, &inner, 0, ring));
-    double mean_len = inner.len / values->columns, typical = least(simplex(mean_len - 1, outer.degree * 0.75), terms);
-    return !outer.has_vector && !inner.has_vector && fits(outer.degree * inner.top, ring) &&
-           (all || outweighs(outer.longest * typical * mean_len / polys->columns,
-                             outer.longest + inner.len + least(terms, outer.longest * typical), ring));
+    struct prices prices = prices_of(*polys->entries, *values->entries, ring);
+    double calls = polys->columns, expanded = 0;
+    if (!all && !outweighs(3 * outer.len * terms / calls, outer.len / calls, prices)) {
+        return 0;
+    }
+    double lens[MOST_VARIABLES] = {0};
+    for (int v = 0; v < source->nvars; v++) {
+        for (const struct term *term = values->entries[v]; term; term = term->next) {
+            lens[v]++;
+        }
+    }
+    for (int k = 0; k < polys->columns; k++) {
+        for (const struct term *term = polys->entries[k]; term; term = term->next) {
+            double size = 1;
+            for (int v = 0; v < source->nvars; v++) {
+                size = least(size * simplex(lens[v] - 1, (double)exponent_in(term, v, source)), terms);
+            }
+            expanded += size;
+        }
+    }
+    return all || outweighs(3 * expanded / calls, outer.len / calls + inner.len + least(terms, expanded / calls), prices);
 }

@@ -12,8 +12,12 @@ use crate::arith::primes;
 use crate::arith::univariate::arithmetic::Arithmetic;
 use crate::error::Result;
 use crate::sys::context::Context;
+use rug::integer::IsPrime;
 use rug::{Integer, Rational};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+/// Z/n is found to be a field if n has up to this many bits. The test then takes about a millisecond.
+const TESTED_BITS: u32 = 1024;
 
 pub struct Domain {
     pub base: Base,
@@ -31,7 +35,10 @@ impl Domain {
     pub fn new(base: Base, extension: Option<Extension>, text: String) -> Self {
         let reducer = base.modulus().map_or(Reducer::Exact, Reducer::modulo);
         let has_prime_modulus = match base {
-            Base::Modular { field, .. } => field || reducer.word().is_some_and(primes::is_prime),
+            Base::Modular { field, ref n } => {
+                let is_wide_prime = || n.significant_bits() <= TESTED_BITS && n.is_probably_prime(25) != IsPrime::No;
+                field || reducer.word().map_or_else(is_wide_prime, primes::is_prime)
+            }
             Base::Integers | Base::Rationals | Base::Doubles | Base::Floats(_) => false,
         };
         Self { base, extension, text, reducer, has_prime_modulus, irreducibility: 0.into() }

@@ -39,6 +39,7 @@ pub enum Route {
     BySearch,
 
     SeriesByNewton,
+    SeriesOnFloats,
     SeriesOnSimplex,
     SeriesByRecurrence,
     SeriesRelaxed,

@@ -348,8 +348,8 @@ fn polynomials_may_fix_what_jets_do_not() {
             assert_eq!(kind(kept.assign(operation, operands)), Some(ErrorKind::Domain));
         }
         assert_eq!(
-            kind(kept.assign(Operation::Mul, &[&x, &simple(coefficients, &["x"], 6).zero().unwrap()])),
-            Some(ErrorKind::Ring)
+            kind(kept.assign(Operation::Mul, &[&x, &simple(coefficients, &["x"], 2).zero().unwrap()])),
+            Some(ErrorKind::Domain)
         );
         assert!(kept.to_poly() == one.to_poly());
         assert_eq!(kind(Jet::compose(&[&x], &[&one])), Some(ErrorKind::Domain));

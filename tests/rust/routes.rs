@@ -178,6 +178,11 @@ fn series() {
         };
         routes.iter().for_each(|&route| assert!(all(route) == all(Route::SeriesRelaxed), "{text} by {route:?}"));
     }
+    // All these coefficients are short, so no float is rounded.
+    let (unit, bound) = (parse("RR(200)", "1 + y/2 - 3*y^2 + y^5"), Truncation::Degree(14));
+    let inverse = |route: Route| by(route, 1, |options| unit.series_inv(bound, options));
+    assert!(inverse(Route::SeriesOnFloats) == inverse(Route::SeriesRelaxed));
+    assert!(by(Route::SeriesOnFloats, 1, |options| unit.pow(2, options)?.series_sqrt(bound, options)) == unit);
 }
 
 /// The variables of a wide ring share their fields.

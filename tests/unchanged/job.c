@@ -1,5 +1,6 @@
 /* Random calls of FLINT, with aliased arguments. It prints a digest of each result, to compare two runs. */
 #include <flint/fmpq_mpoly.h>
+#include <flint/fmpz_mod_mpoly.h>
 #include <flint/fmpz_mpoly.h>
 #include <flint/nmod_mpoly.h>
 #include <stdio.h>
@@ -103,6 +104,13 @@ int main(void) {
         nmod_mpoly_ctx_t ctx;
         nmod_mpoly_ctx_init(ctx, nvars, ordering, moduli[modulus]);
         JOB(nmod_mpoly, modulus < 3, spread);
+        if (round % 4 == 0) {
+            fmpz_mod_mpoly_ctx_t ctx;
+            fmpz_t wide;
+            fmpz_init_set_ui(wide, 1), fmpz_mul_2exp(wide, wide, modulus % 2 ? 127 : 13), fmpz_sub_ui(wide, wide, modulus < 4);
+            fmpz_mod_mpoly_ctx_init(ctx, nvars, ordering, wide), fmpz_clear(wide);
+            JOB(fmpz_mod_mpoly, modulus < 4 && nvars > 0, spread);
+        }
     }
     return 0;
 }

@@ -21,8 +21,8 @@ Base.mod(f::Poly, g::Poly; options...) = rem(f, g; options...)
 Base.gcd(f::Poly, g::Poly; options...) = polys_with(options, f.ring, :gcd, (true, false, false), f.handle, g.handle)[1]
 
 for name in (:divrem, :div, :rem, :mod, :gcd)
-    @eval Base.$name(f::Poly, c::Real; options...) = $name(f, f.ring(c); options...)
-    @eval Base.$name(c::Real, g::Poly; options...) = $name(g.ring(c), g; options...)
+    @eval Base.$name(f::Poly, c::Real; options...) = Base.$name(f, f.ring(c); options...)
+    @eval Base.$name(c::Real, g::Poly; options...) = Base.$name(g.ring(c), g; options...)
 end
 
 "The gcd, and both polynomials over it."

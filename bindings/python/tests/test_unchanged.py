@@ -1,6 +1,7 @@
 """Real hosts under the polymix-run that the wheel installs."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -30,10 +31,12 @@ def compare(*command):
 FLINT_JOB = """
 import flint, zlib
 for ctx in (flint.fmpz_mpoly_ctx.get(("x", 4), "lex"), flint.fmpq_mpoly_ctx.get(("x", 4), "deglex"),
-            flint.nmod_mpoly_ctx.get(("x", 4), ordering="degrevlex", modulus=32003)):
+            flint.nmod_mpoly_ctx.get(("x", 4), ordering="degrevlex", modulus=32003),
+            flint.fmpz_mod_mpoly_ctx.get(("x", 4), ordering="deglex", modulus=2**255 - 19)):
     x, y, z, t = ctx.gens()
     f, g = (3 + x + 2 * y - z + t) ** 13, (1 - x + y + z + 5 * t) ** 3 + x * y
     results = f * (f + 1), f * (f + 1) / f, g.resultant(g * g.derivative("x1") + t, "x0"), g.discriminant("x1")
+    results += (f * g).gcd(f * (g + 1)), *divmod(f, g), (-g) ** 9
     print([zlib.crc32(str(result).encode()) for result in results])
 """
 
@@ -95,3 +98,115 @@ def test_singular(tmp_path):
     steps = "poly f = (1+x/3+y+z-t)^14; poly g = f*(f+1); g; g/f; resultant((x+y+z)^3+t, (x-t+1)^4+y, x);"
     job.write_text(f"ring q = 0, (x,y,z,t), dp; {steps} ring p = 32003, (x,y,z,t), lp; {steps} quit;")
     assert compare("Singular", "-q", str(job))["products"] >= 2
+
+
+SINGULARS = pytest.mark.parametrize("singular", ["Singular", "/usr/bin/Singular"], ids=["conda-forge", "Debian"])
+STEPS = """
+proc steps(int is_field) {
+    poly f = (2 + x + y + z - t)^9; poly g = (x*y - 3*z + t^2 + 1)^4;
+    f*g; g^3; (x + y + z - 2)^25; g*[x, y]*(g + 1); f*f;
+    matrix m[5][5]; int i; int j;
+    for (i = 1; i <= 5; i++) { for (j = 1; j <= 5; j++) { m[i, j] = (i*x + j*j*y - z + (i == j)*t + i*j)^2 + (i - j)*x^2; } }
+    det(m); det(m - m);
+    map phi = basering, x^2 + y + 1, y*z - t + 2, x + z + t^2, 3;
+    ideal some = f, g, 0; phi(f); phi(some);
+    if (is_field) {
+        poly h = (z^5)/11 + g/13; m[1, 1] = x/3;
+        resultant(g, (x + y + z + 1)^3 + t, x); resultant((x + y + z + 1)^3 + t, h, z); resultant(x*y - 1, x^3 + t, x);
+        det(m); phi(h); h*h;
+    }
+}
+"""
+RINGS = [
+    ("0", "dp"),
+    ("0", "ds"),
+    ("0", "(c, Dp)"),
+    ("32003", "lp"),
+    ("7", "wp(1, 2, 3, 4)"),
+    ("536870909", "(a(1, -2, 0, 3), Ds)"),
+    ("integer", "Dp"),
+    ("integer", "(dp(2), ls(2))"),
+]
+
+
+def script(tmp_path, text):
+    (tmp_path / "job.sing").write_text(f"{text} quit;")
+    return "-q", str(tmp_path / "job.sing")
+
+
+@SINGULARS
+def test_singulars_own_loops(singular, tmp_path):
+    rings = "".join(f"ring r{k} = {c}, (x, y, z, t), {order}; steps({int(c != 'integer')});" for k, (c, order) in enumerate(RINGS))
+    job = script(tmp_path, STEPS + rings)
+    assert "?" not in output(singular, *job).stdout
+    counts = compare(singular, *job)
+    assert all(counts[kind] for kind in ("products", "powers", "determinants", "resultants", "substitutions"))
+
+
+@SINGULARS
+def test_other_rings_and_overflows_stay_singulars(singular, tmp_path):
+    text = """
+    proc steps() { poly f = (x + y + 1)^3; f*(f + y); matrix m[2][2] = f, x, y, f; det(m); }
+    ring a = (0, w), (x, y), dp; steps(); ring b = (integer, 12), (x, y), dp; steps(); ring c = real, (x, y), dp; steps();
+    ring d = 0, (x, y), dp; qring e = std(x^2 - y); steps();
+    setring d; def weyl = nc_algebra(1, 1); setring weyl; (x + y + 1)^4;
+    ring large = 2147483647, (x, y), dp; resultant(x^2 + y, x^3 + 1, x);
+    ring small = 0, (x, y, z, t), (dp, L(32767)); (x^20000 + y + 1)^4; poly f = x^30000 + y + 1; f*f*f;
+    """
+    job = script(tmp_path, text)
+    compare(singular, *job)
+    done = output(RUN, "--report", "--all", singular, *job)
+    assert "OVERFLOW" in done.stdout and taken(done)["determinants"] == taken(done)["resultants"] == 0
+
+
+@SINGULARS
+def test_singulars_library_examples(singular, tmp_path):
+    examples = {
+        "primdec.lib": ["primdecGTZ", "radical"],
+        "linalg.lib": ["adjoint", "charpoly", "inverse_B"],
+        "finvar.lib": ["invariant_ring", "molien"],
+        "normal.lib": ["normal"],
+        "hnoether.lib": ["hnexpansion"],
+        "elim.lib": ["blowup0"],
+        "sing.lib": ["milnor", "T_1"],
+    }
+    calls = "".join(f'LIB "{library}"; ' + "".join(f"example {name}; " for name in names) for library, names in examples.items())
+    compare(singular, "--random=1", *script(tmp_path, calls))
+
+
+def test_an_unknown_singular_is_left_alone(tmp_path):
+    known = next(Path("/usr/lib").glob("*/libsingular-polys-4.*.so"))
+    unknown = shutil.copy(known, tmp_path / "libsingular-polys-9.0.0.so")
+    job = script(tmp_path, "ring r = 0, (x, y), dp; size((x + y + 1)^90);")
+    done = output(RUN, "--report", "sh", "-c", 'LD_PRELOAD="$LD_PRELOAD:$0" /usr/bin/Singular "$@"', unknown, *job)
+    assert done.stdout == "4186\n" and taken(done)["powers"] == 0 and "stood aside for a Singular" in done.stderr
+
+
+def test_sages_own_loops():
+    job = """
+import zlib
+from sage.all__sagemath_singular import GF, QQ, ZZ, LaurentPolynomialRing, PolynomialRing
+import sage.all__sagemath_modules
+from sage.matrix.constructor import matrix
+for base, order in ((QQ, "degrevlex"), (ZZ, "lex"), (GF(32003), "invlex")):
+    x, y, z = PolynomialRing(base, "x, y, z", order=order).gens()
+    s, u = 1 + 2 * x - y + z, LaurentPolynomialRing(base, "u, v, w").gens()
+    results = [s**30, (s**9)(x * y + z + 1, s**2, z - x), ((1 + sum(u)) * (1 + sum(1 / v for v in u))) ** 8]
+    results += [matrix(5, 5, lambda i, j: (s + i * x + j * j * y) ** 2 + (i == j)).det(), (s**5 + y).resultant((s + z) ** 4 - x, x)]
+    print([zlib.crc32(str(result).encode()) for result in results])
+"""
+    counts = compare(sys.executable, "-c", job)
+    assert all(counts[kind] >= 2 for kind in ("powers", "determinants", "resultants", "substitutions"))
+
+
+def test_singulars_calls_do_not_leak(tmp_path):
+    text = """
+    ring r = 0, (x, y), ds; poly f = x/3 + 100000000000000000000000*y + 1; poly g; matrix m[2][2] = f, x, y, f;
+    map phi = r, f, x + y; int i;
+    proc steps() { for (i = 0; i < 4000; i++) { g = f*(f + 1) + f^3 + det(m) + resultant(f, f*x + 1, x) + phi(f); } }
+    proc resident() { system("sh", "grep VmRSS /proc/" + string(system("pid")) + "/status"); }
+    steps(); resident(); steps(); resident();
+    """
+    done = output(RUN, "--report", "--all", "Singular", *script(tmp_path, text))
+    before, after = map(int, re.findall(r"(\d+) kB", done.stdout))
+    assert min(taken(done).values()) >= 8000 and after - before < 64

@@ -96,7 +96,7 @@ impl JetSpace {
         let region = target.with_values(inner, |values| {
             run(|ctx| {
                 let by_cut = |cut| memory::try_collect(values.iter().map(|value| space.valuation(value, cut, ctx)));
-                let valuations = space.region.cuts().map(by_cut).collect::<Result<Vec<_>>>()?;
+                let valuations = space.region.cuts_and_grading().map(by_cut).collect::<Result<Vec<_>>>()?;
                 space.region.for_composition(&space.ring, &source.inner().region, &valuations)
             })
         })?;

@@ -96,10 +96,16 @@ impl Region {
         })
     }
 
+    /// No monomial of the region is past one of these.
+    pub fn cuts_and_grading(&self) -> impl Iterator<Item = Cut<'_>> {
+        self.cuts().chain([Cut::Degree(&self.grading)])
+    }
+
     /// The part of this region on which series fix their composition with a jet of `outer`. `valuations` has, for each of
-    /// our cuts, the least degree of each series. `None` if they fix nothing.
+    /// [`Self::cuts_and_grading`], the least degree of each series. `None` if they fix nothing.
     pub fn for_composition(&self, ring: &Ring, outer: &Self, valuations: &[Vec<Option<i128>>]) -> Result<Option<Self>> {
-        let (nvars, mut bounds) = (outer.grading.weights.len(), self.cuts().map(Cut::bound).collect::<Vec<_>>());
+        let (nvars, mut bounds) =
+            (outer.grading.weights.len(), self.cuts_and_grading().map(Cut::bound).collect::<Vec<_>>());
         for tail in outer.cuts() {
             let reach = |own: &Vec<Option<i128>>| tail.least_past(tail.bound(), nvars, |v| own[v]);
             let reaches = memory::collect(valuations.iter().map(reach))?;
@@ -110,6 +116,10 @@ impl Region {
             bounds[first] = reaches[first].unwrap_or(0);
         }
         let mut bounds = bounds.into_iter();
-        self.lowered(ring, |cut| Ok(cut.bound() - bounds.next().unwrap_or(0))).map(Some)
+        let lowered = self.lowered(ring, |cut| Ok(cut.bound() - bounds.next().unwrap_or(0)))?;
+        match bounds.next().filter(|&bound| bound < i128::from(self.grading.bound)) {
+            Some(bound) => lowered.restricted(ring, bound as i64, Some(&self.grading.weights)).map(Some),
+            None => Ok(Some(lowered)),
+        }
     }
 }

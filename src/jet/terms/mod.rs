@@ -2,6 +2,7 @@
 
 pub mod composition;
 mod constants;
+mod float_line;
 mod foresight;
 pub mod laurent;
 mod line;

@@ -2,7 +2,7 @@
 
 use super::Terms;
 use super::line::newton;
-use super::{relaxed, short, simplex};
+use super::{float_line, relaxed, short, simplex};
 use crate::error::Result;
 use crate::jet::algebra::formulas;
 use crate::jet::algebra::{Algebra, Numbers, Recurrence};
@@ -19,6 +19,7 @@ fn choose(terms: &Terms, recurrence: &Recurrence<Terms>, inputs: &[&Poly]) -> Ve
         !is_short || (!matches!(recurrence, Recurrence::Power { .. }) && newton::is_on_words(terms, inputs));
     let routes = [
         (Route::SeriesByNewton, has_newton, wants_newton),
+        (Route::SeriesOnFloats, float_line::extent(terms.quotient, inputs).is_some(), true),
         (Route::SeriesOnSimplex, true, simplex::is_dense(terms.quotient, inputs[0])),
         (Route::SeriesByRecurrence, true, is_short),
         (Route::SeriesRelaxed, true, true),
@@ -52,6 +53,7 @@ pub fn solve<'a>(terms: &Terms<'a>, mut recurrence: Recurrence<Terms<'a>>, input
     let system = recurrence.equations(terms, inputs.len())?;
     for route in routes {
         let solution = ctx.stage(0.7, |ctx| match route {
+            Route::SeriesOnFloats => float_line::solve(quotient, inputs, &system, ctx),
             Route::SeriesOnSimplex => simplex::solve(quotient, inputs, &system, ctx),
             Route::SeriesByRecurrence => short::solve(quotient, inputs, &system, root, ctx),
             Route::SeriesRelaxed => relaxed::solve(quotient, inputs, &system, ctx).map(Some),

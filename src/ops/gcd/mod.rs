@@ -26,7 +26,7 @@ pub fn check_ring(ring: &Ring, what: &str, ctx: Context) -> Result<()> {
         Base::Integers => return Ok(()),
         _ if ring.domain().is_field(ctx)? => return Ok(()),
         _ if ring.domain().is_over_field() => "its modulus is reducible, so it has zero divisors",
-        _ => "it is no field",
+        _ => "it is no field, or else a huge one that must be named as GF(p)",
     };
     Err(error!(Unsupported, "there is no {what} over {}: {reason}", ring.coefficients()))
 }

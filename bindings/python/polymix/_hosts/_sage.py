@@ -32,8 +32,8 @@ _RINGS = (
 _EXPONENT_LIMIT, _SAFE_EXPONENT = 1 << 31, 1 << 15
 # At none of the prices below does a shorter factor repay the conversion.
 _FEWEST_TERMS = 40
-# From so many terms on, the tables of `assembled` repay themselves. It recurses on the variables, and on a residue's bits.
-_ASSEMBLED_TERMS, _ASSEMBLED_DEPTH = 100, 300
+# From so many terms on, the tables of `assembled` repay themselves. It recurses on the variables.
+_ASSEMBLED_TERMS, _ASSEMBLED_BITS, _ASSEMBLED_VARIABLES = 100, 128, 100
 
 
 @cache
@@ -152,17 +152,13 @@ class _Polynomials(Parent):
         if isinstance(base, _sage("rings.abc", "IntegerModRing")):
             if base.characteristic() < 2**29 and base.is_prime_field():
                 return Prices(pair=1.2, term_in=900, term_out=1200, cell=100)
-            return Prices(pair=90, term_in=2200, term_out=3000 + 25 * int(base.characteristic()).bit_length())
-        if base.is_finite():
-            is_small = base.order() <= 1024
-            return Prices(
-                pair=50 * int(base.degree()),
-                term_in=2500 if is_small else 15000 + 2000 * int(base.degree()),
-                term_out=3000 if is_small else 6000 + 600 * int(base.degree()),
-            )
-        return Prices(
-            pair=300 * int(base.degree()), term_in=6000 * int(base.degree()), term_out=5000 * int(base.degree())
-        )
+            return Prices(pair=100, term_in=2200, term_out=min(2000 + 90 * _bits(base), 18000))
+        degree = int(base.degree())
+        if not base.is_finite():
+            return Prices(pair=500 * degree, term_in=6000 * degree, term_out=4000 * degree)
+        if base.order() <= 1024:
+            return Prices(pair=35 * degree, term_in=2500, term_out=2500)
+        return Prices(pair=100 + 8 * degree**2, term_in=10000 + 1500 * degree, term_out=4000 + 200 * degree * _bits(base))
 
 
 class _Tower(_Polynomials):
@@ -224,13 +220,15 @@ def _is_singular(ring: Any) -> bool:
     return type(ring).__name__ == "MPolynomialRing_libsingular"
 
 
+def _bits(base: Any) -> int:
+    return int(base.characteristic()).bit_length()
+
+
 def _is_assembled(ring: Any) -> bool:
-    """Sage is quick to pass on the elements of a small prime field."""
+    """Sage is quick to pass on the elements of a small prime field, and a long residue takes many sums."""
     base = ring.base_ring()
-    bits = int(base.characteristic()).bit_length()
-    is_slow = base.is_finite() and (bits > 29 or not isinstance(base, _sage("rings.abc", "IntegerModRing")))
-    is_shallow = ring.ngens() < _ASSEMBLED_DEPTH and (bits < _ASSEMBLED_DEPTH or base.degree() == 1)
-    return bool(_is_singular(ring) and is_slow and is_shallow)
+    least_bits = 30 if isinstance(base, _sage("rings.abc", "IntegerModRing")) else 1
+    return _is_singular(ring) and least_bits <= _bits(base) <= _ASSEMBLED_BITS and ring.ngens() <= _ASSEMBLED_VARIABLES
 
 
 def _is_univariate(ring: Any) -> bool:

@@ -52,8 +52,5 @@ def assembled(ring: Any, terms: Iterable[tuple[tuple[int, ...], Any]]) -> Any:
     def monomial(row: tuple[int, ...]) -> Any:
         return monomial(row[:-1]) * power(len(row) - 1, row[-1]) if row else ring.one()
 
-    # In this order no call recurses deeply.
-    for bit in range(width):
-        power_of_two(bit)
     last = len(variables) - 1
     return _total([zero, *(constant(c) * power(last, row[-1]) * monomial(row[:-1]) for row, c in terms)])

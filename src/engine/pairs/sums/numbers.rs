@@ -24,20 +24,24 @@ pub struct FloatSums<'a> {
 /// Which part of the left factor meets which of the right one, and whether their product is negated.
 type PartProduct = (usize, usize, bool);
 
+const SHORT_BITS: u32 = 1 << 12;
+
 impl FloatSums<'_> {
     fn part(&self, pairs: &[Entry], factors: &[PartProduct], products: &mut [Float], ctx: Context) -> Result<Float> {
         let (width, products, mut status) = (factors.len(), &mut products[..factors.len() * pairs.len()], Ok(()));
         let sum = ctx.floats().checked(|| {
-            status = products.chunks_exact_mut(width).zip(pairs).try_for_each(|(products, pair)| {
-                let (a, b) = (&self.left[pair.left as usize * width..], &self.right[pair.right as usize * width..]);
-                for (product, &(i, j, is_negated)) in products.iter_mut().zip(factors) {
-                    rug::Assign::assign(product, &a[i] * &b[j]);
-                    if is_negated {
-                        rug::ops::NegAssign::neg_assign(product);
+            status =
+                products.chunks_exact_mut(width).zip(pairs).enumerate().try_for_each(|(step, (products, pair))| {
+                    let (a, b) = (&self.left[pair.left as usize * width..], &self.right[pair.right as usize * width..]);
+                    for (product, &(i, j, is_negated)) in products.iter_mut().zip(factors) {
+                        rug::Assign::assign(product, &a[i] * &b[j]);
+                        if is_negated {
+                            rug::ops::NegAssign::neg_assign(product);
+                        }
                     }
-                }
-                progress::checkpoint()
-            });
+                    // A look at the clock takes longer than a product of short floats.
+                    if step == 0 || self.precision > SHORT_BITS { progress::checkpoint() } else { progress::poll(step) }
+                });
             floats::sum(self.precision, products.iter())
         });
         status.and(sum)
