@@ -187,6 +187,53 @@ static void evaluation(const char *name, slong nvars, int64_t degree, int is_mod
     }
 }
 
+#define ORDER 90
+#define FACTORS 15
+
+static pmx_poly *by_series(const pmx_poly **divisors) {
+    pmx_poly *series, *next;
+    must(pmx_poly_parse(ring, "1", &series));
+    for (int k = 0; k < FACTORS; k++) {
+        must(pmx_series_div(series, divisors[k], ORDER + 1, (uint64_t[]){1, 0, 0}, one_thread, &next));
+        pmx_poly_free(series), series = next;
+    }
+    return series;
+}
+
+/* FLINT has no such series, so it keeps a polynomial for each power of the first variable. */
+static void by_parts(Flint *parts, const Flint *monomials, Flint *step) {
+    for (int power = 0; power <= ORDER; power++) {
+        fmpz_mpoly_set_ui(parts + power, power == 0, ctx);
+    }
+    for (int k = 0; k < FACTORS; k++) {
+        for (Flint *part = parts; part < parts + ORDER; part++) {
+            fmpz_mpoly_mul(step, part, monomials + k, ctx), fmpz_mpoly_add(part + 1, part + 1, step, ctx);
+        }
+    }
+}
+
+static void generating_function(const char *name) {
+    if (begin(name, 3)) {
+        Flint *monomials = flints(FACTORS), *parts = flints(ORDER + 1), *step = flints(1), *theirs = flints(1);
+        const pmx_poly *divisors[FACTORS];
+        pmx_poly *out = NULL;
+        double time, other;
+        for (ulong i = 0, k = 0; i <= 4; i++) {
+            for (ulong j = 0; i + j <= 4; j++, k++) {
+                fmpz_mpoly_push_term_si_ui(monomials + k, 1, (ulong[]){1, i, j}, ctx);
+                fmpz_mpoly_neg(step, monomials + k, ctx), fmpz_mpoly_add_ui(step, step, 1, ctx);
+                divisors[k] = converted(step);
+            }
+        }
+        BEST(time, pmx_poly_free(out), out = by_series(divisors));
+        BEST(other, by_parts(parts, monomials, step));
+        for (int power = 0; power <= ORDER; power++) {
+            fmpz_mpoly_add(theirs, theirs, parts + power, ctx);
+        }
+        finish(name, out, time, theirs, other);
+    }
+}
+
 /* In a process of its own, for the peak of its memory. A division has dense factors of this degree. */
 static void growth(int is_division, int64_t degree) {
     if (begin("growth", 4) && fork() == 0) {
@@ -224,6 +271,7 @@ int main(int argc, char **argv) {
     determinant("determinant, 8 × 8, degree 2 in 4 variables", 4, 8, 2);
     determinant("determinant, 20 × 20, degree 1 in 3 variables", 3, 20, 1);
     determinant("determinant, Vandermonde's in 9 variables", 9, 9, 0);
+    generating_function("1 over the 15 factors 1 − t·xⁱ·yʲ with i + j ≤ 4, to t⁹⁰, by `pmx_series_div`");
     power("power (1 + x)²⁰⁰⁰⁰", 1, "1+x", 20000);
     power("power (2x² − 3yz + 5z)⁶⁰⁰", 3, "2*x^2-3*y*z+5*z", 600);
     power("power s⁶⁰", 4, S, 60);

@@ -10,7 +10,7 @@ static double (*replay_seconds)(void);
 #define FIELD "GF(3221225473)"
 #define MAX_ENTRIES 576
 
-typedef enum { PRODUCT, SERIES, INVERSE, QUOTIENT, POWER, DETERMINANT, MATRICES } Operation;
+typedef enum { PRODUCT, SERIES, INVERSE, QUOTIENT, POWER, DETERMINANT, GCD, RESULTANT, MATRICES } Operation;
 
 static pmx_ring *ring;
 static size_t nvars;
@@ -79,6 +79,8 @@ static pmx_status compute(Operation operation, int64_t size, const pmx_options *
     case QUOTIENT: return pmx_divide_exact(*a, *b, options, out);
     case POWER: return pmx_pow(*a, n, options, out);
     case DETERMINANT: return pmx_determinant(ring, n, a, options, out);
+    case GCD: return pmx_gcd(*a, *b, options, out, NULL, NULL);
+    case RESULTANT: return pmx_resultant(*a, *b, 0, options, out);
     default: return pmx_matrix_mul(ring, n, n, n, a, b, options, out);
     }
 }
@@ -152,6 +154,17 @@ static void matrices(const char *name, Operation operation, int64_t size, int64_
     }
 }
 
+/* The operands are a common factor times two others. All three are dense of a degree, or else have 1000 terms. */
+static void gcd(const char *name, size_t variables, int64_t degree) {
+    if (begin(name, "ZZ", variables)) {
+        for (int k = 1; k <= 3; k++) {
+            left[k] = degree ? dense(degree) : in_cube(1000, 21, 0);
+        }
+        must(pmx_mul(left[1], left[2], NULL, left)), must(pmx_mul(left[1], left[3], NULL, right));
+        measure(GCD, 0);
+    }
+}
+
 int main(int argc, char **argv) {
     filters = argv + 1, (void)argc;
     *(void **)&replay_seconds = dlsym(dlopen(NULL, RTLD_NOW), "pmx_replay_seconds");
@@ -188,4 +201,7 @@ int main(int argc, char **argv) {
     }
     matrices("determinant, 12 × 12 of degree 3", DETERMINANT, 12, 3);
     matrices("24 × 24 matrices of degree 7", MATRICES, 24, 7);
+    gcd("gcd, degree 30 in 4 variables", 4, 30);
+    gcd("gcd of 1000 terms in 9 variables", 9, 0);
+    series("resultant, degree 16 in 3 variables", RESULTANT, "ZZ", 3, 17);
 }

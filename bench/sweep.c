@@ -1,7 +1,7 @@
 /* Every operation on seeded random shapes, against FLINT. docs/performance.md has the method.
  *
  * The arguments are filters on the operations' names. SEED, SHAPES and SHOWN set the first shape, their number, and how
- * many of the worst are listed. With PRINT=1 nothing is timed, and the operands are printed for sweep.py. */
+ * many of the worst are listed. */
 #define _DEFAULT_SOURCE
 #include "measure.h"
 #include "peer.h"
@@ -216,16 +216,6 @@ static long setting(const char *name, long otherwise) {
     return getenv(name) ? atol(getenv(name)) : otherwise;
 }
 
-static void print_operands(const Operation *operation, const Shape *shape, const char *name) {
-    printf("%s\t%s\t%s\t%zu\t%zu\t%lu", operation->name, name, shape->family.coefficients, shape->family.nvars,
-           shape->variable, shape->number);
-    for (size_t i = 0; i < shape->count; i++) {
-        char *text;
-        must(pmx_poly_to_string(shape->polys[i], &text)), printf("\t%s", text);
-    }
-    printf("\n");
-}
-
 static void measure(const Operation *operation, long seed, Outcome *outcome) {
     random_state += (uint64_t)(seed * 64 + (operation - OPERATIONS)) * 0xd1342543de82ef95;
     for (int i = 0; i < 4; i++) {
@@ -260,10 +250,6 @@ static void measure(const Operation *operation, long seed, Outcome *outcome) {
              PEER(length, expected));
     outcome->theirs = least, outcome->is_drawn = 1;
     alarm(10 * MOST_SECONDS);
-    if (setting("PRINT", 0)) {
-        print_operands(operation, &shape, outcome->name);
-        return;
-    }
     pmx_poly *found = NULL;
     patience = getenv("PATIENCE") ? atof(getenv("PATIENCE")) : patience;
     BEST(outcome->ours, pmx_poly_free(found), must(operation->ours(&shape, &found)));
@@ -295,7 +281,7 @@ static void sweep(const Operation *operation, long count, char *summary) {
         done += outcomes[done].is_drawn;
     }
     qsort(outcomes, (size_t)count, sizeof *outcomes, by_ratio);
-    for (long i = 0; i < count && i < setting("SHOWN", 4) && !setting("PRINT", 0); i++) {
+    for (long i = 0; i < count && i < setting("SHOWN", 4); i++) {
         row(outcomes[i].name, outcomes[i].ours, outcomes[i].theirs);
     }
     const Outcome *median = outcomes + count / 2, *twentieth = outcomes + count / 20;
@@ -312,7 +298,5 @@ int main(int argc, char **argv) {
             sweep(operation, setting("SHAPES", 80), summary);
         }
     }
-    if (!setting("PRINT", 0)) {
-        printf("\n| operation | median | worst twentieth | worst |\n| --- | ---: | ---: | ---: |\n%s", summary);
-    }
+    printf("\n| operation | median | worst twentieth | worst |\n| --- | ---: | ---: | ---: |\n%s", summary);
 }

@@ -37,7 +37,7 @@ def random_terms(rng: random.Random, nvars: int, most: float, bits: int) -> Term
 def rings(rng: random.Random, nvars: int) -> list[Callable[[Terms], Any]]:
     name = rng.choice(RINGS)
     if isinstance(name, str):
-        context: Any = {"ZZ": flint.fmpz_mpoly_ctx, "QQ": flint.fmpq_mpoly_ctx}[name].get(("x", nvars))
+        context: Any = (flint.fmpz_mpoly_ctx if name == "ZZ" else flint.fmpq_mpoly_ctx).get(("x", nvars))
     else:
         context = (flint.nmod_mpoly_ctx if name < 2**64 else flint.fmpz_mod_mpoly_ctx).get(("x", nvars), modulus=name)
     return [polymix.Ring(name if isinstance(name, str) else f"GF({name})", nvars), context.from_dict]
@@ -79,5 +79,5 @@ def ratios(name: str, rng: random.Random) -> list[float]:
 os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 print("| operation | median | worst twentieth | worst |\n| --- | ---: | ---: | ---: |")
 for wanted in sys.argv[1:] or OPERATIONS:
-    each = ratios(wanted, random.Random(f"{wanted} {os.environ.get('SEED', 1)}"))
+    each = ratios(wanted, random.Random(f"{wanted} {os.environ.get('SEED', '1')}"))
     print(f"| {wanted} | {statistics.median(each):.2f} | {each[SHAPES // 20]:.2f} | {each[0]:.2f} |", flush=True)

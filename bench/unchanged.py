@@ -20,9 +20,12 @@ SHAPES = 300
 TIMED = "import timeit; print(min(timeit.repeat(lambda: {}, number=1, repeat=2)))"
 FLINT = "import flint, itertools, random; C = flint.fmpz_mpoly_ctx.get(('x', 4)); x, y, z, t = C.gens();"
 SAGE = "from sage.all__sagemath_singular import *; x, y, z, t = PolynomialRing(QQ, 'x, y, z, t').gens();"
-SAGE_DENSE = SAGE + """import sage.all__sagemath_modules; from sage.matrix.constructor import matrix; set_random_seed(1)
+SAGE_DENSE = (
+    SAGE
+    + """import sage.all__sagemath_modules; from sage.matrix.constructor import matrix; set_random_seed(1)
 dense = lambda degree, *gens: sum(ZZ.random_element(1, 100) * m for m in ((1 + sum(gens))**degree).monomials())
 """
+)
 FATEMAN = "f = (1 + x + y + z + t)**{}; g = f + 1;"
 DENSE = "C.from_dict({e: random.randrange(1, 999) for e in itertools.product(range(7), repeat=4) if sum(e) < 7})"
 SINGULAR = """system("--ticks-per-sec", 1000); ring r = {}, (x, y, z, t), dp; poly f = (1 + x + y + z + t)^25;
@@ -51,10 +54,15 @@ def hosts(run: str) -> None:
         ("python-flint, Fateman 25", FLINT + FATEMAN.format(25), "f * g"),
         ("python-flint, Fateman 20's product over a factor", FLINT + FATEMAN.format(20) + "h = f * g;", "h / f"),
         ("python-flint, resultant", FLINT + f"random.seed(1); f, g = {DENSE}, {DENSE};", "f.resultant(g, 'x0')"),
-        ("python-flint, gcd", FLINT + f"f, g, h = ({DENSE.replace('7', '21')} for _ in range(3)); f *= h; g *= h;", "f.gcd(g)"),
+        (
+            "python-flint, gcd",
+            FLINT + f"f, g, h = ({DENSE.replace('7', '21')} for _ in range(3)); f *= h; g *= h;",
+            "f.gcd(g)",
+        ),
         (
             "python-flint, product modulo 2²⁵⁵ − 19",
-            FLINT.replace("fmpz_mpoly_ctx.get(", "fmpz_mod_mpoly_ctx.get(modulus=2**255 - 19, names=") + "f = (3**150 + 5**99 * x + 7**88 * y + 11**70 * z + t)**16; g = f + 1;",
+            FLINT.replace("fmpz_mpoly_ctx.get(", "fmpz_mod_mpoly_ctx.get(modulus=2**255 - 19, names=")
+            + "f = (3**150 + 5**99 * x + 7**88 * y + 11**70 * z + t)**16; g = f + 1;",
             "f * g",
         ),
         ("Sage, gcd", SAGE_DENSE + "f, g, h = (dense(20, x, y, z, t) for _ in range(3)); f *= h; g *= h;", "f.gcd(g)"),
@@ -64,10 +72,16 @@ def hosts(run: str) -> None:
         ("Sage, substitution", SAGE_DENSE + "f, *g = (dense(d, x, y, z) for d in (12, 2, 2, 2));", "f(*g, t)"),
         (
             "Sage, Laurent power",
-            SAGE + "v = LaurentPolynomialRing(ZZ, 'x, y, z, t').gens(); f = (1 + sum(v)) * (1 + sum(1 / x for x in v));",
+            SAGE
+            + "v = LaurentPolynomialRing(ZZ, 'x, y, z, t').gens(); f = (1 + sum(v)) * (1 + sum(1 / x for x in v));",
             "f**15",
         ),
-        ("Sage, exp of a series", SAGE_DENSE + "f = dense(17, x, y, z); f = PowerSeriesRing(QQ, 'x, y, z')(QQ['x, y, z'](f - f(0, 0, 0, 0))).add_bigoh(18);", "f.exp(18)"),
+        (
+            "Sage, exp of a series",
+            SAGE_DENSE
+            + "f = dense(17, x, y, z); f = PowerSeriesRing(QQ, 'x, y, z')(QQ['x, y, z'](f - f(0, 0, 0, 0))).add_bigoh(18);",
+            "f.exp(18)",
+        ),
         (
             "python-flint, 10⁶ products of 6 × 3 terms",
             FLINT + "f, g = (1 + x + y)**2, z + t + 3;",
@@ -126,11 +140,19 @@ def sage_calls(seed: int) -> Iterator[tuple[str, Callable[[], Callable[[], Any]]
         rng = random.Random(f"{seed} {index}")
         operation = rng.choice(["product", "product", "power", "determinant", "resultant", "substitution", "basis"])
         shape = rng.choice([0, 0, 1, 32003]), rng.choice([2, 3, 4, 6]), rng.choice(["degrevlex", "lex", "invlex"])
-        terms, spread = int({"product": 500, "substitution": 100}.get(operation, 14) ** rng.uniform(0.3, 1)), rng.choice([1, 1, 2, 5])
-        yield f"{operation} of {terms} terms, spread {spread}, {shape}", partial(sage_call, rng, operation, shape, terms, spread)
+        terms, spread = (
+            int({"product": 500, "substitution": 100}.get(operation, 14) ** rng.uniform(0.3, 1)),
+            rng.choice([1, 1, 2, 5]),
+        )
+        yield (
+            f"{operation} of {terms} terms, spread {spread}, {shape}",
+            partial(sage_call, rng, operation, shape, terms, spread),
+        )
 
 
-def sage_call(rng: random.Random, operation: str, shape: tuple[int, int, str], terms: int, spread: int) -> Callable[[], Any]:
+def sage_call(
+    rng: random.Random, operation: str, shape: tuple[int, int, str], terms: int, spread: int
+) -> Callable[[], Any]:
     sage = import_module("sage.all__sagemath_singular")
     import_module("sage.all__sagemath_modules")
     (modulus, nvars, order), is_basis = shape, operation == "basis"
@@ -143,7 +165,10 @@ def sage_call(rng: random.Random, operation: str, shape: tuple[int, int, str], t
         return ring({tuple(map(row.count, range(nvars))): rng.randrange(1, 100) for row in rows})
 
     f, g, size = poly(terms), poly(terms), rng.randrange(3, 7 if nvars < 6 and spread < 5 else 5)
-    entries, values = [poly(terms // 2 + 1) for _ in range(size * size)], [poly(rng.randrange(1, 4)) for _ in range(nvars)]
+    entries, values = (
+        [poly(terms // 2 + 1) for _ in range(size * size)],
+        [poly(rng.randrange(1, 4)) for _ in range(nvars)],
+    )
     matrix = import_module("sage.matrix.constructor").matrix
     return {
         "product": lambda: f * g,

@@ -38,6 +38,7 @@ pub enum Route {
     OnProgression,
     BySearch,
 
+    SeriesOnWords,
     SeriesByNewton,
     SeriesOnFloats,
     SeriesOnSimplex,

@@ -185,6 +185,29 @@ fn series() {
     assert!(by(Route::SeriesOnFloats, 1, |options| unit.pow(2, options)?.series_sqrt(bound, options)) == unit);
 }
 
+#[test]
+fn series_quotients_on_words() {
+    let cases = [
+        ("1 + y^3 - 5*x*z^7 + x^40", "1 - x*y^2", [1, 0, 0]),
+        ("y^4*z^2 - x^6*y^2*z^2", "-1 + 2*x*z - 3*x^2 + x^90", [1, 0, 0]),
+        ("1 - x^2 + 3*y*z", "1 - x - y + z^2", [1, 2, 3]),
+        ("(1 - x*y)*(2 + z)", "1 - x*y", [1, 1, 1]),
+        ("7", "1 + z", [0, 0, 2]),
+    ];
+    for (numerator, divisor, weights) in cases {
+        let (a, b, bound) = (parse("ZZ", numerator), parse("ZZ", divisor), Truncation::Weighted(14, &weights));
+        let quotient = |route: Route| by(route, 1, |options| a.series_div(&b, bound, options));
+        assert!(quotient(Route::SeriesOnWords) == quotient(Route::SeriesRelaxed), "{numerator} over {divisor}");
+    }
+    // Coefficients and exponents that outgrow a word take another route.
+    for (divisor, last) in [("1 - 1000*x", "10^39*x^13"), ("1 - x*y^100000000000000000", "x^13*y^1300000000000000000")]
+    {
+        let (a, b, bound) = (parse("ZZ", "1 + x^20"), parse("ZZ", divisor), Truncation::Weighted(14, &[1, 0, 0]));
+        let quotient = a.series_div(&b, bound, ALL).unwrap();
+        assert!(quotient.len() == 14 && quotient.sub(&parse("ZZ", last)).unwrap().len() == 13);
+    }
+}
+
 /// The variables of a wide ring share their fields.
 #[test]
 fn variables_of_a_wide_ring() {

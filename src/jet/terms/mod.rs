@@ -12,6 +12,7 @@ mod short;
 pub mod simplex;
 mod solving;
 mod tangent;
+mod word_quotient;
 
 use super::algebra::formulas;
 use super::algebra::linear;

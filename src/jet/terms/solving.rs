@@ -2,12 +2,13 @@
 
 use super::Terms;
 use super::line::newton;
-use super::{float_line, relaxed, short, simplex};
+use super::{float_line, relaxed, short, simplex, word_quotient};
 use crate::error::Result;
 use crate::jet::algebra::formulas;
 use crate::jet::algebra::{Algebra, Numbers, Recurrence};
 use crate::poly::Poly;
 use crate::select::route::Route;
+use crate::select::settings::Algorithm;
 
 /// The routes to try, in their order. Each but the last may still decline an input that it cannot hold.
 fn choose(terms: &Terms, recurrence: &Recurrence<Terms>, inputs: &[&Poly]) -> Vec<Route> {
@@ -29,12 +30,25 @@ fn choose(terms: &Terms, recurrence: &Recurrence<Terms>, inputs: &[&Poly]) -> Ve
     first.chain(routes.iter().filter(|(_, is_able, is_wanted)| *is_able && *is_wanted)).map(|own| own.0).collect()
 }
 
+/// The route that is tried before all others, since it needs no system.
+fn quotient_on_words(terms: &Terms, divisor: &Poly, numerator: &Poly) -> Result<Option<Poly>> {
+    let settings = terms.quotient.settings;
+    let is_wanted = settings.algorithm == Algorithm::Auto && divisor.len() <= word_quotient::MAX_TERMS;
+    if !settings.routing.forced.map_or(is_wanted, |route| route == Route::SeriesOnWords) {
+        return Ok(None);
+    }
+    let found = word_quotient::solve(terms.quotient, divisor, numerator, terms.ctx)?;
+    Ok(found.inspect(|_| settings.routing.report(Route::SeriesOnWords)))
+}
+
 pub fn solve<'a>(terms: &Terms<'a>, mut recurrence: Recurrence<Terms<'a>>, inputs: &[&Poly]) -> Result<Poly> {
     let (quotient, ctx) = (terms.quotient, terms.ctx);
     let mut has_constant_start = true;
     if let (Recurrence::Quotient { start, .. }, &[divisor, numerator]) = (&mut recurrence, inputs) {
         if divisor.len() == 1 {
             return terms.over(numerator, divisor, formulas::DIVISOR);
+        } else if let Some(found) = quotient_on_words(terms, divisor, numerator)? {
+            return Ok(found);
         } else if numerator.is_constant() {
             return solve(terms, recurrence, &inputs[..1]);
         } else if numerator.variables().any(|variable| quotient.is_free(variable)) {
