@@ -136,7 +136,9 @@ def script(tmp_path, text):
 
 @SINGULARS
 def test_singulars_own_loops(singular, tmp_path):
-    rings = "".join(f"ring r{k} = {c}, (x, y, z, t), {order}; steps({int(c != 'integer')});" for k, (c, order) in enumerate(RINGS))
+    rings = "".join(
+        f"ring r{k} = {c}, (x, y, z, t), {order}; steps({int(c != 'integer')});" for k, (c, order) in enumerate(RINGS)
+    )
     job = script(tmp_path, STEPS + rings)
     assert "?" not in output(singular, *job).stdout
     counts = compare(singular, *job)
@@ -170,7 +172,9 @@ def test_singulars_library_examples(singular, tmp_path):
         "elim.lib": ["blowup0"],
         "sing.lib": ["milnor", "T_1"],
     }
-    calls = "".join(f'LIB "{library}"; ' + "".join(f"example {name}; " for name in names) for library, names in examples.items())
+    calls = "".join(
+        f'LIB "{library}"; ' + "".join(f"example {name}; " for name in names) for library, names in examples.items()
+    )
     compare(singular, "--random=1", *script(tmp_path, calls))
 
 

@@ -158,7 +158,9 @@ class _Polynomials(Parent):
             return Prices(pair=500 * degree, term_in=6000 * degree, term_out=4000 * degree)
         if base.order() <= 1024:
             return Prices(pair=35 * degree, term_in=2500, term_out=2500)
-        return Prices(pair=100 + 8 * degree**2, term_in=10000 + 1500 * degree, term_out=4000 + 200 * degree * _bits(base))
+        return Prices(
+            pair=100 + 8 * degree**2, term_in=10000 + 1500 * degree, term_out=4000 + 200 * degree * _bits(base)
+        )
 
 
 class _Tower(_Polynomials):
