@@ -4,6 +4,7 @@ import math
 import operator
 import os
 import random
+import signal
 import statistics
 import sys
 import timeit
@@ -15,7 +16,7 @@ import flint
 
 import polymix
 
-SHAPES, LEAST_SECONDS = 80, 20e-6
+SHAPES, LEAST_SECONDS, MOST_SECONDS = 80, 20e-6, 2
 RINGS: list[Any] = ["ZZ", "QQ", 2, 32003, 2**61 - 1, 2**255 - 19]
 Terms = dict[tuple[int, ...], int]
 
@@ -60,6 +61,15 @@ def seconds(call: Callable[[], Any]) -> float:
     return min(first, *timeit.repeat(call, number=1, repeat=min(20, 1 + int(0.02 / first))))
 
 
+def ends_in_time(call: Callable[[], Any]) -> bool:
+    """It is tried in a child, since FLINT cannot be interrupted."""
+    if (child := os.fork()) == 0:
+        signal.alarm(MOST_SECONDS)
+        call()
+        os._exit(0)
+    return os.waitpid(child, 0)[1] == 0
+
+
 def ratios(name: str, rng: random.Random) -> list[float]:
     (sizes, prepare), found = OPERATIONS[name], list[float]()
     while len(found) < SHAPES:
@@ -69,7 +79,7 @@ def ratios(name: str, rng: random.Random) -> list[float]:
         if name == "gcd" and any(max(row) > 1000 for terms in operands for row in terms):
             continue
         ours, theirs = (prepare(*map(ring, operands)) for ring in rings(rng, nvars))
-        if (other := seconds(theirs)) >= LEAST_SECONDS:
+        if ends_in_time(theirs) and (other := seconds(theirs)) >= LEAST_SECONDS:
             if len(ours()) != len(theirs()):
                 sys.exit(f"the results of a {name} differ")
             found.append(other / seconds(ours))

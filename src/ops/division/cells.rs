@@ -43,10 +43,13 @@ impl<'a> WordCells<'a> {
         divisor: &'a Integers,
         modulus: Option<WordModulus>,
     ) -> Result<Option<Self>> {
+        // With more bits than this, the quotient is unlikely to have words.
+        let most_bits =
+            if modulus.is_some() { 126 } else { (64 + divisor.bits() + u64::from(divisor.len().ilog2())).min(126) };
         let Some(divisor) = divisor.to_words()? else { return Ok(None) };
         let sums = match dividend.all_inline() {
             Some(words) => memory::collect(words[..len].iter().map(|&word| word.into()))?,
-            None if dividend.bits() > 126 => return Ok(None),
+            None if dividend.bits() > most_bits => return Ok(None),
             None => memory::collect(dividend.iter().take(len).map(|int| int.to_i128().unwrap_or(0)))?,
         };
         Ok(Some(Self { sums, divisor, modulus, quotient: Vec::new(), has_overflowed: false }))

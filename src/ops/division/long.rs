@@ -1,8 +1,8 @@
 //! Long division, one term of the quotient at a time.
 //!
 //! A hash table finds the dividend's [`cells`](super::cells) by their monomials, so a pair of terms costs one look-up.
-//! Only a monomial that the dividend lacks goes through a heap. Products below a *floor* cannot change the quotient, and
-//! may be left out.
+//! A short divisor has a finger in the dividend for each term instead. Only a monomial that the dividend lacks goes through
+//! a heap. Products below a *floor* cannot change the quotient, and may be left out.
 
 use super::cells::{Cells, ListCells, WordCells};
 use super::{Division, Pivot};
@@ -30,6 +30,8 @@ const EMPTY: u32 = u32::MAX;
 const SLOTS_PER_CELL: usize = 3;
 /// A table with more slots does not stay in the L2 cache.
 const CACHED_SLOTS: usize = 1 << 16;
+/// Each finger passes over the whole dividend, so a divisor with more terms takes the table.
+const MOST_FINGERED_TERMS: usize = 5;
 /// The pairs for each cell, and in all, that come before the time to the end is extrapolated.
 const TRIAL_PAIRS_PER_CELL: f64 = 6.0;
 const TRIAL_PAIRS: f64 = 4000.0;
@@ -54,6 +56,8 @@ pub struct Limits {
 struct Table {
     keys: Vec<u64>,
     words: usize,
+    /// The cells before this one have no slots, since fingers find them.
+    first: usize,
     slots: Vec<u32>,
     /// A hash is the sum of a key's words times these. So it adds when monomials multiply.
     multipliers: Vec<u64>,
@@ -64,8 +68,8 @@ struct Table {
 
 impl Table {
     /// All keys that will come lie within `extent` of each other, if that is known.
-    fn new(keys: Vec<u64>, words: usize, room: usize, extent: Option<u64>) -> Result<Self> {
-        if room >= EMPTY as usize / 2 {
+    fn new(keys: Vec<u64>, words: usize, first: usize, room: usize, extent: Option<u64>) -> Result<Self> {
+        if first + room >= EMPTY as usize / 2 {
             return Err(error!(Limit, "the division has 2^31 terms under way"));
         }
         let mut len = (SLOTS_PER_CELL * room).next_power_of_two();
@@ -77,15 +81,22 @@ impl Table {
         let mixers =
             std::iter::successors(Some(0x9e37_79b9_7f4a_7c15_u64), |x| Some(x.wrapping_mul(0xd134_2543_de82_ef95)));
         let multipliers = if close.is_some() { vec![1 << shift] } else { mixers.take(words).collect() };
-        let mut table =
-            Self { keys, words, slots: memory::filled(len, EMPTY)?, multipliers, shift, is_direct: close.is_some() };
+        let mut table = Self {
+            keys,
+            words,
+            first,
+            slots: memory::filled(len, EMPTY)?,
+            multipliers,
+            shift,
+            is_direct: close.is_some(),
+        };
         unrolled(
             words,
             #[inline(always)]
             |words| {
                 let Self { keys, slots, multipliers, .. } = &mut table;
                 let slot = |key: &[u64]| (hash(key, &multipliers[..words]) >> shift) as usize;
-                for (cell, key) in keys.chunks_exact(words).enumerate() {
+                for (cell, key) in keys.chunks_exact(words).enumerate().skip(first) {
                     if len > CACHED_SLOTS
                         && let Some(later) =
                             keys.get((cell + memory::AHEAD) * words..(cell + memory::AHEAD + 1) * words)
@@ -107,6 +118,23 @@ impl Table {
 
     fn view(&self) -> Keys<'_> {
         Keys { keys: &self.keys, words: self.words }
+    }
+
+    /// Moves a finger down to `key` + `step`, and tells whether a cell without a slot has that key.
+    #[inline(always)]
+    fn advance(&self, finger: &mut usize, key: &[u64], step: &[u64], words: usize) -> bool {
+        while *finger < self.first {
+            let own = &self.keys[*finger * words..][..words];
+            let mut order = Ordering::Equal;
+            for word in 0..words {
+                order = order.then(own[word].cmp(&key[word].wrapping_add(step[word])));
+            }
+            if order.is_le() {
+                return order.is_eq();
+            }
+            *finger += 1;
+        }
+        false
     }
 
     /// The cell of `key` + `step`, or else its empty slot.
@@ -260,10 +288,11 @@ impl<'a> Long<'a> {
         let keys = if let Cow::Owned(keys) = keys { keys } else { memory::copy(&keys)? };
         let floor = if is_pruned { self.floor.clone() } else { vec![0; self.layout.words] };
         let extent = (self.layout.words == 1 && given > 0).then(|| keys[0] - floor[0]);
-        let table = Table::new(keys, self.layout.words, given.max(1), extent)?;
+        let first = if self.division.b.len() <= MOST_FINGERED_TERMS { given } else { 0 };
+        let table = Table::new(keys, self.layout.words, first, (given - first).max(1), extent)?;
         let hashes = memory::collect(self.steps.chunks(table.words).map(|step| hash(step, &table.multipliers)))?;
-        let (heap, row) = Default::default();
-        let mut state = State { long: self, cells, table, hashes, heap, row, floor, extent };
+        let (heap, row, fingers) = Default::default();
+        let mut state = State { long: self, cells, table, hashes, heap, row, fingers, floor, extent };
         let mut found = Vec::new();
         let outcome = match self.layout.words {
             1 => state.run(&mut found, given, 1, limits, ctx)?,
@@ -304,6 +333,7 @@ struct State<'a, C> {
     heap: Heap,
     /// The cells that one term of the quotient changes.
     row: Vec<u32>,
+    fingers: [usize; MOST_FINGERED_TERMS],
     floor: Vec<u64>,
     extent: Option<u64>,
 }
@@ -376,9 +406,11 @@ impl<C: Cells> State<'_, C> {
             sum.ge(self.floor.iter().copied())
         };
         let len = if reaches(steps.len() - 1) { steps.len() } else { partition_point(0, steps.len(), reaches) };
-        let cells = self.table.keys.len() / words;
+        let (first, mut fingers) = (self.table.first, self.fingers.iter_mut());
+        let cells = self.table.keys.len() / words - first;
         if 2 * (cells + len) > self.table.slots.len() && !self.table.is_direct {
-            self.table = Table::new(std::mem::take(&mut self.table.keys), words, 2 * (cells + len), self.extent)?;
+            self.table =
+                Table::new(std::mem::take(&mut self.table.keys), words, first, 2 * (cells + len), self.extent)?;
             let hashes = self.long.steps.chunks(words).map(|step| hash(step, &self.table.multipliers));
             self.hashes = memory::collect(hashes)?;
         }
@@ -390,6 +422,13 @@ impl<C: Cells> State<'_, C> {
             slots().for_each(|slot| memory::prefetch(&self.table.keys, self.table.slots[slot] as usize * words));
         }
         for ((cell, step), hash) in self.row.iter_mut().zip(steps.iter()).zip(hashes) {
+            if first > 0
+                && let Some(finger) = fingers.next()
+                && self.table.advance(finger, key, step, words)
+            {
+                *cell = *finger as u32;
+                continue;
+            }
             *cell = match self.table.find(own.wrapping_add(*hash), key, step, words) {
                 Ok(cell) => cell,
                 Err(slot) => {
