@@ -61,7 +61,7 @@ static const long_call LONG_CALLS[] = {
     {"ZZ", "auto", "(3*x^2-x+2)^500", "=x+1", 0},
     {"GF(65521)", "auto", "(1+x+y+z+t)^25", "=x+2*y-z", 0},
     {"QQ", "auto", "(1+x+y+z+t)^30", "=3/2", 0},
-    {"ZZ", "auto", "(1+x+y+z)^26", "=1+x*t+z^2", 0},
+    {"ZZ", "auto", "(1+x+y+z)^42", "=1+x*t+z^2", 0},
     {"GF(65521)", "auto", "1/3+x*(1-x)^300", "@inverse", 100000},
     {"f64", "auto", "1-x-y-z-t", "@jet", 21},
     {"complex", "auto", "1-i*x-y-z-t", "@jet", 19},

@@ -31,7 +31,9 @@ static void templates() {
     Jet copy = f;
     copy.set_coefficient({1, 1}, 7.5);
     CHECK(copy.coefficient({1, 1}) == 7.5 && copy != f);
-    THROWS(f + JetSpace(space.ring(), 3).zero(), PMX_ERROR_RING, "different spaces");
+    JetSpace lower(space.ring(), 3);
+    CHECK(f + lower.zero() == lower.from_jet(f));
+    THROWS(f + JetSpace(space.ring(), {20, {1, 10}}).zero(), PMX_ERROR_RING, "different spaces");
     THROWS(log(space.gen(0)), PMX_ERROR_DOMAIN, "");
     THROWS(f.coefficient({1}), PMX_ERROR_ARGUMENT, "exponents");
 }

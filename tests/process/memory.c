@@ -129,9 +129,11 @@ static int starved_refusals;
 
 /* From some block on, the system has none of any size. A small call gets by on the library's reserve. */
 static void starved(prepared_call *p) {
+    long before = in_use();
     OK(pmx_options_set_threads(p->options, 1));
     for (fail_from = 1;; fail_from += 1 + fail_from * 3 / 2) {
-        long before = in_use();
+        /* A cached table may move into the reserve, which is not counted, and back in a later call. That is no growth. */
+        before = in_use() > before ? in_use() : before;
         least_size = 0, large_seen = 0, fail_count = INT32_MAX;
         starved_refusals += try_call(p, PMX_ERROR_LIMIT, end_of_call) != PMX_OK;
         least_size = LARGE;
