@@ -81,11 +81,6 @@ impl Corner {
     }
 }
 
-/// About how many terms of the dividend take part in an exact division, if any corner can serve.
-pub fn terms_needed(division: &Division, ctx: Context) -> Result<Option<f64>> {
-    Ok(Corner::choose(division, ctx)?.map(|corner| corner.share * division.a.len() as f64))
-}
-
 /// The only polynomial that can be the quotient.
 pub fn find(division: &Division, budget: f64, ctx: Context) -> Result<Outcome> {
     if !division.is_exact {

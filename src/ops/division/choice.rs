@@ -25,10 +25,9 @@ const BLOCKS_SETUP_COST: f64 = 60_000.0;
 const BLOCKS_LIMB_COST: f64 = 250.0;
 /// Long division takes at least this many nanoseconds for each term of the dividend.
 const LONG_TERM_COST: f64 = 40.0;
-/// With more terms than this its table leaves the cache, and it takes so many times as long. A search for the corner that
-/// needs the fewest terms then repays.
-const CACHED_TERMS: usize = 1 << 19;
-const UNCACHED_FACTOR: f64 = 2.5;
+/// With more terms than this, each pair misses the cache. Long division then only starts for a divisor with few terms.
+const CACHED_TERMS: usize = 1 << 20;
+const FEW_TERMS: usize = 24;
 /// It goes on below its floor if over this share of the terms is above, or if they are this few. Otherwise a product is
 /// the faster check.
 const CLOSING_SHARE: f64 = 0.4;
@@ -37,23 +36,22 @@ const CLOSING_PAIRS: usize = 3000;
 const DENSE_PAIRS: f64 = 8.0;
 
 /// The routes to try, in their order, each with the nanoseconds after which it gives way to the next.
-fn choose(division: &Division, long: &Long, line: Option<&DenseLine>, ctx: Context) -> Result<Vec<(Route, f64)>> {
-    let Division { a, settings, .. } = division;
+fn choose(division: &Division, long: &Long, line: Option<&DenseLine>, ctx: Context) -> Vec<(Route, f64)> {
+    let Division { a, b, settings, .. } = division;
     let terms = long.above_floor as f64;
     let limbs = a.coefficients.bytes() / (8 * a.len()) as f64;
-    let is_large = division.is_exact && long.above_floor > CACHED_TERMS;
-    let near_corner = if is_large { blocks::terms_needed(division, ctx)? } else { None };
-    let in_blocks = near_corner.map_or(terms, |near| near.min(terms));
-    let by_blocks = (Route::DivisionByBlocks, BLOCKS_SETUP_COST + BLOCKS_LIMB_COST * limbs * in_blocks, ());
-    let least_by_terms = LONG_TERM_COST * limbs * terms * if is_large { UNCACHED_FACTOR } else { 1.0 };
+    let by_blocks = (Route::DivisionByBlocks, BLOCKS_SETUP_COST + BLOCKS_LIMB_COST * limbs * terms, ());
     let on_line = line.and_then(|line| line.cost(ctx)).map(|cost| (Route::DivisionOnLine, cost, ()));
     let (rival, cost, ()) = settings.routing.cheapest(on_line.into_iter().chain([by_blocks])).unwrap_or(by_blocks);
     let last = (Route::DivisionByTerms, f64::INFINITY);
-    Ok(match settings.routing.forced {
+    let is_uncached = long.above_floor > CACHED_TERMS && b.len() > FEW_TERMS;
+    match settings.routing.forced {
         Some(Route::DivisionByTerms) => vec![last],
-        forced if forced == Some(rival) || cost < least_by_terms => vec![(rival, cost), last],
+        forced if forced == Some(rival) || is_uncached || cost < LONG_TERM_COST * limbs * terms => {
+            vec![(rival, cost), last]
+        }
         _ => vec![(Route::DivisionByTerms, cost), (rival, cost), last],
-    })
+    }
 }
 
 /// It gives up once the quotient takes `budget` bytes.
@@ -70,7 +68,7 @@ pub fn attempt(division: &Division, budget: f64, ctx: Context) -> Result<Outcome
     let share = CLOSING_SHARE * ctx.for_work(10.0 * a.len() as f64).threads() as f64;
     let is_closed =
         is_exact && (long.above_floor as f64 > share * a.len() as f64 || a.len() * b.len() <= CLOSING_PAIRS);
-    for (route, nanoseconds) in choose(division, &long, line.as_ref(), ctx)? {
+    for (route, nanoseconds) in choose(division, &long, line.as_ref(), ctx) {
         let outcome = ctx.stage(if nanoseconds.is_finite() { 0.3 } else { 0.1 }, |ctx| match (route, &line) {
             (Route::DivisionOnLine, Some(line)) => line.divide(ctx),
             (Route::DivisionByBlocks, _) => blocks::find(division, budget, ctx),
