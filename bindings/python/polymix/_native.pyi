@@ -17,6 +17,7 @@ __all__ = [
     "Poly",
     "Ring",
     "compose",
+    "derivatives",
     "evaluate_words",
     "first_modules",
     "from_bytes",
