@@ -91,7 +91,8 @@ impl Jet {
         }
     }
 
-    /// The [`Ring::degree`] coordinates of each coefficient, zeros included, in the order of [`JetSpace::exponents`].
+    /// The [`degree`](crate::Ring::degree) coordinates of each coefficient, zeros included, in the order of
+    /// [`exponents`](crate::JetSpace::exponents).
     pub fn coordinates<N: Number>(&self) -> Result<Vec<N>> {
         run(|ctx| N::export(self.space.ring(), self.elements(ctx)?, ctx))
     }
